@@ -1,0 +1,11 @@
+"""Sizes past which work is refused at once. docs/limits.md lists them."""
+
+IMAGE_PIXELS = 16384 * 16384  # The largest scans that material libraries sell.
+OUTPUT_PIXELS = 16384 * 16384  # Larger canvases are Endless's job: it streams them.
+CANVAS_SIDE = 262144
+SMALLEST_SWATCH = 8
+ELEMENTS = 5_000_000
+SWATCH_ELEMENTS = 20_000
+SVG_BYTES = 32 * 2**20  # After unzipping and expanding entities.
+SVG_NODES = 200_000  # After expanding clones.
+SVG_NESTING = 128

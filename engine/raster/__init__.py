@@ -1,0 +1,1 @@
+"""Raster synthesis: the patch search, seams, analysis, the methods and source maps."""

@@ -1,0 +1,119 @@
+"""What patches are compared by: CIELab colour, other guiding maps, and distance to edges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from . import pixels
+
+CHANNELS = 4  # Three of appearance and one of edge distance: one 16-byte row a pixel.
+EDGE_DISTANCE_WEIGHT = 0.28
+DOUBTFUL, TRUSTED = 0.27, 0.42  # How steadily outlines keep their owner: noise, and real objects.
+VOTE_CELLS = 80
+VOTE_RADII = np.geomspace(0.035, 0.2, 8)  # Of the swatch's side: the objects worth keeping whole.
+EDGE_SCALE = 1 / 200  # Of the swatch's side: fine enough for outlines, coarse enough to skip grain.
+
+
+def appearance(images: Sequence[np.ndarray], helpers: Sequence[Sequence[np.ndarray]] = ()) -> list[np.ndarray]:
+    """Return three channels for each float image, with a total variance of one over all of them.
+
+    `helpers` lists further maps that guide the match, each with one image for every swatch.
+    Distances are CIELab's when there is only colour.
+    """
+    colours = [pixels.to_rgb(image) for image in images]
+    low, high = min(c.min() for c in colours), max(c.max() for c in colours)
+    if low < 0 or high > 1:
+        colours = [(c - low) / max(high - low, 1e-12) for c in colours]
+    groups = [[pixels.to_lab(c) for c in colours]]
+    if pixels.has_alpha(images[0]):
+        groups[0] = [
+            np.dstack([lab * image[..., -1:], 100 * image[..., -1]])
+            for lab, image in zip(groups[0], images, strict=True)
+        ]
+    groups += [[pixels.colour(image) for image in maps] for maps in helpers]
+    columns = [_standard(np.concatenate([image.reshape(-1, image.shape[2]) for image in group])) for group in groups]
+    table = np.hstack(columns)
+    axes = np.linalg.eigh(table.T @ table)[1][:, ::-1][:, :3]
+    rows = np.split(_standard(table @ axes), np.cumsum([image[..., 0].size for image in images])[:-1])
+    return [part.reshape(*image.shape[:2], 3) for part, image in zip(rows, images, strict=True)]
+
+
+def gradient(look: np.ndarray, sigma: float) -> np.ndarray:
+    """Return the change in appearance per pixel, at the scale `sigma`."""
+    down, across = np.gradient(pixels.blur(look, sigma), axis=(0, 1))
+    return np.sqrt((down**2 + across**2).sum(axis=2))
+
+
+def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how surely each pixel lies on an outline, 0 to 1, and a channel of distance to outlines."""
+    side = np.sqrt(look[..., 0].size)
+    sigma = max(0.7, side * EDGE_SCALE)
+    slope = gradient(look, sigma)
+    # Relative to its surroundings too, so that a faint outline between two dark objects counts.
+    around = pixels.blur(slope, 4 * sigma)
+    strength = slope / (0.6 * np.quantile(slope, 0.9) + around + 1e-6)
+    outline = strength > 0.7
+    if not outline.any():
+        return np.zeros_like(slope), np.zeros_like(slope)
+    distance = np.sqrt(np.minimum(ndimage.distance_transform_edt(~outline), side / 10))
+    distance = (distance - distance.mean()) / (distance.std() + 0.3) * EDGE_DISTANCE_WEIGHT
+    return np.clip((strength - 0.4) / 0.7, 0, 1).astype(np.float32), distance.astype(np.float32)
+
+
+def owners(look: np.ndarray, edge: np.ndarray) -> np.ndarray:
+    """Return for each outline pixel a vector, as x + iy, toward the object whose outline it is.
+
+    Outlines vote for centres on both sides, at several radii. The side where more votes meet is
+    the convex one, the object in front. A straight edge has no owner and gets zero.
+    """
+    side = np.sqrt(edge.size)
+    down, across = np.gradient(pixels.blur(look, max(0.7, side * EDGE_SCALE)), axis=(0, 1))
+    doubled = ((across**2 - down**2) + 2j * across * down).sum(axis=2)
+    rows, columns = np.nonzero(edge > 0.2)
+    normals = np.exp(0.5j * np.angle(doubled[rows, columns]))
+    weights = edge[rows, columns]
+    cell = side / VOTE_CELLS
+    shape = (int(edge.shape[0] / cell) + VOTE_CELLS, int(edge.shape[1] / cell) + VOTE_CELLS)
+    support = np.zeros((2, len(rows)))
+    for radius in VOTE_RADII:
+        centres = (
+            (columns + 1j * rows) / cell + np.outer((1, -1), normals * radius * VOTE_CELLS) + (1 + 1j) * VOTE_CELLS / 2
+        )
+        at = centres.imag.astype(int) * shape[1] + centres.real.astype(int)
+        votes = np.bincount(at.ravel(), np.tile(weights, 2), shape[0] * shape[1]).reshape(shape)
+        spread = 0.15 * radius * VOTE_CELLS
+        # Votes that chance brings together are spread wider than those of one object.
+        focus = ndimage.gaussian_filter(votes, spread) - ndimage.gaussian_filter(votes, 3 * spread)
+        support = np.maximum(support, focus.ravel()[at] * radius)
+    lead = (support[0] - support[1]) / (support.sum(axis=0) + 1e-9)
+    result = np.zeros(edge.shape, np.complex64)
+    result[rows, columns] = normals * weights * np.clip(2 * lead, -1, 1)
+    # Along a real outline the owner stays on one side. In fibres and veins it flickers.
+    agreed = pixels.blur(result, side / 60) / (pixels.blur(edge, side / 60) + 0.02)
+    trust = float((np.abs(agreed) * edge).sum() / (edge.sum() + 1e-9))
+    trust = float(np.clip((trust - DOUBTFUL) / (TRUSTED - DOUBTFUL), 0, 1))
+    return (trust * np.minimum(2.5 * edge, 1) * agreed / np.maximum(np.abs(agreed), 0.4)).astype(np.complex64)
+
+
+def enclosure(owner: np.ndarray, side: float) -> np.ndarray:
+    """Return how fully each pixel is ringed by outlines that face it, from 0 to about 1."""
+    reach = int(VOTE_RADII[-1] * side * 1.4) + 1
+    y, x = np.ogrid[-reach : reach + 1, -reach : reach + 1]
+    distance = np.hypot(y, x) + 1e-9
+    best = np.zeros(owner.shape, np.float32)
+    for radius in VOTE_RADII[1::2] * side if owner.any() else ():
+        ring = np.exp(-(((distance - radius) / (0.3 * radius)) ** 2)) / distance / (2 * np.pi * np.maximum(distance, 1))
+        best = np.maximum(
+            best,
+            -ndimage.correlate(owner.real, ring * x, mode="constant")
+            - ndimage.correlate(owner.imag, ring * y, mode="constant"),
+        )
+    return best
+
+
+def _standard(table: np.ndarray) -> np.ndarray:
+    centred = table - table.mean(axis=0, dtype=np.float64).astype(np.float32)
+    spread = np.sqrt((centred**2).mean(dtype=np.float64) * table.shape[1])
+    # A flat colour has only rounding noise, which must not be blown up into texture.
+    return centred / np.float32(spread) if spread > 1e-5 * (np.abs(table).max() + 1e-12) else np.zeros_like(centred)

@@ -1,0 +1,79 @@
+"""Repaint part of an image from the rest of it: fill a hole, or make its borders wrap."""
+
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from .. import validate
+from ..errors import SwatchworkError
+from ..progress import Callback, Progress
+from . import collage, pixels
+from .canvas import EMPTY, Canvas
+from .result import Synthesis
+from .seams import FORBIDDEN
+from .source_map import Patch, SourceMap, check_proportions
+from .stock import CORE, Sourcing, Stock, check_mask, marked
+
+WORKING_SIDE = 512
+
+
+def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: Callback | None = None) -> Synthesis:
+    """Return `image` at its own size, changed only within `border` (a share of each side) so that it wraps."""
+    if not 0.02 <= validate.positive(border, "The border") <= 0.5:
+        raise SwatchworkError("The border must lie between 0.02 and 0.5 of the image's size.")
+    stock = Stock(image, Sourcing(), WORKING_SIDE)
+    width, height = stock.views[0].size
+    if stock.lattice and np.abs(stock.lattice.miss(np.diag([width, height]))).max() > 2:
+        stock.notes.append(
+            "The image does not hold a whole number of periods, so its pattern slips in the border. A tileable Texture keeps it in step."
+        )
+    stock.lattice = None
+    down, across = (np.minimum(np.arange(n), np.arange(n)[::-1]) + 1.5 for n in (height, width))
+    depth = np.minimum(down[:, None] / height, across / width) / border
+    seam = np.minimum(down[:, None], across) < 2
+    return _repaint(
+        stock, image, seam | (depth < 0.1), seam | (depth < 1), border * min(width, height), True, seed, progress
+    )
+
+
+def fill_hole(image: Any, hole: Any, *, seed: int = 0, progress: Callback | None = None) -> Synthesis:
+    """Return `image` with the area that is white in `hole` filled from the rest, and a rim around it."""
+    marks = marked(hole, "The hole mask")
+    check_proportions(marks, validate.image(image).shape[1::-1], "The hole mask")
+    check_mask(marks > 0, "The hole mask")
+    stock = Stock(image, Sourcing(mask=marks), WORKING_SIDE)
+    empty = pixels.resize(marks, stock.views[0].size) > 0
+    empty = ndimage.binary_dilation(empty, iterations=2)
+    width = float(ndimage.distance_transform_edt(empty).max())
+    rim = max(4.0, min(stock.analysis.feature_size, 0.1 * min(empty.shape)))
+    return _repaint(
+        stock, image, empty, ndimage.distance_transform_edt(~empty) <= rim, 2 * (width + rim), False, seed, progress
+    )
+
+
+def _repaint(
+    stock: Stock,
+    image: Any,
+    empty: np.ndarray,
+    editable: np.ndarray,
+    spacing: float,
+    wraps: bool,
+    seed: int,
+    progress: Callback | None,
+) -> Synthesis:
+    rng, sheet, size = validate.generator(seed), stock.sheet(), stock.views[0].size
+    canvas = Canvas(sheet, size, wraps)
+    y, x = np.indices(empty.shape)
+    canvas.shown[:] = np.where(empty, EMPTY, sheet.index(0, x, y))
+    canvas.layers.append(Patch(0, 0, np.where(empty, 0, 255).astype(np.uint8), 0, (0.0, 0.0)))
+    canvas.price = np.where(editable, 0, FORBIDDEN).astype(np.float32)
+    spacing = max(3.0, min(spacing, stock.spacing(sheet)))
+    radius = collage.fitted_radius(canvas, stock.radius(sheet, 1.3 * spacing))
+    effort, mends = collage.choose_effort(editable.sum() / spacing**2 + 4)
+    placer, report = stock.placer(sheet, radius, rng, effort), Progress(progress)
+    collage.fill_gaps(canvas, placer, radius, min(CORE * spacing, radius - 1), report.part(0, 0.4))
+    collage.mend(canvas, placer, radius, mends, report.part(0.4, 1))
+    return Synthesis(
+        "collage", SourceMap(stock.sizes[0], size, stock.sizes, stock.views, wraps, canvas.layers), image, stock.notes
+    )

@@ -1,0 +1,63 @@
+"""Checks on arguments that every job shares."""
+
+from collections.abc import Collection, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .errors import SwatchworkError
+
+
+def image(pixels: Any, name: str = "The swatch") -> np.ndarray:
+    """Return `pixels` as (height, width, channels) of uint8, uint16 or float32."""
+    array = np.asarray(pixels)
+    if array.ndim == 2:
+        array = array[..., None]
+    if array.ndim != 3 or not array.size or array.shape[2] > 4 or array.dtype.kind not in "buif":
+        raise SwatchworkError(
+            f"{name} must be an image: numbers shaped (height, width, 1 to 4 channels), "
+            f"not {array.dtype} {array.shape}."
+        )
+    image_size(array.shape[1], array.shape[0], name)
+    return array if array.dtype in (np.uint8, np.uint16) else array.astype(np.float32, copy=False)
+
+
+def image_size(width: int, height: int, name: str) -> None:
+    if width * height > limits.IMAGE_PIXELS:
+        raise SwatchworkError(
+            f"{name} is {width}x{height}, over the limit of {limits.IMAGE_PIXELS:,} pixels. Crop or shrink it."
+        )
+
+
+def size(wanted: Any) -> tuple[int, int]:
+    """Return an output size as (width, height)."""
+    listed = isinstance(wanted, Sequence | np.ndarray) and len(wanted) == 2
+    if not listed or not all(isinstance(n, Real) and 1 <= float(n) < np.inf and n % 1 == 0 for n in wanted):
+        raise SwatchworkError(f"The size must be a width and a height in whole pixels, not {wanted!r}.")
+    width, height = int(wanted[0]), int(wanted[1])
+    if width * height > limits.OUTPUT_PIXELS:
+        raise SwatchworkError(
+            f"{width}x{height} is over the limit of {limits.OUTPUT_PIXELS:,} pixels. "
+            "Choose a smaller size, or use Endless for a larger canvas."
+        )
+    return width, height
+
+
+def positive(value: Any, name: str) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise SwatchworkError(f"{name} must be a number above zero, not {value!r}.")
+    return float(value)
+
+
+def choice(value: str, options: Collection[str], name: str) -> str:
+    if value not in options:
+        raise SwatchworkError(f"Unknown {name} {value!r}. Choose one of: {', '.join(options)}.")
+    return value
+
+
+def generator(seed: Any) -> np.random.Generator:
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise SwatchworkError(f"The seed must be a whole number, zero or more, not {seed!r}.")
+    return np.random.default_rng(int(seed))
