@@ -11,7 +11,7 @@ from . import features, pixels
 from .lattice import Lattice
 from .periodicity import find_lattice
 
-SMALLEST_PATCH, LARGEST_PATCH = 0.42, 0.6  # Of the swatch's shorter side.
+SMALLEST_PATCH, LARGEST_PATCH = 0.5, 0.6  # Of the swatch's shorter side.
 EXACT_REPEAT = 0.985  # A lattice this strong has no irregularity left to synthesize.
 EVEN_ENOUGH = 0.6
 

@@ -7,29 +7,35 @@ from ..errors import SwatchworkError
 from ..progress import Progress
 from .canvas import EMPTY, Canvas
 from .placer import EVENNESS, Effort, Placer
+from .sheet import Sheet
 from .stock import CORE, Stock
 
 LAST_EVENNESS = 0.3
 JITTER = 0.05
+QUICK_REACH = 0.95  # Of the spacing, where seams hide easily.
+SMALL_RESULT = 48  # Patches.
+HIDING_GRAIN = 0.5  # See `Sheet.mean_grain`.
 
 
-def choose_effort(patches: float) -> tuple[Effort, int]:
+def choose_effort(sheet: Sheet, patches: float, care: float = 1.0) -> tuple[Effort, int]:
     """Return how hard to try for each of so many patches, and how many mends to attempt.
 
     A small result is looked at closely and is cheap to perfect. A large one gets a fixed effort
-    for each patch, so its time grows in step with its area.
+    for each patch, so its time grows in step with its area. Coarse grain hides seams by itself.
     """
-    if patches <= 60:
-        return Effort(candidates=96), round(min(5 * patches, 170))
-    if patches <= 300:
-        return Effort(candidates=40, cut_cells=(20, 56)), round(patches)
-    return Effort(candidates=24, cut_cells=(28,)), round(max(300, patches / 2))
+    if patches <= SMALL_RESULT and care >= 1:
+        return Effort(candidates=96), round(care * min(5 * patches, 150))
+    exposure = care * float(np.clip((HIDING_GRAIN - sheet.mean_grain) / 0.2, 0, 1))
+    if exposure < 0.2:
+        return Effort(candidates=10, cut_cells=(18,)), 0
+    return Effort(candidates=32, cut_cells=(18, 54)), round(exposure * (min(1.5 * patches, 120) + 0.4 * patches))
 
 
 def run(
     stock: Stock,
     canvas: Canvas,
     rng: np.random.Generator,
+    care: float,
     progress: Progress,
     guide_planes: np.ndarray | None = None,
     fineness: float = 1.0,
@@ -38,7 +44,9 @@ def run(
     spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
     radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing))
     spacing = min(spacing, radius)
-    effort, mends = choose_effort(canvas.shown.size / (0.866 * spacing**2))
+    effort, mends = choose_effort(canvas.sheet, canvas.shown.size / (0.866 * spacing**2), care)
+    if not mends:
+        radius = min(radius, round(QUICK_REACH * spacing) + 2)
     placer = stock.placer(canvas.sheet, radius, rng, effort, guide_planes)
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
     mend(canvas, placer, radius, mends, progress.part(0.4, 1))

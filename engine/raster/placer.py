@@ -59,6 +59,7 @@ class Placer:
         self.lattices, self.tolerance = lattices, tolerance
         self.search = PatchSearch(sheet, radius)
         self.radius, self.evenness = radius, EVENNESS
+        self._has_objects = bool(sheet.owner.any())
         self._objects = np.array(
             [
                 features.enclosure(owner, sheet.side / sheet.stride)
@@ -101,12 +102,15 @@ class Placer:
         cost *= 1 + np.float32(GLARE) * cost
         cost += np.float32(LEAST_SEAM_COST) + np.float32(BORDER_COST) * (room < sheet.side / 40)
         outline = np.maximum(sheet.edge.take(new, mode="clip"), sheet.edge.take(old, mode="clip"))
-        owner, facing = sheet.broad_owner if smooth else sheet.owner, np.conj(outward)
-        whole = np.maximum((owner.take(new, mode="clip") * -facing).real, (owner.take(old, mode="clip") * facing).real)
         cost *= (1 - np.float32(OUTLINE_DISCOUNT) * outline) * (old >= 0)
-        cost += np.clip(whole * np.float32(1.6) - np.float32(0.2), 0, 1) * (
-            np.minimum(cost, np.float32(OCCLUSION_COST)) - cost
-        )
+        if self._has_objects:
+            owner, facing = sheet.broad_owner if smooth else sheet.owner, np.conj(outward)
+            whole = np.maximum(
+                (owner.take(new, mode="clip") * -facing).real, (owner.take(old, mode="clip") * facing).real
+            )
+            cost += np.clip(whole * np.float32(1.6) - np.float32(0.2), 0, 1) * (
+                np.minimum(cost, np.float32(OCCLUSION_COST)) - cost
+            )
         cost += (old == BRINK) * np.float32(BUTT_JOINT_COST)
         return cost
 
@@ -330,9 +334,9 @@ def _mark_brink(shown: np.ndarray, width: int) -> None:
     empty = shown == EMPTY
     if empty.any():
         near = shown >= 0
-        for lines in (near, near.T):
-            painted = lines.copy()
-            for shift in (width // 2, width):
-                lines[shift:] |= painted[:-shift]
-                lines[:-shift] |= painted[shift:]
+        for shift in (width // 2, width - width // 2):
+            near[shift:] |= near[:-shift].copy()
+            near[:-shift] |= near[shift:].copy()
+            near[:, shift:] |= near[:, :-shift].copy()
+            near[:, :-shift] |= near[:, shift:].copy()
         shown[near & empty] = BRINK

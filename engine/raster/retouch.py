@@ -70,7 +70,7 @@ def _repaint(
     canvas.price = np.where(editable, 0, FORBIDDEN).astype(np.float32)
     spacing = max(3.0, min(spacing, stock.spacing(sheet)))
     radius = collage.fitted_radius(canvas, stock.radius(sheet, 1.3 * spacing))
-    effort, mends = collage.choose_effort(editable.sum() / spacing**2 + 4)
+    effort, mends = collage.choose_effort(sheet, editable.sum() / spacing**2 + 4)
     placer, report = stock.placer(sheet, radius, rng, effort), Progress(progress)
     collage.fill_gaps(canvas, placer, radius, min(CORE * spacing, radius - 1), report.part(0, 0.4))
     collage.mend(canvas, placer, radius, mends, report.part(0.4, 1))

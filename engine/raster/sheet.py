@@ -14,7 +14,7 @@ from . import features, pixels
 from .views import View
 
 SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels across.
-FARTHEST_REACH = 0.8  # Of the swatch's shorter side: the largest window radius.
+FARTHEST_REACH = 0.7  # Of the swatch's shorter side: the largest window radius.
 USAGE_CELLS = 12  # Use of the swatch is counted on a grid of this many cells across,
 TONES = 8  # and by colour, so that the result neither lightens nor darkens.
 TONE_WEIGHT = 2.0
@@ -46,6 +46,8 @@ class Sheet:
         layers = [self._describe(look) for look in looks]
         for index, view in enumerate(views):
             self._add(index, view, layers[view.swatch], usable[view.swatch])
+        self.mean_grain = float(self.grain[self.room > 0].mean()) if self.room.any() else 0.0
+        """In standard deviations of the whole swatch: near 0 for smooth objects, near 1 for noise."""
         self.cell = max(2, self.side // USAGE_CELLS)
         _, y, x = np.indices((1, *self.shape[1:]), np.int32, sparse=True)
         self.cell_shape = (len(views), self.shape[1] // self.cell + 1, self.shape[2] // self.cell + 1)
@@ -130,5 +132,7 @@ def mismatch(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Return the squared distance between feature rows."""
     difference = a - b
     difference *= difference
-    rows = difference.reshape(-1, difference.shape[-1])
-    return (rows @ np.ones(rows.shape[1], np.float32)).reshape(difference.shape[:-1])
+    total = difference[..., 0].copy()
+    for channel in range(1, difference.shape[-1]):  # Far quicker than a sum over so short an axis.
+        total += difference[..., channel]
+    return total

@@ -4,7 +4,7 @@ A map is a stack of layers painted in order. Layers are recorded on a working gr
 coarser than the output when the swatch is large, so an 8K map takes a few megabytes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -12,11 +12,12 @@ import numpy as np
 
 from .. import validate
 from ..errors import SwatchworkError
+from ..threads import in_parallel
 from . import pixels
 from .views import View, unit_normals
 
 KINDS = ("color", "data", "normal", "normal_directx")
-BAND_PIXELS = 2**20  # Output is painted in bands, so the float scratch space stays small.
+BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
 CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under them survives.
 PROPORTION_SLACK = 0.02
 
@@ -152,30 +153,40 @@ class SourceMap:
         )
         sources = self._sources(images, kind, weighted, np.divide((width, height), self.size))
         result = np.empty((height, width, images[0].shape[2]), images[0].dtype)
-        for band in self._bands(sources, width, height, kind):
-            values = band.planes[:-1] / np.maximum(band.planes[-1], np.float32(1e-12))
+        scale = np.divide((width, height), self.grid)
+        layers, shifts, tops, bottoms = self._showing(scale[1])
+        step = max(1, BAND_PIXELS // width)
+
+        def paint(top: int) -> None:
+            band = Band(
+                np.zeros((len(sources[0]) + 1, min(step, height - top), width), np.float32),
+                top,
+                scale,
+                sources,
+                kind,
+                self.subpixel,
+            )
+            for index in np.flatnonzero((tops < top + step) & (bottoms > top)):
+                self.layers[layers[index]].paint(band, tuple(shifts[index]))
+            values = band.planes[:-1]
+            values /= np.maximum(band.planes[-1], np.float32(1e-12))
             if weighted:
                 values[:-1] /= values[-1] + CLEAR_WEIGHT
             rows = np.stack(list(values), axis=2)
-            if kind.startswith("normal"):
-                rows = unit_normals(rows)
-            result[band.top : band.top + len(rows)] = pixels.to_depth(rows, result.dtype)
+            result[top : top + step] = pixels.to_depth(
+                unit_normals(rows) if kind.startswith("normal") else rows, result.dtype
+            )
+
+        in_parallel(paint, range(0, height, step))
         return result[..., 0] if np.ndim(given[0]) == 2 else result
 
-    def _bands(self, sources: list[np.ndarray], width: int, height: int, kind: str) -> Iterator[Band]:
-        scale = np.divide((width, height), self.grid)
+    def _showing(self, zoom: float) -> tuple[np.ndarray, ...]:
+        """Return each layer that shows, once for each way round a wrapping output: its number, shift and rows."""
         turns = (-1, 0, 1) if self.wraps else (0,)
         shifts = np.array([(i * self.grid[0], j * self.grid[1]) for j in turns for i in turns])
         boxes = np.array([layer.box for layer in self.layers]).reshape(-1, 1, 4) + np.tile(shifts, 2)
         layers, moves = np.nonzero((boxes[..., :2] < self.grid).all(axis=2) & (boxes[..., 2:] > 0).all(axis=2))
-        tops, bottoms = boxes[layers, moves][:, 1::2].T * scale[1]
-        step = max(1, BAND_PIXELS // width)
-        for top in range(0, height, step):
-            planes = np.zeros((len(sources[0]) + 1, min(step, height - top), width), np.float32)
-            band = Band(planes, top, scale, sources, kind, self.subpixel)
-            for index in np.flatnonzero((tops < top + step) & (bottoms > top)):
-                self.layers[layers[index]].paint(band, tuple(shifts[moves[index]]))
-            yield band
+        return layers, shifts[moves], *(boxes[layers, moves][:, 1::2].T * zoom)
 
     def _checked(self, maps: list[Any], kind: str) -> list[np.ndarray]:
         if len(maps) != len(self.swatch_sizes):

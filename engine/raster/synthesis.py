@@ -37,6 +37,7 @@ def synthesize(
     mirror: bool = False,
     scales: Sequence[float] = (),
     guide: Any = None,
+    effort: float = 1.0,
     measure: str = "ssd",
     seam: str = "cut",
     guidance: str = "patch",
@@ -52,11 +53,13 @@ def synthesize(
     match: further maps of the swatch, such as height or normals, that patches must also agree in.
     rotations, mirror, scales: further ways to lay patches; angles are in degrees.
     guide: an image stretched over the output. Its light and dark steer the swatch's.
+    effort: how long to spend mending seams; 0.1 is a quick draft and 4 is thorough.
     measure ("ssd" or "ncc"), seam ("cut" or "blend"): for the "lattice" method.
     guidance ("patch", "pixel" or "cluster"): for the "fourier" method.
     """
     size, rng, report = validate.size(size), validate.generator(seed), Progress(progress)
     validate.choice(method, METHODS, "method")
+    validate.positive(effort, "The effort")
     validate.choice(measure, ("ssd", "ncc"), "measure")
     validate.choice(seam, ("cut", "blend"), "seam")
     validate.choice(guidance, GUIDANCES, "guidance")
@@ -93,13 +96,15 @@ def synthesize(
     elif waves is not None:
         planes = _lay_fourier_mask(stock, canvas, waves)
         if guidance == "patch":
-            collage.run(stock, canvas, rng, report, planes, 1.0 if stock.lattice else GUIDED_SPACING)
+            collage.run(stock, canvas, rng, effort, report, planes, 1.0 if stock.lattice else GUIDED_SPACING)
         elif canvas.guide is not None:
             fourier.scan_pixels(canvas, planes, canvas.guide, guidance == "cluster", rng, report)
     elif guide is not None:
-        collage.run(stock, canvas, rng, report, _lay_guide(stock, canvas, guide), 1.0 if patch_size else GUIDED_SPACING)
+        collage.run(
+            stock, canvas, rng, effort, report, _lay_guide(stock, canvas, guide), 1.0 if patch_size else GUIDED_SPACING
+        )
     else:
-        collage.run(stock, canvas, rng, report)
+        collage.run(stock, canvas, rng, effort, report)
     report(1)
     source_map = SourceMap(
         size, grid, stock.sizes, stock.views, tileable, canvas.layers, stock.analysis.kind == "regular"

@@ -1,0 +1,1 @@
+"""Drawn elements: patterns, classification, growth and draping."""

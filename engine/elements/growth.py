@@ -1,0 +1,238 @@
+"""The growth loop, for page and mesh alike (Passos 2010, section 3.3).
+
+Each pass takes seeds from the front that are far enough apart not to disturb each other. Each
+seed finds the swatch element whose neighbourhood best matches its own, copies the patch around
+that element, and leaves new seeds beyond it. Holes left between patches are filled last.
+"""
+
+import numpy as np
+
+from ..progress import Progress
+from .crowd import Crowd, independent
+from .grounds import Ground, Spots, relate, tree_of, turns
+from .rules import Rules
+
+REUSE_WEIGHT = 0.12  # The thesis adds log(1 + uses) unweighted, which drowns the match.
+ELEMENTS_PER_START = 1500
+SEEDS_PER_PATCH = 8
+TERRITORY_SLACK = 0.35  # In spacings: how far a patch may reach into an older one.
+PATCH_SLACK = 0.85  # Elements of one patch fitted in the swatch; only a bend brings them closer.
+CONTINUATION = 0.03  # A match this good only continues the patch beside it.
+REGULAR_SHORTFALL = 0.93
+BATCH = 3000
+FILL_ROUNDS = 6
+
+
+class Growth:
+    def __init__(
+        self, rules: Rules, ground: Ground, regular: bool, rng: np.random.Generator, progress: Progress
+    ) -> None:
+        self.rules, self.ground, self.regular, self.rng, self.progress = rules, ground, regular, rng, progress
+        self.expected = ground.room / rules.spacing**2
+        self.elements, self.patches = Crowd(ground), Crowd(ground)
+        self.uses = np.zeros(rules.count)
+
+    def run(self) -> tuple[Spots, np.ndarray]:
+        """Return the spots of the grown elements, and the swatch element that each copies."""
+        probes = self.ground.scatter(int(self.expected / 4) + 8, self.rng)
+        probes = probes[self.rng.permutation(len(probes))]
+        # A regular pattern starts once on each part, because two starts cannot meet in step.
+        starts = np.unique(self.ground.parts(probes), return_index=True)[1]
+        if not self.regular:
+            starts = np.union1d(starts, np.arange(int(self.expected / ELEMENTS_PER_START)))
+        seeds = probes[starts]
+        for _ in range(FILL_ROUNDS):
+            self._spread(seeds, self.rng.integers(self.rules.count, size=len(seeds)))
+            # Growth does not cross a crack in the mesh, so it starts again beyond one.
+            probes = probes[self.elements.clearance(probes) > 2 * self.rules.hole + self.rules.patch / 2]
+            if not len(probes):
+                break
+            seeds = probes[:: 1 + int(self.rules.patch / self.rules.spacing) ** 2]
+        self._fill()
+        return self.elements.spots, self.elements.sources
+
+    def _spread(self, seeds: Spots, sources: np.ndarray) -> None:
+        rules, ages = self.rules, np.zeros(len(seeds))
+        while len(seeds):
+            self.progress(0.85 * min(1, len(self.elements) / (self.expected + 1)))
+            free = (
+                self.patches.clearance(seeds, (rules.patch + rules.spacing) * float(seeds.spreads.max())) > rules.patch
+            )
+            seeds, sources, ages = seeds[free], sources[free], ages[free]
+            if not len(seeds):
+                break
+            # The oldest go first, as in the thesis's queue, which keeps the front round.
+            chosen = self._apart(seeds, (1.0 if self.regular else 1.7) * rules.patch, ages + self.rng.random(len(ages)))
+            chosen &= np.cumsum(chosen) <= BATCH
+            new, new_sources = self._lay_patches(seeds[chosen], self._match(seeds[chosen], sources[chosen]))
+            seeds, sources = Spots.join([seeds[~chosen], new]), np.append(sources[~chosen], new_sources)
+            ages = np.append(ages[~chosen] + 0.5, np.zeros(len(new)))
+
+    def _apart(self, spots: Spots, distance: float, priority: np.ndarray) -> np.ndarray:
+        """Choose spots that are at least `distance` from one another, by priority."""
+        i, j = (
+            tree_of(self.ground, spots.points)
+            .query_pairs(distance * float(spots.spreads.max()), output_type="ndarray")
+            .T
+        )
+        offsets, same_side = relate(self.ground, spots, i, spots, j)
+        close = same_side & (np.abs(offsets) < distance * np.minimum(spots.spreads[i], spots.spreads[j]))
+        return independent(i[close], j[close], priority)
+
+    def _match(self, seeds: Spots, predicted: np.ndarray | None) -> np.ndarray:
+        """Return a source for each seed, of the class of `predicted`. Without it, return several."""
+        rules = self.rules
+        rows, columns, near = self.elements.near(seeds, rules.seen + 2, rules.visibility * float(seeds.spreads.max()))
+        shape = (len(seeds), rules.seen + 2)
+        offsets, classes, visible = np.zeros(shape, np.complex64), np.zeros(shape, int), np.zeros(shape, bool)
+        flat, same_side = relate(self.ground, seeds, rows, self.elements.spots, near)
+        offsets[rows, columns] = flat / seeds.spreads[rows]
+        classes[rows, columns] = rules.classes[self.elements.sources[near]]
+        visible[rows, columns] = same_side & (np.abs(offsets[rows, columns]) <= rules.visibility)
+        reuse = (REUSE_WEIGHT * np.log((self.uses + 1) / (self.uses.mean() + 1)) * (not self.regular)).astype(
+            np.float32
+        )
+        extra = reuse[rules.candidates] + self.rng.random((len(seeds), len(rules.candidates)), np.float32) * np.float32(
+            0.01
+        )
+        if predicted is None:
+            return rules.candidates[rules.shortlist(offsets, classes, visible, 3 * extra)]
+        # A rare class offers no choice, so its seeds may become anything.
+        bound = np.bincount(rules.classes)[rules.classes[predicted]] >= (1 if self.regular else 24)
+        extra += (rules.classes[predicted][:, None] != rules.classes[rules.candidates]) & bound[:, None]
+        options = np.column_stack([predicted, rules.candidates[rules.shortlist(offsets, classes, visible, extra)]])
+        costs = rules.dissimilarity(offsets, classes, visible, options)
+        if self.regular:
+            costs[:, 0] -= 2 * CONTINUATION
+        else:
+            # Carrying straight on always matches best, and would only tile the swatch.
+            costs += ((costs < CONTINUATION) | (options == predicted[:, None])) + reuse[options]
+            costs += 0.1 * np.abs(costs).min(axis=1, keepdims=True) * self.rng.random(costs.shape)
+        return options[np.arange(len(options)), costs.argmin(axis=1)]
+
+    def _lay_patches(self, seeds: Spots, sources: np.ndarray) -> tuple[Spots, np.ndarray]:
+        """Copy each source's patch around its seed, and return the seeds beyond with their sources."""
+        rules = self.rules
+        width = int((rules.distances <= rules.ring).sum(axis=1).max())
+        offsets, distances = rules.offsets[sources, :width].astype(np.complex64), rules.distances[sources, :width]
+        depth = np.full(offsets.shape, -np.inf, np.float32)  # How far each lies inside an older patch.
+        rows, columns, near = self.patches.near(seeds, 8, (rules.patch + rules.ring) * float(seeds.spreads.max()))
+        if len(rows):
+            centres, same_side = relate(self.ground, seeds, rows, self.patches.spots, near)
+            older, radii = np.full((8, len(seeds), 1), 1e9, np.complex64), np.zeros((8, len(seeds), 1), np.float32)
+            older[columns, rows, 0] = np.where(same_side, centres / seeds.spreads[rows], 1e9)
+            radii[columns, rows, 0] = rules.patch * self.patches.spots.spreads[near] / seeds.spreads[rows]
+            depth = (radii - np.abs(offsets - older)).max(axis=0)
+        copied = (distances <= rules.patch) & (depth < TERRITORY_SLACK * rules.spacing)
+        seeded = (distances > rules.patch) & (distances <= rules.ring) & (depth < 0)
+        if not self.regular:
+            lots = np.where(seeded, self.rng.random(seeded.shape), 1)
+            seeded &= lots <= np.sort(lots, axis=1)[:, min(SEEDS_PER_PATCH, width) - 1, None]
+        rows, columns = np.nonzero(copied | seeded)
+        spots, arrived = self.ground.step(seeds[rows], rules.offsets[sources[rows], columns] * seeds.spreads[rows])
+        found, copied = rules.neighbours[sources[rows], columns], copied[rows, columns]
+        self.patches.add(seeds, sources)
+        laid = copied & arrived
+        self._admit(
+            spots[laid], found[laid], rows[laid], -distances[rows, columns][laid] + rules.hulls.radii[found[laid]]
+        )
+        return spots[~copied & arrived], found[~copied & arrived]
+
+    def _admit(self, spots: Spots, sources: np.ndarray, patches: np.ndarray, priority: np.ndarray) -> None:
+        """Add the proposed elements that break no rule, with those grown or with one another."""
+        fitting = self._fit(spots, sources)
+        spots, sources, patches, priority = spots[fitting], sources[fitting], patches[fitting], priority[fitting]
+        if not len(spots):
+            return
+        i, j = tree_of(self.ground, spots.points).query_pairs(self._reach(spots), output_type="ndarray").T
+        clashing = self._clash(
+            spots, i, sources[i], spots, j, sources[j], np.where(patches[i] == patches[j], PATCH_SLACK, 1)
+        )
+        kept = independent(i[clashing], j[clashing], priority)
+        self.elements.add(spots[kept], sources[kept])
+        self.uses += np.bincount(sources[kept], minlength=self.rules.count)
+
+    def _reach(self, spots: Spots) -> float:
+        return self.rules.reach * float(np.maximum(spots.spreads, spots.sizes).max(initial=0))
+
+    def _fit(self, spots: Spots, sources: np.ndarray) -> np.ndarray:
+        rows, _, near = self.elements.near(spots, self.rules.crowd, self._reach(spots))
+        fitting = np.ones(len(spots), bool)
+        fitting[
+            rows[self._clash(spots, rows, sources[rows], self.elements.spots, near, self.elements.sources[near], 1.0)]
+        ] = False
+        return fitting
+
+    def _clash(
+        self,
+        a: Spots,
+        i: np.ndarray,
+        a_sources: np.ndarray,
+        b: Spots,
+        j: np.ndarray,
+        b_sources: np.ndarray,
+        slack: np.ndarray | float,
+    ) -> np.ndarray:
+        """Return which pairs are too close by the distance tables, or would touch."""
+        rules = self.rules
+        offsets, same_side = relate(self.ground, a, i, b, j)
+        distances, spreads = np.abs(offsets), (a.spreads[i] + b.spreads[j]) / 2
+        clashing = rules.conflicts(a_sources, b_sources, distances / (spreads * slack)) & same_side
+        # Where elements are packed closer than in the swatch, they need only not touch.
+        needed = rules.gap_table[rules.classes[a_sources], rules.classes[b_sources]] * np.where(
+            spreads < 0.99 * a.sizes[i], 0.1, a.sizes[i]
+        )
+        at_least = distances - rules.hulls.radii[a_sources] * a.sizes[i] - rules.hulls.radii[b_sources] * b.sizes[j]
+        close = np.flatnonzero(same_side & ~clashing & (at_least < needed))
+        i, j, size = i[close], j[close], a.sizes[i[close]]
+        gaps = rules.hulls.gaps(
+            a_sources[close], b_sources[close], offsets[close] / size, turns(a, i, b, j) * b.sizes[j] / size
+        )
+        clashing[close] = gaps * size < needed[close]
+        return clashing
+
+    def _fill(self) -> None:
+        """Put elements in holes wider than the swatch's, then in the next widest until the count is met."""
+        rules = self.rules
+        count = int(min(2.5 * self.expected, 1.2 * self.expected + 200_000)) + 64
+        holes = []
+        for start in range(0, count, 200_000):
+            self.progress(0.85 + 0.05 * start / count)
+            probes = self.ground.scatter(min(200_000, count - start), self.rng)
+            holes.append(probes[self.elements.clearance(probes) > 0.72 * rules.hole])
+        probes = Spots.join(holes)
+        for done in range(FILL_ROUNDS):
+            self.progress(0.9 + 0.1 * done / FILL_ROUNDS)
+            probes, widths = self._climb(probes)
+            probes, widths = probes[widths > 0.7 * rules.hole], widths[widths > 0.7 * rules.hole]
+            if not len(probes):
+                return
+            best = np.flatnonzero(self._apart(probes, rules.hole, widths))
+            best = best[np.argsort(-widths[best], kind="stable")]
+            # A stray element spoils a regular pattern more than a slightly low count does.
+            wanted = round(self.expected * (REGULAR_SHORTFALL if self.regular else 1)) - len(self.elements)
+            best = best[: max(wanted, int((widths[best] > (1.25 if self.regular else 1.1) * rules.hole).sum()))]
+            if not len(best):
+                return
+            for chunk in np.array_split(best, 1 + len(best) // BATCH):
+                self._plug(probes[chunk], widths[chunk])
+
+    def _climb(self, probes: Spots) -> tuple[Spots, np.ndarray]:
+        """Try a random step from each probe, keep it if it leads deeper into the hole, and return depths."""
+        steps = 0.22 * self.rules.hole * probes.spreads * np.exp(2j * np.pi * self.rng.random(len(probes)))
+        moved, arrived = self.ground.step(probes, steps)
+        both = Spots.join([probes, moved])
+        widths = self.elements.clearance(both).reshape(2, -1)
+        better = arrived & (widths[1] > widths[0])
+        chosen = np.arange(len(probes)) + better * len(probes)
+        return both[chosen], widths.ravel()[chosen]
+
+    def _plug(self, holes: Spots, widths: np.ndarray) -> None:
+        options = self._match(holes, None)
+        smallest = np.argsort(self.rules.hulls.radii)[: max(1, self.rules.count // 8)]
+        options = np.column_stack([options, self.rng.choice(smallest, len(holes))])
+        rows = np.repeat(np.arange(len(holes)), options.shape[1])
+        fitting = self._fit(holes[rows], options.ravel()).reshape(options.shape)
+        # Seams cost large elements most, so the least used of those that fit goes in.
+        choice = np.where(fitting, self.uses[options], np.inf).argmin(axis=1)
+        self._admit(holes, options[np.arange(len(holes)), choice], np.arange(len(holes)), widths)

@@ -1,0 +1,113 @@
+"""A few capsules around each element, to measure the gap between two placed copies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..surface.atlas import runs
+from . import planar
+from .shapes import Path, Shape
+
+MOST_CAPSULES = 14
+ROUND = 0.86  # An outline that stays this near its circle is treated as one disc.
+CHUNK = 200_000
+
+
+class Hulls:
+    """Offsets and turns are complex, with y up."""
+
+    def __init__(self, elements: Sequence[Sequence[Shape]]) -> None:
+        capsules = [_capsules(shapes) for shapes in elements]
+        self.counts = np.array([len(part) for part in capsules])
+        self.firsts = np.cumsum(self.counts) - self.counts
+        table = np.concatenate(capsules)
+        self.starts, self.spans, self.pens = table[:, 0].conj(), (table[:, 1] - table[:, 0]).conj(), table[:, 2].real
+        self.radii = np.array([(np.abs(part[:, :2]).max(axis=1) + part[:, 2].real).max() for part in capsules])
+        self.discs = (self.counts == 1) & (self.spans[self.firsts] == 0)
+
+    def gaps(self, a: np.ndarray, b: np.ndarray, offsets: np.ndarray, turns: np.ndarray) -> np.ndarray:
+        """Return the gap from element `a` to `b` at `offsets`, turned and scaled by `turns`.
+
+        It is negative where they touch, and never more than the true gap.
+        """
+        gaps = np.abs(offsets) - self.radii[a] - self.radii[b] * np.abs(turns)
+        shaped = np.flatnonzero(~(self.discs[a] & self.discs[b]))
+        work = self.counts[a[shaped]] * self.counts[b[shaped]]
+        for chunk in np.split(shaped, np.flatnonzero(np.diff(np.cumsum(work) // CHUNK)) + 1) if len(shaped) else ():
+            counts = self.counts[a[chunk]] * self.counts[b[chunk]]
+            owners, places = runs(counts)
+            pair = chunk[owners]
+            i, j = np.divmod(places, self.counts[b[pair]])
+            i, j, turn = i + self.firsts[a[pair]], j + self.firsts[b[pair]], turns[pair]
+            p, u, q, v = self.starts[i], self.spans[i], offsets[pair] + turn * self.starts[j], turn * self.spans[j]
+            apart = np.minimum.reduce(
+                [planar.to_segment(end, q, v) for end in (p, p + u)]
+                + [planar.to_segment(end, p, u) for end in (q, q + v)]
+            )
+            apart = apart * ~planar.crossing(p, u, q, v) - self.pens[i] - self.pens[j] * np.abs(turn)
+            gaps[chunk] = np.minimum.reduceat(apart, np.cumsum(counts) - counts)
+        return gaps
+
+
+def _capsules(shapes: Sequence[Shape]) -> np.ndarray:
+    """Return rows of (start, end, radius) that cover an element and the inside of its outlines."""
+    outer = max(np.abs(shape.points).max() + shape.pen for shape in shapes)
+    lines = [
+        (np.append(path.points, path.points[0]) if shape.fill else path.points, shape.pen, path)
+        for shape in shapes
+        for path in shape.paths
+    ]
+    loops = [(line, path) for line, _, path in lines if len(line) > 3 and abs(line[0] - line[-1]) < 0.05 * outer]
+    inner = max(
+        (
+            planar.to_segment(np.zeros(1), line[:-1], np.diff(line)).min()
+            for line, path in loops
+            if path.encloses(np.zeros(1))[0]
+        ),
+        default=0,
+    )
+    if inner + max(shape.pen for shape in shapes) >= ROUND * outer:
+        return np.array([[0, 0, outer]], complex)
+    if len(lines) > MOST_CAPSULES:
+        lines = [
+            (_around(np.concatenate([line for line, _, _ in lines])), max(pen for _, pen, _ in lines), lines[0][2])
+        ]
+        loops = [(lines[0][0], Path.through(lines[0][0]))]
+    for tolerance in outer * np.geomspace(0.02, 2, 12):
+        rows = [
+            (start, end, pen + error) for line, pen, _ in lines for start, end, error in _simplified(line, tolerance)
+        ]
+        if len(rows) <= MOST_CAPSULES:
+            break
+    for line, path in loops[:2]:
+        # Discs inside a closed outline keep small marks from landing in it.
+        centre, length, width, angle = planar.oriented_box(line)
+        spots = centre + np.exp(1j * angle) * length * (
+            np.array([-0.25, 0, 0.25]) if length > 1.3 * width else np.zeros(1)
+        )
+        spots = spots[path.encloses(spots)]
+        rows += [
+            (spot, spot, room)
+            for spot, room in zip(
+                spots, cKDTree(planar.pairs(planar.along(line, outer / 20))).query(planar.pairs(spots))[0], strict=True
+            )
+        ]
+    return np.array(rows, complex)
+
+
+def _around(points: np.ndarray) -> np.ndarray:
+    """Return a closed polygon of twelve sides around points."""
+    normals = np.exp(2j * np.pi * np.arange(13) / 12)
+    reach = (points * normals.conj()[:, None]).real.max(axis=1)
+    corners = normals[:-1] * (reach[:-1] + 1j * (reach[1:] - reach[:-1] * np.cos(np.pi / 6)) / np.sin(np.pi / 6))
+    return np.append(corners, corners[0])
+
+
+def _simplified(line: np.ndarray, tolerance: float) -> list[tuple[complex, complex, float]]:
+    """Return chords of a polyline, each with how far the line strays from it (Douglas-Peucker)."""
+    errors = planar.to_segment(line, line[0], np.array(line[-1] - line[0]))
+    worst = int(errors.argmax())
+    if errors[worst] <= tolerance:
+        return [(line[0], line[-1], float(errors[worst]))]
+    return _simplified(line[: worst + 1], tolerance) + _simplified(line[worst:], tolerance)

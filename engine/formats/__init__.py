@@ -1,0 +1,1 @@
+"""Files that the engine reads and writes: SVG, saved endless textures and map names."""

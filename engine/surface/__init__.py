@@ -1,0 +1,1 @@
+"""Meshes: walking on them, direction fields, shading and UV atlases."""

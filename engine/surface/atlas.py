@@ -1,0 +1,102 @@
+"""UV atlases: which pixel shows which point of which triangle."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import ndimage
+
+FIRST_UDIM = 1001
+CHUNK_PIXELS = 2**20
+
+
+def runs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Expand run lengths into each item's run and its place within that run."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def cover(triangles: np.ndarray, size: tuple[int, int]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield chunks of (triangle, flat pixel) for every pixel centre inside (n, 3) complex triangles.
+
+    Pixel (x, y) has its centre at x + iy. Triangles come in order, and neighbours share no pixel.
+    """
+    width, height = size
+    corners = np.take_along_axis(triangles, np.argsort(triangles.imag, axis=1), axis=1)
+    top, bottom = (np.ceil(corners[:, k].imag).clip(0, height).astype(int) for k in (0, 2))
+    load = np.cumsum((bottom - top) * (np.minimum(np.ptp(corners.real, axis=1), width) + 2))
+    for chunk in np.split(np.arange(len(corners)), np.flatnonzero(np.diff(load // CHUNK_PIXELS)) + 1):
+        owners, rows = runs((bottom - top)[chunk])
+        owners = chunk[owners]
+        rows += top[owners]
+        a, b, c = corners[owners].T
+        upper = rows < b.imag
+        ends = [_crossing(a, c, rows), _crossing(np.where(upper, a, b), np.where(upper, b, c), rows)]
+        left, right = (np.ceil(end).clip(0, width).astype(int) for end in (np.minimum(*ends), np.maximum(*ends)))
+        spans, columns = runs(right - left)
+        yield owners[spans], (rows * width + left)[spans] + columns
+
+
+def face_map(triangles: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Return (height, width) int32: the last triangle over each pixel, or -1."""
+    faces = np.full(size[0] * size[1], -1, np.int32)
+    for owners, at in cover(triangles, size):
+        faces[at] = owners
+    return faces.reshape(size[::-1])
+
+
+def with_slivers(faces: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    """Give triangles too thin to hold a pixel centre the free pixel under their middle."""
+    middles = triangles.mean(axis=1)
+    x, y = np.round(middles.real).astype(int), np.round(middles.imag).astype(int)
+    chosen = np.flatnonzero((x >= 0) & (y >= 0) & (x < faces.shape[1]) & (y < faces.shape[0]))
+    chosen = chosen[faces[y[chosen], x[chosen]] < 0]
+    faces[y[chosen], x[chosen]] = chosen
+    return faces
+
+
+def nearest_covered(covered: np.ndarray) -> np.ndarray:
+    """Return for each pixel the flat index of the nearest covered one."""
+    rows, columns = ndimage.distance_transform_edt(~covered, return_distances=False, return_indices=True)
+    rows *= covered.shape[1]
+    rows += columns
+    return rows
+
+
+def in_pixels(uvs: np.ndarray, size: tuple[int, int], tile: int = FIRST_UDIM) -> np.ndarray:
+    """Return UVs as complex pixel positions in one UDIM tile's image."""
+    row, column = divmod(tile - FIRST_UDIM, 10)
+    return ((uvs[..., 0] - column) * size[0] - 0.5) + 1j * ((1 + row - uvs[..., 1]) * size[1] - 0.5)
+
+
+def udim_tiles(uvs: np.ndarray) -> list[int]:
+    """Return the UDIM tiles that (faces, 3, 2) UVs lie in."""
+    cells = np.floor(uvs.mean(axis=1)).astype(int)
+    cells = cells[(cells >= 0).all(axis=1) & (cells[:, 0] < 10) & (cells[:, 1] < 100)]
+    return np.unique(FIRST_UDIM + cells[:, 0] + 10 * cells[:, 1]).tolist()
+
+
+def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
+    """Say why UVs cannot hold a texture of faces with these areas, or return None if they can."""
+    if uvs is None:
+        return "has no UVs"
+    flat = uvs[..., 0] + 1j * uvs[..., 1]
+    spread = np.abs(((flat[:, 1] - flat[:, 0]).conj() * (flat[:, 2] - flat[:, 0])).imag)
+    if not np.isfinite(spread).all() or areas[spread < 1e-14].sum() > 0.01 * areas.sum():
+        return "has faces that are not unwrapped"
+    cells = np.floor(uvs.mean(axis=1))[:, None]
+    astray = (
+        (np.abs(uvs - cells - 0.5) > 0.502).any(axis=(1, 2))
+        | (cells[:, 0] < 0).any(axis=1)
+        | (cells[:, 0] >= (10, 100)).any(axis=1)
+    )
+    if areas[astray].sum() > 0.001 * areas.sum():
+        return "has UVs outside the image"
+    for tile in udim_tiles(uvs):
+        hits = np.concatenate([at for _, at in cover(in_pixels(uvs, (512, 512), tile), (512, 512))])
+        if len(hits) > 1.005 * np.count_nonzero(np.bincount(hits)) + 4:
+            return "has overlapping UVs"
+    return None
+
+
+def _crossing(start: np.ndarray, end: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return start.real + (end.real - start.real) * (rows - start.imag) / np.maximum(end.imag - start.imag, 1e-300)

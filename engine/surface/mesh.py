@@ -1,0 +1,244 @@
+"""A triangle mesh that can be walked on.
+
+Each face has a flat frame of its own, in which points and directions are complex numbers.
+Crossing an edge unfolds the next face into the same plane, so a straight walk is a geodesic.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..errors import SwatchworkError
+
+WELD = 1e-7  # Of the mesh's size: border vertices this close are one vertex.
+MOST_CROSSINGS = 4000
+Visitor = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+
+
+class Mesh:
+    """Faces keep their numbers. Split seams are welded, and each part is wound one way, outward."""
+
+    def __init__(self, vertices: Any, faces: Any) -> None:
+        self.vertices, self.given_faces = _checked(vertices, faces)
+        corners = self.vertices[self.given_faces]
+        cross = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        self.areas = lengths(cross) / 2
+        self.extent = float(np.linalg.norm(np.ptp(corners.reshape(-1, 3), axis=0)))
+        self.areas[self.areas <= (1e-9 * self.extent) ** 2] = 0
+        if not self.areas.any():
+            raise SwatchworkError("The mesh has no surface: every face has zero area.")
+        self.area = float(self.areas.sum())
+        self.faces = self.given_faces
+        self.twins = _twins(self.faces, self.areas > 0)
+        """(faces, 3): for the edge from corner k to k + 1, 3 * face + k of its other side, or -1."""
+        self._weld()
+        self.flipped = self._orient(corners[:, 0], cross)
+        if self.flipped.any():
+            self.faces = np.where(self.flipped[:, None], self.faces[:, ::-1], self.faces)
+            self.twins = _twins(self.faces, self.areas > 0)
+            corners = self.vertices[self.faces]
+        self.normals = unit(cross) * np.where(self.flipped, -1, 1)[:, None]
+        self.origins = corners[:, 0].copy()
+        self.across = unit(corners[:, 1] - corners[:, 0])
+        self.along = np.cross(self.normals, self.across)
+        self.corners = np.stack([self.flatten(slice(None), corners[:, k] - self.origins) for k in range(3)], axis=1)
+        """(faces, 3) complex."""
+        self.edges = np.roll(self.corners, -1, axis=1) - self.corners
+
+    @cached_property
+    def turns(self) -> np.ndarray:
+        """(faces, 3): what a direction is multiplied by when it crosses each edge."""
+        return phase(-self.edges.ravel()[self.twins] * self.edges.conj())
+
+    @cached_property
+    def parts(self) -> np.ndarray:
+        """For each face, the number of its connected part."""
+        return csgraph.connected_components(self.face_graph(), directed=False)[1]
+
+    @cached_property
+    def centres(self) -> np.ndarray:
+        return self.lift(slice(None), self.corners.mean(axis=1))
+
+    def face_graph(self) -> sparse.csr_matrix:
+        own = np.flatnonzero(self.twins >= 0)
+        return sparse.csr_matrix(
+            (np.ones(len(own)), (own // 3, self.twins.flat[own] // 3)), shape=(len(self.faces),) * 2
+        )
+
+    def flatten(self, faces: np.ndarray | slice, vectors: np.ndarray) -> np.ndarray:
+        """Project (n, 3) vectors into their faces' frames."""
+        return dot(vectors, self.across[faces]) + 1j * dot(vectors, self.along[faces])
+
+    def direction(self, faces: np.ndarray | slice, flat: np.ndarray) -> np.ndarray:
+        return self.across[faces] * flat.real[:, None] + self.along[faces] * flat.imag[:, None]
+
+    def lift(self, faces: np.ndarray | slice, spots: np.ndarray) -> np.ndarray:
+        """Return the 3D points of spots in their faces' frames."""
+        return self.origins[faces] + self.direction(faces, spots)
+
+    def weights(self, faces: np.ndarray, spots: np.ndarray) -> np.ndarray:
+        """Return (n, 3) barycentric weights of the faces' corners, in the order they were given."""
+        weights = np.roll((self.edges[faces].conj() * (spots[:, None] - self.corners[faces])).imag, -1, axis=1)
+        weights = np.maximum(weights, 0)
+        weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        return np.where(self.flipped[faces, None], weights[:, ::-1], weights)
+
+    def interpolate(self, values: np.ndarray, faces: np.ndarray, spots: np.ndarray) -> np.ndarray:
+        """Return per-vertex `values` at spots."""
+        return dot(values[self.given_faces[faces]], self.weights(faces, spots))
+
+    def scatter(
+        self, count: int, rng: np.random.Generator, weights: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the faces and spots of random points, spread by area times per-face `weights`."""
+        running = np.cumsum(self.areas if weights is None else self.areas * weights)
+        faces = np.searchsorted(
+            running, (np.arange(count) + rng.uniform(1e-9, 1, count)) * (running[-1] / max(count, 1))
+        )
+        faces = np.minimum(faces, np.flatnonzero(self.areas)[-1])
+        a, b = np.sqrt(rng.random(count)), rng.random(count)
+        return faces, a * ((1 - b) * self.corners[faces, 1] + b * self.corners[faces, 2])
+
+    def walk(
+        self, faces: np.ndarray, spots: np.ndarray, steps: np.ndarray, visit: Visitor | None = None
+    ) -> tuple[np.ndarray, ...]:
+        """Walk straight from each spot by `steps`. Return faces, spots, turns and who arrived.
+
+        A walk that meets an open border stops there. `turns` carries a direction from the first
+        face's frame to the last's. `visit(walkers, faces, spots)` is told of each edge reached.
+        """
+        end_faces, ends = faces.copy(), spots + steps
+        end_turns, arrived = np.ones(len(faces), complex), np.ones(len(faces), bool)
+        walkers, goals, turns = np.arange(len(faces)), ends.copy(), end_turns.copy()
+        for _ in range(MOST_CROSSINGS):
+            beyond = (self.edges[faces].conj() * (goals[:, None] - self.corners[faces])).imag
+            leaving = np.flatnonzero(
+                np.minimum(np.minimum(beyond[:, 0], beyond[:, 1]), beyond[:, 2]) < -1e-12 * self.areas[faces]
+            )
+            walkers, faces, spots, goals, turns, beyond = (
+                a[leaving] for a in (walkers, faces, spots, goals, turns, beyond)
+            )
+            if not len(walkers):
+                break
+            within = np.maximum((self.edges[faces].conj() * (spots[:, None] - self.corners[faces])).imag, 0)
+            shares = np.where(beyond < 0, within / np.maximum(within - beyond, 1e-300), 2)
+            exits = shares.argmin(axis=1)
+            spots = spots + shares[np.arange(len(exits)), exits] * (goals - spots)
+            if visit is not None:
+                visit(walkers, faces, spots)
+            own = 3 * faces + exits
+            other = self.twins.take(own)
+            if (stopped := other < 0).any():
+                ends[walkers[stopped]], arrived[walkers[stopped]] = spots[stopped], False
+                walkers, spots, goals, turns, own, other = (
+                    a[~stopped] for a in (walkers, spots, goals, turns, own, other)
+                )
+            turn = self.turns.take(own)
+            shift = self.corners.take(other) + self.edges.take(other) - self.corners.take(own) * turn
+            faces, spots, goals, turns = other // 3, spots * turn + shift, goals * turn + shift, turns * turn
+            end_faces[walkers], ends[walkers], end_turns[walkers] = faces, goals, turns
+        else:
+            ends[walkers], arrived[walkers] = spots, False
+        return end_faces, ends, end_turns, arrived
+
+    def per_vertex(self, values: Any, name: str) -> np.ndarray:
+        """Return a checked field of one number for each vertex."""
+        field = np.asarray(values, float)
+        if field.shape != (len(self.vertices),):
+            raise SwatchworkError(
+                f"{name} needs one value for each of the {len(self.vertices)} vertices, not shape {field.shape}."
+            )
+        if not np.isfinite(field).all() or field.min() < 0:
+            raise SwatchworkError(f"{name} has negative, NaN or infinite values.")
+        return field
+
+    def _weld(self) -> None:
+        border = (self.twins < 0) & (self.areas > 0)[:, None]
+        loose = np.unique(self.faces[border | np.roll(border, 1, axis=1)])
+        if len(loose):
+            cells = np.round((self.vertices[loose] - self.vertices[loose[0]]) / (WELD * self.extent))
+            _, first, same = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+            if len(first) < len(loose):
+                names = np.arange(len(self.vertices))
+                names[loose] = loose[first][same.ravel()]
+                self.faces = names[self.faces]
+                self.twins = _twins(self.faces, self.areas > 0)
+
+    def _orient(self, points: np.ndarray, cross: np.ndarray) -> np.ndarray:
+        """Return the faces to turn over: those against their part's majority, or all if inside out."""
+        count = len(self.faces)
+        own = np.flatnonzero(self.twins >= 0)
+        other = self.twins.flat[own]
+        against = self.faces.flat[own] == self.faces.flat[other]
+        flipped = np.zeros(count, bool)
+        if against.any():
+            # Each face has two nodes, as it is and turned over. Agreeing sides are linked.
+            tails = np.append(own // 3, own // 3 + count)
+            heads = np.append(other // 3 + count * against, other // 3 + count * ~against)
+            graph = sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(2 * count,) * 2)
+            total, sides = csgraph.connected_components(graph, directed=False)
+            votes = np.bincount(sides[:count], self.areas, total) * (1 + 1e-12 * np.arange(total))
+            flipped = votes[sides[count:]] > votes[sides[:count]]
+        signed = cross * np.where(flipped, -1, 1)[:, None]
+        closed = np.linalg.norm(signed.sum(axis=0)) < 0.1 * self.area
+        volume = dot(points - np.average(points, axis=0, weights=self.areas), signed).sum() / 6
+        return ~flipped if closed and volume < -0.005 * self.area**1.5 else flipped
+
+
+def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("...d,...d->...", a, b)
+
+
+def lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.maximum(lengths(vectors), 1e-300)[..., None]
+
+
+def phase(numbers: np.ndarray) -> np.ndarray:
+    """Return complex numbers at unit length; zero becomes one."""
+    size = np.abs(numbers)
+    return np.where(size > 1e-300, numbers / np.maximum(size, 1e-300), 1)
+
+
+def edge_keys(faces: np.ndarray) -> np.ndarray:
+    """Return (faces, 3) numbers that are equal for the same edge, whichever way it runs."""
+    following = np.roll(faces, -1, axis=1)
+    return np.minimum(faces, following).astype(np.int64) << 32 | np.maximum(faces, following)
+
+
+def _checked(vertices: Any, faces: Any) -> tuple[np.ndarray, np.ndarray]:
+    points, triangles = np.asarray(vertices, float), np.asarray(faces)
+    if not triangles.size:
+        raise SwatchworkError("The mesh has no faces.")
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise SwatchworkError(f"Vertices must be shaped (n, 3), not {points.shape}.")
+    if triangles.ndim != 2 or triangles.shape[1] != 3 or triangles.dtype.kind not in "iu":
+        raise SwatchworkError(
+            f"Faces must be triangles: whole numbers shaped (n, 3), not {triangles.dtype} {triangles.shape}."
+        )
+    if triangles.min() < 0 or triangles.max() >= len(points):
+        raise SwatchworkError(f"A face uses a vertex that does not exist: there are {len(points)}.")
+    if not np.isfinite(points).all():
+        raise SwatchworkError("The mesh has vertices at NaN or infinite positions.")
+    return points, triangles.astype(np.int64)
+
+
+def _twins(faces: np.ndarray, solid: np.ndarray) -> np.ndarray:
+    """Pair the sides of each edge. Where more than two faces meet, they pair off in order."""
+    own = np.flatnonzero(np.repeat(solid, 3))
+    keys = edge_keys(faces).ravel()[own]
+    order = np.argsort(keys, kind="stable")
+    own, keys = own[order], keys[order]
+    places = np.arange(len(keys))
+    rank = places - np.maximum.accumulate(np.where(np.append(True, keys[1:] != keys[:-1]), places, 0))
+    second = np.flatnonzero(rank % 2)
+    twins = np.full(faces.size, -1)
+    twins[own[second]], twins[own[second - 1]] = own[second - 1], own[second]
+    return twins.reshape(-1, 3)

@@ -1,0 +1,69 @@
+"""Split long edges, so that per-vertex fields can hold detail that the mesh has no vertices for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .mesh import dot, edge_keys
+
+
+@dataclass(frozen=True)
+class Refined:
+    """The same surface in smaller triangles. The original vertices come first."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+    parents: np.ndarray
+    """For each face, the original face that it lies in."""
+    weights: np.ndarray
+    """(faces, 3, 3): each corner's weights of its parent's corners."""
+
+    def at_corners(self, values: np.ndarray) -> np.ndarray:
+        """Carry (original faces, 3, ...) corner values, such as UVs, to the new corners."""
+        return np.einsum("fck,fk...->fc...", self.weights, values[self.parents])
+
+    def at_vertices(self, corner_values: np.ndarray) -> np.ndarray:
+        """Return for each vertex the mean of (faces, 3) values at its corners."""
+        count = np.bincount(self.faces.ravel(), minlength=len(self.vertices))
+        return np.bincount(self.faces.ravel(), corner_values.ravel(), len(count)) / np.maximum(count, 1)
+
+    def carry(self, values: np.ndarray, original_faces: np.ndarray) -> np.ndarray:
+        """Carry one value for each original vertex to the new vertices."""
+        return self.at_vertices(self.at_corners(values[original_faces]))
+
+
+def refine(vertices: np.ndarray, faces: np.ndarray, length: float) -> Refined:
+    """Bisect edges until none is longer than `length`, leaving no T-junctions.
+
+    An edge is split only when it is the longest of every face that has it, which keeps long thin
+    triangles from multiplying into slivers.
+    """
+    parents, weights = np.arange(len(faces)), np.broadcast_to(np.eye(3), (len(faces), 3, 3))
+    finished = []
+    while len(faces):
+        spans = vertices[np.roll(faces, -1, axis=1)] - vertices[faces]
+        squared = dot(spans, spans)
+        short = squared.max(axis=1) <= length**2
+        finished.append((faces[short], parents[short], weights[short]))
+        faces, parents, weights, squared = faces[~short], parents[~short], weights[~short], squared[~short]
+        keys, edges = np.unique(edge_keys(faces), return_inverse=True)
+        edges = edges.reshape(-1, 3)
+        # Ties are broken alike on both sides of an edge, and irregularly, so that many split at once.
+        longest = (squared * (1 + 0.05 * (edges * 0.6180339887 % 1)) * (squared > length**2)).argmax(axis=1)
+        chosen = edges[np.arange(len(edges)), longest]
+        ready = np.bincount(chosen, minlength=len(keys)) == np.bincount(edges.ravel(), minlength=len(keys))
+        middles = len(vertices) + np.cumsum(ready) - 1
+        vertices = np.vstack([vertices, (vertices[keys[ready] >> 32] + vertices[keys[ready] & 0xFFFFFFFF]) / 2])
+        split = np.flatnonzero(ready[chosen])
+        rows, ends = np.arange(len(split)), (longest[split], (longest[split] + 1) % 3)
+        halfway = (weights[split, ends[0]] + weights[split, ends[1]]) / 2
+        halves, half_weights = faces[split], weights[split]
+        halves[rows, ends[0]], half_weights[rows, ends[0]] = middles[chosen[split]], halfway
+        faces[split, ends[1]], weights[split, ends[1]] = middles[chosen[split]], halfway
+        faces, parents, weights = (
+            np.vstack([faces, halves]),
+            np.append(parents, parents[split]),
+            np.vstack([weights, half_weights]),
+        )
+    faces, parents, weights = (np.concatenate(column) for column in zip(*finished, strict=True))
+    return Refined(vertices, faces, parents, weights)
