@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from .errors import Cancelled, SwatchworkError
 
 if TYPE_CHECKING:
+    from .batches import render_regions, synthesize_batch
     from .elements.growing import grow_on_mesh, grow_on_page
     from .elements.reading import read_pattern
     from .endless.building import build_endless
-    from .endless.runs import synthesize_batch
     from .formats.endless_file import load_endless, save_endless
     from .raster.analysis import analyze
     from .raster.fourier_mask import fourier_mask
@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from .wrap.synthesis import synthesize_on_mesh
 
 _HOMES = {
+    "batches": ("render_regions", "synthesize_batch"),
     "elements.growing": ("grow_on_mesh", "grow_on_page"),
     "elements.reading": ("read_pattern",),
     "endless.building": ("build_endless",),
-    "endless.runs": ("synthesize_batch",),
     "formats.endless_file": ("load_endless", "save_endless"),
     "raster.analysis": ("analyze",),
     "raster.fourier_mask": ("fourier_mask",),
@@ -54,6 +54,7 @@ __all__ = [
     "make_tileable",
     "read_pattern",
     "rectify",
+    "render_regions",
     "save_endless",
     "synthesize",
     "synthesize_batch",

@@ -18,7 +18,7 @@ from .pattern import Pattern
 from .rules import Rules
 
 # In spacings. A regular pattern takes small patches, which follow a turning field.
-PATCH, REGULAR_PATCH, VISIBILITY = 3.6, 1.6, 2.0
+PATCH, REGULAR_PATCH, VISIBILITY = 3.6, 2.2, 2.0
 THINNEST_SPREAD = 0.12  # Below this density, spacing stops growing and elements are left out.
 SMALLEST_SIZE = 0.05
 

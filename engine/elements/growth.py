@@ -9,14 +9,16 @@ import numpy as np
 
 from ..progress import Progress
 from .crowd import Crowd, independent
-from .grounds import Ground, Spots, relate, tree_of, turns
+from .grounds import Ground, MeshGround, Spots, relate, tree_of, turns
 from .rules import Rules
+from .settling import settle
 
 REUSE_WEIGHT = 0.12  # The thesis adds log(1 + uses) unweighted, which drowns the match.
 ELEMENTS_PER_START = 1500
 SEEDS_PER_PATCH = 8
 TERRITORY_SLACK = 0.35  # In spacings: how far a patch may reach into an older one.
 PATCH_SLACK = 0.85  # Elements of one patch fitted in the swatch; only a bend brings them closer.
+REGULAR_SLACK = 0.94  # A regular pattern has no slack of its own, so a bend would strip it.
 CONTINUATION = 0.03  # A match this good only continues the patch beside it.
 REGULAR_SHORTFALL = 0.93
 BATCH = 3000
@@ -48,6 +50,8 @@ class Growth:
             if not len(probes):
                 break
             seeds = probes[:: 1 + int(self.rules.patch / self.rules.spacing) ** 2]
+        if self.regular and isinstance(self.ground, MeshGround):
+            self._settle()
         self._fill()
         return self.elements.spots, self.elements.sources
 
@@ -146,7 +150,13 @@ class Growth:
             return
         i, j = tree_of(self.ground, spots.points).query_pairs(self._reach(spots), output_type="ndarray").T
         clashing = self._clash(
-            spots, i, sources[i], spots, j, sources[j], np.where(patches[i] == patches[j], PATCH_SLACK, 1)
+            spots,
+            i,
+            sources[i],
+            spots,
+            j,
+            sources[j],
+            np.where(patches[i] == patches[j], PATCH_SLACK, REGULAR_SLACK if self.regular else 1),
         )
         kept = independent(i[clashing], j[clashing], priority)
         self.elements.add(spots[kept], sources[kept])
@@ -159,7 +169,17 @@ class Growth:
         rows, _, near = self.elements.near(spots, self.rules.crowd, self._reach(spots))
         fitting = np.ones(len(spots), bool)
         fitting[
-            rows[self._clash(spots, rows, sources[rows], self.elements.spots, near, self.elements.sources[near], 1.0)]
+            rows[
+                self._clash(
+                    spots,
+                    rows,
+                    sources[rows],
+                    self.elements.spots,
+                    near,
+                    self.elements.sources[near],
+                    REGULAR_SLACK if self.regular else 1.0,
+                )
+            ]
         ] = False
         return fitting
 
@@ -190,6 +210,28 @@ class Growth:
         )
         clashing[close] = gaps * size < needed[close]
         return clashing
+
+    def _settle(self) -> None:
+        grown, sources = self.elements.spots, self.elements.sources
+        moved = settle(self.rules, self.ground, grown, sources)
+        both, chosen = Spots.join([moved, grown]), np.arange(len(grown))
+        # Any move that makes two elements clash is taken back, which may undo a neighbour's too.
+        i, j = (
+            tree_of(self.ground, moved.points)
+            .query_pairs(self._reach(moved) + 0.3 * self.rules.spacing, output_type="ndarray")
+            .T
+        )
+        doubtful = np.ones(len(i), bool)
+        while doubtful.any():
+            a, b = i[doubtful], j[doubtful]
+            clashing = self._clash(both, chosen[a], sources[a], both, chosen[b], sources[b], PATCH_SLACK)
+            returning = np.zeros(len(grown), bool)
+            returning[a[clashing]] = returning[b[clashing]] = True
+            returning &= chosen < len(grown)
+            chosen[returning] += len(grown)
+            doubtful = returning[i] | returning[j]
+        self.elements = Crowd(self.ground)
+        self.elements.add(both[chosen], sources)
 
     def _fill(self) -> None:
         """Put elements in holes wider than the swatch's, then in the next widest until the count is met."""

@@ -17,7 +17,7 @@ from .triangles import Triangles, paint, triangulate
 
 WIDE_MARGIN = 2.2  # A blank border this many times the widest gap inside is paper, not pattern.
 IN_ROWS = 0.9
-INTERLOCKED = 0.15
+INTERLOCKED = 0.48
 MOST_IN_CELL = 8  # A repeat of more elements than this reads as irregular.
 
 
@@ -97,7 +97,7 @@ class Pattern:
         hulls, count = self.hulls, len(self.positions)
         some = np.linspace(0, count - 1, min(count, 60)).astype(int)
         tree = planar.torus_tree(self.centres, self.period)
-        near = tree.query(tree.data[some], min(count, 13))[1][:, 1:]
+        near = tree.query(tree.data[some], min(count, 30))[1][:, 1:]
         offsets = planar.shortest(self.centres[near] - self.centres[some, None], self.period).conj().ravel()
 
         def fitting(sources: np.ndarray) -> float:

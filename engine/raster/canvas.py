@@ -93,11 +93,12 @@ class Canvas:
             return plane[np.ix_(rows % height, columns % width)]
         return plane[np.ix_(rows.clip(0, height - 1), columns.clip(0, width - 1))]
 
-    def write(self, x: int, y: int, values: np.ndarray, where: np.ndarray) -> None:
-        """Show `values` from the top-left corner (x, y) on, where `where` is set."""
+    def write(self, x: int, y: int, values: np.ndarray, where: np.ndarray, plane: np.ndarray | None = None) -> None:
+        """Show `values` from the top-left corner (x, y) on, where `where` is set; or put them in `plane`."""
+        plane = self.shown if plane is None else plane
         for rows, own_rows in self._runs(y, len(values), self.size[1]):
             for columns, own_columns in self._runs(x, values.shape[1], self.size[0]):
-                np.copyto(self.shown[rows, columns], values[own_rows, own_columns], where=where[own_rows, own_columns])
+                np.copyto(plane[rows, columns], values[own_rows, own_columns], where=where[own_rows, own_columns])
 
     def overuse(self, x: int, y: int) -> np.ndarray:
         """Return `Sheet.overuse` for the neighbourhood of a point."""

@@ -45,11 +45,16 @@ def run(
     radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing))
     spacing = min(spacing, radius)
     effort, mends = choose_effort(canvas.sheet, canvas.shown.size / (0.866 * spacing**2), care)
-    if not mends:
-        radius = min(radius, round(QUICK_REACH * spacing) + 2)
+    radius = min(radius, spread(stock, canvas.sheet, spacing, mends))
     placer = stock.placer(canvas.sheet, radius, rng, effort, guide_planes)
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
     mend(canvas, placer, radius, mends, progress.part(0.4, 1))
+
+
+def spread(stock: Stock, sheet: Sheet, spacing: float, mends: int) -> int:
+    """Return the radius of a patch's window."""
+    radius = stock.radius(sheet, spacing)
+    return radius if mends else min(radius, round(QUICK_REACH * spacing) + 2)
 
 
 def fitted_radius(canvas: Canvas, radius: int) -> int:

@@ -5,6 +5,7 @@ which is what a viewer will see, and not by its overlap as a whole. A cut is che
 sides agree or where it follows an outline, so whole objects are laid over one another.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,7 @@ BORDER_COST = 0.4  # Cuts along the swatch's own border are straight, and leave 
 EVENNESS = 16.0  # Seam cost per swatch width that one unit of overuse is worth.
 SWAP_COST = 0.15  # The overuse that one more copy adds: a swap must gain more than this.
 OBJECT_LURE = 2.0  # Small mends try whole objects first.
+REMEMBERED_JUMPS = 80
 GUIDANCE = 40.0
 SPREAD_REWARD = 1.0  # For covering empty pixels: later patches get more overlap to cut in.
 
@@ -59,6 +61,7 @@ class Placer:
         self.lattices, self.tolerance = lattices, tolerance
         self.search = PatchSearch(sheet, radius)
         self.radius, self.evenness = radius, EVENNESS
+        self._jumps: deque[int] = deque(maxlen=REMEMBERED_JUMPS)
         self._has_objects = bool(sheet.owner.any())
         self._objects = np.array(
             [
@@ -89,7 +92,11 @@ class Placer:
         source = self._align(window, int(sources[best]), coarse, lanes, core)
         inside = self._graph_cut(window, source, core, coarse.radii[lanes][coarse.ray_of] - coarse.distance)
         cut = self._finish(window, source, inside)
-        return None if not cut.inside.any() or (mend and cut.cost >= 0) else cut
+        if not cut.inside.any() or (mend and cut.cost >= 0):
+            return None
+        if not self.lattices and cut.inside.sum() > self.sheet.side**2 / 8:
+            self._jumps.extend(np.abs(source - self._continued(window)[:4]).tolist())
+        return cut
 
     def seam_cost(self, old: np.ndarray, new: np.ndarray, outward: np.ndarray, *, smooth: bool = False) -> np.ndarray:
         """Return the cost per pixel of a seam between two arrays of sheet indices.
@@ -140,17 +147,27 @@ class Placer:
         chosen = np.isfinite(scores)
         if chosen.sum() > 4 * self.effort.candidates:
             chosen &= scores <= ndimage.minimum_filter(scores, (1, 3, 3))
-        sources = places[chosen][np.argsort(scores[chosen], kind="stable")[: self.effort.candidates + 8]]
-        return self._new_only(sources, shown, offsets)[: self.effort.candidates].astype(np.int32)
+        sources = places[chosen][np.argsort(scores[chosen], kind="stable")[: self.effort.candidates + 24]]
+        return self._new_only(sources, self._continued(window))[: self.effort.candidates].astype(np.int32)
 
-    def _new_only(self, sources: np.ndarray, shown: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-        """Drop sources that only continue a neighbour: they match best, and copy the swatch whole."""
-        continued = np.unique((shown - self.sheet.offsets(offsets, offsets))[::3, ::3][shown[::3, ::3] >= 0])
-        rows, columns = np.divmod(
-            sources[:, None] - continued + self.sheet.stride * (self.sheet.width + 1), self.sheet.width
-        )
-        repeats = ((rows >= 0) & (rows <= 2 * self.sheet.stride) & (columns <= 2 * self.sheet.stride)).any(axis=1)
+    def _new_only(self, sources: np.ndarray, continued: np.ndarray) -> np.ndarray:
+        """Drop sources that continue a neighbour, or join it as a recent patch joined its own.
+
+        They match best, and would copy the swatch whole or repeat at one interval like a tile.
+        """
+        sheet = self.sheet
+        jumps = np.abs(sources[:, None] - continued)[..., None] - np.array([0, *self._jumps])
+        slack = max(2, sheet.stride)
+        rows, columns = np.divmod(jumps + slack * (sheet.width + 1), sheet.width)
+        repeats = ((rows >= 0) & (rows <= 2 * slack) & (columns <= 2 * slack)).any(axis=(1, 2))
         return sources if repeats.all() else sources[~repeats]
+
+    def _continued(self, window: Window) -> np.ndarray:
+        """Return the source that would carry on each patch in a window, the largest first."""
+        offsets = self.search.grid(len(window.shown) // 2)[::3]
+        shown = window.shown[np.ix_(*(offsets + len(window.shown) // 2,) * 2)]
+        sources, counts = np.unique((shown - self.sheet.offsets(offsets, offsets))[shown >= 0], return_counts=True)
+        return sources[np.argsort(-counts, kind="stable")[:8]]
 
     def _area_price(
         self, window: Window, where: tuple[np.ndarray, np.ndarray], old: np.ndarray, new: np.ndarray

@@ -14,7 +14,7 @@ from . import features, pixels
 from .views import View
 
 SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels across.
-FARTHEST_REACH = 0.7  # Of the swatch's shorter side: the largest window radius.
+FARTHEST_REACH = 0.8  # Of the swatch's shorter side: the largest window radius.
 USAGE_CELLS = 12  # Use of the swatch is counted on a grid of this many cells across,
 TONES = 8  # and by colour, so that the result neither lightens nor darkens.
 TONE_WEIGHT = 2.0

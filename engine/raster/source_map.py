@@ -4,8 +4,9 @@ A map is a stack of layers painted in order. Layers are recorded on a working gr
 coarser than the output when the swatch is large, so an 8K map takes a few megabytes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -35,6 +36,8 @@ class Band:
     """For each view, its (channels, height, width) pixels at the output's scale."""
     kind: str
     subpixel: bool
+    reduced: Callable[[int, int], tuple[np.ndarray, np.ndarray]]
+    """From a view and a mipmap level to (height, width, channels) pixels, and how many lie in a working pixel."""
 
     def blend(self, where: tuple[slice, slice], values: np.ndarray, alpha: np.ndarray) -> None:
         target = self.planes[:, where[0], where[1]]
@@ -151,11 +154,19 @@ class SourceMap:
         weighted = kind == "color" and any(
             pixels.has_alpha(image) and pixels.to_float(image[..., -1]).min() < 1 for image in images
         )
-        sources = self._sources(images, kind, weighted, np.divide((width, height), self.size))
+        sources = self._sources(images, kind, weighted, self.zoom((width, height), images))
         result = np.empty((height, width, images[0].shape[2]), images[0].dtype)
         scale = np.divide((width, height), self.grid)
         layers, shifts, tops, bottoms = self._showing(scale[1])
         step = max(1, BAND_PIXELS // width)
+
+        @cache
+        def reduced(view: int, level: int) -> tuple[np.ndarray, np.ndarray]:
+            _, down, across = sources[view].shape
+            smaller = (max(1, across >> level), max(1, down >> level))
+            return pixels.resize(np.moveaxis(sources[view], 0, 2), smaller), np.divide(
+                smaller, self.views[view].size
+            ).astype(np.float32)
 
         def paint(top: int) -> None:
             band = Band(
@@ -165,6 +176,7 @@ class SourceMap:
                 sources,
                 kind,
                 self.subpixel,
+                reduced,
             )
             for index in np.flatnonzero((tops < top + step) & (bottoms > top)):
                 self.layers[layers[index]].paint(band, tuple(shifts[index]))
@@ -179,6 +191,10 @@ class SourceMap:
 
         in_parallel(paint, range(0, height, step))
         return result[..., 0] if np.ndim(given[0]) == 2 else result
+
+    def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:
+        """Return the scale, against its swatch, at which to read each map for an output of `size`."""
+        return [np.divide(size, self.size)] * len(images)
 
     def _showing(self, zoom: float) -> tuple[np.ndarray, ...]:
         """Return each layer that shows, once for each way round a wrapping output: its number, shift and rows."""
@@ -198,9 +214,11 @@ class SourceMap:
                 raise SwatchworkError("A normal map needs red, green and blue channels; this one is grey.")
         return alike(images)
 
-    def _sources(self, images: list[np.ndarray], kind: str, weighted: bool, zoom: np.ndarray) -> list[np.ndarray]:
+    def _sources(
+        self, images: list[np.ndarray], kind: str, weighted: bool, zooms: list[np.ndarray]
+    ) -> list[np.ndarray]:
         prepared = []
-        for image, size in zip(images, self.swatch_sizes, strict=True):
+        for image, size, zoom in zip(images, self.swatch_sizes, zooms, strict=True):
             values = pixels.to_float(pixels.without_nans(image)[0])
             if weighted:
                 values = values.copy()

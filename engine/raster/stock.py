@@ -65,7 +65,8 @@ class Stock:
 
     def grid(self, size: tuple[int, int]) -> tuple[int, int]:
         """Return the working size of an output."""
-        return max(1, round(size[0] / self.factor)), max(1, round(size[1] / self.factor))
+        width, height = np.maximum(np.round(np.multiply(size, self.views[0].swatch_size) / self.sizes[0]), 1)
+        return int(width), int(height)
 
     def fit_lattice(self, grid: tuple[int, int]) -> None:
         """Stretch every view by the least that puts a whole number of periods in `grid`."""

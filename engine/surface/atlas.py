@@ -54,6 +54,15 @@ def with_slivers(faces: np.ndarray, triangles: np.ndarray) -> np.ndarray:
     return faces
 
 
+def with_margin(faces: np.ndarray, width: int) -> np.ndarray:
+    """Extend each face over the free pixels within `width` of its island."""
+    for _ in range(width):
+        for lines in (faces, faces.T):
+            np.copyto(lines[1:], lines[:-1].copy(), where=lines[1:] < 0)
+            np.copyto(lines[:-1], lines[1:].copy(), where=lines[:-1] < 0)
+    return faces
+
+
 def nearest_covered(covered: np.ndarray) -> np.ndarray:
     """Return for each pixel the flat index of the nearest covered one."""
     rows, columns = ndimage.distance_transform_edt(~covered, return_distances=False, return_indices=True)

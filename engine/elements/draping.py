@@ -1,0 +1,132 @@
+"""Lay grown elements' lines and fills onto the surface itself (Passos 2010, section 3.4.5)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..surface import atlas
+from ..surface.mesh import Mesh, phase
+from ..surface.refine import refine
+from . import planar
+from .grown import Grown
+from .triangles import triangulate
+
+CHUNK = 300_000
+MOST_STEPS = 12  # Along one element, between the points that are laid out from its centre.
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Polylines on a mesh. Every segment lies within one face."""
+
+    points: np.ndarray
+    normals: np.ndarray
+    counts: np.ndarray
+    """Points in each line."""
+    elements: np.ndarray
+    radii: np.ndarray
+    colours: np.ndarray
+    """(lines, 4) sRGB and opacity."""
+
+
+@dataclass(frozen=True)
+class Fills:
+    corners: np.ndarray
+    """(n, 3, 3)."""
+    normals: np.ndarray
+    colours: np.ndarray
+
+
+def drape_lines(grown: Grown, mesh: Mesh) -> Lines:
+    """Return each element's outlines, split wherever they cross an edge. A dot is a very short line."""
+    pattern, step = grown.pattern, _step(grown, mesh)
+    rows = [
+        (
+            source,
+            planar.along(_line(path.points, shape.pen, bool(shape.fill)), step),
+            shape.pen or 0.02 * pattern.hulls.radii[source],
+            shape.stroke or shape.colour,
+        )
+        for source, shapes in enumerate(pattern.elements)
+        for shape in shapes
+        for path in shape.paths
+    ]
+    elements, templates = _expand(np.bincount([row[0] for row in rows], minlength=len(pattern.elements)), grown.sources)
+    lines, at = _expand(np.array([len(row[1]) for row in rows]), templates)
+    offsets = np.concatenate([row[1] for row in rows])[at]
+    faces, spots, frames, arrived = _lay_out(grown, mesh, elements[lines], offsets)
+    starts = np.flatnonzero((lines[1:] == lines[:-1]) & arrived[1:] & arrived[:-1])
+    found = [(np.flatnonzero(arrived), faces[arrived], spots[arrived])]
+    mesh.walk(
+        faces[starts],
+        spots[starts],
+        np.diff(offsets)[starts].conj() * frames[starts],
+        lambda who, *where: found.append((starts[who], *where)),
+    )
+    owners, faces, spots = (np.concatenate(column) for column in zip(*found, strict=True))
+    order = np.argsort(owners, kind="stable")
+    owners, faces, spots = owners[order], faces[order], spots[order]
+    # A line that runs off an open border is broken there.
+    first = np.flatnonzero(np.append(True, (np.diff(lines[owners]) != 0) | (np.diff(owners) > 1)))[: len(owners)]
+    counts = np.diff(np.append(first, len(owners)))
+    kept, line = np.repeat(counts > 1, counts), lines[owners[first]][counts > 1]
+    pens, colours = np.array([row[2] for row in rows]), np.array([row[3] for row in rows])
+    return Lines(
+        mesh.lift(faces[kept], spots[kept]),
+        mesh.normals[faces[kept]],
+        counts[counts > 1],
+        elements[line],
+        pens[templates[line]] * grown.sizes[elements[line]],
+        colours[templates[line]],
+    )
+
+
+def drape_fills(grown: Grown, mesh: Mesh) -> Fills:
+    """Return the filled areas of the elements as small triangles with their corners on the surface."""
+    parts = []
+    for shapes in grown.pattern.elements:
+        flat = triangulate([replace(shape, stroke=None) for shape in shapes if shape.fill])
+        corners, colours = flat.corners, flat.colours
+        if len(corners):
+            fine = refine(planar.pairs(corners.ravel()), np.arange(corners.size).reshape(-1, 3), 2 * _step(grown, mesh))
+            corners, colours = (fine.vertices @ np.array([1, 1j]))[fine.faces], colours[fine.parents]
+        parts.append((corners, colours))
+    elements, at = _expand(np.array([len(corners) for corners, _ in parts]), grown.sources)
+    corners, colours = (np.concatenate(column)[at] for column in zip(*parts, strict=True))
+    faces, spots, _, _ = _lay_out(grown, mesh, np.repeat(elements, 3), corners.ravel())
+    return Fills(mesh.lift(faces, spots).reshape(-1, 3, 3), mesh.normals[faces].reshape(-1, 3, 3), colours)
+
+
+def element_frames(grown: Grown, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """Return each element's centre in its face, and what takes its own offsets, y up, to that face."""
+    centres = mesh.flatten(grown.faces, grown.positions - mesh.origins[grown.faces])
+    return centres, -1j * phase(mesh.flatten(grown.faces, grown.directions)) * grown.sizes
+
+
+def _lay_out(grown: Grown, mesh: Mesh, elements: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Walk from elements' centres to their own points. Return faces, spots, frames and who arrived."""
+    centres, frames = element_frames(grown, mesh)
+    parts = []
+    for chunk in np.array_split(np.arange(len(elements)), 1 + len(elements) // CHUNK):
+        own = elements[chunk]
+        faces, spots, turns, arrived = mesh.walk(grown.faces[own], centres[own], offsets[chunk].conj() * frames[own])
+        parts.append((faces, spots, turns * frames[own], arrived))
+    return tuple(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def _expand(counts: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Items lie in runs of `counts`. Return, for every item of the `chosen` runs, its choice and its index."""
+    owners, places = atlas.runs(counts[chosen])
+    return owners, (np.cumsum(counts) - counts)[chosen][owners] + places
+
+
+def _step(grown: Grown, mesh: Mesh) -> float:
+    """Return how far apart, in swatch units, to lay out a line's points: about one face."""
+    face = np.sqrt(2 * mesh.area / len(mesh.faces)) / (np.median(grown.sizes) if len(grown) else 1)
+    return float(max(min(face, grown.pattern.spacing), 2 * grown.pattern.hulls.radii.max() / MOST_STEPS))
+
+
+def _line(points: np.ndarray, pen: float, filled: bool) -> np.ndarray:
+    if len(points) == 1:
+        return points + np.array([-0.05, 0.05]) * pen
+    return np.append(points, points[0]) if filled and abs(points[0] - points[-1]) > 1e-9 else points

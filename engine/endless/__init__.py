@@ -1,0 +1,1 @@
+"""Endless: textures that never repeat, with any pixel found on its own."""

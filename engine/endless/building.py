@@ -1,0 +1,256 @@
+"""Prepare an endless texture (Kolář 2016, section 5.5.1, with the Wang tiles of 9.2.6).
+
+A repeatable tile comes first. Corners, then edges, then faces are painted over it in a version
+for every colour or combination of colours, so that none of the tile is left to repeat. Last come
+two sets of interchangeable patches, on corners and on edges, which cannot overlap because each
+stays inside its own block.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from .. import validate
+from ..errors import SwatchworkError
+from ..progress import Callback, Progress
+from ..raster import collage
+from ..raster.canvas import Canvas, Cut
+from ..raster.placer import Effort
+from ..raster.seams import FORBIDDEN
+from ..raster.source_map import Patch
+from ..raster.stock import Sourcing, Stock
+from .layout import ACROSS, CORNER, DOWN, FACE, Layout
+from .texture import GUTTER, EndlessTexture, Swap
+
+WORKING_SIDE = 256
+BLOCK = 0.56  # Of the swatch's shorter side.
+RICH, LEAN = Layout(3, (9, 3, 3, 1)), Layout(2, (8, 4, 4, 1))
+RICH_PIXELS, MOST_PIXELS, LARGEST_ATLAS = 4200**2, 7000**2, 16384
+MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighbours' gutters stay true.
+NOVELTY = 22.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
+CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
+Placed = tuple[int, int, Cut, float]
+"""A cut, where its centre lies, and how often it shows there."""
+
+
+def build_endless(
+    sample: Any,
+    seed: int = 0,
+    *,
+    lattice: Any = "auto",
+    mask: Any = None,
+    match: Sequence[Any] = (),
+    rotations: Sequence[float] = (),
+    mirror: bool = False,
+    progress: Callback | None = None,
+) -> EndlessTexture:
+    """Return a texture without end or repeat, from one (height, width, channels) swatch.
+
+    The options are those of `synthesize`. Add the swatch's other maps with `with_map`.
+    """
+    rng, report, image = validate.generator(seed), Progress(progress), validate.image(sample)
+    report(0)
+    stock = Stock(image, Sourcing(mask, match, rotations, mirror, (), lattice), WORKING_SIDE)
+    layout, block = _plan(stock)
+    stock.fit_lattice((2 * block[0], 2 * block[1]))
+    builder = _Builder(stock, block, rng, report.part(0, 0.1))
+    colours = range(layout.colours)
+    jobs = [(CORNER, (a,)) for a in colours] + [
+        (kind, pair[::-1]) for kind in (ACROSS, DOWN) for pair in product(colours, repeat=2)
+    ]
+    jobs += [(FACE, four[::-1]) for four in product(colours, repeat=4)]
+    grounds, swaps = [], []
+    for index, (kind, corners) in enumerate(jobs):
+        report(0.1 + 0.9 * index / len(jobs))
+        canvas = builder.paint(kind, corners, layout.colours)
+        grounds.append(builder.layers(canvas, kind))
+        if layout.variants[kind] > 1:
+            swaps += builder.swaps(canvas, kind, index, round(CANDIDATES_PER_VARIANT * layout.variants[kind]))
+    report(1)
+    texture = EndlessTexture(
+        {"color": (image, "color")}, layout, block, stock.factor, stock.views, grounds, swaps, [], notes=stock.notes
+    )
+    return texture.without(()).with_seed(seed)
+
+
+def _plan(stock: Stock) -> tuple[Layout, tuple[int, int]]:
+    """Choose how many blocks to make, and their size in working pixels."""
+    side = max(4 * MARGIN, BLOCK * min(stock.views[0].size))
+    layout = RICH if RICH.starts[-1] * (side * stock.factor) ** 2 <= RICH_PIXELS else LEAN
+    side = min(side, np.sqrt(MOST_PIXELS / layout.starts[-1]) / stock.factor)
+    if stock.lattice is None:
+        return layout, (round(side), round(side))
+    # Two blocks must hold whole periods: take the size that needs the least stretch for it.
+    lengths = np.arange(
+        max(4 * MARGIN, round(0.7 * side)),
+        max(round(1.15 * side), round(0.55 / np.abs(stock.lattice.waves).max(axis=0).min())) + 1,
+    )
+    block = []
+    for waves in stock.lattice.waves:
+        periods = 2 * np.outer(lengths, waves)
+        strain = np.linalg.norm((periods - np.round(periods)) @ stock.lattice.vectors, axis=1) / (2 * lengths)
+        block.append(int(lengths[(strain + 0.01 * np.abs(np.log(lengths / side))).argmin()]))
+    if (max(block) + 2 * GUTTER) * stock.factor * layout.columns > LARGEST_ATLAS:
+        raise SwatchworkError(
+            "The swatch's pattern is too large for a graphics card to hold as an endless texture. Shrink the swatch."
+        )
+    return layout, (block[0], block[1])
+
+
+class _Builder:
+    """Paints blocks in a frame whose origin is a corner's top left, one tile in from the canvas's."""
+
+    def __init__(self, stock: Stock, block: tuple[int, int], rng: np.random.Generator, progress: Progress) -> None:
+        self.sheet, self.block, self.rng = stock.sheet(), np.array(block), rng
+        self.tile = Canvas(self.sheet, (2 * block[0], 2 * block[1]), wraps=True)
+        collage.run(stock, self.tile, rng, 1.0, progress)
+        self.radius = stock.radius(self.sheet, 0.7 * max(block))
+        self.placer = stock.placer(self.sheet, self.radius, rng, Effort(candidates=48, cut_cells=(18, 54)))
+        self.placed: dict[tuple[int, tuple[int, ...]], list[Placed]] = {}
+        y, x = np.indices(6 * self.block[::-1], np.float32, sparse=True)
+        self.x, self.y = x + 0.5 - 2.5 * block[0], y + 0.5 - 2.5 * block[1]
+        """From the first corner's centre."""
+
+    def paint(self, kind: int, corners: tuple[int, ...], colours: int) -> Canvas:
+        """Return the canvas around a block, with all that it rests on and then its own patches."""
+        canvas = Canvas(self.sheet, (6 * int(self.block[0]), 6 * int(self.block[1])), wraps=False)
+        canvas.shown = np.tile(self.tile.shown, (3, 3))
+        canvas.flaws = self.tile.flaws[
+            np.ix_(
+                *(
+                    np.arange(n) * canvas.cell % length // canvas.cell
+                    for n, length in zip(canvas.flaws.shape, self.tile.shown.shape, strict=True)
+                )
+            )
+        ]
+        repetition = np.ones(canvas.shown.shape, np.float32)
+
+        def lay(x: int, y: int, cut: Cut, share: float) -> None:
+            canvas.paint(x, y, cut)
+            canvas.write(
+                x - len(cut.inside) // 2,
+                y - len(cut.inside) // 2,
+                np.full(cut.inside.shape, share, np.float32),
+                cut.inside,
+                repetition,
+            )
+
+        for other, indices, steps in _BENEATH[kind]:
+            across, down = 2 * self.block * steps
+            for x, y, cut, share in self.placed[other, tuple(corners[index] for index in indices)]:
+                lay(x + across, y + down, cut, share)
+        own, share, zone = (
+            self.placed.setdefault((kind, corners), []),
+            float(colours) ** -len(corners),
+            self._zone(kind),
+        )
+        for attempt in range(_ATTEMPTS[kind]):
+            canvas.price = np.where(zone, (share - repetition) * np.float32(NOVELTY / self.sheet.side), FORBIDDEN)
+            x, y = self._target(canvas, kind, zone, repetition - share, attempt)
+            if cut := self.placer.place(
+                canvas.window(x, y, self.radius if kind == CORNER else min(self.radius, round(0.75 * max(self.block)))),
+                2,
+                mend=True,
+            ):
+                own.append((x, y, cut, share))
+                lay(*own[-1])
+        return canvas
+
+    def swaps(self, canvas: Canvas, kind: int, ground: int, count: int) -> list[Swap]:
+        """Cut patches of many sizes for a block, and keep those whose worst seam is least."""
+        inside, found = self._inside(kind), []
+        canvas.price = np.where(inside, np.float32(-NOVELTY / self.sheet.side), FORBIDDEN)
+        for _ in range(count):
+            radius = max(3, round(min(self.radius, self.rng.uniform(0.3, 0.7) * min(self.block))))
+            x, y = (
+                (
+                    self._corner(kind)
+                    + self.block / 2
+                    + self.rng.uniform(-1, 1, 2) * np.maximum(self.block / 2 - 0.8 * radius, 0)
+                )
+                .astype(int)
+                .tolist()
+            )
+            cut = self.placer.place(canvas.window(x, y, radius), radius / 4)
+            if cut and len(cut.seam) and (patch := self._clipped(cut.patch(self.sheet, x, y), kind)):
+                found.append(Swap(ground, patch, float(np.quantile(cut.seam[:, 2], 0.98))))
+        return sorted(found, key=lambda swap: swap.worst_seam)[: int(np.ceil(KEPT * count))]
+
+    def layers(self, canvas: Canvas, kind: int) -> list[Patch]:
+        """Return the layers that show in a block and its gutter, in the slot's coordinates."""
+        shifts = [2 * self.block * steps for steps in product(range(4), repeat=2)]
+        tile = [
+            replace(p, x=p.x + int(dx), y=p.y + int(dy))
+            for p in self.tile.layers
+            if isinstance(p, Patch)
+            for dx, dy in shifts
+        ]
+        hidden, showing = np.zeros(self.block[::-1] + 2 * GUTTER, bool), []
+        for layer in reversed(tile + canvas.layers):
+            if isinstance(layer, Patch) and (patch := self._clipped(layer, kind)):
+                left, top, right, bottom = patch.box
+                if (patch.alpha * ~hidden[top:bottom, left:right]).any():
+                    showing.append(patch)
+                    # Only well inside an opaque patch, since masks are interpolated on a finer output.
+                    hidden[top:bottom, left:right] |= ndimage.minimum_filter(patch.alpha, 3) == 255
+        return showing[::-1]
+
+    def _corner(self, kind: int) -> np.ndarray:
+        return self.block * (2 + kind % 2, 2 + kind // 2)
+
+    def _clipped(self, patch: Patch, kind: int) -> Patch | None:
+        origin = self._corner(kind) - GUTTER
+        low, high = np.maximum(patch.box[:2], origin), np.minimum(patch.box[2:], origin + self.block + 2 * GUTTER)
+        if (low >= high).any():
+            return None
+        (left, top), (right, bottom) = low - patch.box[:2], high - patch.box[:2]
+        source = (patch.source[0] + float(left), patch.source[1] + float(top))
+        return Patch(
+            int(low[0] - origin[0]), int(low[1] - origin[1]), patch.alpha[top:bottom, left:right], patch.view, source
+        )
+
+    def _offsets(self, kind: int) -> tuple[np.ndarray, np.ndarray]:
+        return np.abs(self.x - kind % 2 * self.block[0]), np.abs(self.y - kind // 2 * self.block[1])
+
+    def _inside(self, kind: int) -> np.ndarray:
+        x, y = self._offsets(kind)
+        return (x < self.block[0] / 2 - MARGIN) & (y < self.block[1] / 2 - MARGIN)
+
+    def _zone(self, kind: int) -> np.ndarray:
+        """Return where a block's patches may lie without meeting any that are chosen independently."""
+        (x, y), (width, height) = self._offsets(kind), self.block
+        if kind == CORNER:
+            return (x < width - 1) & (y < height - 1)
+        if kind == FACE:
+            return self._inside(kind)
+        rhombus = x / width + y / height < 1 - MARGIN / min(width, height)
+        return rhombus & ((x < width / 2 - MARGIN) if kind == ACROSS else (y < height / 2 - MARGIN))
+
+    def _target(self, canvas: Canvas, kind: int, zone: np.ndarray, stale: np.ndarray, attempt: int) -> tuple[int, int]:
+        """Return where to try a patch: the block's centre, then what still repeats most, then the worst seam."""
+        if not attempt:
+            x, y = self._corner(kind) + self.block // 2
+            return int(x), int(y)
+        cell = canvas.cell
+        allowed = zone[::cell, ::cell]
+        need = stale[::cell, ::cell] if attempt < _ATTEMPTS[kind] / 2 else canvas.flaws**2
+        need = ndimage.uniform_filter(need * allowed, max(1, min(self.block) // 3 // cell))
+        row, column = np.unravel_index(
+            np.where(allowed, need * self.rng.uniform(0.6, 1, need.shape), -1).argmax(), need.shape
+        )
+        return int(column * cell), int(row * cell)
+
+
+_ATTEMPTS = {CORNER: 14, ACROSS: 7, DOWN: 7, FACE: 3}
+# What each kind of block rests on: the kind, which of its corners' colours, and how many tiles away.
+_BENEATH: dict[int, list[tuple[int, tuple[int, ...], tuple[int, int]]]] = {
+    CORNER: [],
+    ACROSS: [(CORNER, (0,), (0, 0)), (CORNER, (1,), (1, 0))],
+    DOWN: [(CORNER, (0,), (0, 0)), (CORNER, (1,), (0, 1))],
+    FACE: [(CORNER, (index,), (index % 2, index // 2)) for index in range(4)]
+    + [(ACROSS, (0, 1), (0, 0)), (ACROSS, (2, 3), (0, 1)), (DOWN, (0, 2), (0, 0)), (DOWN, (1, 3), (1, 0))],
+}

@@ -1,0 +1,1 @@
+"""Wrap: raster synthesis directly on a mesh."""

@@ -1,0 +1,143 @@
+"""Local charts: a neighbourhood of the surface laid flat in the swatch's pixels, following the field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import splu
+from scipy.spatial import cKDTree
+
+from ..raster.lattice import Lattice
+from ..surface.mesh import Mesh, phase
+from .phases import lattice_phases
+
+SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
+FOLLOWED, IGNORED = 0.6, 1.2  # Radians that the field may swing within one chart.
+MOST_STRETCH = 1.45
+
+
+@dataclass(frozen=True)
+class Chart:
+    faces: np.ndarray
+    corners: np.ndarray
+    """(faces, 3) complex: working pixels from the centre, y down."""
+    sound: np.ndarray
+    """Which faces lie flat without much stretch."""
+    phase: np.ndarray | None
+    """The (x, y) on the swatch's lattice that the centre lies at."""
+
+
+class Charts:
+    def __init__(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Lattice | None) -> None:
+        """`pixel_sizes` is a working pixel's world length on each face."""
+        lattice = lattice and _in_courses(lattice)
+        self.mesh, self.ups, self.pixel_sizes, self.lattice = mesh, ups, pixel_sizes, lattice
+        self._tree = cKDTree(mesh.centres)
+        self._longest = float(np.abs(mesh.edges).max())
+        # Cotangent weights, kept positive so that thin triangles cannot fold a chart.
+        opposite = -(np.roll(mesh.edges, -1, axis=1).conj() * np.roll(mesh.edges, 1, axis=1)).real
+        self._weights = (
+            np.clip(opposite / np.maximum(4 * mesh.areas, 1e-300)[:, None], 0.02, 20) * (mesh.areas > 0)[:, None]
+        )
+        self._steps = (mesh.edges * (1j * ups.conj() / pixel_sizes)[:, None]).conj()
+        self._phases = None
+        if lattice is not None:
+            self._phases = lattice_phases(mesh, self._steps, self._weights, lattice)
+            turned = self._phases[np.roll(mesh.faces, -1, axis=1)] * self._phases[mesh.faces].conj()
+            expected = np.stack([self._steps.real, self._steps.imag], axis=-1) @ lattice.waves
+            slip = np.angle(turned * np.exp(-2j * np.pi * expected)) / (2 * np.pi) @ lattice.vectors
+            self._steps = self._steps + slip @ np.array([1, 1j])
+        self._local = np.full(len(mesh.faces) + 1, -1)
+
+    def around(self, face: int, spot: complex, radius: float) -> Chart:
+        """Return the chart about a spot of a face, out to `radius` working pixels or a sharp bend."""
+        mesh = self.mesh
+        faces = self._region(face, spot, radius)
+        # Near a pole the field swings right round. There the centre's direction is carried on instead.
+        normal, up = mesh.normals[face], mesh.direction(np.array([face]), self.ups[[face]])[0]
+        normals = mesh.normals[faces]
+        carried = mesh.flatten(faces, up - (normals @ up / (1 + normals @ normal))[:, None] * (normals + normal))
+        swing = np.angle(self.ups[faces] * phase(carried).conj())
+        followed = np.clip((IGNORED - np.abs(swing)) / (IGNORED - FOLLOWED), 0, 1)
+        steps = self._steps[faces] * np.exp(-1j * swing * (1 - followed))[:, None]
+
+        vertices, local = np.unique(mesh.faces[faces], return_inverse=True)
+        local = local.reshape(-1, 3)
+        tails, heads, weights = local.ravel(), np.roll(local, -1, axis=1).ravel(), self._weights[faces].ravel()
+        rows, columns = (
+            np.concatenate([tails, heads, tails, heads, tails[:1]]),
+            np.concatenate([tails, heads, heads, tails, tails[:1]]),
+        )
+        matrix = sparse.csc_matrix((np.concatenate([weights, weights, -weights, -weights, [1]]), (rows, columns)))
+        pulls = [
+            np.bincount(heads, part, len(vertices)) - np.bincount(tails, part, len(vertices))
+            for part in (weights * steps.real.ravel(), weights * steps.imag.ravel())
+        ]
+        solved = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(
+            np.column_stack(pulls)
+        )
+        corners = (solved @ np.array([1, 1j]))[local]
+        corners, phase_at = self._in_step(faces, corners - corners[0].mean(), radius)
+        centre = apply_affine(affine(mesh.corners[faces[:1]], corners[:1]), np.array([spot]))[0]
+        corners -= centre
+
+        _, mirrored, even = (np.abs(part) * self.pixel_sizes[faces] for part in affine(mesh.corners[faces], corners))
+        sound = (even + mirrored < MOST_STRETCH) & (even - mirrored > 1 / MOST_STRETCH)
+        return Chart(
+            faces, corners, sound, None if phase_at is None else phase_at + np.array([centre.real, centre.imag])
+        )
+
+    def _region(self, face: int, spot: complex, radius: float) -> np.ndarray:
+        """Return the faces that can be reached from `face` within the radius, starting with it."""
+        mesh = self.mesh
+        centre = mesh.lift(np.array([face]), np.array([spot]))[0]
+        faces = np.array(
+            self._tree.query_ball_point(centre, 1.1 * radius * self.pixel_sizes[face] + 0.7 * self._longest), int
+        )
+        faces = np.append(face, faces[(mesh.normals[faces] @ mesh.normals[face] > SHARPEST_BEND) & (faces != face)])
+        self._local[faces] = np.arange(len(faces))
+        beside = self._local[mesh.twins[faces] // 3]
+        self._local[faces] = -1
+        linked = beside >= 0
+        graph = sparse.csr_matrix(
+            (np.ones(linked.sum()), beside[linked], np.append(0, np.cumsum(linked.sum(axis=1)))),
+            shape=(len(faces),) * 2,
+        )
+        return faces[csgraph.breadth_first_order(graph, 0, return_predecessors=False)]
+
+    def _in_step(self, faces: np.ndarray, corners: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray | None]:
+        """Bend a chart to agree with the surface's lattice phase; return it and its centre's phase."""
+        if self._phases is None or self.lattice is None:
+            return corners, None
+        places = np.stack([corners.real, corners.imag], axis=-1) @ self.lattice.waves
+        votes = self._phases[self.mesh.faces[faces]] * np.exp(-2j * np.pi * places)
+        weights = self.mesh.areas[faces, None] / (1 + (3 * np.abs(corners) / radius) ** 4)
+        centre = np.einsum("fc,fcw->w", weights, votes)
+        slip = np.angle(votes * centre.conj()) / (2 * np.pi)
+        # Around a fault in the courses the slip jumps by a period, so it is eased to nothing there.
+        slip = np.sign(slip) * np.minimum(np.abs(slip), 3 * (0.5 - np.abs(slip)))
+        return corners + slip @ self.lattice.vectors @ np.array([1, 1j]), np.angle(centre) / (
+            2 * np.pi
+        ) @ self.lattice.vectors
+
+
+def _in_courses(lattice: Lattice) -> Lattice:
+    """Return the same lattice with a vector along its rows, so that rows close into rings, not a spiral."""
+    if len(lattice.vectors) == 1:
+        return lattice
+    bases = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 1], [0, 1]], [[1, -1], [0, 1]]]) @ lattice.vectors
+    return Lattice(min(bases, key=lambda basis: abs(basis[0, 1]) / np.hypot(*basis[0])), lattice.strength)
+
+
+def affine(old: np.ndarray, new: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return (c, a, b) such that c + a z + b conj(z) takes each (n, 3) triangle `old` to `new`."""
+    (p, q), (u, v) = (old[:, 1:] - old[:, :1]).T, (new[:, 1:] - new[:, :1]).T
+    area = p * q.conj() - q * p.conj()
+    area = np.where(area == 0, np.inf, area)
+    a, b = (u * q.conj() - v * p.conj()) / area, (v * p - u * q) / area
+    return new[:, 0] - a * old[:, 0] - b * old[:, 0].conj(), a, b
+
+
+def apply_affine(maps: tuple[np.ndarray, ...], points: np.ndarray) -> np.ndarray:
+    return maps[0] + maps[1] * points + maps[2] * points.conj()

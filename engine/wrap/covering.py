@@ -1,0 +1,194 @@
+"""Cover a surface with patches, each chosen and cut in its own chart by Texture's placer."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from ..progress import Progress
+from ..raster.canvas import EMPTY, OUTSIDE, USAGE_REACH, Cut, Window
+from ..raster.placer import Placer
+from ..raster.seams import FORBIDDEN
+from ..raster.source_map import Patch
+from ..surface.atlas import runs
+from .charts import Chart, Charts, affine, apply_affine
+
+SITES_PER_RADIUS = 36
+SMALLEST_SHARE = 0.25  # Patches shrink to this share of their radius where the surface bends.
+
+
+@dataclass(frozen=True)
+class Laid:
+    """A patch on the surface: its mask and source, and the chart that places it."""
+
+    patch: Patch
+    faces: np.ndarray
+    corners: np.ndarray
+
+
+@dataclass
+class _Neighbourhood:
+    chart: Chart
+    sites: np.ndarray
+    places: np.ndarray
+    """The sites in the chart."""
+    radius: int
+
+
+class Covering:
+    """The surface's canvas is a cloud of sites, each holding the sheet index that it shows."""
+
+    def __init__(self, charts: Charts, placer: Placer, radius: int, core: float) -> None:
+        self.charts, self.placer, self.sheet, self.radius, self.core = charts, placer, placer.sheet, radius, core
+        mesh, self.rng = charts.mesh, placer.rng
+        self.step = max(1, round(radius / SITES_PER_RADIUS))
+        per_area = 1 / (self.step * charts.pixel_sizes) ** 2
+        faces, spots = mesh.scatter(int(mesh.areas @ per_area), self.rng, per_area)
+        # Every face has a site, so that even the smallest loose part gets a patch.
+        lacking = np.flatnonzero((np.bincount(faces, minlength=len(mesh.faces)) == 0) & (mesh.areas > 0))
+        faces, spots = np.append(faces, lacking), np.append(spots, mesh.corners[lacking].mean(axis=1))
+        order = np.argsort(faces, kind="stable")
+        self.faces, self.spots = faces[order], spots[order].astype(np.complex64)
+        self.counts = np.bincount(faces, minlength=len(mesh.faces))
+        self.firsts = np.cumsum(self.counts) - self.counts
+        self.shown = np.full(len(faces), EMPTY, np.int32)
+        self.flaws = np.zeros(len(faces), np.float32)
+        self._scouts = self.rng.permutation(len(faces))[: max(64, len(faces) // 40)]
+        self._scout_tree = cKDTree(self._points(self._scouts))
+        self.laid: list[Laid] = []
+
+    def fill(self, progress: Progress) -> None:
+        """Lay patches outward from what is covered until no site is empty."""
+        front, done = [np.zeros(0, int)], 0
+        for site in self._empty_sites(front):
+            near = self._neighbourhood(site)
+            # A centre a little way into the empty area lets the patch cover more of it.
+            empty = (self.shown[near.sites] == EMPTY) & (np.abs(near.places) < 0.75 * self._core(near))
+            if empty.sum() > 20:
+                site = near.sites[empty][np.abs(near.places[empty] - 1.6 * near.places[empty].mean()).argmin()]
+                near = self._neighbourhood(site)
+            before = int((self.shown[near.sites] == EMPTY).sum())
+            if cut := self.placer.place(self._window(site, near), self._core(near)):
+                self._paint(near, cut)
+            if self.shown[site] == EMPTY:  # Nothing fits this speck; it will take its neighbours' colour.
+                self.shown[site] = OUTSIDE
+            front.append(
+                near.sites[self.shown[near.sites] == EMPTY][
+                    np.argsort(np.abs(near.places[self.shown[near.sites] == EMPTY]))
+                ]
+            )
+            done += before - len(front[-1])
+            progress(done / len(self.shown))
+
+    def mend(self, attempts: int, progress: Progress) -> None:
+        """Try patches over seams, the worst most often, and keep those that leave less to see."""
+        for done in range(attempts):
+            progress(done / attempts)
+            if done % 16 == 0:
+                seams = np.flatnonzero(self.flaws)
+            weights = self.flaws[seams].astype(float) ** 3
+            if not weights.any():
+                return
+            site = int(self.rng.choice(seams, p=weights / weights.sum()))
+            near = self._neighbourhood(site, (self.radius, max(3, self.radius // 2))[done % 2])
+            if cut := self.placer.place(self._window(site, near), near.radius / 8, mend=True):
+                self._paint(near, cut)
+
+    def _empty_sites(self, front: list[np.ndarray]) -> Iterator[int]:
+        """Yield an empty site beside the oldest patch that has one, or else anywhere."""
+        while True:
+            while front:
+                waiting = front[0][self.shown[front[0]] == EMPTY]
+                if len(waiting):
+                    front[0] = waiting
+                    yield int(waiting[0])
+                else:
+                    front.pop(0)
+            if not len(empty := np.flatnonzero(self.shown == EMPTY)):
+                return
+            front.append(self.rng.permutation(empty)[:200])
+
+    def _points(self, sites: np.ndarray) -> np.ndarray:
+        return self.charts.mesh.lift(self.faces[sites], self.spots[sites])
+
+    def _core(self, near: _Neighbourhood) -> float:
+        return self.core * near.radius / self.radius
+
+    def _neighbourhood(self, site: int, radius: int | None = None) -> _Neighbourhood:
+        """Return the largest chart about a site whose middle lies flat."""
+        radius, mesh = radius or self.radius, self.charts.mesh
+        while True:
+            chart = self.charts.around(self.faces[site], complex(self.spots[site]), radius)
+            middle = np.abs(chart.corners).min(axis=1) < 0.6 * radius
+            strained = (
+                mesh.areas[chart.faces[middle & ~chart.sound]].sum() > 0.1 * mesh.areas[chart.faces[middle]].sum()
+            )
+            if not strained or radius * 0.65 < max(4, SMALLEST_SHARE * self.radius):
+                break
+            radius = round(radius * 0.65)
+        # Better a stretched core than a hole.
+        usable = chart.sound | (np.abs(chart.corners).min(axis=1) < self.core * radius / self.radius)
+        usable[0] = True
+        chart = Chart(chart.faces[usable], chart.corners[usable], chart.sound[usable], chart.phase)
+        owners, places = runs(self.counts[chart.faces])
+        sites = self.firsts[chart.faces][owners] + places
+        flat = apply_affine(
+            tuple(part.astype(np.complex64)[owners] for part in affine(mesh.corners[chart.faces], chart.corners)),
+            self.spots[sites],
+        )
+        within = np.maximum(np.abs(flat.real), np.abs(flat.imag)) < radius
+        return _Neighbourhood(chart, sites[within], flat[within], radius)
+
+    def _window(self, site: int, near: _Neighbourhood) -> Window:
+        """Rebuild the picture around a site from the sites near it."""
+        radius, step, shown = near.radius, self.step, self.shown[near.sites]
+        columns, rows = np.round(near.places.real).astype(np.int32), np.round(near.places.imag).astype(np.int32)
+        side = 2 * radius // step + 1
+        nearest = np.full((side, side), -1)
+        nearest[(rows + radius) // step, (columns + radius) // step] = np.arange(len(shown))
+        distance, found = ndimage.distance_transform_edt(nearest < 0, return_indices=True)
+        nearest, beyond = nearest[tuple(found)], distance > 2.3
+        # Each site continues its own patch over the pixels that it is nearest to.
+        centres = np.where(shown >= 0, shown - (rows * self.sheet.width + columns), shown)[nearest]
+        cells, span = np.arange(2 * radius + 1) // step, np.arange(-radius, radius + 1)
+        painted = ((shown[nearest] >= 0) & ~beyond)[cells][:, cells]
+        empty = np.where(beyond, OUTSIDE, shown[nearest]).astype(np.int32)[cells][:, cells]
+        picture = np.where(painted, centres[cells][:, cells] + self.sheet.offsets(span, span), empty)
+        scouts = self._scout_tree.query_ball_point(
+            self._points(np.array([site]))[0],
+            0.8 * USAGE_REACH * self.sheet.side * self.charts.pixel_sizes[self.faces[site]],
+        )
+        used = self.shown[self._scouts[scouts]]
+        flawed = self.flaws[near.sites] > 0
+        flaws = np.column_stack([rows[flawed] + radius, columns[flawed] + radius, self.flaws[near.sites[flawed]]])
+        return Window(
+            picture,
+            self.sheet.overuse(used[used >= 0]),
+            flaws,
+            self._price(near, beyond, nearest)[cells][:, cells],
+            phase=near.chart.phase,
+        )
+
+    def _price(self, near: _Neighbourhood, beyond: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+        """Lock what lies past the chart's end where the surface goes on. An open border is no obstacle."""
+        mesh, faces = self.charts.mesh, near.chart.faces
+        twins = mesh.twins[faces]
+        goes_on = faces[((twins >= 0) & ~np.isin(twins // 3, faces)).any(axis=1)]
+        locked = beyond & np.isin(self.faces[near.sites], goes_on)[nearest]
+        locked = ndimage.binary_dilation(locked, iterations=3) & (self.shown[near.sites][nearest] >= 0) | locked
+        locked[tuple(slice(n // 2 - 1, n // 2 + 2) for n in locked.shape)] = False
+        return np.where(locked, FORBIDDEN, np.float32(0))
+
+    def _paint(self, near: _Neighbourhood, cut: Cut) -> None:
+        columns, rows = np.round(near.places.real).astype(int), np.round(near.places.imag).astype(int)
+        inside = cut.inside[rows + near.radius, columns + near.radius]
+        self.shown[near.sites[inside]] = cut.source + rows[inside] * self.sheet.width + columns[inside]
+        self.flaws[near.sites[inside]] = 0
+        if len(cut.seam):
+            closest = cKDTree(np.column_stack([rows, columns]), balanced_tree=False).query(
+                cut.seam[:, :2] - near.radius
+            )[1]
+            np.add.at(self.flaws, near.sites[closest], cut.seam[:, 2])
+        self.laid.append(Laid(cut.patch(self.sheet, 0, 0), near.chart.faces, near.chart.corners.astype(np.complex64)))

@@ -1,0 +1,199 @@
+"""Wrap: a swatch synthesized on a mesh, as an image in the mesh's UVs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .. import validate
+from ..errors import SwatchworkError
+from ..progress import Callback, Progress
+from ..raster import collage, pixels
+from ..raster.result import Synthesis
+from ..raster.source_map import Layer
+from ..raster.stock import CORE, Sourcing, Stock
+from ..surface import atlas
+from ..surface.fields import checked_uvs, flat_directions
+from ..surface.mesh import Mesh
+from ..surface.refine import refine
+from .charts import Charts
+from .covering import Covering, Laid
+from .texels import Atlas, AtlasMap, Texels
+
+WORKING_SIDE = 256
+EDGES_PER_RADIUS = 5
+SPACING_SHARE = 0.8  # Of Texture's: smaller patches follow a field and a bend more closely.
+MOST_PATCHES = 20_000
+SMALLEST_SIZE = 0.2
+CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
+
+
+@dataclass(eq=False)
+class Wrapped(Synthesis):
+    """The result for the first UDIM tile, with `tiles` holding every tile's."""
+
+    tiles: dict[int, Synthesis] = field(default_factory=dict, repr=False)
+
+
+def synthesize_on_mesh(
+    sample: Any,
+    vertices: Any,
+    faces: Any,
+    uvs: Any,
+    size: tuple[int, int],
+    *,
+    scale: float,
+    directions: Any = None,
+    seed: int = 0,
+    sizes: Any = None,
+    second: Any = None,
+    mix: Any = None,
+    heights: Sequence[Any] | None = None,
+    patch_size: int | None = None,
+    lattice: Any = "auto",
+    mask: Any = None,
+    match: Sequence[Any] = (),
+    rotations: Sequence[float] = (),
+    mirror: bool = False,
+    effort: float = 1.0,
+    progress: Callback | None = None,
+) -> Wrapped:
+    """Return `size` (width, height) images in `uvs` (faces, 3, 2) that cover the mesh with the swatch.
+
+    scale: the world length that the swatch's width covers.
+    directions: (faces, 3) where the swatch's "up" points; +Z by default.
+    sizes: (vertices,) multiplies the scale from place to place.
+    second, mix: another swatch, and (vertices,) its share of the area from 0 to 1. `apply` then
+        takes a list of two maps. The higher one shows first; `heights` gives a height map for
+        each, or None to go by brightness.
+    The other options are those of `synthesize`, and apply to the first swatch.
+    """
+    size, rng, report = validate.size(size), validate.generator(seed), Progress(progress)
+    scale, given = validate.positive(scale, "The scale"), Mesh(vertices, faces)
+    corners = checked_uvs(given, uvs)
+    if (second is None) != (mix is None):
+        raise SwatchworkError("Mixing needs both a second swatch and a field that says where it goes.")
+    if fault := atlas.fault(corners, given.areas):
+        raise SwatchworkError(f"The mesh {fault}, so an image cannot hold its texture. Unwrap it first.")
+    report(0)
+    stocks = [Stock(sample, Sourcing(mask, match, rotations, mirror, (), lattice, patch_size), WORKING_SIDE)]
+    if second is not None:
+        stocks.append(Stock(second, Sourcing(), WORKING_SIDE))
+    scaled = (
+        np.ones(len(given.vertices))
+        if sizes is None
+        else np.maximum(given.per_vertex(sizes, "The size field"), SMALLEST_SIZE)
+    )
+    shares = None if mix is None else given.per_vertex(mix, "The mix")
+
+    sheets = [stock.sheet() for stock in stocks]
+    spacings = [
+        max(3.0, stock.spacing(sheet) * (1 if patch_size else SPACING_SHARE))
+        for stock, sheet in zip(stocks, sheets, strict=True)
+    ]
+    pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
+    reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
+    room = float(given.areas @ scaled[given.given_faces].mean(axis=1) ** -2)
+    if (count := room / reach**2) > MOST_PATCHES:
+        raise SwatchworkError(
+            f"A scale of {scale:.3g} would take about {count:,.0f} patches, over the limit of {MOST_PATCHES:,}. "
+            f"Use a scale of {1.01 * scale * np.sqrt(count / MOST_PATCHES):.3g} or more, or Endless."
+        )
+    fine = refine(given.vertices, given.given_faces, 1.4 * reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_RADIUS)
+    mesh = Mesh(fine.vertices, fine.faces)
+    wanted = given.direction(slice(None), flat_directions(given, directions))[fine.parents]
+    local = fine.at_corners(scaled[given.given_faces]).mean(axis=1)
+    coverings = []
+    for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
+        part = report.part(0.05 + 0.8 * index / len(stocks), 0.05 + 0.8 * (index + 1) / len(stocks))
+        care, mends = collage.choose_effort(
+            sheet, max(room / (spacing * pixel) ** 2, collage.SMALL_RESULT + 1), validate.positive(effort, "The effort")
+        )
+        radius = collage.spread(stock, sheet, spacing, mends)
+        covering = Covering(
+            Charts(mesh, flat_directions(mesh, wanted), pixel * local, stock.lattice),
+            stock.placer(sheet, radius, rng, care),
+            radius,
+            CORE * spacing,
+        )
+        covering.fill(part.part(0, 0.6))
+        covering.mend(mends, part.part(0.6, 1))
+        coverings.append(covering.laid)
+
+    def wound(values: np.ndarray) -> np.ndarray:
+        at_corners = fine.at_corners(values)
+        at_corners[mesh.flipped] = at_corners[mesh.flipped, ::-1]
+        return at_corners
+
+    tiles, fine_uvs = {}, wound(corners)
+    numbers = atlas.udim_tiles(corners)
+    for done, number in enumerate(numbers):
+        report(0.85 + 0.15 * done / len(numbers))
+        texels = Atlas(atlas.in_pixels(fine_uvs, size, number), size)
+        source_map = _source_map(
+            texels, stocks, coverings, None if shares is None else wound(shares[given.given_faces]), heights
+        )
+        tiles[number] = Synthesis(
+            "collage", source_map, sample if second is None else [*stocks[0].images, *stocks[1].images]
+        )
+    report(1)
+    first = tiles[numbers[0]]
+    return Wrapped(
+        first.method, first._map, first._sample, [note for stock in stocks for note in stock.notes], tiles=tiles
+    )
+
+
+def _source_map(
+    texels: Atlas,
+    stocks: list[Stock],
+    coverings: list[list[Laid]],
+    shares: np.ndarray | None,
+    heights: Sequence[Any] | None,
+) -> AtlasMap:
+    views, sizes, groups = [], list[tuple[int, int]](), []
+    painted = np.zeros(texels.size[0] * texels.size[1], bool)
+    for stock, laid in zip(stocks, coverings, strict=True):
+        layers, reached = texels.layers(laid, stock.factor, len(views))
+        views += [replace(view, swatch=view.swatch + len(sizes)) for view in stock.views]
+        sizes += stock.sizes
+        groups.append(layers)
+        painted[texels.texels[reached]] = True
+    nearest = atlas.nearest_covered(painted.reshape(texels.size[::-1])) if painted.any() else None
+    result = AtlasMap(texels.size, texels.size, sizes, views, nearest=nearest)
+    if shares is not None:
+        groups = _mixed(texels, result, stocks, groups, shares, heights or (None, None))
+    result.layers = list[Layer](layer for layers in groups for layer in layers)
+    return result
+
+
+def _mixed(
+    texels: Atlas,
+    blank: AtlasMap,
+    stocks: list[Stock],
+    groups: list[list[Texels]],
+    shares: np.ndarray,
+    heights: Sequence[Any],
+) -> list[list[Texels]]:
+    """Weigh two coverings so that the second shows where it stands higher, over its share of the area."""
+    if len(heights) != 2:
+        raise SwatchworkError("Give one height map, or None, for each of the two swatches.")
+    reliefs = []
+    for stock, height in zip(stocks, heights, strict=True):
+        for image in stock.small if height is None else [validate.image(height, "The height map")] * len(stock.small):
+            relief = pixels.luminance(pixels.shrink(image, WORKING_SIDE))
+            relief = pixels.blur(relief, min(relief.shape) / 150)
+            reliefs.append((relief - relief.mean()) / (relief.std() + 1e-6))
+    first, second = (
+        replace(blank, layers=list(layers)).replay(reliefs, kind="data").ravel()[texels.texels] for layers in groups
+    )
+    lead = first - second
+    ranks = np.interp(
+        lead, np.quantile(lead[:: 1 + len(lead) // 100_000], np.linspace(0, 1, 65)), np.linspace(0, 1, 65)
+    )
+    shown = np.zeros(texels.size[0] * texels.size[1], np.float32)
+    shown[texels.texels] = np.clip((texels.at_texels(shares) * (1 + CHANGEOVER) - ranks) / CHANGEOVER, 0, 1)
+    return [
+        [layer.weighed(weights[layer.targets]) for layer in layers]
+        for layers, weights in zip(groups, (1 - shown, shown), strict=True)
+    ]
