@@ -9,6 +9,7 @@ from ..surface.mesh import Mesh, phase
 from ..surface.refine import refine
 from . import planar
 from .grown import Grown
+from .shapes import Shape
 from .triangles import triangulate
 
 CHUNK = 300_000
@@ -27,6 +28,8 @@ class Lines:
     radii: np.ndarray
     colours: np.ndarray
     """(lines, 4) sRGB and opacity."""
+    fills: np.ndarray
+    """The same for what each line encloses; clear if it is not filled."""
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,15 @@ class Fills:
 
 
 def drape_lines(grown: Grown, mesh: Mesh) -> Lines:
-    """Return each element's outlines, split wherever they cross an edge. A dot is a very short line."""
+    """Return each element's outlines, split wherever they cross an edge. A dot is a ring with no hole."""
     pattern, step = grown.pattern, _step(grown, mesh)
     rows = [
         (
             source,
-            planar.along(_line(path.points, shape.pen, bool(shape.fill)), step),
-            shape.pen or 0.02 * pattern.hulls.radii[source],
+            planar.along(_line(path.points, shape), step),
+            _pen(path.points, shape, pattern.hulls.radii[source]),
             shape.stroke or shape.colour,
+            shape.fill or (0, 0, 0, 0),
         )
         for source, shapes in enumerate(pattern.elements)
         for shape in shapes
@@ -78,6 +82,7 @@ def drape_lines(grown: Grown, mesh: Mesh) -> Lines:
         elements[line],
         pens[templates[line]] * grown.sizes[elements[line]],
         colours[templates[line]],
+        np.array([row[4] for row in rows], float)[templates[line]],
     )
 
 
@@ -126,7 +131,12 @@ def _step(grown: Grown, mesh: Mesh) -> float:
     return float(max(min(face, grown.pattern.spacing), 2 * grown.pattern.hulls.radii.max() / MOST_STEPS))
 
 
-def _line(points: np.ndarray, pen: float, filled: bool) -> np.ndarray:
+def _line(points: np.ndarray, shape: Shape) -> np.ndarray:
     if len(points) == 1:
-        return points + np.array([-0.05, 0.05]) * pen
-    return np.append(points, points[0]) if filled and abs(points[0] - points[-1]) > 1e-9 else points
+        return points + shape.pen / 2 * np.exp(2j * np.pi * np.arange(9) / 8)
+    return np.append(points, points[0]) if shape.fill and abs(points[0] - points[-1]) > 1e-9 else points
+
+
+def _pen(points: np.ndarray, shape: Shape, radius: float) -> float:
+    """Return a line's half width. A fill with no stroke gets a hairline."""
+    return shape.pen / (2 if len(points) == 1 else 1) or 0.02 * radius

@@ -1,6 +1,6 @@
 """Draw grown elements as a camera sees them, as SVG with hidden lines removed, for plotters and print."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,26 +57,26 @@ def _visible_shapes(grown: Grown, mesh: Mesh, camera: Camera, depths: "_DepthMap
     seen = depths.sees(points, lines.normals[at], radii[at])
     needed = seen & ((places == 0) | ~np.roll(seen, 1) | ~np.roll(seen, -1))
     breaks = np.flatnonzero((np.diff(owners[at]) != 0) | (np.diff(seen) != 0)) + 1
-    filled = {
-        (source, shape.fill): shape.even_odd
-        for source, shapes in enumerate(grown.pattern.elements)
-        for shape in shapes
-        if shape.fill and not shape.stroke
-    }
     shapes: list[Shape] = []
     last = -1
     for run in np.split(np.arange(len(at)), breaks) if len(at) else ():
         if not seen[run[0]] or len(run) < 2:
             continue
         line, path = owners[at[run[0]]], Path.through(page[run[needed[run]]])
-        red, green, blue, alpha = lines.colours[line].tolist()
-        colour, element = (red, green, blue, alpha), lines.elements[line]
-        if (grown.sources[element], colour) not in filled:
-            shapes.append(Shape((path,), None, colour, float(widths[run].mean()), "round", "round"))
-        elif element == last and shapes[-1].fill == colour:  # A hole joins the outline before it.
-            shapes[-1] = Shape((*shapes[-1].paths, path), colour, even_odd=filled[grown.sources[element], colour])
+        stroke, fill = ((r, g, b, a) for r, g, b, a in (lines.colours[line].tolist(), lines.fills[line].tolist()))
+        shape = Shape(
+            (path,), fill if fill[3] else None, stroke, float(widths[run].mean()), "round", "round", even_odd=True
+        )
+        element = lines.elements[line]
+        if (
+            shape.fill
+            and element == last
+            and shapes[-1].fill == fill
+            and shapes[-1].paths[0].encloses(path.points[:1])[0]
+        ):
+            shapes[-1] = replace(shapes[-1], paths=(*shapes[-1].paths, path))  # A hole in the outline before it.
         else:
-            shapes.append(Shape((path,), colour))
+            shapes.append(shape)
         last = element
     return shapes
 

@@ -27,12 +27,13 @@ from .layout import ACROSS, CORNER, DOWN, FACE, Layout
 from .texture import GUTTER, EndlessTexture, Swap
 
 WORKING_SIDE = 256
-BLOCK = 0.56  # Of the swatch's shorter side.
+BLOCK = 0.6  # Of the swatch's shorter side.
 RICH, LEAN = Layout(3, (9, 3, 3, 1)), Layout(2, (8, 4, 4, 1))
 RICH_PIXELS, MOST_PIXELS, LARGEST_ATLAS = 4200**2, 7000**2, 16384
 MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighbours' gutters stay true.
-NOVELTY = 22.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
+NOVELTY = 45.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
 CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
+BALANCING, DRIFT_LIMIT, FORGETTING = 0.4, 2.0, 0.9
 Placed = tuple[int, int, Cut, float]
 """A cut, where its centre lies, and how often it shows there."""
 
@@ -72,7 +73,16 @@ def build_endless(
             swaps += builder.swaps(canvas, kind, index, round(CANDIDATES_PER_VARIANT * layout.variants[kind]))
     report(1)
     texture = EndlessTexture(
-        {"color": (image, "color")}, layout, block, stock.factor, stock.views, grounds, swaps, [], notes=stock.notes
+        {"color": (image, "color")},
+        layout,
+        block,
+        stock.factor,
+        stock.views,
+        grounds,
+        swaps,
+        [],
+        regular=stock.lattice is not None,
+        notes=stock.notes,
     )
     return texture.without(()).with_seed(seed)
 
@@ -108,8 +118,17 @@ class _Builder:
         self.sheet, self.block, self.rng = stock.sheet(), np.array(block), rng
         self.tile = Canvas(self.sheet, (2 * block[0], 2 * block[1]), wraps=True)
         collage.run(stock, self.tile, rng, 1.0, progress)
+        usable = (self.sheet.room > 0)[..., None].astype(np.float32)
+        sums = ndimage.uniform_filter(
+            np.concatenate([self.sheet.features[..., :3] * usable, usable], axis=3),
+            (1, *(max(1, self.sheet.side // 7),) * 2, 1),
+        )
+        self.tones = sums[..., :3] / np.maximum(sums[..., 3:], 0.01)
         self.radius = stock.radius(self.sheet, 0.7 * max(block))
-        self.placer = stock.placer(self.sheet, self.radius, rng, Effort(candidates=48, cut_cells=(18, 54)))
+        self.placer = stock.placer(self.sheet, self.radius, rng, Effort(candidates=48, cut_cells=(18, 54)), self.tones)
+        self.placer.guidance *= BALANCING
+        self.drift = np.zeros((4, *(6 * self.block[::-1]), 3), np.float32)
+        """For each kind of block, the summed tones of its versions so far."""
         self.placed: dict[tuple[int, tuple[int, ...]], list[Placed]] = {}
         y, x = np.indices(6 * self.block[::-1], np.float32, sparse=True)
         self.x, self.y = x + 0.5 - 2.5 * block[0], y + 0.5 - 2.5 * block[1]
@@ -148,6 +167,13 @@ class _Builder:
             float(colours) ** -len(corners),
             self._zone(kind),
         )
+        # Every version must match the same surroundings, so all tend to be dark in the same places,
+        # which shows from afar as a grid. Each is steered against the drift of those before it.
+        canvas.guide = (
+            None
+            if self.placer.lattices
+            else -np.clip(self.drift[kind] + self._tones(canvas), -DRIFT_LIMIT, DRIFT_LIMIT)
+        )
         for attempt in range(_ATTEMPTS[kind]):
             canvas.price = np.where(zone, (share - repetition) * np.float32(NOVELTY / self.sheet.side), FORBIDDEN)
             x, y = self._target(canvas, kind, zone, repetition - share, attempt)
@@ -158,7 +184,12 @@ class _Builder:
             ):
                 own.append((x, y, cut, share))
                 lay(*own[-1])
+        self.drift[kind] = FORGETTING * self.drift[kind] + self._tones(canvas)
+        canvas.guide = None
         return canvas
+
+    def _tones(self, canvas: Canvas) -> np.ndarray:
+        return self.tones.reshape(-1, 3).take(canvas.shown, axis=0)
 
     def swaps(self, canvas: Canvas, kind: int, ground: int, count: int) -> list[Swap]:
         """Cut patches of many sizes for a block, and keep those whose worst seam is least."""

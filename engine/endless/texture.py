@@ -46,6 +46,8 @@ class EndlessTexture:
     """For each atlas entry, the interchangeable patches on it."""
     seed: int = 0
     rejected: frozenset[int] = frozenset()
+    regular: bool = False
+    """Whether it keeps a lattice."""
     notes: list[str] = field(default_factory=list)
     _atlases: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
 
@@ -119,6 +121,13 @@ class EndlessTexture:
         checked = validate.image(image, "The map")
         check_proportions(checked, self.swatch_size, f"The {name} map")
         return replace(self, maps={**self.maps, name: (checked, kind)}, _atlases={})
+
+    def only(self, name: str) -> "EndlessTexture":
+        """Return one map on its own, with a cache of its own that goes when it does."""
+        image, kind = self.maps[validate.choice(name, self.maps, "map")]
+        if image.shape[1::-1] != self.swatch_size:
+            image = pixels.to_depth(pixels.resize(image, self.swatch_size), image.dtype)
+        return replace(self, maps={name: (image, kind)}, _atlases={})
 
     def with_seed(self, seed: int) -> "EndlessTexture":
         """Return another endless arrangement of the same blocks."""

@@ -58,6 +58,7 @@ def to_bytes(texture: EndlessTexture) -> bytes:
         "arrangements": texture.arrangements,
         "rejected": sorted(texture.rejected),
         "seed": texture.seed,
+        "regular": texture.regular,
     }
     arrays = {"masks": np.concatenate([patch.alpha.ravel() for patch in patches])}
     arrays |= {f"map{index}": image for index, (image, _) in enumerate(texture.maps.values())}
@@ -182,6 +183,7 @@ def _texture(header: dict[str, Any], archive: zipfile.ZipFile) -> EndlessTexture
         arrangements,
         int(header["seed"]),
         frozenset(map(int, header["rejected"])),
+        bool(header["regular"]),
     )
     for name, (image, _) in maps.items():
         check_proportions(image, texture.swatch_size, f"The {name} map")

@@ -50,6 +50,25 @@ def encode_srgb(values: np.ndarray) -> np.ndarray:
     return np.where(values > 0.0031308, 1.055 * np.maximum(values, 0) ** (1 / 2.4) - 0.055, values * 12.92)
 
 
+def from_linear(image: np.ndarray, premultiplied: bool = True) -> np.ndarray:
+    """Return a linear float image display-encoded, with straight alpha. Its range is not clipped."""
+    result = image.astype(np.float32)
+    with np.errstate(invalid="ignore"):
+        if premultiplied and has_alpha(image):
+            result[..., :-1] /= np.where(result[..., -1:] > 0, result[..., -1:], 1)
+        colour(result)[...] = encode_srgb(colour(result))
+    return result
+
+
+def to_linear(image: np.ndarray) -> np.ndarray:
+    """Undo `from_linear`."""
+    result = to_float(image).copy()
+    colour(result)[...] = decode_srgb(colour(result))
+    if has_alpha(image):
+        result[..., :-1] *= np.maximum(result[..., -1:], 0)
+    return result
+
+
 def to_lab(rgb: np.ndarray) -> np.ndarray:
     """Convert sRGB in 0..1 to CIELab."""
     xyz = decode_srgb(rgb) @ _TO_XYZ.T.astype(np.float32)

@@ -60,7 +60,7 @@ class Placer:
         self.sheet, self.rng, self.effort = sheet, rng, effort
         self.lattices, self.tolerance = lattices, tolerance
         self.search = PatchSearch(sheet, radius)
-        self.radius, self.evenness = radius, EVENNESS
+        self.radius, self.evenness, self.guidance = radius, EVENNESS, GUIDANCE
         self._jumps: deque[int] = deque(maxlen=REMEMBERED_JUMPS)
         self._has_objects = bool(sheet.owner.any())
         self._objects = np.array(
@@ -133,7 +133,7 @@ class Placer:
         scores = search.errors(sheet.look(shown, smooth=True), weights) / (search.typical + 1e-6)
         if self.guide_search is not None and window.guide is not None:
             errors = self.guide_search.errors(window.guide[grid], distance <= max(core, 0.4 * radius))
-            scores += 2 * errors / (self.guide_search.typical + 1e-6)
+            scores += 2 * self.guidance / GUIDANCE * errors / (self.guide_search.typical + 1e-6)
         places = search.places
         scores += 0.15 * window.overuse[sheet.cells[places]] + 0.03 * self.rng.random(places.shape, np.float32)
         if mend and radius < self.radius:
@@ -187,7 +187,7 @@ class Placer:
             wanted = window.guide[where].reshape(*old.shape, planes.shape[1])
             worse = mismatch(planes.take(new, axis=0, mode="clip"), wanted)
             worse -= np.where(old >= 0, mismatch(planes.take(old, axis=0, mode="clip"), wanted), 0)
-            price += worse * np.float32(GUIDANCE / sheet.side / (self.guide_search.typical + 1e-6))
+            price += worse * np.float32(self.guidance / sheet.side / (self.guide_search.typical + 1e-6))
         price *= old != OUTSIDE
         if window.price is not None:
             price += np.where(window.price[where] < FORBIDDEN, window.price[where], 0)[extra]

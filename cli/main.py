@@ -1,0 +1,43 @@
+"""The `swatchwork` command: parse, run, and turn errors into one clear line."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+
+from ..engine.errors import SwatchworkError
+from .parser import make_parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 1 for bad input and 130 when interrupted."""
+    options = make_parser().parse_args(arguments)
+    try:
+        with _stoppable():
+            # Each command loads only now, so that --help and refusals come at once.
+            import_module(f".{options.command}", __package__).run(options)
+    except SwatchworkError as error:
+        print(f"swatchwork: error: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("swatchwork: error: Out of memory. Choose a smaller size or swatch.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("swatchwork: Stopped. No half-written file was left.", file=sys.stderr)
+        return 130
+    return 0
+
+
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    """Treat a polite kill like Ctrl-C, so that scratch files are cleared away."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before or signal.SIG_DFL)

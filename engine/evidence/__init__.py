@@ -1,0 +1,1 @@
+"""Comparing methods: Texture Energy, and the statistics of ranking studies."""
