@@ -51,7 +51,9 @@ def find_elements(pieces: list[Shape], period: complex) -> Grouping:
     if not _join_groups(sets, pieces, period) and not loose:
         _join_pairs(sets, period)
         _join_clusters(sets, ink, period)
-    share = ink.lengths[sorted(loose)].sum() / ink.lengths.sum()
+    # Cross-hatching is a network too, but its strokes end freely and so are marks in their own right.
+    bound = [index for index in sorted(loose) if ink.ends_on_another(index, pieces[index], BORDER_SLACK * side)]
+    share = ink.lengths[bound].sum() / ink.lengths.sum()
     return Grouping([sets.shapes(members) for members in sorted(map(sorted, sets.members.values()))], float(share))
 
 
@@ -116,6 +118,14 @@ class _Ink:
         a, b, gaps, shifts = self.gaps(*near.T)
         touching = gaps <= np.where(shifts != 0, border_slack, slack) + 0.25 * self.step
         return list(zip(a[touching].tolist(), b[touching].tolist(), shifts[touching].tolist(), strict=True))
+
+    def ends_on_another(self, index: int, piece: Shape, slack: float) -> bool:
+        """Whether a piece is closed, runs across the page, or has both ends on other pieces."""
+        ends = piece.points[[0, -1]]
+        if np.abs(planar.shortest(np.diff(ends), self.period))[0] < slack or piece.fill:
+            return True
+        near = self.tree.query_ball_point(planar.pairs(planar.wrapped(ends, self.period)), slack + piece.pen)
+        return all((self.owners[points] != index).any() for points in near)
 
     def gaps(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ...]:
         """From pairs of points, return each pair of pieces once, with its gap and shift, closest first."""

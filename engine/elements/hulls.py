@@ -11,6 +11,7 @@ from .shapes import Path, Shape
 
 MOST_CAPSULES = 14
 ROUND = 0.86  # An outline that stays this near its circle is treated as one disc.
+SLENDER = 0.3
 CHUNK = 200_000
 
 
@@ -69,6 +70,8 @@ def _capsules(shapes: Sequence[Shape]) -> np.ndarray:
     )
     if inner + max(shape.pen for shape in shapes) >= ROUND * outer:
         return np.array([[0, 0, outer]], complex)
+    if len(loops) == len(lines) == 1 and (spine := _spine(*lines[0][:2])) is not None:
+        return spine
     if len(lines) > MOST_CAPSULES:
         lines = [
             (_around(np.concatenate([line for line, _, _ in lines])), max(pen for _, pen, _ in lines), lines[0][2])
@@ -93,6 +96,28 @@ def _capsules(shapes: Sequence[Shape]) -> np.ndarray:
                 spots, cKDTree(planar.pairs(planar.along(line, outer / 20))).query(planar.pairs(spots))[0], strict=True
             )
         ]
+    return np.array(rows, complex)
+
+
+def _spine(line: np.ndarray, pen: float) -> np.ndarray | None:
+    """Return three capsules down the middle of a slender closed outline, such as a brush stroke."""
+    centre, length, width, angle = planar.oriented_box(line)
+    if width > SLENDER * length:
+        return None
+    heading = np.exp(1j * angle)
+    points = (planar.along(line, length / 40) - centre) / heading
+    thirds = np.digitize(points.real, (-length / 4, length / 4))
+    rows = []
+    for part in (points[thirds == third] for third in range(3)):
+        middle, slope = part.mean(), np.polyfit(part.real, part.imag, 1)[0]
+        axis = np.exp(1j * np.arctan(slope))
+        local = (part - middle) / axis
+        half, level = np.ptp(local.imag) / 2, 0.5j * (local.imag.max() + local.imag.min())
+        start, end = local.real.min() + 0.5 * half + level, local.real.max() - 0.5 * half + level
+        reach = planar.to_segment(local, start, np.array(end - start)).max()
+        rows.append(
+            (centre + heading * (middle + axis * start), centre + heading * (middle + axis * end), 1.02 * reach + pen)
+        )
     return np.array(rows, complex)
 
 

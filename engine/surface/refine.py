@@ -27,10 +27,6 @@ class Refined:
         count = np.bincount(self.faces.ravel(), minlength=len(self.vertices))
         return np.bincount(self.faces.ravel(), corner_values.ravel(), len(count)) / np.maximum(count, 1)
 
-    def carry(self, values: np.ndarray, original_faces: np.ndarray) -> np.ndarray:
-        """Carry one value for each original vertex to the new vertices."""
-        return self.at_vertices(self.at_corners(values[original_faces]))
-
 
 def refine(vertices: np.ndarray, faces: np.ndarray, length: float) -> Refined:
     """Bisect edges until none is longer than `length`, leaving no T-junctions.

@@ -1,0 +1,1 @@
+"""Everything that touches Blender. Scripts use `api`."""

@@ -1,0 +1,202 @@
+"""Build Principled materials from maps, and put them on objects."""
+
+import secrets
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...engine.errors import SwatchworkError
+from ...engine.formats.map_names import ROLES
+from ...engine.raster import pixels
+from .nodes import Graph, Value
+
+BUMP_DEPTH = 0.015  # Of the swatch's width.
+FORMER_SLOTS = "swatchwork_former_slots"
+_DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
+
+
+def graph_of(material: Any) -> Graph:
+    """Return a material's node tree, emptied."""
+    if material.node_tree is None:
+        material.use_nodes = True
+    material.node_tree.nodes.clear()
+    return Graph(material.node_tree)
+
+
+def principled(graph: Graph, maps: dict[str, Value], alpha: Value | None, normal: Value | None, scale: float) -> None:
+    """Finish a material from its maps by role. `scale` is the swatch's width in the world."""
+    inputs: dict[str, Any] = {"Roughness": 0.7} | {
+        socket: maps[role] for role, socket in _DIRECT.items() if role in maps
+    }
+    if "color" in maps:
+        inputs["Base Color"] = maps["color"]
+    if alpha is not None:
+        inputs.setdefault("Alpha", alpha)
+    if "gloss" in maps and "roughness" not in maps:
+        inputs["Roughness"] = 1 - maps["gloss"]
+    if "arm" in maps and "roughness" not in maps:
+        channels = graph.node("ShaderNodeSeparateColor", {0: maps["arm"]})
+        inputs |= {"Roughness": channels[1], "Metallic": inputs.get("Metallic", channels[2])}
+    if "emission" in maps:
+        inputs |= {"Emission Color": maps["emission"], "Emission Strength": 1.0}
+    if normal is not None:
+        inputs["Normal"] = normal
+    elif "height" in maps:
+        inputs["Normal"] = graph.node("ShaderNodeBump", {"Height": maps["height"], "Distance": BUMP_DEPTH * scale})[0]
+    if normal is not None and "height" in maps:
+        # Left for the artist to connect: beside a normal map it would double the relief.
+        graph.node("ShaderNodeDisplacement", {"Height": maps["height"], "Scale": BUMP_DEPTH * scale})
+    graph.node("ShaderNodeOutputMaterial", {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs)[0]})
+    graph.arrange()
+
+
+def from_images(
+    material: Any, images: dict[str, Any], uv_map: str | None, scale: float, clear: bool, repeats: bool
+) -> None:
+    """Fill a material with image maps, laid by a UV map or, without one, projected from three sides."""
+    graph = graph_of(material)
+    vector = (
+        graph.node("ShaderNodeTexCoord")["Generated"]
+        if uv_map is None
+        else graph.node("ShaderNodeUVMap", uv_map=uv_map)[0]
+    )
+    if repeats:
+        vector = graph.node("ShaderNodeMapping", {"Vector": vector})[0]
+    how = (
+        {"projection": "BOX", "projection_blend": 0.15}
+        if uv_map is None
+        else {"extension": "REPEAT" if repeats else "EXTEND"}
+    )
+    nodes = {
+        role: graph.node("ShaderNodeTexImage", {"Vector": vector}, image=image, label=ROLES[role].label, **how)
+        for role, image in images.items()
+    }
+    normal = (
+        graph.node("ShaderNodeNormalMap", {"Color": nodes["normal"][0]}, uv_map=uv_map)[0]
+        if "normal" in nodes and uv_map is not None
+        else None
+    )
+    principled(
+        graph,
+        {role: node[0] for role, node in nodes.items()},
+        nodes["color"]["Alpha"] if clear else None,
+        normal,
+        scale,
+    )
+    graph.tree.nodes.active = next(iter(nodes.values())).node
+
+
+def ink_on_paper(material: Any, image: Any, uv_map: str, paper: Sequence[float]) -> None:
+    graph = graph_of(material)
+    ink = graph.node(
+        "ShaderNodeTexImage",
+        {"Vector": graph.node("ShaderNodeUVMap", uv_map=uv_map)[0]},
+        image=image,
+        extension="EXTEND",
+    )
+    principled(graph, {"color": graph.mix(ink["Alpha"], (*paper[:3], 1), ink["Color"])}, None, None, 1)
+    graph.tree.nodes.active = ink.node
+
+
+def ink(name: str, colours: np.ndarray) -> Any:
+    """Return a matt material that shows the "color" attribute. `colours` are those that it will meet."""
+    material = bpy.data.materials.new(name)
+    graph = graph_of(material)
+    colour = graph.node("ShaderNodeAttribute", attribute_name="color")
+    inputs = {"Base Color": colour["Color"], "Roughness": 1.0, "Specular IOR Level": 0.0} | (
+        {"Alpha": colour["Alpha"]} if (colours[:, 3] < 1).any() else {}
+    )
+    graph.node("ShaderNodeOutputMaterial", {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs)[0]})
+    graph.arrange()
+    material.diffuse_color = (*linear(colours)[:, :3].mean(axis=0), 1) if len(colours) else (0, 0, 0, 1)
+    return material
+
+
+def linear(colours: np.ndarray) -> np.ndarray:
+    """Convert (n, 4) sRGB colours with opacity to Blender's."""
+    return np.column_stack([pixels.decode_srgb(colours[:, :3]), colours[:, 3]]).astype(np.float32)
+
+
+def mean_colour(image: np.ndarray) -> tuple[float, ...]:
+    """Return an image's overall colour, for the solid viewport."""
+    return (*pixels.decode_srgb(np.nan_to_num(pixels.to_rgb(image[::4, ::4])).mean(axis=(0, 1))).clip(0, 1), 1)
+
+
+def base_colour(material: Any) -> tuple[float, ...]:
+    """Return a material's plain colour, linear."""
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    return tuple(
+        next(
+            (node.inputs["Base Color"].default_value for node in nodes if node.type == "BSDF_PRINCIPLED"),
+            material.diffuse_color,
+        )
+    )
+
+
+def check_editable(obj: Any) -> None:
+    if obj.library or obj.override_library:
+        raise SwatchworkError(
+            f'"{obj.name}" is linked from another file, so its materials cannot be changed. Make it local first.'
+        )
+
+
+def own_mesh(obj: Any) -> list[str]:
+    """Give an object a mesh that is its own to change, and say so if it had none."""
+    if not obj.data.library and sum(other.data == obj.data for other in bpy.data.objects) == 1:
+        return []
+    obj.data = obj.data.copy()
+    return [f'"{obj.name}" now has its own copy of a shared or linked mesh, so other objects stay as they were.']
+
+
+def slots(mesh: Any) -> np.ndarray:
+    indices = np.zeros(len(mesh.polygons), np.int32)
+    mesh.polygons.foreach_get("material_index", indices)
+    return indices
+
+
+def faces_with(obj: Any, material: Any) -> np.ndarray:
+    return np.isin(
+        slots(obj.data), [index for index, slot in enumerate(obj.material_slots) if slot.material == material]
+    )
+
+
+def assign(obj: Any, material: Any, faces: np.ndarray | None = None) -> None:
+    """Put a material on some faces, or all, in a new slot. What they had is noted for `unassign`."""
+    mesh, former = obj.data, slots(obj.data)
+    if faces is not None and not mesh.materials:
+        mesh.materials.append(None)
+    mesh.materials.append(material)
+    obj.active_material_index = index = len(mesh.materials) - 1
+    if former.any():
+        material[FORMER_SLOTS] = f".swatchwork_{secrets.token_hex(4)}"
+        mesh.attributes.new(material[FORMER_SLOTS], "INT", "FACE").data.foreach_set("value", former)
+    mesh.polygons.foreach_set(
+        "material_index", np.where(True if faces is None else faces, np.full_like(former, index), former)
+    )
+    mesh.update()
+
+
+def unassign(obj: Any, material: Any) -> None:
+    """Take a material off an object, and give its faces back the slots that they had."""
+    mesh = obj.data
+    index = next(index for index, slot in enumerate(obj.material_slots) if slot.material == material)
+    former = np.zeros(len(mesh.polygons), np.int32)
+    if attribute := mesh.attributes.get(material.get(FORMER_SLOTS, "")):
+        attribute.data.foreach_get("value", former)
+        mesh.attributes.remove(attribute)
+
+    def without_slot(indices: np.ndarray) -> np.ndarray:
+        indices = np.where(indices == index, former, indices)
+        return (indices - (indices > index)).astype(np.int32)
+
+    remaining = without_slot(slots(mesh))
+    for other in filter(None, mesh.materials):  # Layers laid over this one remember its slot too.
+        if other != material and (attribute := mesh.attributes.get(other.get(FORMER_SLOTS, ""))):
+            attribute.data.foreach_get("value", theirs := np.zeros_like(former))
+            attribute.data.foreach_set("value", without_slot(theirs))
+    mesh.materials.pop(index=index)
+    mesh.polygons.foreach_set("material_index", remaining)
+    obj.active_material_index = max(0, min(obj.active_material_index, len(mesh.materials) - 1))
+    mesh.update()

@@ -1,0 +1,188 @@
+"""Blender meshes to arrays and back."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...engine.errors import SwatchworkError
+from ...engine.raster import pixels
+from ...engine.surface.mesh import lengths, unit
+from .scratch import new_data, side_scene
+
+CHOSEN = "swatchwork_chosen"
+_ATTRIBUTES = {1: ("FLOAT", "value"), 3: ("FLOAT_VECTOR", "vector"), 4: ("FLOAT_COLOR", "color")}
+
+
+@dataclass
+class Snapshot:
+    """An evaluated mesh as triangles in world space, less its object's position."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+    normals: np.ndarray
+    """(faces, 3, 3) shading normals."""
+    uvs: np.ndarray | None
+    uv_map: str | None
+    origin: np.ndarray
+    fields: dict[str, np.ndarray]
+    """(faces, 3) values that were asked for by name."""
+
+    @property
+    def areas(self) -> np.ndarray:
+        corners = self.vertices[self.faces]
+        return lengths(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+
+
+def check_mesh(obj: Any) -> None:
+    if obj is None:
+        raise SwatchworkError("Select a mesh object first.")
+    if not isinstance(obj, bpy.types.Object) or obj.type != "MESH":
+        raise SwatchworkError(
+            f'"{getattr(obj, "name", obj)}" is not a mesh object. Select a mesh, or convert it to one.'
+        )
+
+
+def get(items: Any, name: str, dtype: type = np.float32, width: int = 1) -> np.ndarray:
+    values = np.empty(len(items) * width, dtype)
+    items.foreach_get(name, values)
+    return values.reshape(-1, width) if width > 1 else values
+
+
+@contextmanager
+def evaluated(obj: Any) -> Iterator[Any]:
+    """Yield an object with its modifiers applied, also if it is hidden or in another scene."""
+    result = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    if result.is_evaluated and obj.visible_get():
+        yield result
+        return
+    with new_data(keep=False):
+        copy = obj.copy()
+        copy.hide_viewport = False
+        with side_scene((), copy) as scene:
+            scene.frame_current = bpy.context.scene.frame_current
+            yield copy.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def snapshot(
+    obj: Any, *, uv_map: str | None = None, groups: tuple[str, ...] = (), attributes: tuple[str, ...] = ()
+) -> Snapshot:
+    """Read an object, with the named vertex groups and the brightness of the named attributes.
+
+    If it has a `CHOSEN` attribute, only the faces marked there are read.
+    """
+    with evaluated(obj) as result:
+        mesh, matrix = (
+            result.to_mesh(preserve_all_data_layers=True, depsgraph=bpy.context.evaluated_depsgraph_get())
+            if groups
+            else result.to_mesh(),
+            np.array(result.matrix_world, float),
+        )
+        try:
+            if mesh is None or not len(mesh.polygons):
+                raise SwatchworkError(f'"{obj.name}" has no faces.')
+            if not np.linalg.det(matrix[:3, :3]) and np.linalg.matrix_rank(matrix[:3, :3]) < 2:
+                raise SwatchworkError(f'"{obj.name}" is scaled to nothing.')
+            return _read(obj, mesh, matrix, uv_map, groups, attributes)
+        finally:
+            result.to_mesh_clear()
+
+
+def _read(
+    obj: Any, mesh: Any, matrix: np.ndarray, uv_map: str | None, groups: tuple[str, ...], attributes: tuple[str, ...]
+) -> Snapshot:
+    loops, polygons = (
+        get(mesh.loop_triangles, "loops", np.int32, 3),
+        get(mesh.loop_triangle_polygons, "value", np.int32),
+    )
+    if CHOSEN in mesh.attributes:
+        kept = get(mesh.attributes[CHOSEN].data, "value", bool)[polygons]
+        loops, polygons = loops[kept], polygons[kept]
+    if np.linalg.det(matrix[:3, :3]) < 0:
+        loops = loops[:, ::-1]
+    faces = get(mesh.attributes[".corner_vert"].data, "value", np.int32)[loops]
+    layer = (
+        mesh.uv_layers.get(uv_map)
+        if uv_map
+        else next((layer for layer in mesh.uv_layers if layer.active_render), mesh.uv_layers.active)
+    )
+    fields = {f"group {name}": _weights(obj, mesh, name)[faces] for name in groups}
+    for name in attributes:
+        attribute = mesh.attributes.get(name)
+        readable = (
+            attribute and attribute.domain != "EDGE" and attribute.data_type in ("FLOAT", "FLOAT_COLOR", "BYTE_COLOR")
+        )
+        if not readable:
+            raise SwatchworkError(
+                f'"{obj.name}" has no color attribute named "{name}".' if name else "Choose a color attribute first."
+            )
+        values = (
+            get(attribute.data, "value")
+            if attribute.data_type == "FLOAT"
+            else get(attribute.data, "color_srgb", width=4)[:, :3] @ pixels.LUMA
+        )
+        fields[f"attribute {name}"] = values[
+            {"POINT": faces, "CORNER": loops, "FACE": polygons[:, None].repeat(3, axis=1)}[attribute.domain]
+        ]
+    linear = matrix[:3, :3]
+    cofactors = np.cross(np.roll(linear.T, -1, axis=0), np.roll(linear.T, -2, axis=0)) * (
+        -1 if np.linalg.det(linear) < 0 else 1
+    )
+    return Snapshot(
+        vertices=get(mesh.attributes["position"].data, "vector", width=3) @ linear.T,
+        faces=faces,
+        normals=unit(get(mesh.corner_normals, "vector", width=3) @ cofactors).astype(np.float32)[loops],
+        uvs=get(layer.uv, "vector", width=2)[loops].astype(float) if layer else None,
+        uv_map=layer.name if layer else None,
+        origin=matrix[:3, 3],
+        fields=fields,
+    )
+
+
+def _weights(obj: Any, mesh: Any, name: str) -> np.ndarray:
+    if name not in obj.vertex_groups:
+        raise SwatchworkError(
+            f'"{obj.name}" has no vertex group named "{name}".' if name else "Choose a vertex group first."
+        )
+    index = obj.vertex_groups[name].index
+    return np.array(
+        [next((member.weight for member in vertex.groups if member.group == index), 0.0) for vertex in mesh.vertices]
+    )
+
+
+@contextmanager
+def stand_in(obj: Any, change: Callable[[Any], None] = lambda _: None) -> Iterator[Any]:
+    """Yield a throwaway copy of an object and its mesh, active in a scene of its own."""
+    frame = bpy.context.scene.frame_current
+    with new_data(keep=False):
+        copy = obj.copy()
+        copy.data, copy.hide_viewport, copy.hide_select = obj.data.copy(), False, False
+        change(copy)
+        with side_scene((), copy) as scene:
+            scene.frame_current = frame
+            yield copy
+
+
+def make_mesh(name: str, vertices: np.ndarray, triangles: np.ndarray) -> Any:
+    mesh = bpy.data.meshes.new(name)
+    mesh.vertices.add(len(vertices))
+    mesh.attributes["position"].data.foreach_set("vector", np.ascontiguousarray(vertices, np.float32).ravel())
+    if len(triangles):
+        mesh.loops.add(triangles.size)
+        mesh.polygons.add(len(triangles))
+        mesh.attributes[".corner_vert"].data.foreach_set("value", np.ascontiguousarray(triangles, np.int32).ravel())
+        mesh.polygons.foreach_set("loop_start", np.arange(0, triangles.size, 3, dtype=np.int32))
+        mesh.shade_flat()
+    mesh.update(calc_edges=True)
+    return mesh
+
+
+def set_attribute(owner: Any, name: str, values: np.ndarray, domain: str = "POINT") -> None:
+    """Store whole numbers, floats, vectors or colours on a mesh, curves or a drawing."""
+    whole = values.dtype.kind in "iu"
+    kind, key = ("INT", "value") if whole else _ATTRIBUTES[values.shape[1] if values.ndim > 1 else 1]
+    attribute = owner.attributes.get(name) or owner.attributes.new(name, kind, domain)
+    attribute.data.foreach_set(key, np.ascontiguousarray(values, np.int32 if whole else np.float32).ravel())

@@ -1,0 +1,97 @@
+"""Draped elements as curves or Grease Pencil strokes."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...engine.elements.draping import Fills, Lines
+from ...engine.errors import SwatchworkError
+from . import materials, meshes
+from .nodes import Graph
+
+POLY_CURVE = 1
+TUBE_SIDES = 6
+
+
+def curves(name: str, lines: Lines) -> Any:
+    data = bpy.data.hair_curves.new(name)
+    if len(lines.counts):
+        data.add_curves(lines.counts.tolist())
+        data.attributes.new("curve_type", "INT8", "CURVE").data.foreach_set(
+            "value", np.full(len(lines.counts), POLY_CURVE, np.int8)
+        )
+        meshes.set_attribute(data, "position", lines.points)
+        meshes.set_attribute(data, "radius", np.repeat(lines.radii, lines.counts))
+        meshes.set_attribute(data, "color", np.repeat(materials.linear(lines.colours), lines.counts, axis=0))
+    return data
+
+
+def tube_group(name: str, material: Any) -> Any:
+    """Return a modifier that gives curves their width in every renderer and exporter."""
+    graph = Graph.group(
+        name,
+        "GeometryNodeTree",
+        {"Geometry": ("Geometry", None), "Thickness": ("Float", 1.0)},
+        {"Geometry": "Geometry"},
+    )
+    graph.tree.is_modifier = True
+    given = graph.node("NodeGroupInput")
+    profile = graph.node("GeometryNodeCurvePrimitiveCircle", {"Resolution": TUBE_SIDES, "Radius": given["Thickness"]})[
+        "Curve"
+    ]
+    tubes = graph.node(
+        "GeometryNodeCurveToMesh", {"Curve": given["Geometry"], "Profile Curve": profile, "Fill Caps": True}
+    )
+    if "Scale" in tubes.node.inputs:  # Before 4.5 the radius was used without asking.
+        graph.feed(tubes.node.inputs["Scale"], graph.node("GeometryNodeInputRadius")[0])
+    graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeSetMaterial", {0: tubes[0], "Material": material})[0]})
+    graph.arrange()
+    return graph.tree
+
+
+def fill_mesh(name: str, fills: Fills, lift: float) -> Any:
+    corners = (fills.corners + lift * fills.normals).reshape(-1, 3)
+    mesh = meshes.make_mesh(name, corners, np.arange(len(corners)).reshape(-1, 3))
+    meshes.set_attribute(mesh, "color", np.repeat(materials.linear(fills.colours), 3, axis=0))
+    return mesh
+
+
+def check_grease_pencil() -> None:
+    if bpy.app.version < (4, 3):
+        raise SwatchworkError("Grease Pencil output needs Blender 4.3 or later. Choose Curves instead.")
+
+
+def grease_pencil(name: str, lines: Lines, lift: float) -> tuple[Any, Any]:
+    """Return Grease Pencil data and its material. Colours are stored on the strokes."""
+    data = getattr(bpy.data, "grease_pencils_v3", bpy.data.grease_pencils).new(name)
+    data.stroke_depth_order = "3D"
+    material = bpy.data.materials.new(name)
+    bpy.data.materials.create_gpencil_data(material)
+    filled = lines.fills[:, 3] > 0
+    material.grease_pencil.fill_color = (0, 0, 0, 1)
+    if bpy.app.version < (5, 1):
+        material.grease_pencil.show_fill = bool(filled.any())
+    data.materials.append(material)
+    layer = data.layers.new("Marks")
+    layer.use_lights = False
+    drawing = layer.frames.new(min(bpy.context.scene.frame_start, bpy.context.scene.frame_current)).drawing
+    if len(lines.counts):
+        drawing.add_strokes(lines.counts.tolist())
+        radii, colours = (
+            np.repeat(lines.radii, lines.counts),
+            np.repeat(materials.linear(lines.colours), lines.counts, axis=0),
+        )
+        meshes.set_attribute(drawing, "position", lines.points + (lift + radii[:, None]) * lines.normals)
+        meshes.set_attribute(drawing, "radius", radii)
+        meshes.set_attribute(drawing, "opacity", colours[:, 3])
+        meshes.set_attribute(drawing, "vertex_color", np.column_stack([colours[:, :3], np.ones(len(colours))]))
+        meshes.set_attribute(
+            drawing,
+            "fill_color",
+            np.column_stack([materials.linear(lines.fills)[:, :3], np.ones(len(filled))]),
+            "CURVE",
+        )
+        meshes.set_attribute(drawing, "fill_opacity", lines.fills[:, 3], "CURVE")
+        meshes.set_attribute(drawing, "fill_id", np.cumsum(filled) * filled, "CURVE")
+    return data, material

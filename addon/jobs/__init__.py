@@ -1,0 +1,17 @@
+"""The four jobs. Each gathers arrays from the scene, computes without Blender, and writes the result."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ..settings import Settings
+
+if TYPE_CHECKING:
+    from .base import Job
+
+
+def start(settings: Settings, obj: Any = None, earlier: Any = None) -> "Job":
+    """Gather a job's input, changing nothing. `earlier` is the layer that it will replace."""
+    # Imported now and not before, because the engine brings SciPy with it.
+    job: Job = import_module(f".{settings.job}", __package__).JOB(settings, obj, earlier)
+    job.gather()
+    return job

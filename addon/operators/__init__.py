@@ -1,0 +1,1 @@
+"""Operators: thin wrappers over the jobs that `api` runs."""

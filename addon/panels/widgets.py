@@ -1,0 +1,135 @@
+"""Pieces that several panels draw."""
+
+from typing import Any
+
+import blf
+
+from .. import findings, layers
+from ..operators.run import obstacle
+from ..running import state
+
+JOB_ICONS = {"texture": "TEXTURE", "wrap": "MOD_SHRINKWRAP", "endless": "MOD_ARRAY", "grow": "OUTLINER_OB_POINTCLOUD"}
+THUMBNAIL = 5.0
+
+
+def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+    """Draw text wrapped to the sidebar's width, which a label does not do."""
+    scale = context.preferences.system.ui_scale or 1
+    blf.size(0, context.preferences.ui_styles[0].widget.points * scale)
+    room = context.region.width - (68 if icon == "NONE" else 92) * scale
+    lines = [""]
+    for word in text.split():
+        if lines[-1] and blf.dimensions(0, f"{lines[-1]} {word}")[0] > room:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {word}".strip()
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for index, line in enumerate(lines):
+        column.label(text=line, icon="BLANK1" if index and icon != "NONE" else icon)
+
+
+def source(layout: Any, group: Any, kind: str, prefix: str = "") -> None:
+    """Draw the field that names a swatch of this `kind`."""
+    if kind == "GALLERY":
+        layout.template_icon_view(group, f"{prefix}gallery", show_labels=True, scale=THUMBNAIL, scale_popup=5.0)
+    elif kind == "IMAGE":
+        layout.template_ID(group, f"{prefix}image", open="image.open")
+    elif kind != "NONE":
+        layout.prop(
+            group,
+            prefix + {"FILE": "path", "MATERIAL": "material", "OBJECT": "drawing", "COLLECTION": "collection"}[kind],
+            text="",
+        )
+
+
+def image_field(layout: Any, group: Any, name: str) -> None:
+    column = layout.column(align=True)
+    column.label(text=group.bl_rna.properties[name].name)
+    column.template_ID(group, name, open="image.open")
+
+
+def swatch(layout: Any, context: Any, job: str) -> findings.Findings | None:
+    """Draw the swatch, and what Auto found in it."""
+    group, found = getattr(context.scene.swatchwork, job), findings.of(context, job)
+    layout.prop(group, "source")
+    source(layout, group, group.source)
+    if found and found.icon and group.source != "GALLERY":
+        layout.template_icon(found.icon, scale=THUMBNAIL)
+    notes = layout.column()
+    notes.active = False
+    if found is None:
+        paragraph(notes, context, "Looking at the swatch...")
+    elif not found.error:
+        paragraph(notes, context, _summary(found.values))
+        for note in found.values["notes"]:
+            paragraph(layout, context, note, "INFO")
+    elif not found.error.startswith("Choose"):
+        paragraph(layout, context, found.error, "ERROR")
+    elif group.source == "FILE":
+        paragraph(notes, context, "Or drop a file on this panel.")
+    return found
+
+
+def run_button(layout: Any, context: Any, job: str, found: findings.Findings | None) -> None:
+    """Draw the button or the progress bar, the preview, and the last reports."""
+    row = layout.row(align=True)
+    row.scale_y = 1.6
+    if current := state.current:
+        row.progress(factor=current.progress, type="BAR", text=f"{current.label} {current.progress:.0%}")
+        row.operator("swatchwork.cancel", text="", icon="X")
+        return
+    row.operator(f"swatchwork.{job}", icon=JOB_ICONS[job])
+    side = row.row(align=True)
+    side.enabled = not (found and found.error)
+    side.operator("swatchwork.preview", text="", icon="HIDE_OFF", depress=bool(found and found.preview)).job = job
+    if found and found.preview:
+        layout.template_icon(found.preview, scale=9.0)
+    if reason := obstacle(context, job):
+        paragraph(layout, context, reason, "INFO")
+    for icon, message in state.messages.get(context.scene.session_uid, ()):
+        paragraph(layout, context, message, icon)
+
+
+def layer_box(layout: Any, context: Any, layer: Any, job: str) -> None:
+    """Draw one result with its buttons. `job` is the one whose settings the panel shows."""
+    own = layer.swatchwork
+
+    def button(row: Any, name: str, **words: Any) -> Any:
+        operator = row.operator(f"swatchwork.{name}", **words)
+        operator.kind, operator.name = f"{layer.id_type.lower()}s", layer.name
+        return operator
+
+    column = layout.box().column(align=True)
+    column.use_property_split = False
+    row = column.row(align=True)
+    row.prop(layer, "name", text="", icon=JOB_ICONS.get(own.job, "QUESTION"), emboss=False)
+    if layer.id_type == "OBJECT":
+        row.prop(layer, "hide_viewport", text="", emboss=False)
+    button(row, "remove", text="", icon="X", emboss=False)
+    row = column.row(align=True)
+    button(row, "regenerate", text="Regenerate")
+    button(row, "regenerate", text="New Seed").new_seed = True
+    row = column.row(align=True)
+    button(row, "load_settings", text="Get Settings")
+    applying = row.row(align=True)
+    applying.enabled = own.job == job
+    button(applying, "regenerate", text="Use Panel's").from_panel = True
+    if own.job == "endless":
+        button(column, "review", icon="IMGDISPLAY")
+        column.prop(own.endless, "rejected")
+
+
+def shown_layers(context: Any, obj: Any) -> list[Any]:
+    if context.area.type == "IMAGE_EDITOR":
+        return [image for image in (context.space_data.image,) if layers.is_layer(image)]
+    return layers.layers_of(obj) if obj else []
+
+
+def _summary(values: dict[str, Any]) -> str:
+    kind = values["kind"].capitalize()
+    if "elements" in values:
+        return (
+            f"{kind}: {values['elements']} elements, {values['classes']} {'kinds' if values['classes'] > 1 else 'kind'}"
+        )
+    maps = f", {len(values['maps'])} maps" if len(values["maps"]) > 1 else ""
+    return f"{kind}, {values['size'][0]} \u00d7 {values['size'][1]}{maps}"

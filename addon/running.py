@@ -1,0 +1,75 @@
+"""The job that is running in the background, if any, and what ends it early."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from .worker import Worker
+
+
+@dataclass
+class Running:
+    label: str
+    job: Any
+    worker: Worker
+    scene: int
+    """The `session_uid` of the scene that it was started in."""
+    progress: float = 0.0
+    stopped: str = ""
+    """Why it was stopped, once it has been."""
+
+
+@dataclass
+class State:
+    current: Running | None = None
+    messages: dict[int, list[tuple[str, str]]] = field(default_factory=dict)
+    """For each scene, the icon and text of the last job's reports."""
+
+
+state = State()
+
+
+def stop(reason: str = "Cancelled.") -> None:
+    if (current := state.current) is not None:
+        state.current, current.stopped = None, reason
+        current.worker.close()
+
+
+def redraw() -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions:
+                if region.type == "UI":
+                    region.tag_redraw()
+
+
+@persistent
+def _on_undo(*_: Any) -> None:
+    stop("Cancelled by undo.")
+
+
+@persistent
+def _on_load(*_: Any) -> None:
+    if state.current is not None:
+        print(f"Swatchwork: {state.current.label} was cancelled, because another file is being opened.")
+    stop("Cancelled, because another file was opened.")
+    state.messages.clear()
+
+
+def _handlers() -> list[tuple[list[Any], Any]]:
+    handlers = bpy.app.handlers
+    return [(handlers.undo_pre, _on_undo), (handlers.redo_pre, _on_undo), (handlers.load_pre, _on_load)]
+
+
+def register() -> None:
+    for handlers, handler in _handlers():
+        handlers.append(handler)
+
+
+def unregister() -> None:
+    stop()
+    state.messages.clear()
+    for handlers, handler in _handlers():
+        handlers.remove(handler)
