@@ -4,14 +4,18 @@ __version__ = "0.1.0"
 
 
 def register() -> None:
-    """Add Swatchwork's operators, panels and properties to Blender."""
+    """Add Swatchwork's operators, panels, properties and command to Blender."""
     from .addon import registration  # The pip package must import without bpy.
+    from .cli import blender_command
 
     registration.register()
+    blender_command.register()
 
 
 def unregister() -> None:
     """Remove everything that `register` added."""
     from .addon import registration
+    from .cli import blender_command
 
+    blender_command.unregister()
     registration.unregister()

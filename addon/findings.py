@@ -84,7 +84,7 @@ def _when_still(job: str, key: tuple[Any, ...]) -> None:
 
 def _key(scene: Any, job: str, obj: Any) -> tuple[Any, ...]:
     group = getattr(scene.swatchwork, job)
-    values = [getattr(group, name, None) for name in _RELEVANT]
+    values: list[Any] = [getattr(group, name, None) for name in _RELEVANT]
     plain = [
         getattr(value, "session_uid", None) or (tuple(value) if hasattr(value, "foreach_get") else value)
         for value in values

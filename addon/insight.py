@@ -34,7 +34,7 @@ def describe(settings: Any, obj: Any) -> Insight:
     if isinstance(settings, GrowSettings):
         notes: list[str] = []
         pattern, objects, _ = grow.read_swatch(settings, obj, None, notes)
-        findings = {
+        findings: dict[str, Any] = {
             "kind": "regular" if pattern.regular else "irregular",
             "elements": len(pattern.positions),
             "classes": int(pattern.classes.max()) + 1,
@@ -60,7 +60,7 @@ def describe(settings: Any, obj: Any) -> Insight:
 
 def preview(settings: Any) -> np.ndarray:
     if isinstance(settings, GrowSettings):
-        pattern = grow.read_swatch(settings, None, None, [])[0]
+        pattern = grow.read_swatch(settings, None, None, [])[0].with_pen_weight(settings.pen_weight)
         side = pattern.spacing * np.sqrt(PREVIEW_ELEMENTS)
         # From bare to full, as shading would have it.
         page = engine.grow_on_page(

@@ -1,7 +1,7 @@
 """The one place where the add-on is added to Blender and taken out again."""
 
+import atexit
 import sys
-from typing import Any
 
 import bpy
 
@@ -12,11 +12,10 @@ from .panels import sidebars
 CLASSES = (*run.CLASSES, *edit.CLASSES, *presets.CLASSES, *sidebars.CLASSES)
 ALIAS = "swatchwork_api"
 """Scripts import this name, since an extension's own depends on the repository that it is installed in."""
-_commands: list[Any] = []
 
 
 def register() -> None:
-    if _commands:
+    if ALIAS in sys.modules:
         return
     from . import api
 
@@ -25,27 +24,18 @@ def register() -> None:
     running.register()
     for kind in CLASSES:
         bpy.utils.register_class(kind)
-    _commands.append(bpy.utils.register_cli_command("swatchwork", _command))
     sys.modules[ALIAS] = api
+    if not __package__.startswith("bl_ext."):
+        # Blender disables its extensions when it quits. The bpy module hangs on exit unless we do the same.
+        atexit.register(unregister)
 
 
 def unregister() -> None:
-    if not _commands:
+    if sys.modules.pop(ALIAS, None) is None:
         return
-    sys.modules.pop(ALIAS, None)
-    bpy.utils.unregister_cli_command(_commands.pop())
     for kind in reversed(CLASSES):
         bpy.utils.unregister_class(kind)
     findings.forget()
     running.unregister()
     properties.unregister()
     previews.unload()
-
-
-def _command(arguments: list[str]) -> int:
-    from ..cli.main import main
-
-    try:
-        return main(arguments)
-    except SystemExit as stop:  # From --help, or an argument that was not understood.
-        return stop.code if isinstance(stop.code, int) else 1

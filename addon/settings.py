@@ -13,6 +13,7 @@ from ..engine.errors import SwatchworkError
 from .gallery import DRAWINGS, IMAGES, label
 
 FORMAT_VERSION = 1
+TURNS = {"NONE": 1, "HALF": 2, "QUARTER": 4, "EIGHTH": 8}
 Choices = dict[str, tuple[str, str]]
 
 
@@ -325,6 +326,9 @@ class GrowSettings(SurfaceSettings):
     amount: float = setting(
         1.0, "Amount", "The density in the darkest areas. One is the swatch's own", min=0.01, soft_max=2.0
     )
+    pen_weight: float = setting(
+        1.0, "Pen Weight", "Draw the swatch's lines and dots this many times as thick", min=0.1, max=10.0
+    )
     spread: bool = setting(False, "Spread Apart", "In light areas, move elements apart instead of leaving some out")
     light: Any = setting(
         None, "Light", "The light to follow. If empty, the scene's first", points_to="Object", types=("LIGHT",)
@@ -405,7 +409,6 @@ def _checked(name: str, value: Any, default: Any, about: Any) -> Any:
         or not low - 1e-6 <= float(value) <= high + 1e-6
     ):
         kind = "a whole number" if isinstance(default, int) else "a number"
-        raise SwatchworkError(
-            f"{name} must be {kind}{f' from {low}' if 'min' in about else ''}{f' to {high}' if 'max' in about else ''}, not {value!r}."
-        )
+        bounds = (f" from {low}" if "min" in about else "") + (f" to {high}" if "max" in about else "")
+        raise SwatchworkError(f"{name} must be {kind}{bounds}, not {value!r}.")
     return type(default)(min(max(value, low), high))

@@ -15,6 +15,7 @@ from ..engine.formats.map_names import ROLES
 from ..engine.formats.png import encode_png
 from ..engine.map_sets import MapSet, Swatches
 from ..engine.progress import Callback, Progress
+from ..engine.raster import pixels
 from ..engine.raster.result import Synthesis
 from ..engine.surface import atlas
 from ..engine.surface.mesh import Mesh
@@ -167,7 +168,7 @@ def grow(
 
 
 def _baked(grown: Grown, mesh: Mesh, uvs: np.ndarray, size: tuple[int, int], tile: int) -> Picture:
-    return Picture.of(np.uint8(baking.bake(grown, mesh, uvs, size, tile) * 255 + 0.5), "color")
+    return Picture.of(pixels.to_depth(baking.bake(grown, mesh, uvs, size, tile), np.uint8), "color")
 
 
 def _pictures(swatches: Swatches, tiles: dict[int, Synthesis], progress: Progress) -> dict[str, dict[int, Picture]]:

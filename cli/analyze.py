@@ -9,6 +9,7 @@ import numpy as np
 from .. import engine
 from ..engine import files
 from ..engine.errors import SwatchworkError
+from ..engine.raster import pixels
 from ..engine.raster.analysis import draw_lattice
 from . import console, images
 
@@ -19,7 +20,7 @@ def run(options: argparse.Namespace) -> None:
     for path in wanted:
         images.check_output(path)
     findings, pictures = (_drawing if options.swatch.suffix.lower() in (".svg", ".svgz") else _image)(options)
-    images.write_images(wanted, [(np.uint8(np.clip(picture, 0, 1) * 255 + 0.5), "color") for picture in pictures])
+    images.write_images(wanted, [(pixels.to_depth(picture, np.uint8), "color") for picture in pictures])
     if options.json:
         print(json.dumps(findings))
     else:

@@ -13,6 +13,7 @@ from ..engine import executors, files, limits, validate
 from ..engine.endless.texture import EndlessTexture
 from ..engine.errors import SwatchworkError
 from ..engine.formats import endless_file
+from ..engine.raster import pixels
 from ..engine.surface.atlas import FIRST_UDIM
 from . import console, images, swatches
 
@@ -35,7 +36,7 @@ def run(options: argparse.Namespace) -> None:
     files.protect(inputs, filter(None, (options.output, options.sheet)))
     console.notes(texture.notes)
     if options.sheet:
-        images.write_images([options.sheet], [(np.uint8(texture.sheet() * 255 + 0.5), "color")])
+        images.write_images([options.sheet], [(pixels.to_depth(texture.sheet(), np.uint8), "color")])
         console.wrote(options.sheet)
     if saving:
         engine.save_endless(texture, options.output)
@@ -43,11 +44,12 @@ def run(options: argparse.Namespace) -> None:
         return
     size, (x, y) = options.size.pixels(texture.swatch_size, dpi), map(int, options.origin)
     _check_size(options, size)
+    box = (x, y, size[0], size[1])
     stored_dpi = dpi if options.dpi or options.size.unit not in ("", "x") else None
     if options.tiles is not None or options.udim:
-        _write_run(texture, _tiles(options, texture, (x, y, *size)), inputs, stored_dpi, options)
+        _write_run(texture, _tiles(options, texture, box), inputs, stored_dpi, options)
     else:
-        _write_region(texture, (x, y, *size), inputs, stored_dpi, options.output)
+        _write_region(texture, box, inputs, stored_dpi, options.output)
 
 
 def _texture(options: argparse.Namespace) -> tuple[EndlessTexture, list[Path]]:
@@ -141,7 +143,7 @@ def _write_run(
         record.is_file() and record.read_bytes() == identity.encode()
     ):
         raise SwatchworkError(
-            f"Tiles named like {options.output.name} exist, made with other settings. Move them, or choose another name."
+            f"Tiles named like {options.output.name} exist, made with other settings. Move them, or use another name."
         )
     files.write_text(record, identity)
     if present:

@@ -8,19 +8,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
+import OpenImageIO as oiio
 
 from ..engine import files, validate
 from ..engine.errors import SwatchworkError
 from ..engine.formats import image_header
 from ..engine.raster import pixels
 from .console import note
-
-try:
-    import OpenImageIO as oiio
-except ImportError as error:
-    raise SwatchworkError(
-        "Reading and writing image files needs OpenImageIO, which this Python does not have."
-    ) from error
 
 DEPTHS = {".png": 2, ".tif": 4, ".tiff": 4, ".exr": 4, ".jpg": 1, ".jpeg": 1, ".webp": 1}
 """The most bytes a channel that each format holds."""

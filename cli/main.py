@@ -10,6 +10,11 @@ from importlib import import_module
 from ..engine.errors import SwatchworkError
 from .parser import make_parser
 
+_NEEDED = {
+    "bpy": 'Meshes need Blender: install Swatchwork with its "blender" extra, or run `blender --command swatchwork`.',
+    "OpenImageIO": "Reading and writing image files needs OpenImageIO, which this Python does not have.",
+}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Return 0 on success, 1 for bad input and 130 when interrupted."""
@@ -20,6 +25,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             import_module(f".{options.command}", __package__).run(options)
     except SwatchworkError as error:
         print(f"swatchwork: error: {error}", file=sys.stderr)
+        return 1
+    except ImportError as error:
+        if (advice := _NEEDED.get((error.name or "").partition(".")[0])) is None:
+            raise
+        print(f"swatchwork: error: {advice} ({error})", file=sys.stderr)
         return 1
     except MemoryError:
         print("swatchwork: error: Out of memory. Choose a smaller size or swatch.", file=sys.stderr)

@@ -163,6 +163,7 @@ def _endless(parser: argparse.ArgumentParser) -> None:
 def _arrangement(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("arrangement").add_argument
     add("--amount", type=float, default=1.0, help="the density where it is greatest; 1 is the swatch's own")
+    add("--pen-weight", type=float, default=1.0, help="draw lines and dots this many times as thick")
     add("--spread", action="store_true", help="in light areas move elements apart instead of leaving some out")
     add(
         "--regular",
@@ -198,7 +199,7 @@ def _on_mesh(parser: argparse.ArgumentParser, meaning: str) -> None:
     add = parser.add_argument
     add("mesh", type=Path, metavar="MESH", help="an OBJ, glTF, PLY, STL, FBX or .blend file")
     _output(parser, meaning)
-    add("--object", metavar="NAME", help="which object of a .blend (default: the active mesh, or the largest)")
+    add("--object", metavar="NAME", help="which of the file's meshes (default: the active one, or the largest)")
     add("--scale", type=float, help="the world length that the swatch's width covers (default: to suit the mesh)")
     add(
         "--direction",

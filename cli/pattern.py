@@ -16,7 +16,9 @@ def run(options: argparse.Namespace) -> None:
     if options.output.suffix.lower() != ".svg":
         raise SwatchworkError(f"A pattern is written as SVG: name the output {options.output.stem}.svg.")
     files.protect([path for path in (options.swatch, options.density) if path], [options.output])
-    pattern = engine.read_pattern(options.swatch)
+    pattern = engine.read_pattern(options.swatch).with_pen_weight(
+        validate.positive(options.pen_weight, "The pen weight")
+    )
     console.notes(pattern.warnings)
     width, height = np.divide(options.size.resolve(tuple(pattern.size * pattern.unit)), pattern.unit)
     density = None if validate.positive(options.amount, "The amount") == 1 else np.full((1, 1), options.amount)

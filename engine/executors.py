@@ -49,7 +49,8 @@ def run_all(
             if executor is None:
                 pool.shutdown(cancel_futures=True)
     raise SwatchworkError(
-        'Worker processes keep dying. They may be out of memory; or a script lacks its `if __name__ == "__main__":` guard.'
+        "Worker processes keep dying. They may be out of memory; "
+        'or a script lacks its `if __name__ == "__main__":` guard.'
     )
 
 

@@ -10,7 +10,7 @@ from . import validate
 from .endless.building import build_endless
 from .endless.texture import EndlessTexture
 from .formats.map_names import ROLES
-from .raster import photos
+from .raster import photos, pixels
 from .raster.result import Synthesis
 from .raster.source_map import check_proportions
 
@@ -40,7 +40,7 @@ class Swatches:
         roles = [role for role in ROLES if any(role in maps for maps in sets)]
         prepared = []
         for maps in sets:
-            size = next(iter(maps.values())).shape[1::-1]
+            size = pixels.size_of(next(iter(maps.values())))
             for role, image in maps.items():
                 check_proportions(image, size, f"The {ROLES[role].label} map")
             if corners is not None:

@@ -199,7 +199,7 @@ def _pencil(obj: Any, result: Any) -> Iterator[Stroke]:
                     closed,
                     width,
                     line if lined else None,
-                    _encoded(style.fill_color, style.fill_color[3]) if filled else None,
+                    _encoded(style.fill_color, style.fill_color[3]) if style and filled else None,
                 )
 
 

@@ -58,8 +58,8 @@ def layer_mesh(
         )
 
     meshes.set_attribute(mesh, "mark", np.append(np.full(len(grown), -1), owners))
-    meshes.set_attribute(mesh, "color", np.vstack([np.zeros((len(grown), 4)), colours]))
-    mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = "color"
+    meshes.set_attribute(mesh, materials.INK, np.vstack([np.zeros((len(grown), 4)), colours]))
+    mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = materials.INK
     for key, values in {
         "source": grown.sources,
         "size": grown.sizes,

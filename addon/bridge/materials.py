@@ -12,6 +12,7 @@ from ...engine.formats.map_names import ROLES
 from ...engine.raster import pixels
 from .nodes import Graph, Value
 
+INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
 BUMP_DEPTH = 0.015  # Of the swatch's width.
 FORMER_SLOTS = "swatchwork_former_slots"
 _DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
@@ -101,10 +102,10 @@ def ink_on_paper(material: Any, image: Any, uv_map: str, paper: Sequence[float])
 
 
 def ink(name: str, colours: np.ndarray) -> Any:
-    """Return a matt material that shows the "color" attribute. `colours` are those that it will meet."""
+    """Return a matt material that shows the `INK` attribute. `colours` are those that it will meet."""
     material = bpy.data.materials.new(name)
     graph = graph_of(material)
-    colour = graph.node("ShaderNodeAttribute", attribute_name="color")
+    colour = graph.node("ShaderNodeAttribute", attribute_name=INK)
     inputs = {"Base Color": colour["Color"], "Roughness": 1.0, "Specular IOR Level": 0.0} | (
         {"Alpha": colour["Alpha"]} if (colours[:, 3] < 1).any() else {}
     )

@@ -47,7 +47,7 @@ def check_mesh(obj: Any) -> None:
 
 
 def get(items: Any, name: str, dtype: type = np.float32, width: int = 1) -> np.ndarray:
-    values = np.empty(len(items) * width, dtype)
+    values: np.ndarray = np.empty(len(items) * width, dtype)
     items.foreach_get(name, values)
     return values.reshape(-1, width) if width > 1 else values
 

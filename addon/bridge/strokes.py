@@ -10,7 +10,6 @@ from ...engine.errors import SwatchworkError
 from . import materials, meshes
 from .nodes import Graph
 
-POLY_CURVE = 1
 TUBE_SIDES = 6
 
 
@@ -18,12 +17,12 @@ def curves(name: str, lines: Lines) -> Any:
     data = bpy.data.hair_curves.new(name)
     if len(lines.counts):
         data.add_curves(lines.counts.tolist())
-        data.attributes.new("curve_type", "INT8", "CURVE").data.foreach_set(
-            "value", np.full(len(lines.counts), POLY_CURVE, np.int8)
-        )
+        # Never through the "curve_type" attribute: Blender would keep its old count of each type, and crash.
+        if hasattr(data, "set_types"):
+            data.set_types(type="POLY")
         meshes.set_attribute(data, "position", lines.points)
         meshes.set_attribute(data, "radius", np.repeat(lines.radii, lines.counts))
-        meshes.set_attribute(data, "color", np.repeat(materials.linear(lines.colours), lines.counts, axis=0))
+        meshes.set_attribute(data, materials.INK, np.repeat(materials.linear(lines.colours), lines.counts, axis=0))
     return data
 
 
@@ -37,11 +36,10 @@ def tube_group(name: str, material: Any) -> Any:
     )
     graph.tree.is_modifier = True
     given = graph.node("NodeGroupInput")
-    profile = graph.node("GeometryNodeCurvePrimitiveCircle", {"Resolution": TUBE_SIDES, "Radius": given["Thickness"]})[
-        "Curve"
-    ]
+    profile = graph.node("GeometryNodeCurvePrimitiveCircle", {"Resolution": TUBE_SIDES, "Radius": given["Thickness"]})
+    straight = graph.node("GeometryNodeCurveSplineType", {0: given["Geometry"]}, spline_type="POLY")
     tubes = graph.node(
-        "GeometryNodeCurveToMesh", {"Curve": given["Geometry"], "Profile Curve": profile, "Fill Caps": True}
+        "GeometryNodeCurveToMesh", {"Curve": straight[0], "Profile Curve": profile["Curve"], "Fill Caps": True}
     )
     if "Scale" in tubes.node.inputs:  # Before 4.5 the radius was used without asking.
         graph.feed(tubes.node.inputs["Scale"], graph.node("GeometryNodeInputRadius")[0])
@@ -53,7 +51,7 @@ def tube_group(name: str, material: Any) -> Any:
 def fill_mesh(name: str, fills: Fills, lift: float) -> Any:
     corners = (fills.corners + lift * fills.normals).reshape(-1, 3)
     mesh = meshes.make_mesh(name, corners, np.arange(len(corners)).reshape(-1, 3))
-    meshes.set_attribute(mesh, "color", np.repeat(materials.linear(fills.colours), 3, axis=0))
+    meshes.set_attribute(mesh, materials.INK, np.repeat(materials.linear(fills.colours), 3, axis=0))
     return mesh
 
 

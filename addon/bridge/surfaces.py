@@ -23,7 +23,7 @@ IMAGE_CELLS = 60_000
 CREASE = 0.85  # A vertex whose corners' normals agree less than this is lit once for each side.
 
 
-def wanted_fields(settings: SurfaceSettings, shaded: bool) -> dict[str, tuple[str, ...]]:
+def wanted_fields(settings: SurfaceSettings, shaded: bool) -> dict[str, Any]:
     """Return what `meshes.snapshot` must read for these settings."""
     source = settings.shading if shaded else ""
     groups = [settings.size_group] * bool(settings.size_group) + [settings.vertex_group] * (source == "VERTEX_GROUP")

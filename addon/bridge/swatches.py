@@ -13,7 +13,7 @@ from ...engine.formats.map_names import ROLES, find_set, role_of
 from ...engine.map_sets import MapSet
 from ...engine.raster import pixels
 from .. import gallery, layers
-from ..settings import RasterSettings
+from ..settings import TURNS, RasterSettings
 from . import images
 from .images import Source
 
@@ -27,7 +27,6 @@ _SOCKETS = {
     "Specular IOR Level": "specular",
     "Normal": "normal",
 }
-_TURNS = {"NONE": 1, "HALF": 2, "QUARTER": 4, "EIGHTH": 8}
 
 
 class Reader:
@@ -70,7 +69,7 @@ class Reader:
         """Return the engine's options for how the swatches may be used. The mask is the first one's."""
         mask = self.picture("mask", settings.mask)
         vectors = [vector for vector in (settings.lattice_a, settings.lattice_b) if any(vector)]
-        turns = _TURNS[settings.turns]
+        turns = TURNS[settings.turns]
         return {
             "mask": None
             if mask is None

@@ -90,7 +90,8 @@ def _read(copy: Any, uv_map: str | None, wanted: dict[str, Any]) -> tuple[Snapsh
         found,
         atlas.fault(found.uvs, found.areas),
         [
-            "Faces made by modifiers share UVs with others, so they repeat their texture. Apply the modifiers to avoid that."
+            "Faces made by modifiers share UVs with others, so they repeat their texture. "
+            "Apply the modifiers to avoid that."
         ],
     )
 
@@ -112,7 +113,8 @@ def _smart_project(copy: Any, faces: np.ndarray | None) -> str:
     shape = mesh.shape_keys and [meshes.get(key.data, "co", width=3) for key in mesh.shape_keys.key_blocks]
     bpy.ops.object.mode_set(mode="EDIT")
     try:
-        bpy.ops.uv.smart_project(angle_limit=radians(60), island_margin=ISLAND_MARGIN)
+        with bpy.context.temp_override(edit_object=copy):
+            bpy.ops.uv.smart_project(angle_limit=radians(60), island_margin=ISLAND_MARGIN)
     finally:
         bpy.ops.object.mode_set(mode="OBJECT")
     mesh.vertices.foreach_set("co", positions.ravel())

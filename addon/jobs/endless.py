@@ -11,6 +11,7 @@ import numpy as np
 from ...engine.endless.texture import EndlessTexture
 from ...engine.errors import SwatchworkError
 from ...engine.formats import endless_file
+from ...engine.raster import pixels
 from ...engine.surface.atlas import FIRST_UDIM
 from ...engine.surface.mesh import dot, unit
 from .. import layers, work
@@ -71,7 +72,7 @@ def stored_texture(layer: Any) -> EndlessTexture:
 def sheet_image(layer: Any, texture: EndlessTexture) -> Any:
     """Return the review sheet as an image, in place of any earlier one of this layer."""
     name = f"{layer.name} Patches"
-    image = images.write(name, {FIRST_UDIM: work.Picture.of(np.uint8(texture.sheet() * 255 + 0.5), "color")})
+    image = images.write(name, {FIRST_UDIM: work.Picture.of(pixels.to_depth(texture.sheet(), np.uint8), "color")})
     if old := layers.parts(layer).get("sheet"):
         old.user_remap(image)
         bpy.data.images.remove(old)

@@ -46,6 +46,7 @@ class GrowJob(Job):
         if not (area := self.shape.areas.sum()):
             raise SwatchworkError(f'"{obj.name}" has no surface: every face has zero area.')
         scale = scale_for(settings, self.pattern, area, bool(self.objects))
+        self.pattern = self.pattern.with_pen_weight(settings.pen_weight)
         growing.check_count(growing.expected_count(self.pattern, area, scale) * max(settings.amount, 1), scale)
         if self.form == "SVG":
             details = surfaces.camera_view(obj, self.shape)
@@ -104,7 +105,8 @@ class GrowJob(Job):
         grown = output.extra[0]
         if not len(grown):
             self.notes.append(
-                "Nothing grew: the surface is all lit, or is smaller than one element. Try Invert, Even shading or a smaller scale."
+                "Nothing grew: the surface is all lit, or is smaller than one element. "
+                "Try Invert, Even shading or a smaller scale."
             )
         name, lift = (
             self._name(),
@@ -114,7 +116,7 @@ class GrowJob(Job):
             data, material = strokes.grease_pencil(name, output.extra[1], lift)
             parts = {"material": material}
         elif self.form == "CURVES":
-            data, parts = self._curves(name, *output.extra[1:], lift)
+            data, parts = self._curves(name, output.extra[1], output.extra[2], lift)
         else:
             data, parts = self._instances(name, *output.extra)
         return Result(self._object_layer(data, parts), count=len(grown))

@@ -88,6 +88,7 @@ def shading(layout: Any, context: Any, job: str, group: Any) -> None:
         layout.prop_search(group, "attribute", obj.data, "color_attributes")
     if job == "grow":
         layout.prop(group, "amount")
+        layout.prop(group, "pen_weight")
     column = layout.column()
     column.active = group.shading != "EVEN" or job == "wrap"
     for name in ("contrast", "balance", "invert", *(("spread",) if job == "grow" else ())):

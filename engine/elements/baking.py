@@ -94,15 +94,16 @@ def _footprints(grown: Grown, mesh: Mesh) -> tuple[np.ndarray, ...]:
     elements, faces = np.arange(len(grown)), grown.faces
     centres, frames = element_frames(grown, mesh)
     reach = grown.pattern.hulls.radii[grown.sources] * grown.sizes
-    found, earlier = [(elements, faces, centres, frames)], np.zeros(0, np.int64)
+    found, seen = [(elements, faces, centres, frames)], elements * len(mesh.faces) + faces
     while len(elements):
         near = planar.to_segment(centres[:, None], mesh.corners[faces], mesh.edges[faces]) < reach[elements, None]
         rows, sides = np.nonzero(near & (mesh.twins[faces] >= 0))
         own = 3 * faces[rows] + sides
-        latest, other = elements * len(mesh.faces) + faces, mesh.twins.take(own)
+        other = mesh.twins.take(own)
         keys, first = np.unique(elements[rows] * len(mesh.faces) + other // 3, return_index=True)
-        first = first[~np.isin(keys, np.append(earlier, latest))]
-        rows, own, other, earlier = rows[first], own[first], other[first], latest
+        new = seen.take(np.searchsorted(seen, keys), mode="clip") != keys
+        first, seen = first[new], np.sort(np.append(seen, keys[new]), kind="stable")
+        rows, own, other = rows[first], own[first], other[first]
         turn = mesh.turns.take(own)
         centres = (centres[rows] - mesh.corners.take(own)) * turn + mesh.corners.take(other) + mesh.edges.take(other)
         elements, faces, frames = elements[rows], other // 3, frames[rows] * turn

@@ -93,7 +93,7 @@ def drape_fills(grown: Grown, mesh: Mesh) -> Fills:
         flat = triangulate([replace(shape, stroke=None) for shape in shapes if shape.fill])
         corners, colours = flat.corners, flat.colours
         if len(corners):
-            fine = refine(planar.pairs(corners.ravel()), np.arange(corners.size).reshape(-1, 3), 2 * _step(grown, mesh))
+            fine = refine(planar.pairs(corners.ravel()), np.arange(corners.size).reshape(-1, 3), _step(grown, mesh))
             corners, colours = (fine.vertices @ np.array([1, 1j]))[fine.faces], colours[fine.parents]
         parts.append((corners, colours))
     elements, at = _expand(np.array([len(corners) for corners, _ in parts]), grown.sources)

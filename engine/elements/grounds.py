@@ -62,7 +62,7 @@ class Ground(Protocol):
 
 
 class MeshGround:
-    period = None
+    period: np.ndarray | None = None
 
     def __init__(
         self, mesh: Mesh, unit: float, ups: np.ndarray, spreads: np.ndarray | None, sizes: np.ndarray | None

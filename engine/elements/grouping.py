@@ -222,7 +222,7 @@ def _cut_halves(pieces: list[Shape], among: list[int], period: complex, slack: f
     if not among:
         return []
     ends = np.array([pieces[index].points[[0, -1]] for index in among]).ravel()
-    links, used = [], set()
+    links, used = [], set[int]()
     for first, second in sorted(planar.torus_tree(ends, period).query_pairs(slack)):
         direct = ends[second] - ends[first]
         a, b = among[first // 2], among[second // 2]

@@ -110,14 +110,16 @@ def grow_on_page(
     ground = PageGround(complex(*(extent + 2 * margins)), tileable, _spreads(smooth, spread))
     if (count := ground.room / pattern.spacing**2) > limits.ELEMENTS:
         raise SwatchworkError(
-            f"That page would hold about {count:,.0f} elements, over the limit of {limits.ELEMENTS:,}. Choose a smaller size."
+            f"That page would hold about {count:,.0f} elements, over the limit of {limits.ELEMENTS:,}. "
+            "Choose a smaller size."
         )
     stretch, notes = np.ones(2), []
     if tileable and (pattern.regular if regular is None else regular):
         stretch = np.array([_least_stretch(pattern, axis, extent[axis]) for axis in range(2)])
         if np.abs(stretch - 1).max() > 0.001:
             notes.append(
-                f"Spacing changed by {100 * (stretch[0] - 1):+.1f}% across and {100 * (stretch[1] - 1):+.1f}% down to hold whole repeats."
+                f"Spacing changed by {100 * (stretch[0] - 1):+.1f}% across and {100 * (stretch[1] - 1):+.1f}% down "
+                "to hold whole repeats."
             )
     spots, sources = _grow(
         pattern, ground, (stretch[0], stretch[1]), regular, patch_size, visibility, rng, Progress(progress)

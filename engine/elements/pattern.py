@@ -2,7 +2,7 @@
 
 import colorsys
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,6 +77,13 @@ class Pattern:
             best = max(best, self._symmetries(centres[near] - centres[anchor]).mean())
         return bool(best * MOST_IN_CELL >= 0.85)
 
+    def with_pen_weight(self, weight: float) -> "Pattern":
+        """Return the same elements with their lines and dots `weight` times as thick."""
+        if weight == 1:
+            return self
+        heavier = [tuple(replace(shape, width=shape.width * weight) for shape in shapes) for shapes in self.elements]
+        return replace(self, elements=heavier)
+
     def repeats(self, axis: int) -> int:
         """Return how many times the swatch repeats within itself along x (0) or y (1)."""
         counts = np.arange(1, max(2, int(2 * self.size[axis] / self.spacing)))
@@ -148,7 +155,8 @@ def make_pattern(elements: Sequence[Sequence[Shape]], period: complex | None, na
         raise SwatchworkError(f"{name} has nothing visible to grow: no shape with a fill or a stroke.")
     if len(elements) > limits.SWATCH_ELEMENTS:
         raise SwatchworkError(
-            f"{name} has {len(elements):,} elements, over the limit of {limits.SWATCH_ELEMENTS:,}. Use a small part of it."
+            f"{name} has {len(elements):,} elements, over the limit of {limits.SWATCH_ELEMENTS:,}. "
+            "Use a small part of it."
         )
     centres = np.array(
         [planar.oriented_box(np.concatenate([shape.points for shape in shapes]))[0] for shapes in elements]

@@ -31,7 +31,7 @@ def pattern_of(drawing: Drawing, name: str, *, tile: bool = True) -> Pattern:
         raise SwatchworkError(
             f"{name} has over {4 * limits.SWATCH_ELEMENTS:,} paths, too many for a swatch. Use a small part of it."
         )
-    pieces, background = [], None
+    pieces, background = list[Shape](), None
     for piece in visible_pieces(drawing.shapes) if min(drawing.size) > 0 else ():
         low, high = bounds([piece])
         if _is_page(piece, period):

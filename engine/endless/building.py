@@ -177,12 +177,9 @@ class _Builder:
         for attempt in range(_ATTEMPTS[kind]):
             canvas.price = np.where(zone, (share - repetition) * np.float32(NOVELTY / self.sheet.side), FORBIDDEN)
             x, y = self._target(canvas, kind, zone, repetition - share, attempt)
-            if cut := self.placer.place(
-                canvas.window(x, y, self.radius if kind == CORNER else min(self.radius, round(0.75 * max(self.block)))),
-                2,
-                mend=True,
-            ):
-                own.append((x, y, cut, share))
+            radius = self.radius if kind == CORNER else min(self.radius, round(0.75 * max(self.block)))
+            if better := self.placer.place(canvas.window(x, y, radius), 2, mend=True):
+                own.append((x, y, better, share))
                 lay(*own[-1])
         self.drift[kind] = FORGETTING * self.drift[kind] + self._tones(canvas)
         canvas.guide = None

@@ -171,7 +171,7 @@ class EndlessTexture:
 
     def _arranged(self, rejected: frozenset[int]) -> list[list[int]]:
         """Choose each entry's patches: the least used first, leaving out any that overlap (algorithm 2)."""
-        uses, arrangements = np.zeros(len(self.patches), int), []
+        uses, arrangements = np.zeros(len(self.patches), int), list[list[int]]()
         for ground in self._entry_grounds():
             own = [index for index, swap in enumerate(self.patches) if swap.ground == ground and index not in rejected]
             taken = np.zeros(np.add(self.block, 2 * GUTTER)[::-1], bool)
@@ -193,6 +193,5 @@ class EndlessTexture:
         if farthest < 2**30:
             i, j = i.astype(np.int32), j.astype(np.int32)
         entries, (width, height) = self.layout.entry(i, j, self.seed, digits), self.slot_size
-        return modulo(
-            entries, self.layout.columns
-        ) * width + GUTTER * self.factor, entries // self.layout.columns * height + GUTTER * self.factor
+        columns, gutter = self.layout.columns, GUTTER * self.factor
+        return modulo(entries, columns) * width + gutter, entries // columns * height + gutter

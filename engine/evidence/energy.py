@@ -9,6 +9,7 @@ from ..raster import pixels
 PATCH = 8
 VIEW_SIDE = 128  # Larger swatches are compared at this size, so that a patch holds a feature or so.
 MOST_PATCHES = 4000
+MID_GREY = np.array([50, 0, 0], np.float32)  # Centred values keep float32 products precise.
 
 
 def texture_energy(sample: np.ndarray, output: np.ndarray, patch: int = PATCH) -> float:
@@ -25,8 +26,7 @@ def texture_energy(sample: np.ndarray, output: np.ndarray, patch: int = PATCH) -
     if min(min(image.shape[:2]) for image in small) < patch:
         raise SwatchworkError(f"Texture Energy needs images of at least {patch} pixels each way at the swatch's scale.")
     known, made = (
-        sliding_window_view(pixels.to_lab(np.clip(image, 0, 1)) - np.float32([50, 0, 0]), (patch, patch), (0, 1))
-        for image in small
+        sliding_window_view(pixels.to_lab(np.clip(image, 0, 1)) - MID_GREY, (patch, patch, 1)) for image in small
     )
     step = int(np.ceil(np.sqrt(made.shape[0] * made.shape[1] / MOST_PATCHES)))
     known, made = known.reshape(-1, 3 * patch**2), made[::step, ::step].reshape(-1, 3 * patch**2)

@@ -34,7 +34,8 @@ def read_rankings(paths: Sequence[files.PathLike]) -> Rankings:
         rows = _rows(path.read_bytes(), path.name)
         if len(rows) < 3 or len(rows[0][1]) < 2 or not rows[0][1][1]:
             raise SwatchworkError(
-                f"{path.name} needs a row of texture names, a row of method names, and a row of ranks for each participant."
+                f"{path.name} needs a row of texture names, a row of method names, "
+                "and a row of ranks for each participant."
             )
         textures, methods = rows[0][1], [name.removeprefix("'") for name in rows[1][1]]
         names = [

@@ -85,7 +85,8 @@ def _load(stream: IO[bytes], name: str) -> EndlessTexture:
             _require(header["format"] == FORMAT, "it is another kind of file")
             if header["version"] > VERSION:
                 raise SwatchworkError(
-                    f"{name} was saved by a newer Swatchwork, in format {header['version']}. This one reads up to format {VERSION}: please update."
+                    f"{name} was saved by a newer Swatchwork, in format {header['version']}. "
+                    f"This one reads up to format {VERSION}: please update."
                 )
             return _texture(header, archive)
     except (
@@ -136,7 +137,7 @@ def _texture(header: dict[str, Any], archive: zipfile.ZipFile) -> EndlessTexture
         for size, (a, b, c, d) in header["views"]
     ]
     _require(
-        all(0.1 < np.linalg.svd(view.linear, compute_uv=False)[-1] and np.abs(view.linear).max() < 5 for view in views),
+        all(np.linalg.svd(view.linear, compute_uv=False)[-1] > 0.1 and np.abs(view.linear).max() < 5 for view in views),
         "a view is impossible",
     )
     masks, patches, start = _array(archive, "masks").astype(np.uint8), [], 0

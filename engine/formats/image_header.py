@@ -45,9 +45,8 @@ def _read(data: Any) -> tuple[dict[int, int], bool]:
     if data[:4] == b"\x89PNG":
         exif = data.find(b"eXIf", 0, max(data.find(b"IDAT"), 0))
         size = struct.unpack_from(">II", data, 16)
-        return (_tags(data, exif + 4) if exif > 0 else {}) | {_WIDTH: size[0], _HEIGHT: size[1]}, data.rfind(
-            b"IEND"
-        ) > 0
+        tags = _tags(data, exif + 4) if exif > 0 else {}
+        return tags | {_WIDTH: size[0], _HEIGHT: size[1]}, data.rfind(b"IEND") > 0
     if data[:2] == b"\xff\xd8":
         return _jpeg(data)
     if data[:4] == b"RIFF":

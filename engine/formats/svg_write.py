@@ -27,7 +27,7 @@ def placed_svg(
         for index in np.unique(sources)
     )
     clones = (
-        f'<use xlink:href="#e{source}" transform="matrix({" ".join(_number(value, max(digits, 4)) for value in matrix)})"/>'
+        f'<use xlink:href="#e{source}" transform="matrix({" ".join(_number(n, max(digits, 4)) for n in matrix)})"/>'
         for source, matrix in zip(sources.tolist(), matrices.transpose(0, 2, 1).reshape(-1, 6).tolist(), strict=True)
     )
     return _page(size, unit, background, ["<defs>", *defined, "</defs>", *clones])

@@ -131,7 +131,7 @@ class Canvas:
         self.layers.append(cut.patch(self.sheet, x, y))
         cells, within = self._cells(x, y, radius)
         self.flaws[cells] *= ~cut.inside[np.ix_(*within)]
-        rows, columns = (cut.seam[:, :2].astype(int) + (y - radius, x - radius)).T
+        rows, columns = (cut.seam[:, :2].astype(int) + np.array([y, x]) - radius).T
         np.add.at(self.flaws, (rows % self.size[1] // self.cell, columns % self.size[0] // self.cell), cut.seam[:, 2])
 
     def add_pixels(self, x: int, y: int, sources: np.ndarray, where: np.ndarray) -> None:

@@ -96,7 +96,7 @@ def _fit(planes: np.ndarray, frequencies: np.ndarray) -> tuple[np.ndarray, np.nd
     # The ridge keeps two waves that are nearly the same from growing huge and cancelling.
     solved = np.linalg.solve(gram + 1e-6 * planes[..., 0].size * np.eye(len(gram)), _transform(planes, down, across))
     mean, amplitudes = solved[0].real, 2 * solved[1 : len(frequencies) + 1]
-    return mean, amplitudes, planes - FourierMask(frequencies, amplitudes, mean).planes(planes.shape[1::-1])
+    return mean, amplitudes, planes - FourierMask(frequencies, amplitudes, mean).planes(pixels.size_of(planes))
 
 
 def _refine(planes: np.ndarray, mixing: np.ndarray, basis: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ def lattice_of(look: np.ndarray) -> Lattice | None:
         return None
     side = np.sqrt(look[..., 0].size)
     # Uneven light and tiles of uneven colour hide a lattice; edges and the way of the grain still show it.
-    detail = look - pixels.resize(pixels.blur(pixels.shrink(look, 32), 32 / 3), look.shape[1::-1])
+    detail = look - pixels.resize(pixels.blur(pixels.shrink(look, 32), 32 / 3), pixels.size_of(look))
     slope = pixels.blur(features.gradient(look, 0.8), max(0.5, side / 300))
     down, across = np.gradient(pixels.blur(look[..., 0], 0.7))
     grain = pixels.blur(across**2 - down**2, side / 130) / (
@@ -135,7 +135,8 @@ class _Autocorrelation:
 
     def lattice(self, significance: float, least: float) -> Lattice | None:
         peaks = self._peaks(significance)
-        best, seen = (0.0, None), set()
+        best: tuple[float, Lattice | None] = (0.0, None)
+        seen = set()
         for pair in combinations(peaks, 2):
             if abs(np.linalg.det(pair)) < 0.2 * np.prod(np.linalg.norm(pair, axis=1)):
                 continue

@@ -32,7 +32,7 @@ def flatten_light(image: Any, *, scale: float = 0.2) -> np.ndarray:
     gain = np.exp(-np.einsum("nk,nkc->nc", terms, np.linalg.solve(normal, moments)))
     flat = colours.reshape(gain.shape)
     gain *= (cover @ flat) / np.maximum(cover @ (flat * gain), 1e-12)
-    pixels.colour(values)[...] *= pixels.resize(gain.reshape(colours.shape).astype(np.float32), values.shape[1::-1])
+    pixels.colour(values)[...] *= pixels.resize(gain.reshape(colours.shape).astype(np.float32), pixels.size_of(values))
     if pixels.to_float(given).max() <= 1:
         np.minimum(values, 1, out=values)
     return pixels.to_depth(values, given.dtype).reshape(np.shape(image))

@@ -22,6 +22,11 @@ def to_depth(image: np.ndarray, dtype: np.dtype | type) -> np.ndarray:
     return np.clip(image * np.float32(top) + np.float32(0.5), 0, top).astype(dtype)
 
 
+def size_of(image: np.ndarray) -> tuple[int, int]:
+    """Return (width, height)."""
+    return image.shape[1], image.shape[0]
+
+
 def has_alpha(image: np.ndarray) -> bool:
     return image.shape[2] in (2, 4)
 

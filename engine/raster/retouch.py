@@ -26,7 +26,8 @@ def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: C
     width, height = stock.views[0].size
     if stock.lattice and np.abs(stock.lattice.miss(np.diag([width, height]))).max() > 2:
         stock.notes.append(
-            "The image does not hold a whole number of periods, so its pattern slips in the border. A tileable Texture keeps it in step."
+            "The image does not hold a whole number of periods, so its pattern slips in the border. "
+            "A tileable Texture keeps it in step."
         )
     stock.lattice = None
     down, across = (np.minimum(np.arange(n), np.arange(n)[::-1]) + 1.5 for n in (height, width))
@@ -40,7 +41,7 @@ def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: C
 def fill_hole(image: Any, hole: Any, *, seed: int = 0, progress: Callback | None = None) -> Synthesis:
     """Return `image` with the area that is white in `hole` filled from the rest, and a rim around it."""
     marks = marked(hole, "The hole mask")
-    check_proportions(marks, validate.image(image).shape[1::-1], "The hole mask")
+    check_proportions(marks, pixels.size_of(validate.image(image)), "The hole mask")
     check_mask(marks > 0, "The hole mask")
     stock = Stock(image, Sourcing(mask=marks), WORKING_SIDE)
     empty = pixels.resize(marks, stock.views[0].size) > 0

@@ -87,5 +87,7 @@ def unit_normals(encoded: np.ndarray) -> np.ndarray:
     vectors = pixels.to_float(encoded)[..., :3] * 2 - 1
     length = np.sqrt(np.einsum("...c,...c->...", vectors, vectors))[..., None]
     result = encoded.copy()
-    result[..., :3] = np.where(length > 1e-4, vectors / np.maximum(length, 1e-4), np.float32([0, 0, 1])) * 0.5 + 0.5
+    result[..., :3] = (
+        np.where(length > 1e-4, vectors / np.maximum(length, 1e-4), np.array([0, 0, 1], np.float32)) * 0.5 + 0.5
+    )
     return result

@@ -13,6 +13,7 @@ from ..raster import collage, pixels
 from ..raster.result import Synthesis
 from ..raster.source_map import Layer
 from ..raster.stock import CORE, Sourcing, Stock
+from ..raster.views import View
 from ..surface import atlas
 from ..surface.fields import checked_uvs, flat_directions
 from ..surface.mesh import Mesh
@@ -151,7 +152,7 @@ def _source_map(
     shares: np.ndarray | None,
     heights: Sequence[Any] | None,
 ) -> AtlasMap:
-    views, sizes, groups = [], list[tuple[int, int]](), []
+    views, sizes, groups = list[View](), list[tuple[int, int]](), []
     painted = np.zeros(texels.size[0] * texels.size[1], bool)
     for stock, laid in zip(stocks, coverings, strict=True):
         layers, reached = texels.layers(laid, stock.factor, len(views))

@@ -1,0 +1,110 @@
+"""Give a bare model what a picture of it needs: a camera, a sun, paper, and a render."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from math import sin
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..addon.bridge import materials, meshes
+from ..engine import files
+from .scenes import blender_errors
+
+VIEW = (0.25, -1.0, 0.3)
+PAPER, BACKDROP = (0.93, 0.9, 0.83), (0.5, 0.52, 0.55)
+SUN_STRENGTH = 3.0
+
+
+def add_object(name: str, data: Any) -> Any:
+    obj = bpy.data.objects.new(name, data)
+    bpy.context.scene.collection.objects.link(obj)
+    return obj
+
+
+def point(obj: Any, away: Sequence[float] | np.ndarray) -> None:
+    """Turn a camera or a light, upright, so that its back is toward `away`."""
+    heading = obj.location.copy()
+    heading[:] = away
+    obj.rotation_euler = heading.to_track_quat("Z", "Y").to_euler()
+
+
+def add_sun(toward: Sequence[float], strength: float = SUN_STRENGTH) -> Any:
+    sun = add_object("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.data.energy, sun.data.angle = strength, 0.15
+    point(sun, toward)
+    return sun
+
+
+def add_camera(position: Sequence[float] | np.ndarray, target: Sequence[float] | np.ndarray, lens: float = 70) -> Any:
+    camera = bpy.context.scene.camera = add_object("Camera", bpy.data.cameras.new("Camera"))
+    away = np.subtract(position, target)
+    distance = float(np.linalg.norm(away))
+    camera.location, camera.data.lens = position, lens
+    camera.data.clip_start, camera.data.clip_end = distance / 100, distance * 1000
+    point(camera, away)
+    return camera
+
+
+def frame(obj: Any, view: Sequence[float] = VIEW) -> Any:
+    """Add a camera that sees all of an object from the side `view`, or squarely if the object is flat."""
+    shape, render = meshes.snapshot(obj), bpy.context.scene.render
+    points, away = shape.vertices + shape.origin, np.divide(view, np.linalg.norm(view))
+    extent, centre = np.ptp(points, axis=0), (points.min(axis=0) + points.max(axis=0)) / 2
+    if extent.min() < 0.05 * extent.max():
+        away = np.copysign(np.eye(3)[extent.argmin()], away)
+    radius = float(np.linalg.norm(points - centre, axis=1).max())
+    camera = add_camera(centre + away * radius, centre)
+    narrowest = min(render.resolution_x, render.resolution_y) / max(render.resolution_x, render.resolution_y)
+    camera.location = centre + away * radius / sin(camera.data.angle / 2 * narrowest)
+    bpy.context.view_layer.update()
+    return camera
+
+
+def set_world(colour: Sequence[float], light: float) -> None:
+    """Show `colour` behind everything, while lighting the scene only by `light` times it."""
+    world = bpy.context.scene.world = bpy.data.worlds.new("World")
+    graph = materials.graph_of(world)
+    seen = graph.node("ShaderNodeLightPath")["Is Camera Ray"]
+    sky = graph.node("ShaderNodeBackground", {"Color": (*colour, 1), "Strength": seen * (1 - light) + light})
+    graph.node("ShaderNodeOutputWorld", {"Surface": sky[0]})
+    graph.arrange()
+
+
+def paper(colour: Sequence[float] = PAPER, lit: float = 0.0) -> Any:
+    """Return a material that is its own colour in any light, so that only the marks on it shade it.
+
+    `lit` is the share of it that does respond to light.
+    """
+    material = bpy.data.materials.new("Paper")
+    graph, material.diffuse_color = materials.graph_of(material), (*colour, 1)
+    inputs = {"Base Color": (*np.multiply(colour, lit), 1), "Roughness": 1.0, "Specular IOR Level": 0.0}
+    seen = graph.node("ShaderNodeLightPath")["Is Camera Ray"]
+    glow = {"Emission Color": (*colour, 1), "Emission Strength": seen * (1 - lit)}
+    graph.node("ShaderNodeOutputMaterial", {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs | glow)[0]})
+    graph.arrange()
+    return material
+
+
+def use_cycles(size: tuple[int, int], samples: int, *, denoise: bool = False) -> None:
+    """Set up a render that needs no graphics card and shows colours as they are."""
+    scene = bpy.context.scene
+    scene.render.engine, scene.render.resolution_percentage = "CYCLES", 100
+    scene.render.resolution_x, scene.render.resolution_y = size
+    scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.max_bounces = samples, denoise, 3
+    scene.cycles.filter_width = 1.2
+    with suppress(TypeError):  # Another OCIO configuration has other names; its default view will do.
+        scene.view_settings.view_transform = "Standard"
+
+
+def render(path: Path) -> None:
+    """Render the scene to a PNG file, whole or not at all."""
+    settings = bpy.context.scene.render.image_settings
+    if hasattr(settings, "media_type"):
+        settings.media_type = "IMAGE"
+    settings.file_format = "PNG"
+    with files.replacing(path.resolve()) as scratch, blender_errors(f"Cannot render {path}"):
+        bpy.ops.render.render()
+        bpy.data.images["Render Result"].save_render(str(scratch))
