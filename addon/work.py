@@ -29,17 +29,12 @@ class Picture:
     kind: str
     clear: bool
     png: bytes = b""
-    deep: bool = False
     values: np.ndarray | None = None
 
     @classmethod
     def of(cls, image: np.ndarray, kind: str) -> "Picture":
         clear = image.shape[2] in (2, 4)
-        return (
-            cls(kind, clear, values=image)
-            if image.dtype.kind == "f"
-            else cls(kind, clear, encode_png(image), image.itemsize > 1)
-        )
+        return cls(kind, clear, values=image) if image.dtype.kind == "f" else cls(kind, clear, encode_png(image))
 
 
 @dataclass

@@ -93,6 +93,8 @@ def write_bands(
     if tiled:
         spec.tile_width = spec.tile_height = TILE
         spec.attribute("tiff:bigtiff", int(sample.nbytes * height > 2**31))
+    if suffix in (".jpg", ".jpeg"):
+        _claim_room(scratch, sample.nbytes * height + 4096)
     output = oiio.ImageOutput.create(str(path))
     written, lossy = output.open(str(scratch), spec), set()
     try:
@@ -114,6 +116,13 @@ def write_bands(
         raise SwatchworkError(f"Cannot write {path}: {_reason(output.geterror()) or 'the disk may be full.'}")
     for message in sorted(lossy):
         note(message)
+
+
+def _claim_room(scratch: Path, size: int) -> None:
+    """Fail now if the disk is full. The JPEG library would end the whole process instead."""
+    with scratch.open("wb") as file:
+        for start in range(0, size, 2**22):
+            file.write(bytes(min(2**22, size - start)))
 
 
 def _write_whole(scratch: Path, path: Path, image: np.ndarray, kind: str, dpi: float | None) -> None:

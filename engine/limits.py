@@ -5,7 +5,13 @@ OUTPUT_PIXELS = 16384 * 16384  # Larger canvases are Endless's job: it streams t
 CANVAS_SIDE = 262144
 SMALLEST_SWATCH = 8
 ELEMENTS = 5_000_000
+WRAP_PATCHES = 20_000
 SWATCH_ELEMENTS = 20_000
 SVG_BYTES = 32 * 2**20  # After unzipping and expanding entities.
 SVG_NODES = 200_000  # After expanding clones.
 SVG_NESTING = 128
+
+
+def about(count: float) -> str:
+    """Write an estimate with no more digits than it deserves."""
+    return f"{float(f'{count:.2g}'):,.0f}"

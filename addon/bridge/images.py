@@ -32,7 +32,7 @@ class Source:
     pixels: np.ndarray
     kind: str
     space: str | None
-    """The colour space of an 8-bit colour image."""
+    """The colour space of an 8-bit or 16-bit colour image."""
     content: bytes | None
     """Its file, if the pixels are those of one."""
     suffix: str = ".png"
@@ -98,7 +98,7 @@ def write(name: str, tiles: dict[int, Picture], space: str | None = None) -> Any
     first = next(iter(tiles.values()))
     suffix = ".png" if first.png else ".exr"
     contents = {number: picture.png or _exr(picture) for number, picture in tiles.items()}
-    space = space if first.png and not first.deep else None
+    space = space if first.png else None
     if list(tiles) == [FIRST_UDIM]:
         return _from_content(name, contents[FIRST_UDIM], suffix, first.kind, space)
     with tempfile.TemporaryDirectory() as folder:
@@ -163,13 +163,20 @@ def _read(image: Any, name: str, kind: str, content: bytes | None, suffix: str, 
         return Source(
             name, pixels.to_depth(values, np.uint8), kind, image.colorspace_settings.name, content, suffix, orientation
         )
+    if content and suffix.lower() in (".png", *((".tif", ".tiff") * (not pixels.has_alpha(values)))):
+        stored = values
+        if not image.colorspace_settings.is_data:  # Blender has made it linear; the file has the values as they are.
+            with new_data(keep=False):
+                as_data = _from_content(name, content, suffix, "data", None)
+                stored = pixels.to_float(_read(as_data, name, "normal", None, suffix, orientation).pixels)
+        deep = pixels.to_depth(np.nan_to_num(stored), np.uint16)
+        if np.abs(pixels.to_float(deep) - stored).max() < 1e-6:
+            return Source(name, deep, kind, image.colorspace_settings.name, content, suffix, orientation)
     values = (
         pixels.from_linear(values, image.alpha_mode != "CHANNEL_PACKED")
         if kind == "color"
         else np.ascontiguousarray(values)
     )
-    if kind != "color" and suffix.lower() == ".png" and content:
-        values = pixels.to_depth(values, np.uint16)
     return Source(name, values, kind, None, content, suffix, orientation)
 
 

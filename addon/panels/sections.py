@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 
+from ...engine import limits
 from .. import findings, layers
 from ..operators.run import target
 from . import widgets
@@ -46,15 +47,11 @@ def _scale(layout: Any, context: Any, group: Any, found: findings.Findings | Non
             + bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
         )
     if "count" in values:
-        words.append(_count(values["count"]))
+        words.append(f"up to {limits.about(values['count'])} elements")
     if words:
         hint = column.column()
         hint.active = False
         widgets.paragraph(hint, context, ", ".join(words))
-
-
-def _count(count: int) -> str:
-    return f"up to {round(count, 2 - len(str(count))):,} elements"
 
 
 def direction(layout: Any, context: Any, job: str, group: Any) -> None:

@@ -110,8 +110,8 @@ def grow_on_page(
     ground = PageGround(complex(*(extent + 2 * margins)), tileable, _spreads(smooth, spread))
     if (count := ground.room / pattern.spacing**2) > limits.ELEMENTS:
         raise SwatchworkError(
-            f"That page would hold about {count:,.0f} elements, over the limit of {limits.ELEMENTS:,}. "
-            "Choose a smaller size."
+            f"That page would hold about {limits.about(count)} elements, "
+            f"over the limit of {limits.ELEMENTS:,}. Choose a smaller size."
         )
     stretch, notes = np.ones(2), []
     if tileable and (pattern.regular if regular is None else regular):
@@ -148,7 +148,8 @@ def scale_for_count(pattern: Pattern, area: float, count: float) -> float:
 def check_count(count: float, scale: float) -> None:
     if count > limits.ELEMENTS:
         raise SwatchworkError(
-            f"A scale of {scale:.3g} would give about {count:,.0f} elements, over the limit of {limits.ELEMENTS:,}. "
+            f"A scale of {scale:.3g} would give about {limits.about(count)} elements, "
+            f"over the limit of {limits.ELEMENTS:,}. "
             f"Use a scale of {1.01 * scale * np.sqrt(count / limits.ELEMENTS):.3g} or more."
         )
 

@@ -18,7 +18,7 @@ from .source_map import Patch
 
 OVERLAP = 0.22  # Of the block's side.
 LEAST_OVERLAP = 3
-EVENNESS = 0.25
+EVENNESS = 0.45
 # Hybrid's two tolerances, as shares of the error between unrelated pixels.
 PATCH_TOLERANCE, PIXEL_TOLERANCE = 0.6, 0.35
 MOST_SPLITS = 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import validate
+from .. import limits, validate
 from ..errors import SwatchworkError
 from ..progress import Callback, Progress
 from ..raster import collage, pixels
@@ -25,7 +25,6 @@ from .texels import Atlas, AtlasMap, Texels
 WORKING_SIDE = 256
 EDGES_PER_RADIUS = 5
 SPACING_SHARE = 0.8  # Of Texture's: smaller patches follow a field and a bend more closely.
-MOST_PATCHES = 20_000
 SMALLEST_SIZE = 0.2
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
 
@@ -96,10 +95,11 @@ def synthesize_on_mesh(
     pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
     reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
     room = float(given.areas @ scaled[given.given_faces].mean(axis=1) ** -2)
-    if (count := room / reach**2) > MOST_PATCHES:
+    if (count := room / reach**2) > limits.WRAP_PATCHES:
         raise SwatchworkError(
-            f"A scale of {scale:.3g} would take about {count:,.0f} patches, over the limit of {MOST_PATCHES:,}. "
-            f"Use a scale of {1.01 * scale * np.sqrt(count / MOST_PATCHES):.3g} or more, or Endless."
+            f"A scale of {scale:.3g} would take about {limits.about(count)} patches, "
+            f"over the limit of {limits.WRAP_PATCHES:,}. "
+            f"Use a scale of {1.01 * scale * np.sqrt(count / limits.WRAP_PATCHES):.3g} or more, or Endless."
         )
     fine = refine(given.vertices, given.given_faces, 1.4 * reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_RADIUS)
     mesh = Mesh(fine.vertices, fine.faces)

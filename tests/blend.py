@@ -1,0 +1,106 @@
+"""Build and inspect Blender scenes in tests."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import bpy
+import image_files
+import numpy as np
+
+KINDS = ("objects", "meshes", "materials", "images", "node_groups", "collections", "scenes", "worlds", "hair_curves")
+
+
+def add(shape, **options):
+    getattr(bpy.ops.mesh, f"primitive_{shape}_add")(**options)
+    return bpy.context.object
+
+
+def link(name, data, **settings):
+    obj = bpy.data.objects.new(name, data)
+    bpy.context.scene.collection.objects.link(obj)
+    for key, value in settings.items():
+        setattr(obj, key, value)
+    return obj
+
+
+def sun(rotation=(0, 0, 0)):
+    light = bpy.data.lights.new("Sun", "SUN")
+    light.energy = 2
+    return link("Sun", light, rotation_euler=rotation)
+
+
+def camera_above(width=2.0):
+    bpy.context.scene.camera = camera = link("Camera", bpy.data.cameras.new("Camera"), location=(0, 0, 5))
+    camera.data.type, camera.data.ortho_scale = "ORTHO", width
+    return camera
+
+
+def curve(lines, bevel=0.0):
+    data = bpy.data.curves.new("Curve", "CURVE")
+    data.dimensions, data.bevel_depth = "3D", bevel
+    for line in lines:
+        spline = data.splines.new("POLY")
+        spline.points.add(len(line) - 1)
+        spline.points.foreach_set("co", np.column_stack([line, np.ones(len(line))]).ravel())
+    return link("Curve", data)
+
+
+def census():
+    return {kind: sorted(block.name for block in getattr(bpy.data, kind)) for kind in KINDS}
+
+
+def counts():
+    return {kind: len(names) for kind, names in census().items()}
+
+
+def pixels(image):
+    return np.array(image.pixels[:]).reshape(image.size[1], image.size[0], -1)[::-1]
+
+
+def matrices(layer):
+    """The world matrices of the instances that a layer shows."""
+    shown = bpy.context.evaluated_depsgraph_get().object_instances
+    return np.array(
+        [np.array(one.matrix_world) for one in shown if one.is_instance and one.parent.original == layer]
+    ).reshape(-1, 4, 4)
+
+
+def places(layer):
+    return matrices(layer)[:, :3, 3]
+
+
+def reopen(path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(path))
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+
+
+def glow(material):
+    """Make a material show its base colour, unlit."""
+    tree = material.node_tree
+    shader = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")
+    tree.links.new(shader.inputs["Base Color"].links[0].from_socket, shader.outputs[0].links[0].to_socket)
+
+
+def set_up_render(side, samples=1):
+    scene = bpy.context.scene
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", samples, False
+    scene.render.resolution_x = scene.render.resolution_y = side
+    scene.cycles.filter_width = scene.render.filter_size = 0.01
+    scene.view_settings.view_transform, scene.render.dither_intensity = "Standard", 0
+
+
+def render():
+    with tempfile.TemporaryDirectory() as folder:
+        bpy.context.scene.render.filepath = str(Path(folder, "render.png"))
+        bpy.ops.render.render(write_still=True)
+        return image_files.read(Path(folder, "render.png"))[..., :3].astype(float)
+
+
+def run_python(script, *arguments, **options):
+    """Run a script in a Blender of its own, in which nothing is registered."""
+    command = [sys.executable, "-P", "-c", script, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout

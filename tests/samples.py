@@ -1,0 +1,109 @@
+"""Swatches and meshes with known answers, and measures that share no code with the engine."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def blobs(size=(64, 64), seed=0, sigma=2.0):
+    """An irregular RGB swatch."""
+    noise = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(size[1], size[0], 3)), (sigma, sigma, 0))
+    return (0.5 + 0.15 * noise / noise.std()).clip(0, 1).astype(np.float32)
+
+
+def dots(vectors, size=(96, 96), noise=0.02, radius=0.3):
+    """Soft discs on the lattice of two vectors."""
+    y, x = np.indices(size[::-1])
+    steps = np.dstack([x, y]) @ np.linalg.inv(vectors)
+    distance = np.linalg.norm((steps - np.round(steps)) @ np.asarray(vectors, float), axis=2)
+    ink = np.clip(radius * np.linalg.norm(vectors, axis=1).min() - distance + 0.5, 0, 1)[..., None]
+    grain = np.random.default_rng(0).normal(0, noise, (*ink.shape[:2], 3))
+    return (0.2 + ink * (0.6, 0.4, 0.1) + grain).clip(0, 1).astype(np.float32)
+
+
+def coordinates(size):
+    """A map whose value is each pixel's own (x, y), to see where a result's pixels came from."""
+    y, x = np.indices(size[::-1], np.float32)
+    return np.dstack([x, y, 0 * x])
+
+
+def border_step(image):
+    """The step across the wrapped borders, in multiples of the usual step between neighbours."""
+    image = image.astype(float)
+    return max(
+        np.abs(np.take(image, 0, axis) - np.take(image, -1, axis)).mean() / np.abs(np.diff(image, axis=axis)).mean()
+        for axis in (0, 1)
+    )
+
+
+def correlation(a, b):
+    return np.corrcoef(np.ravel(a), np.ravel(b))[0, 1]
+
+
+def lattice_strength(image, vectors):
+    """How much of the lattice's two waves holds one phase over the whole image."""
+    y, x = np.indices(image.shape[:2])
+    tone = image[..., 0] - image[..., 0].mean()
+    phases = np.exp(2j * np.pi * np.dstack([x, y]) @ np.linalg.inv(vectors))
+    return np.abs((tone[..., None] * phases).mean(axis=(0, 1))).min()
+
+
+def svg(body, attributes='viewBox="0 0 100 100"', head=""):
+    spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    return f"{head}<svg {spaces} {attributes}>{body}</svg>"
+
+
+def scattered(count=60, apart=9.0, seed=0):
+    """Points on a 100-unit tile, never nearer than `apart`."""
+    rng, points = np.random.default_rng(seed), np.zeros((0, 2))
+    while len(points) < count:
+        point = rng.uniform(0, 100, 2)
+        if (np.linalg.norm((points - point + 50) % 100 - 50, axis=1) > apart).all():
+            points = np.vstack([points, point])
+    return points
+
+
+def discs_svg(radius=3.0, fill="black"):
+    return svg("".join(f'<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}"/>' for x, y in scattered()))
+
+
+def grid(place, columns, rows):
+    """Vertices, triangles and corner UVs of a sheet shaped by `place(u, v)`."""
+    v, u = np.mgrid[0 : 1 : (rows + 1) * 1j, 0 : 1 : (columns + 1) * 1j].reshape(2, -1)
+    first = (np.arange(rows)[:, None] * (columns + 1) + np.arange(columns)).reshape(-1, 1)
+    faces = np.vstack([first + np.array([0, 1, columns + 2]), first + np.array([0, columns + 2, columns + 1])])
+    return np.column_stack(place(u, v)), faces, np.column_stack([u, v])[faces]
+
+
+def plane(cells=1):
+    return grid(lambda u, v: (u, v, 0 * u), cells, cells)
+
+
+def cylinder(radius=0.5, height=2.0, cells=32):
+    return grid(lambda u, v: (radius * np.cos(2 * np.pi * u), radius * np.sin(2 * np.pi * u), height * v), cells, 12)
+
+
+def sphere(cells=32):
+    def place(u, v):
+        return np.cos(2 * np.pi * u) * np.sin(np.pi * v), np.sin(2 * np.pi * u) * np.sin(np.pi * v), -np.cos(np.pi * v)
+
+    return grid(place, cells, cells // 2)
+
+
+def box(size=(1, 1, 1)):
+    vertices = np.indices((2, 2, 2)).reshape(3, -1).T * np.array(size, float)
+    quads = np.array([[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]])
+    return vertices, np.vstack([quads[:, :3], quads[:, [0, 2, 3]]])
+
+
+def write_obj(path, vertices, faces, uvs=None):
+    lines = [f"v {x} {y} {z}" for x, y, z in vertices]
+    lines += [] if uvs is None else [f"vt {u} {v}" for u, v in uvs.reshape(-1, 2)]
+    for index, face in enumerate(faces):
+        corners = (f"{v + 1}" + ("" if uvs is None else f"/{3 * index + k + 1}") for k, v in enumerate(face))
+        lines.append("f " + " ".join(corners))
+    path.write_text("\n".join(lines) + "\n")
+    return path
