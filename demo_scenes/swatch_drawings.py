@@ -55,17 +55,19 @@ def arc(
 
 
 def stipple(rng: np.random.Generator) -> list[Shape]:
-    return [dot(point, rng.uniform(1.7, 2.1)) for point in even_points(rng, 256)]
+    return [dot(point, rng.uniform(2.05, 2.4)) for point in even_points(rng, 256)]
 
 
 def hatching(rng: np.random.Generator) -> list[Shape]:
-    points = even_points(rng, 170, stretch=5.5)
-    return [
-        blade(
-            p, rng.uniform(13.5, 17) * np.exp(1j * rng.normal(0, 0.012)), rng.normal(0, 0.012), rng.uniform(1.5, 1.95)
-        )
-        for p in points
-    ]
+    """Thirty ruled lines, each drawn in three strokes, with the breaks staggered."""
+    shapes = []
+    for row in range(30):
+        lengths = rng.dirichlet(np.full(3, 60)) * SIDE
+        middles = np.cumsum(lengths) - lengths / 2 + (0.382 * row + rng.uniform(0, 0.15)) * SIDE / 3
+        for middle, length in zip(middles, lengths, strict=True):
+            centre = complex(middle % SIDE, (row + rng.normal(0.5, 0.02)) * SIDE / 30)
+            shapes.append(blade(centre, length - 1.8, rng.normal(0, 0.004), rng.uniform(1.9, 2.25)))
+    return shapes
 
 
 def cross_hatching(rng: np.random.Generator) -> list[Shape]:

@@ -15,6 +15,9 @@ from .meshes import Snapshot
 NAME = "Swatchwork UV"
 MOST_UV_MAPS = 8
 ISLAND_MARGIN = 0.008
+# In degrees. A projected island can overlap itself, as on a knot or a screw; smaller ones seldom do.
+# Zero gives each face an island of its own.
+ANGLE_LIMITS = (60, 40, 20, 0)
 
 
 @dataclass
@@ -55,9 +58,13 @@ def unwrapped(obj: Any, faces: np.ndarray | None, **wanted: Any) -> Unwrapped:
             first = first or fault
         if len(obj.data.uv_layers) >= MOST_UV_MAPS:
             raise SwatchworkError(f'"{obj.name}" {first}, and has no room for another UV map. Remove one.')
-        name = _smart_project(copy, faces)
-        found, fault, notes = _read(copy, name, wanted)
-        if fault is not None:
+        name = copy.data.uv_layers.new(name=NAME, do_init=False).name
+        for angle in ANGLE_LIMITS:
+            _project(copy, name, faces, angle)
+            found, fault, notes = _read(copy, name, wanted)
+            if fault is None:
+                break
+        else:
             raise SwatchworkError(
                 f'"{obj.name}" {fault}, even after unwrapping. Unwrap it yourself, or apply its modifiers.'
             )
@@ -96,10 +103,9 @@ def _read(copy: Any, uv_map: str | None, wanted: dict[str, Any]) -> tuple[Snapsh
     )
 
 
-def _smart_project(copy: Any, faces: np.ndarray | None) -> str:
+def _project(copy: Any, name: str, faces: np.ndarray | None, angle: float) -> None:
     mesh = copy.data
-    mesh.uv_layers.active = layer = mesh.uv_layers.new(name=NAME, do_init=False)
-    name = layer.name
+    mesh.uv_layers.active = mesh.uv_layers[name]
     # The unwrap measures the mesh as stored, so the object's scale is put into it for the moment.
     positions = meshes.get(mesh.vertices, "co", width=3)
     scaled = positions * np.abs(copy.matrix_world.to_scale())
@@ -114,11 +120,15 @@ def _smart_project(copy: Any, faces: np.ndarray | None) -> str:
     bpy.ops.object.mode_set(mode="EDIT")
     try:
         with bpy.context.temp_override(edit_object=copy):
-            bpy.ops.uv.smart_project(angle_limit=radians(60), island_margin=ISLAND_MARGIN)
+            if angle:
+                bpy.ops.uv.smart_project(angle_limit=radians(angle), island_margin=ISLAND_MARGIN)
+            else:
+                bpy.ops.uv.reset()
+                bpy.ops.uv.select_all(action="SELECT")
+                bpy.ops.uv.pack_islands(shape_method="AABB", margin=ISLAND_MARGIN, merge_overlap=False)
     finally:
         bpy.ops.object.mode_set(mode="OBJECT")
     mesh.vertices.foreach_set("co", positions.ravel())
     for key, points in zip(mesh.shape_keys.key_blocks if shape else (), shape or (), strict=True):
         key.data.foreach_set("co", points.ravel())
     mesh.update()
-    return str(name)

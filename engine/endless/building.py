@@ -32,6 +32,7 @@ RICH, LEAN = Layout(3, (9, 3, 3, 1)), Layout(2, (8, 4, 4, 1))
 RICH_PIXELS, MOST_PIXELS, LARGEST_ATLAS = 4200**2, 7000**2, 16384
 MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighbours' gutters stay true.
 NOVELTY = 45.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
+CONTEXT = 0.1  # Of a block: how far around its zone the surroundings are painted, for the search to match.
 CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
 BALANCING, DRIFT_LIMIT, FORGETTING = 0.4, 2.0, 0.9
 Placed = tuple[int, int, Cut, float]
@@ -125,14 +126,21 @@ class _Builder:
         )
         self.tones = sums[..., :3] / np.maximum(sums[..., 3:], 0.01)
         self.radius = stock.radius(self.sheet, 0.7 * max(block))
-        self.placer = stock.placer(self.sheet, self.radius, rng, Effort(candidates=48, cut_cells=(18, 54)), self.tones)
+        self.placer = stock.placer(self.sheet, self.radius, rng, Effort(candidates=32, cut_cells=(18, 54)), self.tones)
         self.placer.guidance *= BALANCING
-        self.drift = np.zeros((4, *(6 * self.block[::-1]), 3), np.float32)
+        self.drift = [np.zeros(3, np.float32)] * 4
         """For each kind of block, the summed tones of its versions so far."""
         self.placed: dict[tuple[int, tuple[int, ...]], list[Placed]] = {}
         y, x = np.indices(6 * self.block[::-1], np.float32, sparse=True)
         self.x, self.y = x + 0.5 - 2.5 * block[0], y + 0.5 - 2.5 * block[1]
         """From the first corner's centre."""
+        copies = [
+            replace(layer, x=layer.x + 2 * block[0] * across, y=layer.y + 2 * block[1] * down)
+            for layer in self.tile.layers
+            if isinstance(layer, Patch)
+            for across, down in product(range(4), repeat=2)
+        ]
+        self._tile_layers = [[layer for layer in copies if self._clipped(layer, kind)] for kind in range(4)]
 
     def paint(self, kind: int, corners: tuple[int, ...], colours: int) -> Canvas:
         """Return the canvas around a block, with all that it rests on and then its own patches."""
@@ -158,35 +166,34 @@ class _Builder:
                 repetition,
             )
 
+        zone = self._zone(kind)
+        near = _box_around(zone, 2 * MARGIN + round(CONTEXT * max(self.block)))
         for other, indices, steps in _BENEATH[kind]:
             across, down = 2 * self.block * steps
             for x, y, cut, share in self.placed[other, tuple(corners[index] for index in indices)]:
-                lay(x + across, y + down, cut, share)
-        own, share, zone = (
-            self.placed.setdefault((kind, corners), []),
-            float(colours) ** -len(corners),
-            self._zone(kind),
-        )
-        # Every version must match the same surroundings, so all tend to be dark in the same places,
-        # which shows from afar as a grid. Each is steered against the drift of those before it.
-        canvas.guide = (
-            None
-            if self.placer.lattices
-            else -np.clip(self.drift[kind] + self._tones(canvas), -DRIFT_LIMIT, DRIFT_LIMIT)
-        )
+                if _reaches(cut, x + across, y + down, near):
+                    lay(x + across, y + down, cut, share)
+        own, share = self.placed.setdefault((kind, corners), []), float(colours) ** -len(corners)
+        if not self.placer.lattices:
+            # Every version must match the same surroundings, so all tend to be dark in the same places,
+            # which shows from afar as a grid. Each is steered against the drift of those before it.
+            canvas.guide = np.zeros((*zone.shape, 3), np.float32)
+            canvas.guide[near] = -np.clip(self.drift[kind] + self._tones(canvas.shown[near]), -DRIFT_LIMIT, DRIFT_LIMIT)
+        canvas.price = np.full(zone.shape, FORBIDDEN)
+        radius = self.radius if kind == CORNER else min(self.radius, round(0.75 * max(self.block)))
         for attempt in range(_ATTEMPTS[kind]):
-            canvas.price = np.where(zone, (share - repetition) * np.float32(NOVELTY / self.sheet.side), FORBIDDEN)
+            gain = (share - repetition[near]) * np.float32(NOVELTY / self.sheet.side)
+            canvas.price[near] = np.where(zone[near], gain, FORBIDDEN)
             x, y = self._target(canvas, kind, zone, repetition - share, attempt)
-            radius = self.radius if kind == CORNER else min(self.radius, round(0.75 * max(self.block)))
             if better := self.placer.place(canvas.window(x, y, radius), 2, mend=True):
                 own.append((x, y, better, share))
                 lay(*own[-1])
-        self.drift[kind] = FORGETTING * self.drift[kind] + self._tones(canvas)
+        self.drift[kind] = FORGETTING * self.drift[kind] + self._tones(canvas.shown[near])
         canvas.guide = None
         return canvas
 
-    def _tones(self, canvas: Canvas) -> np.ndarray:
-        return self.tones.reshape(-1, 3).take(canvas.shown, axis=0)
+    def _tones(self, shown: np.ndarray) -> np.ndarray:
+        return self.tones.reshape(-1, 3).take(shown, axis=0)
 
     def swaps(self, canvas: Canvas, kind: int, ground: int, count: int) -> list[Swap]:
         """Cut patches of many sizes for a block, and keep those whose worst seam is least."""
@@ -210,15 +217,8 @@ class _Builder:
 
     def layers(self, canvas: Canvas, kind: int) -> list[Patch]:
         """Return the layers that show in a block and its gutter, in the slot's coordinates."""
-        shifts = [2 * self.block * steps for steps in product(range(4), repeat=2)]
-        tile = [
-            replace(p, x=p.x + int(dx), y=p.y + int(dy))
-            for p in self.tile.layers
-            if isinstance(p, Patch)
-            for dx, dy in shifts
-        ]
         hidden, showing = np.zeros(self.block[::-1] + 2 * GUTTER, bool), []
-        for layer in reversed(tile + canvas.layers):
+        for layer in reversed([*self._tile_layers[kind], *canvas.layers]):
             if isinstance(layer, Patch) and (patch := self._clipped(layer, kind)):
                 left, top, right, bottom = patch.box
                 if (patch.alpha * ~hidden[top:bottom, left:right]).any():
@@ -271,6 +271,21 @@ class _Builder:
             np.where(allowed, need * self.rng.uniform(0.6, 1, need.shape), -1).argmax(), need.shape
         )
         return int(column * cell), int(row * cell)
+
+
+def _box_around(zone: np.ndarray, margin: int) -> tuple[slice, slice]:
+    rows, columns = np.flatnonzero(zone.any(axis=1)), np.flatnonzero(zone.any(axis=0))
+    return np.s_[rows[0] - margin : rows[-1] + margin + 1, columns[0] - margin : columns[-1] + margin + 1]
+
+
+def _reaches(cut: Cut, x: int, y: int, box: tuple[slice, slice]) -> bool:
+    """Whether a cut centred on (x, y) shows in a box."""
+    corner = np.array([y, x]) - len(cut.alpha) // 2
+    return bool(
+        cut.alpha[
+            tuple(slice(max(own.start - at, 0), max(own.stop - at, 0)) for own, at in zip(box, corner, strict=True))
+        ].any()
+    )
 
 
 _ATTEMPTS = {CORNER: 14, ACROSS: 7, DOWN: 7, FACE: 3}

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from . import pixels
 from .sheet import Sheet, mismatch
 
 WIDEST = 1 / 14  # Of the swatch's side.
@@ -43,9 +44,8 @@ def feather(
             planes, (0, width / cell / 2.5, width / cell / 2.5), mode="constant", truncate=3
         )
         places = np.clip((np.arange(len(inside)) - cell // 2) / cell, 0, count - 1)
-        tent = np.maximum(1 - np.abs(places[:, None] - np.arange(count)), 0).astype(np.float32)
-        mix = tent @ np.minimum(1.5 * soft / (seam + 1e-3), 1) @ tent.T
+        mix = pixels.enlarge(np.minimum(1.5 * soft / (seam + 1e-3), 1), places)
         edge = np.minimum(np.arange(len(inside)), np.arange(len(inside))[::-1]).astype(np.float32)
         mix *= np.minimum(np.minimum(np.minimum(edge[:, None], edge), room) * np.float32(2 / width), 1)
-        alpha += mix * (tent @ wide @ tent.T - alpha)
+        alpha += mix * (pixels.enlarge(wide, places) - alpha)
     return np.maximum((alpha * (room > 0) * 255 + 0.5).astype(np.uint8), inside)

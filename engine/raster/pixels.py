@@ -120,6 +120,23 @@ def bilinear(image: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return rows[0] + down * (rows[1] - rows[0])
 
 
+def interpolate(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray:
+    """Sample linearly along the last or the next-to-last axis; the ends extend outward."""
+    low = np.floor(places).astype(int)
+    first = values.take(low, axis=axis, mode="clip").astype(np.float32, copy=False)
+    weight = (places - low).astype(np.float32)
+    if not weight.any():
+        return first
+    return first + (values.take(low + 1, axis=axis, mode="clip") - first) * (
+        weight if axis == values.ndim - 1 else weight[:, None]
+    )
+
+
+def enlarge(planes: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Sample square planes at `places` both ways. A matrix product would leave BLAS's threads spinning."""
+    return interpolate(interpolate(planes, places, planes.ndim - 1), places, planes.ndim - 2)
+
+
 def fill_from_nearest(image: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Give each unknown pixel the value of the nearest known one."""
     if known.all():

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from . import features, seams
+from . import features, pixels, seams
 from .canvas import BRINK, EMPTY, OUTSIDE, Cut, Window
 from .feather import feather
 from .lattice import Lattice
@@ -268,8 +268,7 @@ class Placer:
                 window, source, core, offsets, np.where(band, 0, np.where(coarse, -FORBIDDEN, FORBIDDEN))
             )
             places = np.clip((np.arange(2 * radius + 1) - radius - offsets[0]) / step, 0, len(offsets) - 1)
-            tent = np.maximum(1 - np.abs(places[:, None] - np.arange(len(offsets))), 0).astype(np.float32)
-            inside, last = solved if step == 1 else tent @ solved.astype(np.float32) @ tent.T > 0.5, step
+            inside, last = solved if step == 1 else pixels.enlarge(solved, places) > 0.5, step
         return inside
 
     def _solve(self, window: Window, source: int, core: float, offsets: np.ndarray, price: np.ndarray) -> np.ndarray:
@@ -339,7 +338,7 @@ def _outward(inside: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.nd
     around = np.array([1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j], np.complex64)
     padded = np.pad(inside, 1)
     empty = ~padded[rows[:, None] + 1 + around.imag.astype(int), columns[:, None] + 1 + around.real.astype(int)]
-    normals = empty @ around
+    normals = (empty * around).sum(axis=1)
     return normals / np.maximum(np.abs(normals), 1e-6)
 
 

@@ -97,12 +97,12 @@ class Patch(_Masked):
             start = (self.source[2 - axis] + places[0] + 0.5) * band.scale[2 - axis] - 0.5
             first = int(np.floor(start + 0.5))
             if band.subpixel and abs(start - first) > 0.05:
-                values = _interpolate(values, start + np.arange(len(places)), axis)
+                values = pixels.interpolate(values, start + np.arange(len(places)), axis)
             elif 0 <= first <= values.shape[axis] - len(places):
                 values = values[(slice(None),) * axis + (slice(first, first + len(places)),)]
             else:
                 values = values.take(np.arange(first, first + len(places)), axis=axis, mode="clip")
-        alpha = _interpolate(_interpolate(self.alpha, rows, 0), columns, 1)
+        alpha = pixels.interpolate(pixels.interpolate(self.alpha, rows, 0), columns, 1)
         band.blend(where, values, alpha / np.float32(255))
 
 
@@ -266,14 +266,3 @@ def alike(images: list[np.ndarray]) -> list[np.ndarray]:
             )
         result.append(pixels.to_depth(np.concatenate(parts, axis=2), depth))
     return result
-
-
-def _interpolate(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray:
-    low = np.floor(places).astype(int)
-    first = values.take(low, axis=axis, mode="clip").astype(np.float32, copy=False)
-    weight = (places - low).astype(np.float32)
-    if not weight.any():
-        return first
-    return first + (values.take(low + 1, axis=axis, mode="clip") - first) * (
-        weight if axis == values.ndim - 1 else weight[:, None]
-    )

@@ -48,6 +48,14 @@ def test_unfit_uvs_get_a_new_map_and_a_report(fault, blobs_file):
     assert len(cube.data.uv_layers) == len(before) + 1
 
 
+def test_a_spiral_that_overlaps_itself_from_above_is_still_unwrapped(blobs_file):
+    vertices, faces, _ = samples.grid(lambda u, v: ((1 + v) * np.cos(15 * u), (1 + v) * np.sin(15 * u), u), 60, 2)
+    mesh = bpy.data.meshes.new("Ramp")
+    mesh.from_pydata(vertices.tolist(), [], faces.tolist())
+    result = api.wrap(blobs_file, blend.link("Ramp", mesh), **QUICK | {"scale": 4.0})
+    assert len(mesh.uv_layers) == 1 and blend.pixels(result.images["color"])[..., 0].std() > 0.08
+
+
 def test_selected_faces_in_edit_mode_and_removal_gives_them_back(blobs_file):
     cube = blend.add("cube")
     for name in "AB":

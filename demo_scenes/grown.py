@@ -1,0 +1,125 @@
+"""Demo scenes of Grow."""
+
+from math import radians
+
+import bpy
+import numpy as np
+
+from ..addon import api
+from ..cli import staging
+from . import shapes
+from .swatch_drawings import even_points
+
+PAPER = (0.96, 0.92, 0.82)
+
+
+def ink() -> None:
+    """Suzanne, shaded by nothing but grown ink marks, on a synthesized floor."""
+    camera, lean = (1.0, -7.4, 3.0), (0.5, 0, 1)
+    staging.use_cycles((1500, 940), 10)
+    staging.add_camera(camera, (0.12, 0, 0.85))
+    staging.set_world((0.75, 0.85, 1.0), 0.3)
+    staging.add_sun((-0.7, -0.5, 0.62), 4.0).data.color = (1.0, 0.93, 0.82)
+    head = shapes.suzanne(turn=0.0)
+    head.data.materials.append(staging.paper(PAPER))
+    # As one would with a pen: the half tones, the shadows across them, the creases, and the outline.
+    api.grow("hatching", head, count=24_000, axis=lean, balance=0.45, contrast=2.2)
+    api.grow("hatching", head, count=24_000, axis=lean, balance=0.05, contrast=2.6, angle=radians(60))
+    api.grow(
+        "hatching",
+        head,
+        count=50_000,
+        direction="CURVATURE",
+        angle=radians(90),
+        shading="OCCLUSION",
+        balance=0.9,
+        contrast=2.5,
+    )
+    api.grow(
+        "hatching",
+        head,
+        count=24_000,
+        axis=camera,
+        shading="DIRECTION",
+        light_direction=camera,
+        balance=0.1,
+        contrast=5,
+    )
+    floor = shapes.primitive("plane", size=40, location=(0, 12, 0), rotation=(0, 0, 0.4))
+    material = api.texture("cobbles", floor, size=(2048, 2048)).layer
+    material.node_tree.nodes["Mapping"].inputs["Scale"].default_value = (3.5, 3.5, 3.5)
+
+
+def hatching() -> None:
+    """Hatching that follows curvature, around a knot."""
+    staging.use_cycles((1100, 960), 8)
+    staging.add_camera((0.6, -5.8, 0.5), (0, 0, -0.14))
+    staging.set_world((0.62, 0.66, 0.68), 0.2)
+    staging.add_sun((-0.6, -0.55, 0.65))
+    knot = shapes.knot()
+    knot.data.materials.append(staging.paper(PAPER))
+    api.grow("hatching", knot, direction="CURVATURE", count=13_000, contrast=1.5)
+    api.grow("hatching", knot, direction="CURVATURE", count=13_000, angle=radians(90), balance=0.03, contrast=2.2)
+
+
+def live() -> None:
+    """Stipple that follows a moving light, with no regrowing. Play the animation."""
+    staging.use_cycles((760, 620), 8)
+    staging.add_camera((0, -6.2, 1.5), (0, 0, 0.85))
+    staging.set_world((0.62, 0.66, 0.68), 0.2)
+    head, scene = shapes.suzanne(levels=2), bpy.context.scene
+    head.data.materials.append(staging.paper(PAPER))
+    sun, scene.frame_end = staging.add_sun((0, -1, 1)), 49
+    for frame, turn in ((1, -1.2), (49, 1.2)):
+        sun.rotation_euler = (1.0, 0, turn)
+        sun.keyframe_insert("rotation_euler", frame=frame)
+    api.grow("stipple", head, shading="LIVE", count=40_000, contrast=1.8, balance=0.45, pen_weight=1.2)
+
+
+def objects() -> None:
+    """Scales and pebbles, laid out on the floor by example and grown on an egg and a ring."""
+    staging.use_cycles((1300, 860), 10, denoise=True)
+    staging.add_camera((0, -9.8, 4.1), (0, -0.3, 0.8))
+    staging.set_world((0.8, 0.86, 1.0), 0.7)
+    staging.add_sun((-0.6, -0.5, 0.75))
+    shapes.studio_floor()
+    egg = shapes.turned(
+        "Egg", lambda v: 0.8 * np.sin(np.pi * v) * (1.1 - 0.25 * v), lambda v: 1.05 - 1.05 * np.cos(np.pi * v)
+    )
+    ring = shapes.smoothed(shapes.primitive("torus", major_radius=0.7, minor_radius=0.3, rotation=(1.57, 0, -0.45)), 1)
+    egg.location, ring.location = (-1.15, 0.3, 0), (1.15, 0.3, 1.03)
+    for obj, swatch, count in ((egg, _scales(), 620), (ring, _pebbles(), 1100)):
+        obj.data.materials.append(shapes.plain((0.03, 0.035, 0.035)))
+        api.grow(swatch, obj, shading="EVEN", count=count)
+
+
+def _scales() -> bpy.types.Collection:
+    collection, rng = bpy.data.collections.new("Scales"), np.random.default_rng(0)
+    colours = [shapes.plain(colour, 0.3, 0.6) for colour in ((0.02, 0.3, 0.26), (0.03, 0.2, 0.3), (0.1, 0.38, 0.2))]
+    for row, column in np.ndindex(6, 5):
+        place = (-1.45 + 0.14 * (column + row % 2 / 2), -1.9 + 0.095 * row, 0.022)
+        scale = shapes.primitive("uv_sphere", segments=12, ring_count=8, location=place, rotation=(-0.3, 0, 0))
+        scale.scale = (0.075, 0.105, 0.014)
+        _file(scale, collection, colours[rng.integers(3)])
+    return collection
+
+
+def _pebbles() -> bpy.types.Collection:
+    collection, rng = bpy.data.collections.new("Pebbles"), np.random.default_rng(0)
+    tones = ((0.55, 0.5, 0.43), (0.2, 0.21, 0.23), (0.75, 0.72, 0.66), (0.45, 0.24, 0.14))
+    colours = [shapes.plain(tone, 0.5) for tone in tones]
+    for point in even_points(rng, 40) * 0.007:
+        place, turn = (0.75 + point.real, -2 + point.imag, 0.015), (0, 0, rng.uniform(0, np.pi))
+        pebble = shapes.primitive("ico_sphere", subdivisions=3, location=place, rotation=turn)
+        pebble.scale = rng.uniform((0.056, 0.043, 0.024), (0.07, 0.054, 0.038))
+        _file(pebble, collection, colours[rng.integers(4)])
+    return collection
+
+
+def _file(obj: bpy.types.Object, collection: bpy.types.Collection, material: bpy.types.Material) -> None:
+    if not collection.users:
+        bpy.context.scene.collection.children.link(collection)
+    obj.users_collection[0].objects.unlink(obj)
+    collection.objects.link(obj)
+    obj.data.materials.append(material)
+    obj.data.shade_smooth()

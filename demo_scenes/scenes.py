@@ -1,0 +1,33 @@
+"""Build a demo scene by name, and save and render it."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ..cli import images, scenes, staging
+from . import grown, textured
+
+SCENES: dict[str, Callable[[], None]] = {
+    build.__name__: build
+    for build in (grown.ink, grown.hatching, grown.live, grown.objects, textured.wrap, textured.endless, textured.wall)
+}
+
+
+def make(name: str, folder: Path) -> Path:
+    """Write a scene's .blend and its picture, and return the picture. An animation's frames stand side by side."""
+    with scenes.blender_errors(f"Cannot build {name}"):
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        bpy.context.scene.frame_end = 1
+        SCENES[name]()
+    scenes.save(folder / f"{name}.blend", [])
+    scene, frames = bpy.context.scene, []
+    with tempfile.TemporaryDirectory() as scratch:
+        for frame in np.unique(np.linspace(scene.frame_start, scene.frame_end, 3).astype(int)):
+            scene.frame_set(frame)
+            staging.render(Path(scratch, "frame.png"))
+            frames.append(images.read_image(Path(scratch, "frame.png"))[..., :3])
+    images.write_images([folder / f"{name}.png"], [(np.hstack(frames), "color")])
+    return folder / f"{name}.png"

@@ -1,0 +1,65 @@
+"""Demo scenes of Wrap and Endless."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..addon import api
+from ..cli import staging
+from . import shapes
+
+SKY = (0.62, 0.76, 1.0)
+
+
+def wrap() -> None:
+    """Bark with moss in its hollows, bricks that close around a tower, and pebbles on Smart UVs."""
+    staging.use_cycles((1600, 620), 8, denoise=True)
+    staging.add_camera((0, -15.5, 4.2), (0, 0, 0.95))
+    staging.set_world((0.85, 0.9, 1.0), 0.6)
+    staging.add_sun((-0.6, -0.6, 0.6), 3.5)
+    shapes.studio_floor()
+    knot = shapes.knot()
+    knot.location, knot.scale = (-2.5, 0, 1.235), (1.0,) * 3
+    api.wrap(
+        "bark",
+        knot,
+        direction="CURVATURE",
+        scale=1.1,
+        second="moss",
+        shading="OCCLUSION",
+        balance=0.6,
+        size=(1536, 1536),
+    )
+    tower = shapes.primitive(
+        "cylinder", vertices=64, radius=0.8, depth=2.1, location=(-0.15, 0, 1.05), end_fill_type="NOTHING"
+    )
+    tower.data.shade_smooth()
+    api.wrap("bricks", tower, scale=1.3, size=(1536, 1536))
+    head = shapes.suzanne(2.35, -0.3, 2)
+    head.data.uv_layers.remove(head.data.uv_layers[0])  # Wrap gives it a Smart UV projection.
+    api.wrap("pebbles", head, scale=1.0, size=(1536, 1536))
+
+
+def endless() -> None:
+    """Ground to the horizon: the swatch plainly tiled on the left, and Endless on the right."""
+    staging.use_cycles((1400, 640), 10)
+    staging.add_camera((0, -9, 5), (0, 6.5, 0), lens=26)
+    _side_by_side("pebbles", 1.4, lambda x: shapes.primitive("plane", size=2000, location=(1000.03 * x, 0, 0)))
+
+
+def wall() -> None:
+    """A brick wall: plainly tiled on the left, and Endless on the right."""
+    staging.use_cycles((1400, 560), 5)
+    staging.add_camera((0, -15, 0), (0, 0, 0), lens=40)
+    _side_by_side(
+        "bricks", 1.2, lambda x: shapes.primitive("plane", size=10, location=(5.03 * x, 0, 0), rotation=(1.5708, 0, 0))
+    )
+
+
+def _side_by_side(swatch: str, scale: float, make_plane: Callable[[int], Any]) -> None:
+    staging.set_world(SKY, 0.5)
+    staging.add_sun((-0.6, -0.45, 0.6), 3.2).data.color = (1.0, 0.93, 0.82)
+    left, right = make_plane(-1), make_plane(1)
+    api.endless(swatch, right, scale=scale)
+    # Tiling at its best: a seamless result of about the swatch's own size.
+    tiled = api.texture(swatch, left, size=(512, 512)).layer
+    tiled.node_tree.nodes["Mapping"].inputs["Scale"].default_value = (left.dimensions.x / scale,) * 3
