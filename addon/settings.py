@@ -265,7 +265,7 @@ class SurfaceSettings(Settings):
     shading_image: Any = picture("Image", "An image in the object's UVs")
     invert: bool = setting(False, "Invert", "Swap light and dark")
     contrast: float = setting(
-        1.0, "Contrast", "Higher values make the change from light to dark sharper", min=0.1, soft_max=5.0
+        1.5, "Contrast", "Higher values make the change from light to dark sharper", min=0.1, soft_max=5.0
     )
     balance: float = setting(
         0.5, "Midtones", "How dark the half-lit areas count as", min=0.02, max=0.98, subtype="FACTOR"
@@ -349,6 +349,9 @@ class GrowSettings(SurfaceSettings):
         (2048, 2048), "Size", "The width and height of the baked image", min=1, soft_max=8192, subtype="XYZ"
     )
     svg_path: str = setting("//drawing.svg", "SVG", "The file to write", subtype="FILE_PATH")
+    shrink: bool = setting(
+        True, "Shrink to Fit", "Where a bend leaves an element no room, make it smaller instead of leaving a gap"
+    )
     repeat: str = setting(
         "AUTO",
         "Repeat",

@@ -137,12 +137,13 @@ def grow(
         progress=report.part(0.05, 0.8),
         **options,
     )
+    lifts = draping.clearances(grown, Mesh(fine.vertices, fine.faces)) if details.get("flat") else np.zeros(len(grown))
     grown.faces, grown.weights = (
         fine.parents[grown.faces],
         np.einsum("nc,nck->nk", grown.weights, fine.weights[grown.faces]),
     )
     if form in ("INSTANCES", "LIVE"):
-        return Output(extra=(grown, grown.order if form == "LIVE" else None, pattern.triangles))
+        return Output(extra=(grown, grown.order if form == "LIVE" else None, pattern.triangles, lifts))
     mesh = Mesh(surface.vertices, surface.faces)
     if form == "SVG":
         return Output(extra=plotting.camera_svg([(grown, mesh)], **details), count=len(grown))

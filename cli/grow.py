@@ -33,6 +33,7 @@ def run(options: argparse.Namespace) -> None:
         "amount": options.amount,
         "pen_weight": options.pen_weight,
         "spread": options.spread,
+        "shrink": options.shrink,
         "repeat": {None: "AUTO", True: "KEEP", False: "VARY"}[options.regular],
         "patch_radius": options.patch_size or 0.0,
     }

@@ -225,6 +225,7 @@ def _on_mesh(parser: argparse.ArgumentParser, meaning: str) -> None:
     )
     add("--shading-image", type=Path, metavar="IMAGE", help="shade by this image in the mesh's UVs instead")
     _tone(parser)
+    parser.set_defaults(contrast=1.5)
 
 
 def _wrap(parser: argparse.ArgumentParser) -> None:
@@ -244,6 +245,7 @@ def _grow(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--as", dest="form", choices=("instances", "curves", "grease-pencil", "image"), default="instances"
     )
+    parser.add_argument("--no-shrink", dest="shrink", action="store_false", help="never make an element smaller to fit")
     parser.add_argument("--size", type=size, help="of a render, an SVG or a baked image")
     _arrangement(parser)
 

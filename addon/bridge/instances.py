@@ -44,7 +44,7 @@ def rendered_shape(obj: Any) -> Snapshot | None:
 
 
 def layer_mesh(
-    name: str, grown: Grown, order: np.ndarray | None, marks: list[Triangles], shapes: list[Snapshot]
+    name: str, grown: Grown, order: np.ndarray | None, lifts: np.ndarray, marks: list[Triangles], shapes: list[Snapshot]
 ) -> Any:
     """`shapes` holds the surface that was grown on, then the rendered one if it differs."""
     corners, colours, owners = _mark_triangles(marks, grown.pattern.spacing)
@@ -63,6 +63,7 @@ def layer_mesh(
     for key, values in {
         "source": grown.sources,
         "size": grown.sizes,
+        "lift": lifts,
         "up": grown.directions,
         "out": grown.normals,
     }.items():
@@ -133,7 +134,11 @@ def node_group(name: str, target: Any, counts: list[int], source: Any, live: boo
         points = graph.node("GeometryNodeDeleteGeometry", {0: points, 1: hidden})[0]
     points = graph.node(
         "GeometryNodeSetPosition",
-        {0: points, "Position": position, "Offset": graph.vector("SCALE", out, given["Offset"])},
+        {
+            0: points,
+            "Position": position,
+            "Offset": graph.vector("SCALE", out, given["Offset"] + _attribute(graph, "lift")),
+        },
     )[0]
     if isinstance(source, bpy.types.Collection):
         marks = graph.node("GeometryNodeCollectionInfo", {"Collection": source, "Separate Children": True})[0]

@@ -24,7 +24,8 @@ from .base import Job, Result
 
 MODIFIER = "Swatchwork"
 FEWEST, MOST, OBJECT_COUNT = 2500, 60_000, 2500
-INK_WIDTH = 0.0017  # Of the square root of the area: by default, marks come out about this thick.
+# Of the square root of the area: by default, marks come out no thicker and no longer than this.
+INK_WIDTH, MARK_LENGTH = 0.0017, 0.026
 
 
 class GrowJob(Job):
@@ -38,7 +39,7 @@ class GrowJob(Job):
         self.reader.name = swatch_name(settings)
         self._check_output()
         wanted = surfaces.wanted_fields(settings, True)
-        details: dict[str, Any] = {}
+        details: dict[str, Any] = {"flat": self.form in ("INSTANCES", "LIVE") and not self.objects}
         if self.form == "IMAGE":
             self.unwrapped, details = uvs.unwrapped(obj, None, **wanted), {"size": validate.size(settings.size)}
             self.notes += self.unwrapped.notes
@@ -63,6 +64,7 @@ class GrowJob(Job):
             "scale": scale,
             "seed": settings.seed,
             "spread": settings.spread,
+            "shrink": settings.shrink,
             "patch_size": settings.patch_radius or None,
             "visibility": settings.visibility,
         }
@@ -136,7 +138,7 @@ class GrowJob(Job):
         self.unwrapped.commit(self.obj)
         return Result(material, made, output.count)
 
-    def _instances(self, name: str, grown: Any, order: Any, marks: Any) -> tuple[Any, dict[str, Any]]:
+    def _instances(self, name: str, grown: Any, order: Any, marks: Any, lifts: Any) -> tuple[Any, dict[str, Any]]:
         parts: dict[str, Any] = {}
         if self.objects:
             source, copies = instances.object_copies(name, self.objects)
@@ -151,7 +153,7 @@ class GrowJob(Job):
         parts["group"] = instances.node_group(
             name, self.obj, [len(shape.vertices) for shape in self.shapes], source, self.form == "LIVE"
         )
-        return instances.layer_mesh(name, grown, order, [] if self.objects else marks, self.shapes), parts
+        return instances.layer_mesh(name, grown, order, lifts, [] if self.objects else marks, self.shapes), parts
 
     def _curves(self, name: str, lines: Any, fills: Any, lift: float) -> tuple[Any, dict[str, Any]]:
         material = materials.ink(name, np.vstack([lines.colours, fills.colours]))
@@ -252,7 +254,8 @@ def scale_for(settings: GrowSettings, pattern: Pattern, area: float, solid: bool
         2 * max(shape.pen for shape in shapes) or 1.2 * own
         for shapes, own in zip(pattern.elements, pattern.hulls.pens[pattern.hulls.firsts], strict=True)
     ]
-    suited = OBJECT_COUNT if solid else np.clip((np.median(widths) / pattern.spacing / INK_WIDTH) ** 2, FEWEST, MOST)
+    by_width, by_length = np.median(widths) / INK_WIDTH, 2 * np.median(pattern.hulls.radii) / MARK_LENGTH
+    suited = OBJECT_COUNT if solid else np.clip((max(by_width, by_length) / pattern.spacing) ** 2, FEWEST, MOST)
     return growing.scale_for_count(pattern, area, settings.count or float(suited))
 
 

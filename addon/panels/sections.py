@@ -123,7 +123,7 @@ def variety(layout: Any, _context: Any, job: str, group: Any) -> None:
 
 
 def advanced(layout: Any, context: Any, job: str, group: Any) -> None:
-    names = {"texture": ["method"], "grow": ["count", "repeat", "patch_radius", "visibility"]}.get(job, [])
+    names = {"texture": ["method"], "grow": ["count", "shrink", "repeat", "patch_radius", "visibility"]}.get(job, [])
     if job == "texture":
         names += {"lattice": ["measure", "seam"], "fourier": ["guidance"]}.get(group.method, [])
     if job != "grow":

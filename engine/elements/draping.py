@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..surface import atlas
-from ..surface.mesh import Mesh, phase
+from ..surface.mesh import Mesh, dot, phase
 from ..surface.refine import refine
 from . import planar
 from .grown import Grown
@@ -13,6 +13,8 @@ from .shapes import Shape
 from .triangles import triangulate
 
 CHUNK = 300_000
+SMALL_MARK = 0.45  # In spacings: a mark of less radius than this lies flat enough as it is.
+MOST_LIFT = 0.3  # Of its radius.
 MOST_STEPS = 12  # Along one element, between the points that are laid out from its centre.
 
 
@@ -100,6 +102,20 @@ def drape_fills(grown: Grown, mesh: Mesh) -> Fills:
     corners, colours = (np.concatenate(column)[at] for column in zip(*parts, strict=True))
     faces, spots, _, _ = _lay_out(grown, mesh, np.repeat(elements, 3), corners.ravel())
     return Fills(mesh.lift(faces, spots).reshape(-1, 3, 3), mesh.normals[faces].reshape(-1, 3, 3), colours)
+
+
+def clearances(grown: Grown, mesh: Mesh) -> np.ndarray:
+    """Return how far to lift each element, as a flat piece, so that its ends do not sink into a hollow."""
+    hulls = grown.pattern.hulls
+    if hulls.radii.max() < SMALL_MARK * grown.pattern.spacing:
+        return np.zeros(len(grown))
+    heading = phase(hulls.axes.conj())
+    ends = np.column_stack([heading * hulls.radii, 1j * heading * hulls.girths])[grown.sources] * 0.85
+    owners = np.repeat(np.arange(len(grown)), 4)
+    faces, spots, _, _ = _lay_out(grown, mesh, owners, np.hstack([ends, -ends]).ravel())
+    heights = dot(mesh.lift(faces, spots) - grown.positions[owners], grown.normals[owners]).reshape(-1, 4)
+    # Against a wall, lifting clear would float the mark over the floor that it lies on.
+    return np.clip(heights.max(axis=1), 0, MOST_LIFT * hulls.radii[grown.sources] * grown.sizes)
 
 
 def element_frames(grown: Grown, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:

@@ -34,6 +34,7 @@ def grow_on_mesh(
     seed: int = 0,
     sizes: Any = None,
     spread: bool = False,
+    shrink: bool = False,
     regular: bool | None = None,
     patch_size: float | None = None,
     visibility: float | None = None,
@@ -46,6 +47,7 @@ def grow_on_mesh(
     directions: (faces, 3) where the swatch's "up" points; +Z by default.
     sizes: (vertices,) scales the elements and their spacing together.
     spread: where density is low, move elements apart instead of leaving some out.
+    shrink: where a bend leaves an element no room, make it smaller instead of leaving it out.
     regular: whether to hold a repeat exactly; by default, if the swatch has one.
     patch_size, visibility: the radii copied and compared at each seed, in element spacings.
     """
@@ -59,7 +61,7 @@ def grow_on_mesh(
     ground = MeshGround(mesh, unit, flat_directions(mesh, directions), spreads, scaled)
     check_count(ground.room / pattern.spacing**2, scale)
     spots, sources = _grow(
-        pattern, ground, (1, 1), regular, patch_size, visibility, rng, Progress(progress).part(0, 0.9)
+        pattern, ground, (1, 1), regular, shrink, patch_size, visibility, rng, Progress(progress).part(0, 0.9)
     )
     grown = Grown(
         pattern,
@@ -72,7 +74,8 @@ def grow_on_mesh(
         sizes=spots.sizes * float(unit),
     )
     if wanted is not None and wanted.min() < 1:
-        share = mesh.interpolate(wanted, spots.faces, spots.flat) * (spots.spreads / spots.sizes) ** 2
+        local = 1 if scaled is None else mesh.interpolate(scaled, spots.faces, spots.flat)
+        share = mesh.interpolate(wanted, spots.faces, spots.flat) * (spots.spreads / local) ** 2
         grown = grown.subset(grown.order < share)
     Progress(progress)(1)
     return grown
@@ -122,7 +125,7 @@ def grow_on_page(
                 "to hold whole repeats."
             )
     spots, sources = _grow(
-        pattern, ground, (stretch[0], stretch[1]), regular, patch_size, visibility, rng, Progress(progress)
+        pattern, ground, (stretch[0], stretch[1]), regular, False, patch_size, visibility, rng, Progress(progress)
     )
     x, y = spots.flat.real, ground.size.imag - spots.flat.imag
     kept = np.ones(len(x), bool)
@@ -169,6 +172,7 @@ def _grow(
     ground: Ground,
     stretch: tuple[float, float],
     regular: bool | None,
+    shrink: bool,
     patch_size: float | None,
     visibility: float | None,
     rng: np.random.Generator,
@@ -183,4 +187,4 @@ def _grow(
     if max(patch, seen) > 8:
         raise SwatchworkError("The patch size and visibility radius are in element spacings, and at most 8.")
     rules = Rules(pattern, max(patch, 0.3) * pattern.spacing, seen * pattern.spacing, stretch)
-    return Growth(rules, ground, regular, rng, progress).run()
+    return Growth(rules, ground, regular, shrink, rng, progress).run()

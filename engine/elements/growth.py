@@ -23,12 +23,15 @@ CONTINUATION = 0.03  # A match this good only continues the patch beside it.
 REGULAR_SHORTFALL = 0.93
 BATCH = 3000
 FILL_ROUNDS = 6
+NEAREST_FEW = 4
+SHRINKINGS = (0.78, 0.55)  # The sizes at which an element that does not fit is tried again.
 
 
 class Growth:
     def __init__(
-        self, rules: Rules, ground: Ground, regular: bool, rng: np.random.Generator, progress: Progress
+        self, rules: Rules, ground: Ground, regular: bool, shrink: bool, rng: np.random.Generator, progress: Progress
     ) -> None:
+        self.shrinkings = SHRINKINGS if shrink else ()
         self.rules, self.ground, self.regular, self.rng, self.progress = rules, ground, regular, rng, progress
         self.expected = ground.room / rules.spacing**2
         self.elements, self.patches = Crowd(ground), Crowd(ground)
@@ -144,10 +147,18 @@ class Growth:
 
     def _admit(self, spots: Spots, sources: np.ndarray, patches: np.ndarray, priority: np.ndarray) -> None:
         """Add the proposed elements that break no rule, with those grown or with one another."""
-        fitting = self._fit(spots, sources)
-        spots, sources, patches, priority = spots[fitting], sources[fitting], patches[fitting], priority[fitting]
-        if not len(spots):
-            return
+        waiting = np.arange(len(spots))
+        for share in (1.0, *self.shrinkings):
+            tried = spots[waiting]
+            tried.sizes *= share
+            fitting = np.flatnonzero(self._fit(tried, sources[waiting]))
+            own = waiting[fitting]
+            if len(own):
+                added = self._add_apart(tried[fitting], sources[own], patches[own], priority[own])
+                waiting = np.delete(waiting, fitting[added])
+
+    def _add_apart(self, spots: Spots, sources: np.ndarray, patches: np.ndarray, priority: np.ndarray) -> np.ndarray:
+        """Add as many spots as keep the rules among themselves, and return which."""
         i, j = tree_of(self.ground, spots.points).query_pairs(self._reach(spots), output_type="ndarray").T
         clashing = self._clash(
             spots,
@@ -161,26 +172,20 @@ class Growth:
         kept = independent(i[clashing], j[clashing], priority)
         self.elements.add(spots[kept], sources[kept])
         self.uses += np.bincount(sources[kept], minlength=self.rules.count)
+        return kept
 
     def _reach(self, spots: Spots) -> float:
         return self.rules.reach * float(np.maximum(spots.spreads, spots.sizes).max(initial=0))
 
     def _fit(self, spots: Spots, sources: np.ndarray) -> np.ndarray:
-        rows, _, near = self.elements.near(spots, self.rules.crowd, self._reach(spots))
-        fitting = np.ones(len(spots), bool)
-        fitting[
-            rows[
-                self._clash(
-                    spots,
-                    rows,
-                    sources[rows],
-                    self.elements.spots,
-                    near,
-                    self.elements.sources[near],
-                    REGULAR_SLACK if self.regular else 1.0,
-                )
-            ]
-        ] = False
+        """Return which spots keep every rule. Most that fail do so against their nearest few, so those go first."""
+        fitting, crowd, slack = np.ones(len(spots), bool), self.rules.crowd, REGULAR_SLACK if self.regular else 1.0
+        for first, last in ((0, crowd),) if crowd <= 2 * NEAREST_FEW else ((0, NEAREST_FEW), (NEAREST_FEW, crowd)):
+            pending = np.flatnonzero(fitting)
+            rows, ranks, near = self.elements.near(spots[pending], last, self._reach(spots))
+            rows, near = pending[rows[ranks >= first]], near[ranks >= first]
+            theirs = self.elements.sources[near]
+            fitting[rows[self._clash(spots, rows, sources[rows], self.elements.spots, near, theirs, slack)]] = False
         return fitting
 
     def _clash(
@@ -206,7 +211,11 @@ class Growth:
         close = np.flatnonzero(same_side & ~clashing & (at_least < needed))
         i, j, size = i[close], j[close], a.sizes[i[close]]
         gaps = rules.hulls.gaps(
-            a_sources[close], b_sources[close], offsets[close] / size, turns(a, i, b, j) * b.sizes[j] / size
+            a_sources[close],
+            b_sources[close],
+            offsets[close] / size,
+            turns(a, i, b, j) * b.sizes[j] / size,
+            needed[close] / size,
         )
         clashing[close] = gaps * size < needed[close]
         return clashing
@@ -214,6 +223,7 @@ class Growth:
     def _settle(self) -> None:
         grown, sources = self.elements.spots, self.elements.sources
         moved = settle(self.rules, self.ground, grown, sources)
+        moved.sizes = grown.sizes
         both, chosen = Spots.join([moved, grown]), np.arange(len(grown))
         # Any move that makes two elements clash is taken back, which may undo a neighbour's too.
         i, j = (

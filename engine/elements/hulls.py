@@ -12,7 +12,7 @@ from .shapes import Path, Shape
 MOST_CAPSULES = 14
 ROUND = 0.86  # An outline that stays this near its circle is treated as one disc.
 SLENDER = 0.3
-CHUNK = 200_000
+CHUNK = 20_000  # Small enough to stay in the processor's cache.
 
 
 class Hulls:
@@ -27,13 +27,23 @@ class Hulls:
         self.radii = np.array([(np.abs(part[:, :2]).max(axis=1) + part[:, 2].real).max() for part in capsules])
         self.discs = (self.counts == 1) & (self.spans[self.firsts] == 0)
 
-    def gaps(self, a: np.ndarray, b: np.ndarray, offsets: np.ndarray, turns: np.ndarray) -> np.ndarray:
+        self.axes, self.girths = (np.array(column) for column in zip(*map(_envelope, capsules), strict=True))
+        """Half the length, as a vector, and the half width of one capsule through the centre that holds the rest."""
+
+    def gaps(
+        self, a: np.ndarray, b: np.ndarray, offsets: np.ndarray, turns: np.ndarray, enough: np.ndarray | float = np.inf
+    ) -> np.ndarray:
         """Return the gap from element `a` to `b` at `offsets`, turned and scaled by `turns`.
 
-        It is negative where they touch, and never more than the true gap.
+        It is negative where they touch, and never more than the true gap. A gap over `enough` is only rough.
         """
         gaps = np.abs(offsets) - self.radii[a] - self.radii[b] * np.abs(turns)
         shaped = np.flatnonzero(~(self.discs[a] & self.discs[b]))
+        i, j, turn = a[shaped], b[shaped], turns[shaped]
+        mine, theirs = self.axes[i], self.axes[j] * turn
+        rough = _between(-mine, 2 * mine, offsets[shaped] - theirs, 2 * theirs)
+        gaps[shaped] = rough - self.girths[i] - self.girths[j] * np.abs(turn)
+        shaped = shaped[(gaps < enough)[shaped]]
         work = self.counts[a[shaped]] * self.counts[b[shaped]]
         for chunk in np.split(shaped, np.flatnonzero(np.diff(np.cumsum(work) // CHUNK)) + 1) if len(shaped) else ():
             counts = self.counts[a[chunk]] * self.counts[b[chunk]]
@@ -41,14 +51,27 @@ class Hulls:
             pair = chunk[owners]
             i, j = np.divmod(places, self.counts[b[pair]])
             i, j, turn = i + self.firsts[a[pair]], j + self.firsts[b[pair]], turns[pair]
-            p, u, q, v = self.starts[i], self.spans[i], offsets[pair] + turn * self.starts[j], turn * self.spans[j]
-            apart = np.minimum.reduce(
-                [planar.to_segment(end, q, v) for end in (p, p + u)]
-                + [planar.to_segment(end, p, u) for end in (q, q + v)]
-            )
-            apart = apart * ~planar.crossing(p, u, q, v) - self.pens[i] - self.pens[j] * np.abs(turn)
+            apart = _between(self.starts[i], self.spans[i], offsets[pair] + turn * self.starts[j], turn * self.spans[j])
+            apart -= self.pens[i] + self.pens[j] * np.abs(turn)
             gaps[chunk] = np.minimum.reduceat(apart, np.cumsum(counts) - counts)
         return gaps
+
+
+def _between(p: np.ndarray, u: np.ndarray, q: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Return the distances between the segments from p along u and from q along v."""
+    apart = np.minimum(
+        np.minimum(planar.to_segment(p, q, v), planar.to_segment(p + u, q, v)),
+        np.minimum(planar.to_segment(q, p, u), planar.to_segment(q + v, p, u)),
+    )
+    return apart * ~planar.crossing(p, u, q, v)
+
+
+def _envelope(capsules: np.ndarray) -> tuple[complex, float]:
+    ends, pens = capsules[:, :2].conj(), capsules[:, 2:].real
+    heading = np.exp(0.5j * np.angle((ends**2).sum()))
+    along = ends / heading
+    axis = heading * max(float((np.abs(along.real) + pens).max() - (np.abs(along.imag) + pens).max()), 0)
+    return axis, float((planar.to_segment(ends, -axis, np.array(2 * axis)) + pens).max())
 
 
 def _capsules(shapes: Sequence[Shape]) -> np.ndarray:

@@ -91,7 +91,7 @@ class Pattern:
 
     def _in_rows(self) -> bool:
         """Whether the centres lie on evenly spaced lines: a peak in their structure factor."""
-        orders = [np.arange(-n, n + 1) for n in np.minimum(2.5 * self.size / self.spacing, 150).astype(int)]
+        orders = [np.arange(-n, n + 1) for n in np.minimum(5 * self.size / self.spacing, 150).astype(int)]
         across, down = (
             np.exp(2j * np.pi * np.outer(orders[axis], self.positions[:, axis] / self.size[axis])) for axis in range(2)
         )

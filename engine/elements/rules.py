@@ -14,6 +14,7 @@ OWN_TABLE_SLACK = 0.6  # An element's own nearest neighbours are one sample; its
 CLASS_TABLE_SLACK = 0.96
 FARTHEST_RULE = 2.5  # In spacings. That two rare marks lie far apart is chance.
 GAP_SLACK = 0.7
+TURN_SLACK = 0.03  # Radians.
 TABLE_CELLS, MOST_CANDIDATES, SHORTLIST = 25, 400, 6
 
 
@@ -147,7 +148,10 @@ class Rules:
         np.minimum.at(table, (self.classes[a], self.classes[b]), gaps)
         # A few near misses in a swatch of separate marks are the hulls' slack, not a licence to touch.
         crossing = (nearest < 0).mean() > 0.25
-        self.gap_table = np.where((table <= 0) & crossing, -np.inf, np.maximum(GAP_SLACK * table, 1e-3 * self.spacing))
+        # A slight turn between neighbours swings the tips of long marks a long way.
+        lengths = np.bincount(self.classes, np.abs(self.hulls.axes)) / np.bincount(self.classes)
+        needed = np.maximum(GAP_SLACK * table - TURN_SLACK * (lengths[:, None] + lengths), 1e-3 * self.spacing)
+        self.gap_table = np.where((table <= 0) & crossing, -np.inf, needed)
 
     def _match_table(self) -> None:
         """Tabulate, for each class and offset, each candidate's distance to its nearest such neighbour."""

@@ -68,9 +68,11 @@ def test_a_dropped_file_goes_to_the_job_that_reads_it(panel):
     assert (panel.job, panel.wrap.path) == ("texture", "/swatches/wall.jpg")
 
 
-@pytest.mark.parametrize(("job", "swatch"), [("texture", "bricks"), ("grow", "hatching")])
-def test_findings_and_previews_of_gallery_swatches(job, swatch):
-    assert api.describe(job, swatch)["kind"] in (("near-regular", "regular") if job == "texture" else ("irregular",))
+@pytest.mark.parametrize(
+    ("job", "swatch", "kind"), [("texture", "bricks", "near-regular"), ("grow", "stipple", "irregular")]
+)
+def test_findings_and_previews_of_gallery_swatches(job, swatch, kind):
+    assert api.describe(job, swatch)["kind"] == kind
     picture = api.preview(job, swatch)
     assert picture.shape == (256, 256, 4) and picture[..., :3].std() > 0.05
 

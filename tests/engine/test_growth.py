@@ -44,6 +44,30 @@ def test_growth_crosses_sharp_edges_and_does_not_leak_through_a_thin_part(discs)
     assert np.unique(grown.normals.round() + 0, axis=0, return_counts=True)[1] == pytest.approx([500] * 6, rel=0.12)
 
 
+def test_shrinking_fills_what_a_bend_would_leave_bare_and_still_nothing_touches(write):
+    bars = "".join(
+        f'<path d="M{25 * (n % 4) + n // 4 % 2 * 12 + 1} {5 * (n // 4) + 2}h22" stroke="black" stroke-width="3"/>'
+        for n in range(80)
+    )
+    pattern, (vertices, faces, _) = engine.read_pattern(write(samples.svg(bars))), samples.sphere(48)
+    exact, shrunk = (grow(pattern, vertices, faces, 1000, shrink=shrink)[0] for shrink in (False, True))
+    assert np.ptp(exact.sizes) == 0 and len(shrunk) > 1.1 * len(exact)
+    along = np.cross(shrunk.directions, shrunk.normals) * shrunk.sizes[:, None]
+    spines = (shrunk.positions[:, None] + np.linspace(-11, 11, 23)[:, None] * along[:, None]).reshape(-1, 3)
+    pairs = cKDTree(spines).query_pairs(2.7 * shrunk.sizes.min(), output_type="ndarray") // 23
+    assert (pairs[:, 0] == pairs[:, 1]).all()
+
+
+def test_flat_marks_are_lifted_in_a_hollow_and_not_on_a_dome(write):
+    bars = "".join(f'<path d="M{x} {y}h16" stroke="black" stroke-width="0.5"/>' for x, y in samples.scattered(30, 13))
+    pattern = engine.read_pattern(write(samples.svg(bars)))
+    for bend in (1, -1):
+        vertices, faces, _ = samples.grid(lambda u, v, bend=bend: (u, v, bend * (u - 0.5) ** 2), 60, 2)
+        grown, scale = grow(pattern, vertices, faces, 60, directions=np.tile((0, 1, 0), (len(faces), 1)))
+        lifts = draping.clearances(grown, Mesh(vertices, faces))
+        assert np.median(lifts) == pytest.approx(max(bend, 0) * (0.07 * scale) ** 2, rel=0.3, abs=1e-9)
+
+
 def test_loose_flipped_degenerate_and_non_manifold_faces(discs):
     vertices, faces, _ = samples.plane(4)
     faces[::3] = faces[::3, ::-1]

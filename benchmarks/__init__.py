@@ -1,0 +1,1 @@
+"""Time and peak memory, beside the peers. docs/performance.md holds the current figures."""

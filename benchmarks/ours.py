@@ -1,0 +1,85 @@
+"""The engine's cases. Their inputs are the files that `in_blender.prepare` leaves in the current folder."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..cli.images import read_image
+from ..cli.main import main
+from ..engine.elements import growing
+from ..engine.elements.reading import read_pattern
+from ..engine.endless.building import build_endless
+from ..engine.formats.endless_file import load_endless, save_endless
+from ..engine.map_sets import Swatches
+from ..engine.raster import pixels
+from ..engine.raster.synthesis import synthesize
+from ..engine.surface.mesh import Mesh
+from ..engine.wrap.synthesis import synthesize_on_mesh
+from .measuring import timed
+
+FAR = 10**6
+
+
+def _swatch() -> np.ndarray:
+    return read_image(Path("swatch.png"))
+
+
+def texture(side: int) -> float:
+    swatch = _swatch()
+    return timed(lambda: synthesize(swatch, (side, side)).image)
+
+
+def map_set() -> float:
+    """Four 16-bit 2K maps to 8K, with all four results held at once."""
+    colour = pixels.to_depth(pixels.resize(_swatch(), (2048, 2048)), np.uint16)
+    maps = {
+        "color": colour,
+        "roughness": colour[..., :1].copy(),
+        "normal": colour.copy(),
+        "height": colour[..., 1:2].copy(),
+    }
+    swatches = Swatches.prepare([maps])
+    return timed(lambda: dict(swatches.through(synthesize(swatches.samples, (8192, 8192), match=swatches.matched()))))
+
+
+def grow(count: int) -> float:
+    pattern, mesh = read_pattern("drawing.svg"), dict(np.load("mesh.npz"))
+    scale = growing.scale_for_count(pattern, Mesh(mesh["vertices"], mesh["faces"]).area, count)
+    return timed(lambda: growing.grow_on_mesh(pattern, mesh["vertices"], mesh["faces"], scale=scale))
+
+
+def wrap(side: int) -> float:
+    """The surface holds as many swatches as a flat Texture of the same size does."""
+    swatch, mesh = _swatch(), dict(np.load("uv_mesh.npz"))
+    scale = swatch.shape[1] / side * float(np.sqrt(Mesh(mesh["vertices"], mesh["faces"]).area))
+    return timed(lambda: synthesize_on_mesh(swatch, size=(side, side), scale=scale, **mesh).image)
+
+
+def prepare_endless() -> float:
+    swatch = _swatch()
+    return timed(lambda: save_endless(build_endless(swatch), "swatch.endless"))
+
+
+def region(side: int) -> list[float]:
+    """Return the time of a region, and of gathering as many pixels from the swatch."""
+    texture, flat = load_endless("swatch.endless"), _swatch().reshape(-1, 3)
+    index = np.arange(side**2) % len(flat)
+    return [timed(lambda: texture.region(FAR, FAR, side, side), 5), timed(lambda: flat.take(index, axis=0), 5)]
+
+
+def scattered() -> list[float]:
+    """Return the time of a million scattered pixels, and of as many at random from the same atlas."""
+    texture, rng = load_endless("swatch.endless"), np.random.default_rng(0)
+    flat = texture.atlas().reshape(-1, 3)
+    xy, index = rng.integers(-FAR, FAR, (10**6, 2)), rng.integers(len(flat), size=10**6)
+    return [timed(lambda: texture.sample(xy), 5), timed(lambda: flat.take(index, axis=0), 5)]
+
+
+def canvas(suffix: str) -> float:
+    """Write one tiled file of 32768 by 32768 pixels."""
+    path, statuses = Path(f"canvas.{suffix}"), list[int]()
+    seconds = timed(lambda: statuses.append(main(["endless", "swatch.endless", "-o", str(path), "--size", "32768"])))
+    if any(statuses):
+        raise SystemExit(1)
+    path.unlink()
+    return seconds

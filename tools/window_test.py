@@ -1,0 +1,231 @@
+"""Try the add-on in a real Blender window, with clicks, keys and screenshots. Any Blender 4.2 or later will do:
+
+    blender --factory-startup --enable-event-simulate --python tools/window_test.py -- ZIP FOLDER
+
+Set BLENDER_USER_RESOURCES to an empty folder first, to keep the zip out of your own Blender.
+Screenshots go to FOLDER. The exit status is 0 only if every step holds.
+"""
+
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+MODULE = "bl_ext.user_default.swatchwork"
+PATIENCE = 400  # Seconds, enough for software OpenGL to compile a material.
+Steps = Iterator[float]
+"""Each yield hands control back to Blender for so many seconds."""
+
+
+class Window:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    @property
+    def window(self) -> Any:
+        return bpy.context.window_manager.windows[0]
+
+    @property
+    def area(self) -> Any:
+        return max(self.window.screen.areas, key=lambda area: area.width * area.height)
+
+    def region(self, kind: str = "UI") -> Any:
+        return next(region for region in self.area.regions if region.type == kind)
+
+    def inside(self, kind: str = "WINDOW") -> Any:
+        return bpy.context.temp_override(window=self.window, area=self.area, region=self.region(kind))
+
+    def press(self, key: str, x: int = 400, y: int = 500) -> Steps:
+        for kind, value in (("MOUSEMOVE", "NOTHING"), (key, "PRESS"), (key, "RELEASE")):
+            self.window.event_simulate(kind, value, x=x, y=y)
+            yield 0.02
+
+    def open_sidebar(self) -> Steps:
+        self.area.spaces.active.show_region_ui = True
+        yield from self.redraw()
+        self.region().active_panel_category = "Swatchwork"
+        yield from self.redraw(1.5)
+
+    def redraw(self, seconds: float = 0.5) -> Steps:
+        for pause in (seconds, 0.3):
+            self.area.tag_redraw()
+            yield pause
+
+    def click(self, command: str, across: float = 0.3) -> Steps:
+        """Run the pointer down the sidebar until it is on the button for an operator, and click."""
+        region = self.region()
+        x = region.x + int(across * region.width)
+        for y in range(region.y + region.height - 120, region.y, -15):
+            self.window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
+            yield 0.01
+            yield 0.01
+            with self.inside("UI"):
+                if bpy.ops.ui.copy_python_command_button.poll():
+                    bpy.ops.ui.copy_python_command_button()
+                    if command in bpy.context.window_manager.clipboard:
+                        break
+        else:
+            raise AssertionError(f"There is no button for {command}.")
+        yield from self.press("LEFTMOUSE", x, y)
+        self.window.event_simulate("MOUSEMOVE", "NOTHING", x=150, y=250)
+
+    def screenshot(self, name: str) -> Steps:
+        yield from self.redraw(0.1)
+        with self.inside():
+            bpy.ops.screen.screenshot_area(filepath=str(self.folder / f"{name}.png"))
+
+
+def until(holds: Callable[[], object], what: str) -> Steps:
+    deadline = time.monotonic() + PATIENCE
+    while not holds():
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        yield 0.05
+
+
+def state() -> Any:
+    return sys.modules[f"{MODULE}.addon.running"].state
+
+
+def report() -> str:
+    return " ".join(text for _, text in state().messages.get(bpy.context.scene.session_uid, ()))
+
+
+def census() -> list[int]:
+    return [len(getattr(bpy.data, kind)) for kind in ("objects", "meshes", "materials", "images", "node_groups")]
+
+
+def start(window: Window, job: str) -> Steps:
+    bpy.context.scene.swatchwork.job = job
+    yield from window.redraw(1.5)
+    yield from window.click(f"swatchwork.{job}(")
+    yield from until(lambda: state().current, f"{job} to start")
+
+
+def each_job(window: Window) -> Steps:
+    api = sys.modules["swatchwork_api"]
+    for job in ("grow", "texture", "wrap", "endless"):
+        bpy.context.scene.swatchwork.job, before = job, census()
+        yield from window.redraw(2.5)
+        yield from window.screenshot(f"{job}-ready")
+        yield from start(window, job)
+        yield from until(lambda: not state().current or state().current.progress > 0.2, "progress")
+        assert state().current, f"{job} ended before it showed progress: {report()}"
+        yield from window.screenshot(f"{job}-running")
+        yield from until(lambda: not state().current, f"{job} to finish")
+        assert len(api.layers_of(bpy.data.objects["Cube"])) == 1, report()
+        print(f"{job}: {report()}", flush=True)
+        yield from until(lambda: not bpy.app.is_job_running("SHADER_COMPILATION"), "shaders")
+        yield from window.redraw(3)
+        yield from until(lambda: not bpy.app.is_job_running("SHADER_COMPILATION"), "shaders")
+        yield from window.screenshot(f"{job}-done")
+        with window.inside():
+            bpy.ops.ed.undo()
+        assert census() == before, f"One undo did not take {job} back."
+        window.area.spaces.active.shading.type = "SOLID"
+
+
+def interruptions(window: Window) -> Steps:
+    def delete() -> None:
+        bpy.data.objects.remove(bpy.data.objects["Cube"])
+
+    events: dict[str, Callable[[], object]] = {
+        "Cancelled.": lambda: window.window.event_simulate("ESC", "PRESS"),
+        "stopped unexpectedly": lambda: state().current.worker.process.kill(),
+        "undo": bpy.ops.ed.undo,
+        "was deleted": delete,
+    }
+    for words, event in events.items():
+        with window.inside():
+            bpy.ops.ed.undo_push()
+        before = census()
+        yield from start(window, "endless")
+        worker, began = state().current.worker, time.monotonic()
+        with window.inside():
+            event()
+        yield from until(lambda words=words: words in report(), f'the report "{words}"')  # type: ignore[misc]
+        print(f"{report()} ({time.monotonic() - began:.2f} s)", flush=True)
+        assert not worker.running and census()[1:] == before[1:], f"{words}: something was left behind."
+    bpy.context.view_layer.objects.active = None
+    yield from start(window, "endless")
+    worker = state().current.worker
+    with window.inside():
+        bpy.ops.wm.read_homefile(load_ui=False)
+    yield 1.0
+    assert not worker.running and not state().current, "Opening a file did not end the job."
+
+
+def every_section(window: Window) -> Steps:
+    """Draw each sub-panel open, and the other editors' tabs. An error in a panel's code counts as a failure."""
+    for kind in sys.modules[f"{MODULE}.addon.panels.sidebars"].CLASSES:
+        if "DEFAULT_CLOSED" in getattr(kind, "bl_options", ()):
+            members = {name: getattr(kind, name) for name in ("bl_space_type", "bl_label", "jobs", "section")}
+            bpy.utils.register_class(
+                type(f"{kind.__name__}_open", kind.__bases__, members | {"bl_options": set(), "bl_order": 0})
+            )
+    bpy.utils.unregister_class(bpy.types.SWATCHWORK_PT_view3d)
+    own = bpy.context.scene.swatchwork
+    own.wrap.mix, own.texture.lattice, own.endless.rectify = "GALLERY", "CUSTOM", True
+    for job in ("texture", "wrap", "endless", "grow"):
+        own.job = job
+        yield from window.redraw(2)
+        yield from window.screenshot(f"{job}-sections")
+
+
+def other_editors(window: Window) -> Steps:
+    bpy.context.scene.swatchwork.texture.size = (1024, 1024)
+    for editor in ("ShaderNodeTree", "IMAGE_EDITOR"):
+        window.area.ui_type = editor
+        yield from window.open_sidebar()
+        if editor == "IMAGE_EDITOR":
+            yield from start(window, "texture")
+            yield from until(lambda: not state().current, "the image")
+            assert window.area.spaces.active.image.size[:] == (1024, 1024), report()
+        yield from window.redraw(2)
+        yield from window.screenshot(editor.lower())
+    window.area.ui_type = "VIEW_3D"
+
+
+def scenario(archive: str, window: Window) -> Steps:
+    yield 2.0
+    yield from window.press("ESC")  # The splash screen.
+    with window.inside():
+        bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    yield from until(lambda: "swatchwork_api" in sys.modules, "the add-on")
+    view = window.area.spaces.active.region_3d
+    view.view_distance, view.view_location = 8.5, (0.35, 0.75, 0)
+    with window.inside():
+        bpy.ops.ed.undo_push()
+    yield from window.open_sidebar()
+    for part in (each_job, interruptions, other_editors, every_section):
+        yield from part(window)
+
+
+def main(archive: str, folder: str) -> None:
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    steps, errors = scenario(str(Path(archive).resolve()), Window(Path(folder).resolve())), []
+
+    def remember(*error: Any) -> None:
+        errors.append(error)
+        traceback.print_exception(*error)
+
+    def advance() -> float:
+        try:
+            return next(steps)
+        except StopIteration:
+            pass
+        except Exception:
+            remember(*sys.exc_info())
+        print("FAILED" if errors else "PASSED", flush=True)
+        os._exit(bool(errors))
+
+    sys.excepthook = remember
+    bpy.app.timers.register(advance, persistent=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[sys.argv.index("--") + 1 :])
