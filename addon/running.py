@@ -48,6 +48,7 @@ def redraw() -> None:
 @persistent
 def _on_undo(*_: Any) -> None:
     stop("Cancelled by undo.")
+    state.messages.clear()
 
 
 @persistent

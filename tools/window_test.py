@@ -6,6 +6,7 @@ Set BLENDER_USER_RESOURCES to an empty folder first, to keep the zip out of your
 Screenshots go to FOLDER. The exit status is 0 only if every step holds.
 """
 
+import ctypes
 import os
 import sys
 import time
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 MODULE = "bl_ext.user_default.swatchwork"
 PATIENCE = 400  # Seconds, enough for software OpenGL to compile a material.
@@ -75,9 +77,34 @@ class Window:
         self.window.event_simulate("MOUSEMOVE", "NOTHING", x=150, y=250)
 
     def screenshot(self, name: str) -> Steps:
+        path = self.folder / f"{name}.png"
         yield from self.redraw(0.1)
         with self.inside():
-            bpy.ops.screen.screenshot_area(filepath=str(self.folder / f"{name}.png"))
+            bpy.ops.screen.screenshot_area(filepath=str(path))
+        image = bpy.data.images.load(str(path))
+        pixels = np.array(image.pixels[:], np.float32).reshape(-1, 4)
+        if not pixels[:, :3].any() and sys.platform == "linux":
+            area, window = self.area, self.window
+            pixels = read_x11(window.x + area.x, window.y + area.y, *image.size)
+            image.pixels.foreach_set(pixels.ravel())
+            image.save()
+        bpy.data.images.remove(image)
+        assert pixels[:, :3].std() > 0.01, f"The screenshot {name} is blank."
+
+
+def read_x11(x: int, y: int, width: int, height: int) -> np.ndarray:
+    """Return part of the screen as Blender's pixels. With software OpenGL, Blender's own screenshots are black."""
+    xlib, pointer = ctypes.CDLL("libX11.so.6"), ctypes.c_void_p
+    xlib.XOpenDisplay.restype = xlib.XDefaultRootWindow.restype = pointer
+    xlib.XGetImage.restype = ctypes.POINTER(pointer)
+    display, all_planes, whole_pixels = pointer(xlib.XOpenDisplay(None)), ctypes.c_ulong(2**32 - 1), 2
+    top = xlib.XDisplayHeight(display, 0) - y - height
+    root = pointer(xlib.XDefaultRootWindow(display))
+    shot = xlib.XGetImage(display, root, x, top, width, height, all_planes, whole_pixels)
+    data = ctypes.string_at(shot[2], 4 * width * height)  # An XImage's pixels follow its four integers.
+    xlib.XCloseDisplay(display)
+    rgb = np.frombuffer(data, np.uint8).reshape(height, width, 4)[::-1, :, 2::-1].reshape(-1, 3)
+    return np.column_stack([rgb / 255, np.ones(len(rgb))]).astype(np.float32)
 
 
 def until(holds: Callable[[], object], what: str) -> Steps:

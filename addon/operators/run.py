@@ -56,24 +56,28 @@ class JobOperator:
             cls.poll_message_set(reason)  # type: ignore[attr-defined]
         return not reason
 
+    def _begin(self, context: Any) -> Any:
+        self._began = time.monotonic()
+        job = self.start(context)
+        self._label = job.settings.job.title()
+        return job
+
     def start(self, context: Any) -> Any:
         return jobs.start(properties.read(context.scene.swatchwork, self.job), target(context, self.job))
 
     def execute(self, context: Any) -> set[str]:
-        self._began = time.monotonic()
         try:
-            return self._finished(context, self.start(context).run())
+            return self._finished(context, self._begin(context).run())
         except SwatchworkError as error:
             return self._failed(context, str(error))
 
     def invoke(self, context: Any, _event: Any) -> set[str]:
         if bpy.app.background:
             return self.execute(context)
-        self._began = time.monotonic()
         context.window.cursor_set("WAIT")
         try:
-            job = self.start(context)
-            self._running = Running(job.settings.job.title(), job, Worker(job.task), context.scene.session_uid)
+            job = self._begin(context)
+            self._running = Running(self._label, job, Worker(job.task), context.scene.session_uid)
         except (SwatchworkError, OSError) as error:
             return self._failed(context, str(error))
         finally:
@@ -81,7 +85,7 @@ class JobOperator:
         state.current, state.messages[context.scene.session_uid] = self._running, []
         self._timer = context.window_manager.event_timer_add(POLL_EVERY, window=context.window)
         context.window_manager.modal_handler_add(self)
-        running.redraw()
+        _show_progress(context, self._running)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[str]:
@@ -96,9 +100,10 @@ class JobOperator:
         try:
             current.job.check_alive()
             if current.worker.running or _busy(context):
-                current.progress = max(current.progress, current.worker.progress)
-                context.workspace.status_text_set(f"Swatchwork {current.label}: {current.progress:.0%}    Esc cancels")
-                running.redraw()
+                # Redrawing takes time from the worker, so it waits for a visible change.
+                if (progress := current.worker.progress) >= current.progress + 0.02:
+                    current.progress = progress
+                    _show_progress(context, current)
                 return {"PASS_THROUGH"}
             output = current.worker.result()
             self.cancel(context)
@@ -127,7 +132,7 @@ class JobOperator:
 
     def _finished(self, context: Any, result: Any) -> set[str]:
         seconds = time.monotonic() - self._began
-        summary = f"{f'{result.count:,} elements' if result.count else 'Done'} in {seconds:.1f} s."
+        summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
         for note in result.notes:
             self.report({"WARNING"}, note)
         if not result.notes:
@@ -136,6 +141,11 @@ class JobOperator:
         _reveal(context.area, result)
         running.redraw()
         return {"FINISHED"}
+
+
+def _show_progress(context: Any, current: Running) -> None:
+    context.workspace.status_text_set(f"Swatchwork {current.label}: {current.progress:.0%}    Esc cancels")
+    running.redraw()
 
 
 def _busy(context: Any) -> bool:
@@ -147,10 +157,10 @@ def _busy(context: Any) -> bool:
 
 
 def _reveal(area: Any, result: Any) -> None:
-    """Show new images in the editor whose button was pressed."""
-    if area is None or not result.images:
+    """Show the result, in its colours, in the editor whose button was pressed."""
+    if area is None or result.layer is None:
         return
-    if area.type == "IMAGE_EDITOR":
+    if area.type == "IMAGE_EDITOR" and result.images:
         area.spaces.active.image = next(iter(result.images.values()))
     elif area.type == "VIEW_3D" and area.spaces.active.shading.type == "SOLID":
         area.spaces.active.shading.type = "MATERIAL"

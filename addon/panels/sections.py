@@ -49,9 +49,7 @@ def _scale(layout: Any, context: Any, group: Any, found: findings.Findings | Non
     if "count" in values:
         words.append(f"up to {limits.about(values['count'])} elements")
     if words:
-        hint = column.column()
-        hint.active = False
-        widgets.paragraph(hint, context, ", ".join(words))
+        widgets.paragraph(column, context, ", ".join(words))
 
 
 def direction(layout: Any, context: Any, job: str, group: Any) -> None:

@@ -55,18 +55,16 @@ def swatch(layout: Any, context: Any, job: str) -> findings.Findings | None:
     source(layout, group, group.source)
     if found and found.icon and group.source != "GALLERY":
         layout.template_icon(found.icon, scale=THUMBNAIL)
-    notes = layout.column()
-    notes.active = False
     if found is None:
-        paragraph(notes, context, "Looking at the swatch...")
+        paragraph(layout, context, "Looking at the swatch...")
     elif not found.error:
-        paragraph(notes, context, _summary(found.values))
+        paragraph(layout, context, _summary(found.values))
         for note in found.values["notes"]:
             paragraph(layout, context, note, "INFO")
     elif not found.error.startswith("Choose"):
         paragraph(layout, context, found.error, "ERROR")
     elif group.source == "FILE":
-        paragraph(notes, context, "Or drop a file on this panel.")
+        paragraph(layout, context, "Or drop a file on this panel.")
     return found
 
 
@@ -110,10 +108,10 @@ def layer_box(layout: Any, context: Any, layer: Any, job: str) -> None:
     button(row, "regenerate", text="Regenerate")
     button(row, "regenerate", text="New Seed").new_seed = True
     row = column.row(align=True)
-    button(row, "load_settings", text="Get Settings")
+    button(row, "load_settings", text="Load Settings")
     applying = row.row(align=True)
     applying.enabled = own.job == job
-    button(applying, "regenerate", text="Use Panel's").from_panel = True
+    button(applying, "regenerate", text="Apply Settings").from_panel = True
     if own.job == "endless":
         button(column, "review", icon="IMGDISPLAY")
         column.prop(own.endless, "rejected")
