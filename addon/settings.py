@@ -53,7 +53,7 @@ class RasterSettings(Settings):
             "MATERIAL": ("Material", "Use all the image maps of a material"),
         },
     )
-    gallery: str = setting("cobbles", "Swatch", "Click to choose another swatch", choices=_gallery(IMAGES))
+    gallery: str = setting("pebbles", "Swatch", "Click to choose another swatch", choices=_gallery(IMAGES))
     path: str = setting("", "File", "A small photograph of a surface, or any map of a PBR set", subtype="FILE_PATH")
     image: Any = picture("Image", "A small photograph or painting of a surface")
     material: Any = setting(None, "Material", "A material whose Principled BSDF has image maps", points_to="Material")

@@ -6,7 +6,7 @@ sides agree or where it follows an outline, so whole objects are laid over one a
 """
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -16,18 +16,14 @@ from .canvas import BRINK, EMPTY, OUTSIDE, Cut, Window
 from .feather import feather
 from .lattice import Lattice
 from .phase import in_step, lattice_miss
+from .seam_cost import SeamCost
 from .seams import FORBIDDEN, Rays
 from .search import PatchSearch
 from .sheet import Sheet, mismatch
 
 COARSE_RAYS, COARSE_LANES = 64, 24
 BAND = 0.2  # Of the radius: how far the graph cut may stray from the ring.
-LEAST_SEAM_COST = 0.06  # Even a perfect match costs this much, which keeps cuts short.
-BUTT_JOINT_COST = 3.0
-OUTLINE_DISCOUNT = 0.35
-OCCLUSION_COST = 0.55  # Of a cut that lays one whole object over another.
-GLARE = 0.6  # One glaring seam is worse than two faint ones.
-BORDER_COST = 0.4  # Cuts along the swatch's own border are straight, and leave no room to blend.
+JOINT_CELLS = (30, 100)  # Joints are thin, so their cuts need a fine grid.
 EVENNESS = 16.0  # Seam cost per swatch width that one unit of overuse is worth.
 SWAP_COST = 0.15  # The overuse that one more copy adds: a swap must gain more than this.
 OBJECT_LURE = 2.0  # Small mends try whole objects first.
@@ -62,7 +58,10 @@ class Placer:
         self.search = PatchSearch(sheet, radius)
         self.radius, self.evenness, self.guidance = radius, EVENNESS, GUIDANCE
         self._jumps: deque[int] = deque(maxlen=REMEMBERED_JUMPS)
-        self._has_objects = bool(sheet.owner.any())
+        # On a lattice the joints of both sides coincide, and a cut along only one would shift a brick.
+        self.seam_cost = SeamCost(sheet, use_joints=not lattices)
+        if self.seam_cost.along_joints:
+            self.effort = replace(effort, cut_cells=JOINT_CELLS)
         self._objects = np.array(
             [
                 features.enclosure(owner, sheet.side / sheet.stride)
@@ -97,29 +96,6 @@ class Placer:
         if not self.lattices and cut.inside.sum() > self.sheet.side**2 / 8:
             self._jumps.extend(np.abs(source - self._continued(window)[:4]).tolist())
         return cut
-
-    def seam_cost(self, old: np.ndarray, new: np.ndarray, outward: np.ndarray, *, smooth: bool = False) -> np.ndarray:
-        """Return the cost per pixel of a seam between two arrays of sheet indices.
-
-        `outward` points from the new side to the old, as x + iy.
-        """
-        sheet = self.sheet
-        cost = np.sqrt(mismatch(sheet.look(new, smooth=smooth), sheet.look(old, smooth=smooth)))
-        room = np.minimum(sheet.room.take(new, mode="clip"), sheet.room.take(old, mode="clip"))
-        cost *= 1 + np.float32(GLARE) * cost
-        cost += np.float32(LEAST_SEAM_COST) + np.float32(BORDER_COST) * (room < sheet.side / 40)
-        outline = np.maximum(sheet.edge.take(new, mode="clip"), sheet.edge.take(old, mode="clip"))
-        cost *= (1 - np.float32(OUTLINE_DISCOUNT) * outline) * (old >= 0)
-        if self._has_objects:
-            owner, facing = sheet.broad_owner if smooth else sheet.owner, np.conj(outward)
-            whole = np.maximum(
-                (owner.take(new, mode="clip") * -facing).real, (owner.take(old, mode="clip") * facing).real
-            )
-            cost += np.clip(whole * np.float32(1.6) - np.float32(0.2), 0, 1) * (
-                np.minimum(cost, np.float32(OCCLUSION_COST)) - cost
-            )
-        cost += (old == BRINK) * np.float32(BUTT_JOINT_COST)
-        return cost
 
     def _shortlist(self, window: Window, core: float, mend: bool) -> np.ndarray:
         """Return promising sources: the best of each part of the swatch, the best parts first."""

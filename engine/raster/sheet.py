@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.cluster import vq
 
-from . import features, pixels
+from . import features, joints, pixels
 from .views import View
 
 SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels across.
@@ -39,6 +39,8 @@ class Sheet:
         """See `features.owners`."""
         self.broad_owner = np.zeros_like(self.owner)
         """The same, widened so that a coarse grid does not step over an outline."""
+        self.joint, self.broad_joint = np.zeros_like(self.edge), np.zeros_like(self.edge)
+        """See `joints.find_joints`; and the same, widened."""
         self.grain = np.zeros(self.shape, np.float32)
         """The typical change from one pixel to the next."""
         self.room = np.zeros(self.shape, np.float32)
@@ -110,7 +112,7 @@ class Sheet:
         edge, distance = features.edges(look)
         owner = features.owners(look, edge)
         grain = pixels.blur(features.gradient(look, 0), 1.5)
-        return np.dstack([look, distance, owner.real, owner.imag, edge, grain])
+        return np.dstack([look, distance, joints.find_joints(look), owner.real, owner.imag, edge, grain])
 
     def _add(self, index: int, view: View, layers: np.ndarray, usable: np.ndarray) -> None:
         warped = view.warp(layers, order=1)
@@ -120,6 +122,8 @@ class Sheet:
         self.features[where] = warped[..., : features.CHANNELS]
         self.smooth[where] = pixels.blur(warped[..., : features.CHANNELS], 0.4 * self.stride)
         self.edge[where], self.grain[where] = warped[..., -2], warped[..., -1]
+        self.joint[where] = warped[..., -5]
+        self.broad_joint[where] = ndimage.maximum_filter(warped[..., -5], self.stride | 1)
         owner = warped[..., -4:-2] @ view.turn.T
         self.owner[where] = owner[..., 0] + 1j * owner[..., 1]
         strength = ndimage.maximum_filter(np.abs(self.owner[where]), max(1, self.side // 70) | 1)
