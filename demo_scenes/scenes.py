@@ -12,7 +12,16 @@ from . import grown, textured
 
 SCENES: dict[str, Callable[[], None]] = {
     build.__name__: build
-    for build in (grown.ink, grown.hatching, grown.live, grown.objects, textured.wrap, textured.endless, textured.wall)
+    for build in (
+        grown.ink,
+        grown.hatching,
+        grown.live,
+        grown.objects,
+        textured.wrap,
+        textured.seams,
+        textured.endless,
+        textured.wall,
+    )
 }
 
 

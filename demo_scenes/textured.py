@@ -39,6 +39,17 @@ def wrap() -> None:
     api.wrap("pebbles", head, scale=1.0, size=(1536, 1536))
 
 
+def seams() -> None:
+    """The same bark laid by UVs on the left, where it breaks and stretches, and wrapped on the right."""
+    staging.use_cycles((1400, 640), 8, denoise=True)
+    staging.add_camera((0, -11, 4.2), (0, 0, 0.92))
+    staging.set_world((0.85, 0.9, 1.0), 0.8)
+    staging.add_sun((-0.5, -0.6, 0.6), 3.5)
+    shapes.studio_floor()
+    api.texture("bark", shapes.suzanne(-1.35, 0.5, 2), size=(1536, 1536))
+    api.wrap("bark", shapes.suzanne(1.35, 0.26, 2), size=(2048, 2048), direction="SMOOTH", symmetry="2")
+
+
 def endless() -> None:
     """Ground to the horizon: the swatch plainly tiled on the left, and Endless on the right."""
     staging.use_cycles((1400, 640), 10)

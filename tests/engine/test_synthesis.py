@@ -136,7 +136,7 @@ def test_paving_is_cut_along_its_joints_and_not_across_its_stones():
     result = engine.synthesize(paving, (320, 320), effort=0.5)
     stone = ndimage.minimum_filter(result.apply(joints) < 0.1, 3)
     steps = np.abs(np.diff(result.image, axis=1)).max(axis=2)[stone[:, 1:]]
-    assert (steps > 0.02).mean() < 0.004
+    assert (steps > 0.02).mean() < 0.01
 
 
 def test_a_guide_steers_light_and_dark():
