@@ -17,14 +17,14 @@ def ink() -> None:
     """Suzanne, shaded by nothing but grown ink marks, on a synthesized floor."""
     camera, lean = (1.0, -7.4, 3.0), (0.5, 0, 1)
     staging.use_cycles((1500, 940), 10)
-    staging.add_camera(camera, (0.12, 0, 0.85))
+    staging.add_camera(camera, (0.12, 0, 0.87), lens=78)
     staging.set_world((0.75, 0.85, 1.0), 0.3)
     staging.add_sun((-0.7, -0.5, 0.62), 4.0).data.color = (1.0, 0.93, 0.82)
     head = shapes.suzanne(turn=0.0)
     head.data.materials.append(staging.paper(PAPER))
     # As one would with a pen: the half tones, the shadows across them, the creases, and the outline.
-    api.grow("hatching", head, count=24_000, axis=lean, balance=0.45, contrast=2.2)
-    api.grow("hatching", head, count=24_000, axis=lean, balance=0.05, contrast=2.6, angle=radians(60))
+    api.grow("hatching", head, count=24_000, axis=lean, balance=0.58, contrast=2.3)
+    api.grow("hatching", head, count=24_000, axis=lean, balance=0.08, contrast=2.8, angle=radians(60))
     api.grow(
         "hatching",
         head,

@@ -165,8 +165,9 @@ def _cubics(segment: svgelements.PathSegment) -> list[list[complex]]:
     if isinstance(segment, svgelements.CubicBezier):
         return [[start, complex(segment.control1), complex(segment.control2), end]]
     if isinstance(segment, svgelements.QuadraticBezier):
-        return [[start, (start + 2 * complex(segment.control)) / 3, (end + 2 * complex(segment.control)) / 3, end]]
+        control = complex(segment.control)
+        return [[start, start + (control - start) * 2 / 3, end + (control - end) * 2 / 3, end]]
     if isinstance(segment, svgelements.Arc) and segment.sweep:
         count = int(np.ceil(abs(segment.sweep) / (np.pi / 2) - 1e-6)) or 1
         return [curve for part in segment.as_cubic_curves(count) for curve in _cubics(part)]
-    return [[start, (2 * start + end) / 3, (start + 2 * end) / 3, end]]
+    return [[start, start + (end - start) / 3, end - (end - start) / 3, end]]  # Exact for a dot, whose ends are one.

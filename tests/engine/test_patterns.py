@@ -39,6 +39,12 @@ def test_a_mark_repeated_across_the_border_counts_once(write):
     assert len(engine.read_pattern(write(svg(body))).positions) == 2
 
 
+def test_zero_length_lines_are_whole_discs(write):
+    body = each(lambda x, y: f'<path d="M{x:.3f} {y:.3f}L{x:.3f} {y:.3f}" {PEN} stroke-linecap="round"/>')
+    for mark in engine.read_pattern(write(svg(body))).triangles:
+        assert [np.ptp(mark.corners.real), np.ptp(mark.corners.imag)] == pytest.approx([0.8, 0.8], abs=0.02)
+
+
 def test_a_network_is_warned_of(write):
     lines = "".join(f'<path d="M0 {n}h100M{n} 0v100" {PEN}/>' for n in range(10, 100, 20))
     assert "no separate elements" in engine.read_pattern(write(svg(lines))).warnings[0]
