@@ -4,12 +4,12 @@ They are the keyword arguments of `api`, and `properties` turns them into the pa
 Files store a choice by its position, so new choices go at the end of a list.
 """
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from math import pi
-from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from ..engine.errors import SwatchworkError
+from .fields import checked, picture, setting
 from .gallery import DRAWINGS, IMAGES, label
 
 FORMAT_VERSION = 1
@@ -17,13 +17,14 @@ TURNS = {"NONE": 1, "HALF": 2, "QUARTER": 4, "EIGHTH": 8}
 Choices = dict[str, tuple[str, str]]
 
 
-def setting(default: Any, name: str, description: str, **more: Any) -> Any:
-    """`more` holds `choices`, or `points_to` and `types` for a datablock, or the options of a bpy property."""
-    return field(default=default, metadata={"name": name, "description": description, **more})
-
-
-def picture(name: str, description: str) -> Any:
-    return setting(None, name, description, points_to="Image")
+def _scale() -> Any:
+    return setting(
+        0.0,
+        "Scale",
+        "The length that the swatch's width covers. Zero suits it to the object",
+        min=0.0,
+        subtype="DISTANCE",
+    )
 
 
 def _gallery(names: tuple[str, ...]) -> Choices:
@@ -37,7 +38,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for item in fields(self):
-            setattr(self, item.name, _checked(item.name, getattr(self, item.name), item.default, item.metadata))
+            setattr(self, item.name, checked(item.name, getattr(self, item.name), item.default, item.metadata))
 
 
 @dataclass
@@ -175,13 +176,7 @@ class TextureSettings(PatchSettings):
 @dataclass
 class EndlessSettings(RasterSettings):
     job = "endless"
-    scale: float = setting(
-        0.0,
-        "Scale",
-        "The length that the swatch's width covers. Zero suits it to the object",
-        min=0.0,
-        subtype="DISTANCE",
-    )
+    scale: float = _scale()
     mapping: str = setting(
         "AUTO",
         "Mapping",
@@ -198,13 +193,7 @@ class EndlessSettings(RasterSettings):
 
 @dataclass
 class SurfaceSettings(Settings):
-    scale: float = setting(
-        0.0,
-        "Scale",
-        "The length that the swatch's width covers. Zero suits it to the object",
-        min=0.0,
-        subtype="DISTANCE",
-    )
+    scale: float = _scale()
     size_group: str = setting("", "Size Group", "A vertex group that makes the pattern smaller where its weight is low")
     smallest: float = setting(
         0.4, "Smallest", "The size where the group's weight is zero", min=0.2, max=1.0, subtype="FACTOR"
@@ -385,33 +374,3 @@ def make(job: str, options: dict[str, Any]) -> Any:
     if unknown := [name for name in options if name not in known]:
         raise SwatchworkError(f"{job} has no setting {unknown[0]!r}. It has: {', '.join(sorted(known))}.")
     return JOBS[job](**options)
-
-
-def _checked(name: str, value: Any, default: Any, about: Any) -> Any:
-    if "choices" in about:
-        found = [choice for choice in about["choices"] if choice.lower() == str(value).lower()]
-        if not found:
-            raise SwatchworkError(f"Unknown {name} {value!r}. Choose one of: {', '.join(about['choices'])}.")
-        return found[0]
-    if "points_to" in about:
-        if value is not None and getattr(value, "id_type", "") != about["points_to"].upper():
-            raise SwatchworkError(f"{name} must be a Blender {about['points_to']}, not {value!r}.")
-        return value
-    if "several" in about:
-        return tuple(value)
-    if isinstance(default, bool | str):
-        return type(default)(value)
-    if isinstance(default, tuple):
-        if not hasattr(value, "__len__") or len(value) != len(default):
-            raise SwatchworkError(f"{name} takes {len(default)} numbers, not {value!r}.")
-        return tuple(_checked(name, part, default[0], about) for part in value)
-    low, high = about.get("min", -(2**31)), about.get("max", 2**31 - 1)
-    # Blender stores floats in single precision, so a value at a limit may come back just past it.
-    if (
-        not isinstance(value, Integral if isinstance(default, int) else Real)
-        or not low - 1e-6 <= float(value) <= high + 1e-6
-    ):
-        kind = "a whole number" if isinstance(default, int) else "a number"
-        bounds = (f" from {low}" if "min" in about else "") + (f" to {high}" if "max" in about else "")
-        raise SwatchworkError(f"{name} must be {kind}{bounds}, not {value!r}.")
-    return type(default)(min(max(value, low), high))

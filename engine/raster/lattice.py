@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import SwatchworkError
 
 SHORTEST_VECTOR = 2.0
+LEVEL, SHEAR_WEIGHT = 0.02, 4.0  # Where rows slope less than this, tilting them shows far more than a stretch.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,13 @@ class Lattice:
         # The stretch S must satisfy S' wanted = waves; take the solution nearest the identity.
         change = (self.waves - wanted) @ np.linalg.pinv(wanted)
         change = change[np.linalg.det(np.eye(2) + change) > 0]
-        return np.eye(2) + change[np.linalg.norm(change, axis=(1, 2)).argmin()].T
+        weights = np.where(np.eye(2), 1, SHEAR_WEIGHT if self._has_level_rows() else 1)
+        return np.eye(2) + change[np.linalg.norm(change * weights, axis=(1, 2)).argmin()].T
+
+    def _has_level_rows(self) -> bool:
+        steps = np.array([[1, 0], [0, 1], [1, 1], [1, -1], [2, 1], [2, -1], [1, 2], [1, -2]])
+        x, y = np.abs(steps @ self.vectors if len(self.vectors) == 2 else self.vectors).T
+        return bool((np.minimum(x, y) < LEVEL * np.maximum(x, y)).any())
 
 
 def reduce_basis(vectors: np.ndarray) -> np.ndarray:

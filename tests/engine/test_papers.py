@@ -90,6 +90,11 @@ def test_least_stretch_holds_whole_periods():
     assert stretch == pytest.approx(np.diag([10.4 / 10, 6.8 / 7]))
 
 
+def test_level_courses_are_stretched_and_never_tilted():
+    stretch = Lattice(np.array([[10.0, 10], [-20, 20]])).stretch_to_fit((181, 180))
+    assert stretch[[0, 1], [1, 0]] == pytest.approx(0, abs=1e-9) and np.abs(stretch.diagonal() - 1).max() < 0.13
+
+
 @pytest.mark.parametrize("side", [64, 28])
 def test_planted_fractional_frequencies_extend_far_past_the_swatch(side):
     """At 28 pixels the swatch shows barely more than one period."""
