@@ -5,6 +5,7 @@ Crossing an edge unfolds the next face into the same plane, so a straight walk i
 """
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -144,6 +145,24 @@ class Mesh:
         else:
             ends[walkers], arrived[walkers] = spots, False
         return end_faces, ends, end_turns, arrived
+
+    def cut_along(self, edges: np.ndarray) -> "Mesh":
+        """Return the mesh with (faces, 3) marked edges opened into borders. Faces keep their numbers and frames."""
+        opened = (edges | edges.ravel()[self.twins]) & (self.twins >= 0)
+        if not opened.any():
+            return self
+        cut = copy(self)
+        vars(cut).pop("parts", None)
+        cut.twins = np.where(opened, -1, self.twins)
+        own = np.flatnonzero(cut.twins >= 0)
+        other = cut.twins.flat[own]
+        # An edge starts at the corner where its twin ends.
+        same = sparse.csr_matrix((np.ones(len(own)), (own, other - other % 3 + (other + 1) % 3)), (edges.size,) * 2)
+        names = csgraph.connected_components(same, directed=False)[1]
+        cut.vertices = self.vertices[self.faces.flat[np.unique(names, return_index=True)[1]]]
+        cut.faces = names.reshape(-1, 3)
+        cut.given_faces = np.where(self.flipped[:, None], cut.faces[:, ::-1], cut.faces)
+        return cut
 
     def per_vertex(self, values: Any, name: str) -> np.ndarray:
         """Return a checked field of one number for each vertex."""

@@ -9,12 +9,13 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
 from ..raster.lattice import Lattice
-from ..surface.mesh import Mesh, phase
+from ..surface.mesh import Mesh, dot, phase
 from .phases import lattice_phases
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
 FOLLOWED, IGNORED = 0.6, 1.2  # Radians that the field may swing within one chart.
 MOST_STRETCH = 1.45
+CREASE, FIELD_JUMP = 0.6, 0.3  # Radians.
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Chart:
 class Charts:
     def __init__(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Lattice | None) -> None:
         """`pixel_sizes` is a working pixel's world length on each face."""
-        lattice = lattice and _in_courses(lattice)
+        if lattice is not None:
+            lattice, mesh = _in_courses(lattice), mesh.cut_along(_breaks(mesh, ups))
         self.mesh, self.ups, self.pixel_sizes, self.lattice = mesh, ups, pixel_sizes, lattice
         self._tree = cKDTree(mesh.centres)
         self._longest = float(np.abs(mesh.edges).max())
@@ -120,6 +122,13 @@ class Charts:
         return corners + slip @ self.lattice.vectors @ np.array([1, 1j]), np.angle(centre) / (
             2 * np.pi
         ) @ self.lattice.vectors
+
+
+def _breaks(mesh: Mesh, ups: np.ndarray) -> np.ndarray:
+    """Return the creases where the field jumps, such as a wall's top edge. Courses end there and do not bend."""
+    beside = mesh.twins // 3
+    creased = dot(mesh.normals[:, None], mesh.normals[beside]) < np.cos(CREASE)
+    return creased & (np.abs(np.angle(ups[:, None] * mesh.turns * ups[beside].conj())) > FIELD_JUMP)
 
 
 def _in_courses(lattice: Lattice) -> Lattice:

@@ -80,6 +80,18 @@ def test_courses_close_around_a_cylinder():
     assert spectrum[0, around] > 0.85 * samples.lattice_strength(sample, np.eye(2) * 16)
 
 
+def test_courses_on_a_box_stay_straight_on_every_side():
+    vertices, faces = samples.box()
+    sides = np.tile(np.arange(6), 2)
+    uvs = (
+        np.array([[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1]]]).repeat(6, 0) + sides[:, None, None] * (1, 0)
+    ) / (6, 1)
+    sample = samples.dots([[16, 0], [0, 16]], (80, 80), noise=0.05)
+    image = engine.synthesize_on_mesh(sample, vertices, faces, uvs, (576, 96), scale=80 / 96, effort=0.2).image
+    for side in np.split(image, 6, axis=1):
+        assert samples.lattice_strength(side, np.eye(2) * 16) > 0.9 * samples.lattice_strength(sample, np.eye(2) * 16)
+
+
 def test_two_swatches_mix_by_a_field_with_a_crisp_edge():
     vertices, faces, uvs = samples.plane(4)
     options = {"second": samples.blobs(seed=1), "mix": vertices[:, 0], "effort": 0.1}
