@@ -20,11 +20,13 @@ from ..surface.mesh import Mesh
 from ..surface.refine import refine
 from .charts import Charts
 from .covering import Covering, Laid
+from .proxy import Proxy
 from .texels import Atlas, AtlasMap, Texels
 
 WORKING_SIDE = 256
 EDGES_PER_RADIUS = 5
 SPACING_SHARE = 0.8  # Of Texture's: smaller patches follow a field and a bend more closely.
+PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
 SMALLEST_SIZE = 0.2
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
 
@@ -101,10 +103,15 @@ def synthesize_on_mesh(
             f"over the limit of {limits.WRAP_PATCHES:,}. "
             f"Use a scale of {1.01 * scale * np.sqrt(count / limits.WRAP_PATCHES):.3g} or more, or Endless."
         )
-    fine = refine(given.vertices, given.given_faces, 1.4 * reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_RADIUS)
+    edge = 1.4 * reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_RADIUS
+    fine = refine(given.vertices, given.given_faces, edge)
     mesh = Mesh(fine.vertices, fine.faces)
+    cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))
+    proxy = Proxy(mesh, cell) if len(mesh.faces) > DENSE * mesh.area / cell**2 else None
+    ground, kept = (proxy.mesh, proxy.parents) if proxy else (mesh, np.arange(len(mesh.faces)))
     wanted = given.direction(slice(None), flat_directions(given, directions))[fine.parents]
-    local = fine.at_corners(scaled[given.given_faces]).mean(axis=1)
+    wanted = proxy.averaged(wanted) if proxy else wanted
+    local = fine.at_corners(scaled[given.given_faces]).mean(axis=1)[kept]
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part = report.part(0.05 + 0.8 * index / len(stocks), 0.05 + 0.8 * (index + 1) / len(stocks))
@@ -113,14 +120,14 @@ def synthesize_on_mesh(
         )
         radius = collage.spread(stock, sheet, spacing, mends)
         covering = Covering(
-            Charts(mesh, flat_directions(mesh, wanted), pixel * local, stock.lattice),
+            Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice),
             stock.placer(sheet, radius, rng, care),
             radius,
             CORE * spacing,
         )
         covering.fill(part.part(0, 0.6))
         covering.mend(mends, part.part(0.6, 1))
-        coverings.append(covering.laid)
+        coverings.append([proxy.on_dense(laid) for laid in covering.laid] if proxy else covering.laid)
 
     def wound(values: np.ndarray) -> np.ndarray:
         at_corners = fine.at_corners(values)

@@ -92,6 +92,13 @@ def test_courses_on_a_box_stay_straight_on_every_side():
         assert samples.lattice_strength(side, np.eye(2) * 16) > 0.9 * samples.lattice_strength(sample, np.eye(2) * 16)
 
 
+def test_a_dense_mesh_keeps_the_swatchs_size_and_has_no_holes():
+    vertices, faces, uvs = samples.grid(lambda u, v: (np.cos(2 * u) / 2, np.sin(2 * u) / 2, v), 260, 260)
+    result = engine.synthesize_on_mesh(samples.blobs(), vertices, faces, uvs, (128, 128), scale=0.5, effort=0.1)
+    steps = np.diff(result.apply(samples.coordinates((64, 64)), kind="data")[..., 0], axis=1)
+    assert (np.abs(steps - 1) < 0.1).mean() > 0.7 and (steps == 0).mean() < 0.02
+
+
 def test_two_swatches_mix_by_a_field_with_a_crisp_edge():
     vertices, faces, uvs = samples.plane(4)
     options = {"second": samples.blobs(seed=1), "mix": vertices[:, 0], "effort": 0.1}
