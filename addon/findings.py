@@ -35,6 +35,7 @@ class Findings:
     values: dict[str, Any] = field(default_factory=dict)
     error: str = ""
     icon: int = 0
+    marked: int = 0
     preview: int = 0
 
 
@@ -61,6 +62,7 @@ def update(scene: Any, job: str, obj: Any) -> Findings:
         small = obj is not None and obj.type == "MESH" and 0 < len(obj.data.polygons) < LARGEST_MESH
         seen = insight.describe(properties.read(scene.swatchwork, job), obj if small else None)
         found.values, found.icon = seen.findings, previews.show(f"{job} swatch", seen.picture)
+        found.marked = previews.show(f"{job} marked", seen.marked)
     except SwatchworkError as error:
         found.error = str(error)
     return found

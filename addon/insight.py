@@ -26,6 +26,7 @@ PREVIEW_SWATCH, PREVIEW_ELEMENTS = 112, 900
 class Insight:
     findings: dict[str, Any]
     picture: np.ndarray
+    marked: np.ndarray
     """The swatch, with its lattice or its classes drawn in."""
 
 
@@ -43,7 +44,7 @@ def describe(settings: Any, obj: Any) -> Insight:
         if area:
             findings["scale"] = grow.scale_for(settings, pattern, area, bool(objects))
             findings["count"] = round(growing.expected_count(pattern, area, findings["scale"]) * settings.amount)
-        return Insight(findings, pattern.preview(PICTURE))
+        return Insight(findings, pattern.preview(PICTURE, by_class=False), pattern.preview(PICTURE))
     own = _swatches(settings)
     analysis, small = engine.analyze(own.samples[0]), pixels.shrink(pixels.without_nans(own.samples[0])[0], PICTURE)
     findings = analysis.as_dict() | {
@@ -55,7 +56,8 @@ def describe(settings: Any, obj: Any) -> Insight:
         suited = float(np.sqrt(area) / SWATCHES_ACROSS)
         findings["scale"] = settings.scale or (min(suited, LARGEST_AUTO_SCALE) if settings.job == "endless" else suited)
     zoom = np.eye(2) * small.shape[1] / own.samples[0].shape[1]
-    return Insight(findings, _opaque(draw_lattice(small, analysis.lattice and analysis.lattice.transformed(zoom))))
+    lined = draw_lattice(small, analysis.lattice and analysis.lattice.transformed(zoom))
+    return Insight(findings, _opaque(pixels.to_rgb(small)), _opaque(lined))
 
 
 def preview(settings: Any) -> np.ndarray:

@@ -80,7 +80,10 @@ def write_bands(
     suffix, (width, height) = path.suffix.lower(), size
     sample = _for_file(rows(0, 1), suffix, kind)
     spec = oiio.ImageSpec(
-        width, height, sample.shape[2], {"uint8": "uint8", "uint16": "uint16"}.get(sample.dtype.name, "float")
+        width,
+        height,
+        sample.shape[2],
+        {"float16": "half", "float32": "float"}.get(sample.dtype.name, sample.dtype.name),
     )
     if sample.shape[2] <= 2:
         spec.channelnames, spec.alpha_channel = ("Y", "A")[: sample.shape[2]], 1 if sample.shape[2] == 2 else -1
@@ -134,7 +137,11 @@ def _for_file(image: np.ndarray, suffix: str, kind: str) -> np.ndarray:
         image = pixels.colour(image)
     if suffix == ".webp" and image.shape[2] < 3:
         image = image[..., [0, 0, 0, 1][: image.shape[2] + 2]]
-    if suffix == ".exr" or (image.dtype.kind == "f" and DEPTHS[suffix] == 4):
+    if suffix == ".exr" and image.dtype == np.uint8 and not pixels.has_alpha(image):
+        # Half floats hold every 8-bit level, and a table is far quicker than the curve.
+        levels = np.arange(256) / 255
+        image = (pixels.decode_srgb(levels) if kind == "color" else levels).astype(np.float16).take(image)
+    elif suffix == ".exr" or (image.dtype.kind == "f" and DEPTHS[suffix] == 4):
         image = pixels.to_linear(image) if kind == "color" else pixels.to_float(image)
     elif image.itemsize > DEPTHS[suffix]:
         image = pixels.to_depth(pixels.to_float(image), np.uint8 if DEPTHS[suffix] == 1 else np.uint16)

@@ -146,14 +146,34 @@ def each_job(window: Window) -> Steps:
         yield from until(lambda: not state().current, f"{job} to finish")
         assert len(api.layers_of(bpy.data.objects["Cube"])) == 1, report()
         print(f"{job}: {report()}", flush=True)
-        yield from until(lambda: not bpy.app.is_job_running("SHADER_COMPILATION"), "shaders")
-        yield from window.redraw(3)
-        yield from until(lambda: not bpy.app.is_job_running("SHADER_COMPILATION"), "shaders")
+        for _ in range(4):  # A material is grey until it has been compiled, and compiling starts in stages.
+            yield from window.redraw(2)
+            yield from until(lambda: not bpy.app.is_job_running("SHADER_COMPILATION"), "shaders")
         yield from window.screenshot(f"{job}-done")
         with window.inside():
             bpy.ops.ed.undo()
         assert census() == before, f"One undo did not take {job} back."
         window.area.spaces.active.shading.type = "SOLID"
+
+
+def helpers(window: Window) -> Steps:
+    """The quick preview, the direction arrows, a file as the swatch, and a button that cannot run."""
+    own = bpy.context.scene.swatchwork
+    with window.inside():
+        bpy.ops.swatchwork.drop(filepath=str(sys.modules[f"{MODULE}.addon.gallery"].path("leaves")))
+        bpy.ops.swatchwork.field()
+    yield from window.redraw(2)
+    yield from window.click("swatchwork.preview(", across=0.82)
+    yield from window.redraw(2)
+    assert sys.modules[f"{MODULE}.addon.findings"].of(bpy.context, "grow").preview, "There is no preview."
+    yield from window.screenshot("preview")
+    own.grow.path = ""
+    yield from window.redraw(1)
+    with window.inside():
+        assert not bpy.ops.swatchwork.grow.poll(), "Grow is enabled with no swatch."
+        bpy.ops.swatchwork.field(job="")
+    yield from window.screenshot("disabled")
+    own.grow.source = "GALLERY"
 
 
 def interruptions(window: Window) -> Steps:
@@ -224,11 +244,11 @@ def scenario(archive: str, window: Window) -> Steps:
         bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
     yield from until(lambda: "swatchwork_api" in sys.modules, "the add-on")
     view = window.area.spaces.active.region_3d
-    view.view_distance, view.view_location = 8.5, (0.35, 0.75, 0)
+    view.view_distance, view.view_location = 7.5, (0.05, 0.1, -0.3)
     with window.inside():
         bpy.ops.ed.undo_push()
     yield from window.open_sidebar()
-    for part in (each_job, interruptions, other_editors, every_section):
+    for part in (each_job, helpers, interruptions, other_editors, every_section):
         yield from part(window)
 
 

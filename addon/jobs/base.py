@@ -31,6 +31,8 @@ class Result:
     count: int = 0
     """The number of elements grown."""
     notes: list[str] = field(default_factory=list)
+    one_colour: bool = field(default=False, repr=False)
+    """Whether Solid shading shows it truly."""
 
 
 class Job:

@@ -27,6 +27,10 @@ class EndlessJob(Job):
 
     def _gather(self) -> None:
         settings, sets = self.settings, [self.reader.main(self.settings)]
+        if self.earlier is not None:
+            old = layers.settings_of(self.earlier)
+            if old.seed != settings.seed and old.rejected == settings.rejected:
+                settings.rejected = ""  # Another seed has other patches under those numbers.
         if re.search(r"[^\d\s,;]", settings.rejected):
             raise SwatchworkError(f"Reject takes patch numbers such as 3 17 40, not {settings.rejected!r}.")
         self.scale, self.mapping = settings.scale or 1.0, {"uv_map": ""}

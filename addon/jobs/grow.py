@@ -25,7 +25,7 @@ from .base import Job, Result
 MODIFIER = "Swatchwork"
 FEWEST, MOST, OBJECT_COUNT = 2500, 60_000, 2500
 # Of the square root of the area: by default, marks come out no thicker and no longer than this.
-INK_WIDTH, MARK_LENGTH = 0.0017, 0.026
+INK_WIDTH, MARK_LENGTH = 0.0017, 0.03
 
 
 class GrowJob(Job):
@@ -121,7 +121,9 @@ class GrowJob(Job):
             data, parts = self._curves(name, output.extra[1], output.extra[2], lift)
         else:
             data, parts = self._instances(name, *output.extra)
-        return Result(self._object_layer(data, parts), count=len(grown))
+        colours = [shape.colour for shapes in self.pattern.elements for shape in shapes]
+        one_colour = not self.objects and bool(np.ptp(colours, axis=0).max() < 0.1)
+        return Result(self._object_layer(data, parts), count=len(grown), one_colour=one_colour)
 
     def _write_image(self, output: work.Output) -> Result:
         made, uv_map, under = self._images(output), self.unwrapped.name_on(self.obj), self.obj.active_material

@@ -158,7 +158,7 @@ def _busy(context: Any) -> bool:
 
 def _reveal(area: Any, result: Any) -> None:
     """Show the result, in its colours, in the editor whose button was pressed."""
-    if area is None or result.layer is None:
+    if area is None or result.layer is None or result.one_colour:
         return
     if area.type == "IMAGE_EDITOR" and result.images:
         area.spaces.active.image = next(iter(result.images.values()))

@@ -134,7 +134,7 @@ def advanced(layout: Any, context: Any, job: str, group: Any) -> None:
             layout.prop(group, "smallest")
     if (found := findings.of(context, job)) and found.icon:
         values = found.values
-        layout.template_icon(found.icon, scale=8.0)
+        layout.template_icon(found.marked, scale=8.0)
         told = (
             "Each kind of element has a color."
             if job == "grow"

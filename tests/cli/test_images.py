@@ -4,7 +4,7 @@ import pytest
 import samples
 from image_files import read, write
 
-from swatchwork.cli.images import read_image
+from swatchwork.cli.images import read_image, write_images
 from swatchwork.engine.raster import pixels
 
 QUICK = ("--effort", "0.1")
@@ -27,12 +27,25 @@ def test_float_keeps_its_range(suffix, command, tmp_path):
 
 @pytest.mark.parametrize(
     ("grey", "suffix"),
-    [(np.uint8(128), "png"), (np.uint8(128), "WEBP"), (np.uint16(32896), "png"), (np.uint16(32896), "tif")],
+    [
+        (np.uint8(128), "png"),
+        (np.uint8(128), "WEBP"),
+        (np.uint8(128), "tif"),
+        (np.uint16(32896), "png"),
+        (np.uint16(32896), "tif"),
+    ],
 )
 def test_grey_128_survives_two_rounds(grey, suffix, command, tmp_path):
     command("texture", write(tmp_path / "0.png", np.full((20, 30, 3), grey)), "-o", f"1.{suffix}", *QUICK)
     command("texture", f"1.{suffix}", "-o", "2.png", *QUICK)
     assert read("2.png").shape == (80, 120, 3) and np.unique(read("2.png")).tolist() == [grey]
+
+
+def test_every_8_bit_level_survives_exr(tmp_path):
+    levels = np.arange(256, dtype=np.uint8).reshape(16, 16, 1).repeat(3, axis=2)
+    write_images([tmp_path / "levels.exr"], [(levels, "color")])
+    assert np.array_equal(pixels.to_depth(read_image(tmp_path / "levels.exr"), np.uint8), levels)
+    assert read(tmp_path / "levels.exr")[8, 0, 0] == pytest.approx(0.2158, abs=1e-3)
 
 
 def test_half_clear_pixels_keep_their_colour(command, tmp_path):
