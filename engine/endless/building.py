@@ -18,7 +18,7 @@ from .. import validate
 from ..errors import SwatchworkError
 from ..progress import Callback, Progress
 from ..raster import collage
-from ..raster.canvas import Canvas, Cut
+from ..raster.canvas import Canvas, Cut, Window
 from ..raster.placer import Effort
 from ..raster.seams import FORBIDDEN
 from ..raster.source_map import Patch
@@ -34,7 +34,8 @@ MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighb
 NOVELTY = 45.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
 CONTEXT = 0.1  # Of a block: how far around its zone the surroundings are painted, for the search to match.
 CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
-BALANCING, DRIFT_LIMIT, FORGETTING = 0.4, 2.0, 0.9
+LOCAL_USE, OVERALL_USE, USAGE_SAMPLES = 0.5, 2.0, 1500
+BALANCING, DRIFT_LIMIT, FORGETTING = 0.25, 2.0, 0.9
 Placed = tuple[int, int, Cut, float]
 """A cut, where its centre lies, and how often it shows there."""
 
@@ -130,6 +131,8 @@ class _Builder:
         self.placer.guidance *= BALANCING
         self.drift = [np.zeros(3, np.float32)] * 4
         """For each kind of block, the summed tones of its versions so far."""
+        self._used, self._shares = np.zeros(0, int), np.zeros(0)
+        self._overuse = self.sheet.overuse(self._used)
         self.placed: dict[tuple[int, tuple[int, ...]], list[Placed]] = {}
         y, x = np.indices(6 * self.block[::-1], np.float32, sparse=True)
         self.x, self.y = x + 0.5 - 2.5 * block[0], y + 0.5 - 2.5 * block[1]
@@ -185,12 +188,27 @@ class _Builder:
             gain = (share - repetition[near]) * np.float32(NOVELTY / self.sheet.side)
             canvas.price[near] = np.where(zone[near], gain, FORBIDDEN)
             x, y = self._target(canvas, kind, zone, repetition - share, attempt)
-            if better := self.placer.place(canvas.window(x, y, radius), 2, mend=True):
+            if better := self.placer.place(self._window(canvas, x, y, radius), 2, mend=True):
                 own.append((x, y, better, share))
                 lay(*own[-1])
         self.drift[kind] = FORGETTING * self.drift[kind] + self._tones(canvas.shown[near])
         canvas.guide = None
+        self._count(canvas.shown[self._inside(kind)], share)
         return canvas
+
+    def _count(self, shown: np.ndarray, share: float) -> None:
+        """Add a finished block, which fills `share` of the places of its kind, to the use of the swatch."""
+        some = self.rng.choice(shown, USAGE_SAMPLES)
+        self._used, self._shares = np.append(self._used, some), np.append(self._shares, np.full(len(some), share))
+        self._overuse = self.sheet.overuse(self._used, self._shares) * np.float32(
+            min(1, self._shares.sum() / len(some))
+        )
+
+    def _window(self, canvas: Canvas, x: int, y: int, radius: int) -> Window:
+        """The surroundings differ from place to place, so it is the use over all blocks that must be even."""
+        window = canvas.window(x, y, radius)
+        window.overuse = np.float32(LOCAL_USE) * window.overuse + np.float32(OVERALL_USE) * self._overuse
+        return window
 
     def _tones(self, shown: np.ndarray) -> np.ndarray:
         return self.tones.reshape(-1, 3).take(shown, axis=0)
@@ -210,7 +228,7 @@ class _Builder:
                 .astype(int)
                 .tolist()
             )
-            cut = self.placer.place(canvas.window(x, y, radius), radius / 4)
+            cut = self.placer.place(self._window(canvas, x, y, radius), radius / 4)
             if cut and len(cut.seam) and (patch := self._clipped(cut.patch(self.sheet, x, y), kind)):
                 found.append(Swap(ground, patch, float(np.quantile(cut.seam[:, 2], 0.98))))
         return sorted(found, key=lambda swap: swap.worst_seam)[: int(np.ceil(KEPT * count))]
