@@ -53,7 +53,7 @@ def seams() -> None:
 def endless() -> None:
     """Ground to the horizon: the swatch plainly tiled on the left, and Endless on the right."""
     staging.use_cycles((1400, 640), 10)
-    staging.add_camera((0, -9, 5), (0, 6.5, 0), lens=26)
+    staging.add_camera((0, -9, 5), (0, 11, 0), lens=26)
     _side_by_side("pebbles", 1.4, lambda x: shapes.primitive("plane", size=2000, location=(1000.03 * x, 0, 0)))
 
 

@@ -34,8 +34,8 @@ MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighb
 NOVELTY = 45.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
 CONTEXT = 0.1  # Of a block: how far around its zone the surroundings are painted, for the search to match.
 CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
-LOCAL_USE, OVERALL_USE, USAGE_SAMPLES = 0.5, 2.0, 1500
-BALANCING, DRIFT_LIMIT, FORGETTING = 0.25, 2.0, 0.9
+LOCAL_USE, OVERALL_USE, USAGE_SAMPLES = 0.5, 3.0, 1500
+BALANCING, DRIFT_LIMIT, FORGETTING = 0.2, 2.0, 0.9
 Placed = tuple[int, int, Cut, float]
 """A cut, where its centre lies, and how often it shows there."""
 

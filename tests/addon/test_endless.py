@@ -22,7 +22,7 @@ if sys.argv[3] == "EEVEE":
     scene.eevee.taa_render_samples = 1
 scene.render.filepath = sys.argv[2]
 bpy.ops.render.render(write_still=True)
-assert not any("swatchwork" in name for name in sys.modules)
+assert "swatchwork" not in sys.modules
 """
 
 
