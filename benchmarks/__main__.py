@@ -33,7 +33,7 @@ class Row:
 
 
 def _brief(run: Measured) -> str:
-    return f"{run.seconds:.1f} s, {run.gigabytes:.2f} GB"
+    return f"{run.seconds:.3g} s, {run.gigabytes:.2f} GB"
 
 
 def _scaling(job: str, small: Measured, large: Measured) -> Iterator[Row]:

@@ -34,7 +34,8 @@ MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighb
 NOVELTY = 45.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
 CONTEXT = 0.1  # Of a block: how far around its zone the surroundings are painted, for the search to match.
 CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
-LOCAL_USE, OVERALL_USE, USAGE_SAMPLES = 0.5, 3.0, 1500
+LOCAL_USE, OVERALL_USE, USAGE_SAMPLES = 0.5, 2.5, 1500
+SWAP_SHOWING = 2.0  # About so many interchangeable patches show on a block at once.
 BALANCING, DRIFT_LIMIT, FORGETTING = 0.2, 2.0, 0.9
 Placed = tuple[int, int, Cut, float]
 """A cut, where its centre lies, and how often it shows there."""
@@ -72,7 +73,8 @@ def build_endless(
         canvas = builder.paint(kind, corners, layout.colours)
         grounds.append(builder.layers(canvas, kind))
         if layout.variants[kind] > 1:
-            swaps += builder.swaps(canvas, kind, index, round(CANDIDATES_PER_VARIANT * layout.variants[kind]))
+            count = round(CANDIDATES_PER_VARIANT * layout.variants[kind])
+            swaps += builder.swaps(canvas, kind, index, count, 1 / layout.grounds[kind])
     report(1)
     texture = EndlessTexture(
         {"color": (image, "color")},
@@ -197,7 +199,7 @@ class _Builder:
         return canvas
 
     def _count(self, shown: np.ndarray, share: float) -> None:
-        """Add a finished block, which fills `share` of the places of its kind, to the use of the swatch."""
+        """Add a finished block or patch, which fills `share` of the places of its kind, to the use of the swatch."""
         some = self.rng.choice(shown, USAGE_SAMPLES)
         self._used, self._shares = np.append(self._used, some), np.append(self._shares, np.full(len(some), share))
         self._overuse = self.sheet.overuse(self._used, self._shares) * np.float32(
@@ -213,7 +215,7 @@ class _Builder:
     def _tones(self, shown: np.ndarray) -> np.ndarray:
         return self.tones.reshape(-1, 3).take(shown, axis=0)
 
-    def swaps(self, canvas: Canvas, kind: int, ground: int, count: int) -> list[Swap]:
+    def swaps(self, canvas: Canvas, kind: int, ground: int, count: int, share: float) -> list[Swap]:
         """Cut patches of many sizes for a block, and keep those whose worst seam is least."""
         inside, found = self._inside(kind), []
         canvas.price = np.where(inside, np.float32(-NOVELTY / self.sheet.side), FORBIDDEN)
@@ -231,6 +233,9 @@ class _Builder:
             cut = self.placer.place(self._window(canvas, x, y, radius), radius / 4)
             if cut and len(cut.seam) and (patch := self._clipped(cut.patch(self.sheet, x, y), kind)):
                 found.append(Swap(ground, patch, float(np.quantile(cut.seam[:, 2], 0.98))))
+                rows, columns = np.nonzero(cut.inside)
+                shown = cut.source + (rows - radius) * self.sheet.width + columns - radius
+                self._count(shown, share * len(shown) / inside.sum() * SWAP_SHOWING / count)
         return sorted(found, key=lambda swap: swap.worst_seam)[: int(np.ceil(KEPT * count))]
 
     def layers(self, canvas: Canvas, kind: int) -> list[Patch]:

@@ -12,12 +12,14 @@ from ..errors import SwatchworkError
 from ..raster import pixels
 from ..raster.source_map import Layer, Patch, SourceMap, check_proportions
 from ..raster.views import View
+from ..threads import in_parallel
 from . import sheet
 from .layout import PRIME, Layout, modulo
 
 GUTTER = 1  # Working pixels around each block that repeat its neighbours', for filtering.
 MOST_SEED = PRIME * PRIME // 2
 FARTHEST = 2**52
+THREADED_BYTES = 2**26  # A smaller region is copied before threads could start.
 CHUNK = 2**14  # Scattered pixels are looked up in batches that stay in the processor's cache.
 
 
@@ -80,11 +82,16 @@ class EndlessTexture:
         )
         lefts, tops = self._slots(*np.meshgrid(columns, rows))
         result = np.empty((height, width, atlas.shape[2]), atlas.dtype)
-        for top, own_lefts, own_tops in zip((rows * down - y).tolist(), lefts.tolist(), tops.tolist(), strict=True):
+
+        def copy_row(row: tuple[int, list[int], list[int]]) -> None:
+            top, own_lefts, own_tops = row
             y0, y1 = max(top, 0), min(top + down, height)
             for left, u, v in zip((columns * across - x).tolist(), own_lefts, own_tops, strict=True):
                 x0, x1 = max(left, 0), min(left + across, width)
                 result[y0:y1, x0:x1] = atlas[v + y0 - top : v + y1 - top, u + x0 - left : u + x1 - left]
+
+        pending = zip((rows * down - y).tolist(), lefts.tolist(), tops.tolist(), strict=True)
+        list((in_parallel if result.nbytes > THREADED_BYTES else map)(copy_row, pending))
         return result
 
     def sample(self, xy: Any, *, name: str | None = None) -> np.ndarray:
