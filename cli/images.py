@@ -129,7 +129,7 @@ def _claim_room(scratch: Path, size: int) -> None:
 
 
 def _write_whole(scratch: Path, path: Path, image: np.ndarray, kind: str, dpi: float | None) -> None:
-    write_bands(scratch, path, (image.shape[1], image.shape[0]), lambda top, count: image[top : top + count], kind, dpi)
+    write_bands(scratch, path, pixels.size_of(image), lambda top, count: image[top : top + count], kind, dpi)
 
 
 def _for_file(image: np.ndarray, suffix: str, kind: str) -> np.ndarray:

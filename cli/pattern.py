@@ -26,7 +26,7 @@ def run(options: argparse.Namespace) -> None:
         from .images import read_image  # Only this option needs OpenImageIO.
 
         photo = pixels.shrink(pixels.without_nans(read_image(options.density))[0], 1500)
-        dark = (1 - pixels.luminance(photo)) * (photo[..., -1] if pixels.has_alpha(photo) else 1)
+        dark = pixels.darkness(photo)
         density = options.amount * tone_curve(
             dark, invert=options.invert, contrast=validate.positive(options.contrast, "The contrast")
         )

@@ -84,7 +84,7 @@ def _image_darkness(image: np.ndarray | None, shape: Snapshot, fine: Refined) ->
     if shape.uvs is None or image is None:
         raise SwatchworkError("The object has no UVs to lay the shading image by.")
     small = pixels.shrink(pixels.without_nans(image)[0], 1.5 * np.sqrt(IMAGE_CELLS))
-    dark = (1 - pixels.luminance(small)) * (small[..., -1] if pixels.has_alpha(small) else 1)
+    dark = pixels.darkness(small)
     uvs = fine.at_corners(shape.uvs)
     u, v = np.moveaxis(uvs - np.floor(uvs.mean(axis=1, keepdims=True)), -1, 0)
     return pixels.bilinear(dark, u * dark.shape[1] - 0.5, (1 - v) * len(dark) - 0.5)

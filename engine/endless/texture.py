@@ -65,8 +65,7 @@ class EndlessTexture:
 
     @property
     def swatch_size(self) -> tuple[int, int]:
-        image = next(iter(self.maps.values()))[0]
-        return image.shape[1], image.shape[0]
+        return pixels.size_of(next(iter(self.maps.values()))[0])
 
     def region(self, x: int, y: int, width: int, height: int, *, name: str | None = None) -> np.ndarray:
         """Return the (height, width, channels) pixels from the top-left corner (x, y) on."""

@@ -47,6 +47,11 @@ def luminance(image: np.ndarray) -> np.ndarray:
     return channels @ LUMA if channels.shape[2] == 3 else channels[..., 0]
 
 
+def darkness(image: np.ndarray) -> np.ndarray:
+    """Return how dark each pixel is on white paper, 0 to 1."""
+    return (1 - luminance(image)) * (to_float(image[..., -1]) if has_alpha(image) else 1)
+
+
 def decode_srgb(values: np.ndarray) -> np.ndarray:
     return np.where(values > 0.04045, ((np.maximum(values, 0) + 0.055) / 1.055) ** 2.4, values / 12.92)
 

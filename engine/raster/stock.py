@@ -40,7 +40,7 @@ class Stock:
         """Swatches wider than about `working_side` are searched on a reduced copy."""
         self.notes: list[str] = []
         self.images = _swatches(sample)
-        self.sizes = [(image.shape[1], image.shape[0]) for image in self.images]
+        self.sizes = [pixels.size_of(image) for image in self.images]
         count = len(make_views(self.sizes, *_checked_variety(sourcing)))
         if count > MOST_VIEWS:
             raise SwatchworkError(

@@ -42,7 +42,7 @@ class View:
         """Return a float (height, width, channels) image of the swatch, at any resolution, in this view."""
         if self.matrix == IDENTITY:
             return image
-        width, height = self.size_for((image.shape[1], image.shape[0]))
+        width, height = self.size_for(pixels.size_of(image))
         back = np.linalg.inv(self.linear)[::-1, ::-1]
         shift = (np.array(image.shape[:2]) - 1) / 2 - back @ ((np.array([height, width]) - 1) / 2)
         exact = np.allclose(back, np.round(back))
