@@ -32,7 +32,10 @@ def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: C
     stock.lattice = None
     down, across = (np.minimum(np.arange(n), np.arange(n)[::-1]) + 1.5 for n in (height, width))
     depth = np.minimum(down[:, None] / height, across / width) / border
-    seam = np.minimum(down[:, None], across) < 2
+    seam = (np.minimum(down[:, None], across) < 2) | stock.grounds[0]
+    if stock.is_cut_out:  # Its outline is the border that must change.
+        inward = ndimage.distance_transform_edt(~stock.grounds[0])
+        depth = np.minimum(depth, inward / (border * min(width, height)))
     return _repaint(
         stock, image, seam | (depth < 0.1), seam | (depth < 1), border * min(width, height), True, seed, progress
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits, validate
 from ..errors import SwatchworkError
-from . import analysis, features, periodicity, pixels
+from . import analysis, cut_out, features, periodicity, pixels
 from .lattice import Lattice
 from .placer import Effort, Placer
 from .sheet import FARTHEST_REACH, Sheet
@@ -55,9 +55,17 @@ class Stock:
         clean, broken = zip(*map(pixels.without_nans, self.images), strict=True)
         self.small = [pixels.resize(image, size) for image, size in zip(clean, working, strict=True)]
         self.usable = self._usable(sourcing.mask, broken, working)
+        self.grounds = [cut_out.ground(image) for image in self.small]
+        """Where each swatch is only the transparent ground around a cut-out."""
+        self.is_cut_out = any(ground.any() for ground in self.grounds)
+        if self.is_cut_out:
+            self.notes.append("The transparent ground around the swatch was left out.")
+            self.usable = [usable & ~ground for usable, ground in zip(self.usable, self.grounds, strict=True)]
+            self.small = list(map(_levelled, self.small, self.grounds))
+            clean = tuple(map(_levelled, clean, self.grounds))
         helpers = [self._fitted(maps, working, "A guiding map") for maps in sourcing.match]
         self.looks = features.appearance(self.small, helpers)
-        self.analysis = analysis.measure(self.small[0], self._lattice(sourcing.lattice, clean[0]))
+        self.analysis = analysis.measure(self.small[0], self._lattice(sourcing.lattice, clean))
         """In working pixels."""
         self.lattice = self.analysis.lattice
         self.stretch = np.eye(2)
@@ -155,14 +163,14 @@ class Stock:
         np.maximum.at(room, tuple(phases.T), sheet.room[0, y, x])
         return 0.9 * float(room.min()) - 1
 
-    def _lattice(self, wanted: Any, first: np.ndarray) -> Lattice | None:
+    def _lattice(self, wanted: Any, clean: Sequence[np.ndarray]) -> Lattice | None:
         if wanted is None:
             return None
         to_working = np.diag(np.divide(self.views[0].size, self.sizes[0]))
         if not isinstance(wanted, str):
             return (wanted if isinstance(wanted, Lattice) else Lattice.from_vectors(wanted)).transformed(to_working)
         validate.choice(wanted, ["auto"], "lattice")
-        found = [periodicity.find_lattice(image) for image in (first, *self.images[1:])]
+        found = [periodicity.find_lattice(image) for image in clean]
         if found[0] is None:
             return None
         if not all(_same(found[0], found[view.swatch], view) for view in self.views):
@@ -237,6 +245,12 @@ def _swatches(sample: Any) -> list[np.ndarray]:
                 f"It needs at least {limits.SMALLEST_SWATCH} pixels each way."
             )
     return alike(images)
+
+
+def _levelled(image: np.ndarray, ground: np.ndarray) -> np.ndarray:
+    """Give a cut-out's ground the mean colour, so that its outline is not measured as part of the texture."""
+    there = pixels.resize(ground.astype(np.float32), pixels.size_of(image)) > 0.5
+    return np.where(there[..., None], image[~there].mean(axis=0).astype(image.dtype), image)
 
 
 def _checked_variety(sourcing: Sourcing) -> tuple[Sequence[float], bool, Sequence[float]]:

@@ -72,7 +72,7 @@ def synthesize(
     sourcing = Sourcing(mask, match, rotations, mirror, scales, wanted, patch_size)
     stock = Stock(sample, sourcing, _working_side(sample, size, method, guidance))
     if method == "auto":
-        plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None
+        plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
         method = stock.analysis.method if plain else "collage"
     if method in ("lattice", "tile") and stock.lattice is None:
         raise SwatchworkError(
