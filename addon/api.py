@@ -12,7 +12,8 @@ import bpy
 
 from ..engine.errors import Cancelled, SwatchworkError
 from ..engine.progress import Callback
-from . import gallery, jobs, layers, settings
+from . import gallery, jobs, layers, removal, settings, upkeep
+from .errors import ModifierError
 
 if TYPE_CHECKING:
     from ..engine.endless.texture import EndlessTexture
@@ -22,6 +23,7 @@ __all__ = [
     "GALLERY_DRAWINGS",
     "GALLERY_IMAGES",
     "Cancelled",
+    "ModifierError",
     "SwatchworkError",
     "describe",
     "endless",
@@ -43,24 +45,32 @@ GALLERY_IMAGES, GALLERY_DRAWINGS = gallery.IMAGES, gallery.DRAWINGS
 _BLOCKS = {"IMAGE": "image", "MATERIAL": "material", "OBJECT": "drawing", "COLLECTION": "collection"}
 
 
-def texture(swatch: Any, obj: Any = None, *, progress: Callback | None = None, **options: Any) -> "Result":
+def texture(
+    swatch: Any, obj: Any = None, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+) -> "Result":
     """Make larger images from a swatch, and a material on `obj` if one is given."""
-    return _run("texture", swatch, obj, options, progress)
+    return _run("texture", swatch, obj, options, applied_copy, progress)
 
 
-def wrap(swatch: Any, obj: Any, *, progress: Callback | None = None, **options: Any) -> "Result":
+def wrap(
+    swatch: Any, obj: Any, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+) -> "Result":
     """Synthesize a material on a mesh, into its UVs. The option `second` is a swatch for the dark areas."""
-    return _run("wrap", swatch, obj, options, progress)
+    return _run("wrap", swatch, obj, options, applied_copy, progress)
 
 
-def endless(swatch: Any, obj: Any = None, *, progress: Callback | None = None, **options: Any) -> "Result":
+def endless(
+    swatch: Any, obj: Any = None, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+) -> "Result":
     """Make a material that never repeats, and put it on `obj` if one is given."""
-    return _run("endless", swatch, obj, options, progress)
+    return _run("endless", swatch, obj, options, applied_copy, progress)
 
 
-def grow(swatch: Any, obj: Any, *, progress: Callback | None = None, **options: Any) -> "Result":
+def grow(
+    swatch: Any, obj: Any, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+) -> "Result":
     """Arrange an SVG's marks, a curve or Grease Pencil drawing, or a collection's objects on a mesh."""
-    return _run("grow", swatch, obj, options, progress)
+    return _run("grow", swatch, obj, options, applied_copy, progress)
 
 
 def layers_of(obj: Any) -> list[Any]:
@@ -75,32 +85,33 @@ def settings_of(layer: Any) -> dict[str, Any]:
     return dict(vars(layers.settings_of(layer)))
 
 
-def regenerate(layer: Any, *, progress: Callback | None = None, **changes: Any) -> "Result":
+def regenerate(
+    layer: Any, *, obj: Any = None, applied_copy: bool = False, progress: Callback | None = None, **changes: Any
+) -> "Result":
     """Make a layer again in its place, with any options changed. The option `swatch` changes its swatch.
 
-    Go on with the result's `layer`: an image, or an object whose output changed, is a new datablock.
+    A material changes on all objects that share it, unless `obj` names one. Go on with the result's
+    `layer`: an image, an object whose output changed, or a material that was shared is a new datablock.
     """
-    old = settings_of(layer)
-    job = layer.swatchwork.job
+    _settle(layer, obj)
+    old, job = settings_of(layer), layer.swatchwork.job
     new = settings.make(job, old | _options(job, changes.pop("swatch", None), changes))
-    return jobs.start(new, layers.carrier(layer), layer).run(progress)
+    started = jobs.start(new, obj or layers.carrier(layer), layer, alone=obj is not None, applied_copy=applied_copy)
+    return started.run(progress)
 
 
-def new_seed(layer: Any, *, progress: Callback | None = None) -> "Result":
+def new_seed(layer: Any, *, obj: Any = None, progress: Callback | None = None) -> "Result":
     """Make a layer again with the next seed."""
-    return regenerate(layer, seed=settings_of(layer)["seed"] + 1, progress=progress)
+    return regenerate(layer, obj=obj, seed=settings_of(layer)["seed"] + 1, progress=progress)
 
 
-def remove(layer: Any) -> None:
-    """Delete a layer and all that only it used. Faces get back the materials that they had."""
-    from .bridge import materials, scratch
+def remove(layer: Any, obj: Any = None) -> None:
+    """Delete a layer and all that only it used. Faces get back the materials that they had.
 
-    settings_of(layer)
-    with scratch.object_mode():
-        for obj in bpy.data.objects:
-            while obj.type == "MESH" and not obj.data.library and layer in list(obj.data.materials):
-                materials.unassign(obj, layer)
-        layers.remove(layer)
+    A material is taken off all objects that share it, unless `obj` names one.
+    """
+    _settle(layer, obj)
+    removal.remove(layer, obj)
 
 
 def describe(job: str, swatch: Any, obj: Any = None, **options: Any) -> dict[str, Any]:
@@ -154,10 +165,19 @@ def _ready() -> None:
         registration.register()
 
 
-def _run(job: str, swatch: Any, obj: Any, options: dict[str, Any], progress: Callback | None) -> "Result":
+def _settle(layer: Any, obj: Any) -> None:
+    settings_of(layer)
+    if obj is not None and not (isinstance(obj, bpy.types.Object) and layer in layers.layers_of(obj)):
+        raise SwatchworkError(f'"{layer.name}" is not a layer of {getattr(obj, "name", obj)!r}.')
+    upkeep.settle()
+
+
+def _run(
+    job: str, swatch: Any, obj: Any, options: dict[str, Any], applied_copy: bool, progress: Callback | None
+) -> "Result":
     if swatch is None:
         raise SwatchworkError("Choose a swatch first.")
-    return jobs.start(_settings(job, swatch, options), obj).run(progress)
+    return jobs.start(_settings(job, swatch, options), obj, applied_copy=applied_copy).run(progress)
 
 
 def _settings(job: str, swatch: Any, options: dict[str, Any]) -> Any:

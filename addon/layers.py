@@ -1,14 +1,25 @@
 """Results that remember how they were made. A layer is an object, a material or an image with a record."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 
 from ..engine.errors import SwatchworkError
-from . import properties
+from . import ownership, properties
 from .settings import FORMAT_VERSION, Settings
 
 FIELD_MARK = "swatchwork_field"
+SHAPE = "swatchwork_nodes"
+KEPT = "kept "
+
+
+class NamesUsed(NamedTuple):
+    """What a layer names by text on its mesh."""
+
+    uv_map: str
+    vertex_group: str
+    size_group: str
+    attribute: str
 
 
 def is_layer(block: Any) -> bool:
@@ -17,6 +28,16 @@ def is_layer(block: Any) -> bool:
         and block.is_property_set("swatchwork")
         and bool(block.swatchwork.job)
     )
+
+
+def is_part(obj: Any) -> bool:
+    """Whether an object in the scene is only a part of the layer that is its parent."""
+    return is_layer(obj.parent) and obj in _own_children(obj.parent)
+
+
+def is_current(layer: Any) -> bool:
+    """Whether a layer is ours to change: in this file, and of this format."""
+    return not layer.library and layer.swatchwork.format_version == FORMAT_VERSION
 
 
 def layers_of(obj: Any) -> list[Any]:
@@ -33,7 +54,7 @@ def field_of(obj: Any) -> Any:
 def carrier(layer: Any) -> Any:
     """Return the object that a layer is on, preferring the active one; None if there is none."""
     if isinstance(layer, bpy.types.Object):
-        return layer.parent
+        return layer.parent if getattr(layer.parent, "type", "") == "MESH" else layer.swatchwork.surface
     candidates = (bpy.context.view_layer.objects.active, *bpy.context.scene.objects, *bpy.data.objects)
     return next((obj for obj in candidates if obj and any(slot.material == layer for slot in obj.material_slots)), None)
 
@@ -55,48 +76,94 @@ def parts(layer: Any) -> dict[str, Any]:
     }
 
 
+def names_used(layer: Any) -> NamesUsed:
+    own = getattr(layer.swatchwork, layer.swatchwork.job)
+    return NamesUsed(layer.swatchwork.uv_map, *(getattr(own, name, "") for name in NamesUsed._fields[1:]))
+
+
+def use_names(layer: Any, names: NamesUsed) -> None:
+    own, layer.swatchwork.uv_map = getattr(layer.swatchwork, layer.swatchwork.job), names.uv_map
+    for name in NamesUsed._fields[1:]:
+        if hasattr(own, name):
+            setattr(own, name, getattr(names, name))
+
+
+def fork(layer: Any) -> Any:
+    """Return a copy of a material layer, for some of the objects that shared it. The two share their parts."""
+    copy = layer.copy()
+    copy.use_fake_user = False
+    return copy
+
+
 def record(layer: Any, settings: Settings, new_parts: dict[str, Any], stored: str = "") -> None:
-    """Store a layer's settings and parts. A new part takes over the name and the users of the one it replaces."""
-    old, own = parts(layer), layer.swatchwork
+    """Store a layer's settings and parts. A new part takes the name of the one it replaces, if that is now unused."""
+    own = layer.swatchwork
     own.job, own.format_version, own.stored = settings.job, FORMAT_VERSION, stored
     properties.write(own, settings)
-    own.parts.clear()
+    set_parts(layer, new_parts)
+
+
+def set_parts(layer: Any, new_parts: dict[str, Any]) -> None:
+    old, doomed = parts(layer), _own_children(layer)
+    layer.swatchwork.parts.clear()
     for key, block in new_parts.items():
-        part = own.parts.add()
+        part = layer.swatchwork.parts.add()
         part.name, part.block = key, None if block == layer else block  # A block that used itself could never be freed.
         if block == layer:
             layer["swatchwork_role"] = key
-    names = {key: block.name for key, block in old.items() if key in new_parts and block != new_parts[key]}
-    _discard([block for block in old.values() if block != layer and block not in new_parts.values()])
-    for key, name in names.items():
-        if not key.startswith("kept ") and new_parts[key].name.rpartition(".")[0] == name:
-            new_parts[key].name = name
+    _retire(old, new_parts, [block for block in old.values() if block != layer], doomed)
 
 
 def succeed(old: Any, new: Any) -> None:
     """Put a layer's new datablock in the place of an old one that could not be reused."""
-    name, leftovers = old.name, [block for block in parts(old).values() if block != old]
+    before, after = parts(old) | {"layer": old}, parts(new) | {"layer": new}
+    blocks, doomed = _belongings(old), [old, *_own_children(old)]
     old.user_remap(new)
-    _discard([*leftovers, *_delete(old)])
-    new.name = name
+    if isinstance(old, bpy.types.Image):  # Its other maps are the layer too, unless a copy of the layer has them.
+        copies = [image for image in bpy.data.images if image not in (old, new) and is_layer(image)]
+        shared = {block for copy in copies for block in parts(copy).values()}
+        for key, image in before.items():
+            if key in after and image not in shared and image != old and not key.startswith(KEPT):
+                image.user_remap(after[key])
+    _retire(before, after, blocks, doomed)
 
 
 def remove(layer: Any) -> None:
     """Delete a layer and whatever only it used."""
-    leftovers = [block for block in parts(layer).values() if block != layer]
-    _discard(leftovers + _delete(layer))
+    ownership.discard(_with_data(_belongings(layer)), [layer, *_own_children(layer)])
 
 
-def _delete(block: Any) -> list[Any]:
-    data = [block.data] if isinstance(block, bpy.types.Object) else []
-    bpy.data.batch_remove([block])
-    return data
+def _retire(old: dict[str, Any], new: dict[str, Any], blocks: list[Any], doomed: list[Any]) -> None:
+    """Delete those of `blocks` that are now unused. Their names, and any editor that shows one, go to the heirs."""
+    going = ownership.unused(_with_data(blocks), doomed)
+    heirs = {new[key]: block for key, block in old.items() if key in new and block in going and _inherits(key)}
+    names = {heir: block.name for heir, block in heirs.items()}
+    for heir, block in heirs.items():
+        if isinstance(block, bpy.types.Image):
+            block.user_remap(heir)
+    bpy.data.batch_remove(going)
+    for heir, name in names.items():
+        heir.name = name
 
 
-def _discard(blocks: list[Any]) -> None:
-    """Remove helper objects, and any other of the blocks once nothing uses it."""
-    pending = list({block.session_uid: block for block in blocks}.values())
-    while going := [block for block in pending if not block.users or isinstance(block, bpy.types.Object)]:
-        pending = [block for block in pending if block not in going]
-        freed = [data for block in going for data in _delete(block) if data]
-        pending = list({block.session_uid: block for block in (*pending, *freed)}.values())
+def _inherits(key: str) -> bool:
+    """A swatch's copies are named after what they hold now."""
+    return not key.startswith((KEPT, "object "))
+
+
+def _belongings(layer: Any) -> list[Any]:
+    """Return what a layer may be the last user of. Blender's own copying makes blocks that are not among its parts."""
+    blocks = [layer, *parts(layer).values()]
+    if isinstance(layer, bpy.types.Object):
+        blocks += [getattr(modifier, "node_group", None) for modifier in layer.modifiers]
+        blocks += [slot.material for slot in layer.material_slots] + [layer.swatchwork.surface]
+    return list(filter(None, blocks))
+
+
+def _with_data(blocks: list[Any]) -> list[Any]:
+    return blocks + [block.data for block in blocks if isinstance(block, bpy.types.Object) and block.data]
+
+
+def _own_children(layer: Any) -> list[Any]:
+    """Format 1 put a layer's filled shapes in the scene, as its child."""
+    return [block for block in parts(layer).values() if getattr(block, "parent", None) == layer]

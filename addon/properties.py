@@ -7,7 +7,7 @@ import bpy
 from bpy import props
 
 from . import previews, settings
-from .settings import FORMAT_VERSION, JOBS, Settings
+from .settings import JOBS, PRESET_VERSION, Settings
 
 RESULT_TYPES = (bpy.types.Object, bpy.types.Material, bpy.types.Image)
 _registered: list[type] = []
@@ -29,7 +29,7 @@ def register() -> None:
     groups = {}
     for job, kind in JOBS.items():
         own = {item.name: _property(item) for item in fields(kind)}
-        own["format_version"] = props.IntProperty(default=FORMAT_VERSION, options={"HIDDEN"})  # Saved in presets.
+        own["format_version"] = props.IntProperty(default=PRESET_VERSION, options={"HIDDEN"})  # Saved in presets.
         groups[job] = props.PointerProperty(type=_group(job, own))
     tabs = [
         ("texture", "Texture", "Make a larger, tileable image and its material"),
@@ -45,15 +45,20 @@ def register() -> None:
         "format_version": props.IntProperty(),
         "parts": props.CollectionProperty(type=SWATCHWORK_PG_part),
         "stored": props.StringProperty(description="An SVG swatch or a prepared endless texture, as text"),
+        "covered": props.CollectionProperty(type=SWATCHWORK_PG_part, description="The materials that it was laid over"),
+        "uv_map": props.StringProperty(description="The UV map that its nodes name"),
+        "surface": props.PointerProperty(type=bpy.types.Object, description="The object that it grew on"),
     }
     record_group = _group("record", groups | record)
     for owner in RESULT_TYPES:
         owner.swatchwork = props.PointerProperty(type=record_group)
+    bpy.types.Mesh.swatchwork_names = props.StringProperty(options={"HIDDEN"})
 
 
 def unregister() -> None:
     for owner in (bpy.types.Scene, *RESULT_TYPES):
         del owner.swatchwork
+    del bpy.types.Mesh.swatchwork_names
     while _registered:
         bpy.utils.unregister_class(_registered.pop())
 

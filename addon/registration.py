@@ -5,11 +5,12 @@ import sys
 
 import bpy
 
-from . import findings, previews, properties, running
+from . import findings, previews, properties, running, upkeep
 from .operators import edit, presets, run
 from .panels import sidebars
 
 CLASSES = (*run.CLASSES, *edit.CLASSES, *presets.CLASSES, *sidebars.CLASSES)
+HANDLERS = (*running.HANDLERS, *upkeep.HANDLERS)
 ALIAS = "swatchwork_api"
 """Scripts import this name, since an extension's own depends on the repository that it is installed in."""
 
@@ -21,7 +22,8 @@ def register() -> None:
 
     previews.load()
     properties.register()
-    running.register()
+    for event, handler in HANDLERS:
+        getattr(bpy.app.handlers, event).append(handler)
     for kind in CLASSES:
         bpy.utils.register_class(kind)
     sys.modules[ALIAS] = api
@@ -36,6 +38,9 @@ def unregister() -> None:
     for kind in reversed(CLASSES):
         bpy.utils.unregister_class(kind)
     findings.forget()
-    running.unregister()
+    running.stop()
+    running.state.messages.clear()
+    for event, handler in HANDLERS:
+        getattr(bpy.app.handlers, event).remove(handler)
     properties.unregister()
     previews.unload()

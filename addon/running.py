@@ -21,9 +21,20 @@ class Running:
     """Why it was stopped, once it has been."""
 
 
+@dataclass(frozen=True)
+class Offer:
+    """A press that a modifier stood in the way of, to be made again on an applied copy."""
+
+    operator: str
+    options: dict[str, Any]
+    obj: int
+    """The `session_uid` of the object."""
+
+
 @dataclass
 class State:
     current: Running | None = None
+    offer: Offer | None = None
     messages: dict[int, list[tuple[str, str]]] = field(default_factory=dict)
     """For each scene, the icon and text of the last job's reports."""
 
@@ -59,18 +70,4 @@ def _on_load(*_: Any) -> None:
     state.messages.clear()
 
 
-def _handlers() -> list[tuple[list[Any], Any]]:
-    handlers = bpy.app.handlers
-    return [(handlers.undo_pre, _on_undo), (handlers.redo_pre, _on_undo), (handlers.load_pre, _on_load)]
-
-
-def register() -> None:
-    for handlers, handler in _handlers():
-        handlers.append(handler)
-
-
-def unregister() -> None:
-    stop()
-    state.messages.clear()
-    for handlers, handler in _handlers():
-        handlers.remove(handler)
+HANDLERS = (("undo_pre", _on_undo), ("redo_pre", _on_undo), ("load_pre", _on_load))

@@ -12,7 +12,8 @@ from ..engine.errors import SwatchworkError
 from .fields import checked, picture, setting
 from .gallery import DRAWINGS, IMAGES, label
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Of layers.
+PRESET_VERSION = 1
 TURNS = {"NONE": 1, "HALF": 2, "QUARTER": 4, "EIGHTH": 8}
 Choices = dict[str, tuple[str, str]]
 

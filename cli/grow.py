@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..addon import api
-from ..addon.bridge import lighting
+from ..addon.bridge import rendered
 from ..addon.bridge.nodes import Graph
 from ..engine import files, validate
 from ..engine.errors import SwatchworkError
@@ -62,7 +62,7 @@ def _stage(obj: Any, options: argparse.Namespace, size: tuple[int, int] | None) 
             obj.data.materials.append(staging.paper(lit=0.15))
     if size:
         scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
-    if len(options.light) == 3 and not any(other.type == "LIGHT" for other in lighting.seen_objects()):
+    if len(options.light) == 3 and not any(other.type == "LIGHT" for other in rendered.seen_objects()):
         staging.add_sun(options.light)
     if scene.camera is None:
         staging.frame(obj)
@@ -70,7 +70,7 @@ def _stage(obj: Any, options: argparse.Namespace, size: tuple[int, int] | None) 
 
 def _make_real(layer: Any) -> None:
     """Turn a layer's instances or curves into one plain mesh, which is all that glTF holds."""
-    graph = Graph.group("Realize", "GeometryNodeTree", {"Geometry": ("Geometry", None)}, {"Geometry": "Geometry"})
+    graph = Graph.modifier("Realize")
     real = graph.node("GeometryNodeObjectInfo", {"Object": layer}, transform_space="RELATIVE")["Geometry"]
     graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeRealizeInstances", {0: real})[0]})
     plain = staging.add_object(f"{layer.name} Mesh", bpy.data.meshes.new("Empty"))

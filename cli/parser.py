@@ -200,6 +200,7 @@ def _on_mesh(parser: argparse.ArgumentParser, meaning: str) -> None:
     add("mesh", type=Path, metavar="MESH", help="an OBJ, glTF, PLY, STL, FBX or .blend file")
     _output(parser, meaning)
     add("--object", metavar="NAME", help="which of the file's meshes (default: the active one, or the largest)")
+    add("--applied-copy", action="store_true", help="work on a copy of the mesh that has its modifiers applied")
     add("--scale", type=float, help="the world length that the swatch's width covers (default: to suit the mesh)")
     add(
         "--direction",

@@ -70,6 +70,7 @@ def surface_options(options: argparse.Namespace) -> dict[str, Any]:
         "shading": "IMAGE" if options.shading_image else options.shading,
         "shading_image": load_image(options.shading_image),
         "light_direction": options.light,
+        "applied_copy": options.applied_copy,
         "progress": console.progress,
     }
 

@@ -5,6 +5,7 @@ OUTPUT_PIXELS = 16384 * 16384  # Larger canvases are Endless's job: it streams t
 CANVAS_SIDE = 262144
 SMALLEST_SWATCH = 8
 ELEMENTS = 5_000_000
+OCCLUDERS = 20_000_000  # Triangles that can hide a mark in an SVG, with instances counted each time.
 WRAP_PATCHES = 20_000
 SWATCH_ELEMENTS = 20_000
 SVG_BYTES = 32 * 2**20  # After unzipping and expanding entities.

@@ -3,11 +3,14 @@
 import subprocess
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
 import bpy
 import image_files
 import numpy as np
+import samples
+from scipy.spatial import cKDTree
 
 KINDS = ("objects", "meshes", "materials", "images", "node_groups", "collections", "scenes", "worlds", "hair_curves")
 
@@ -104,3 +107,94 @@ def run_python(script, *arguments, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
     return done.stdout
+
+
+def select(*objects):
+    bpy.context.view_layer.update()
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[0]
+
+
+def duplicate(obj, *, linked=False, by=(10, 0, 0)):
+    """Shift+D or Alt+D on an object and its children."""
+    select(obj, *obj.children)
+    bpy.ops.object.duplicate(linked=linked)
+    bpy.context.object.location = np.add(obj.location, by)
+    bpy.context.view_layer.update()
+    return bpy.context.object
+
+
+def join(into, *others):
+    select(into, *others)
+    bpy.ops.object.join()
+
+
+def collection_of(*objects):
+    """Move objects out of the scene, into a collection of their own."""
+    collection = bpy.data.collections.new("Props")
+    for obj in objects:
+        obj.users_collection[0].objects.unlink(obj)
+        collection.objects.link(obj)
+    return collection
+
+
+def instance_of(collection, location):
+    return link("Instance", None, instance_type="COLLECTION", instance_collection=collection, location=location)
+
+
+def cones():
+    spots = samples.scattered(12, 20) / 20
+    return collection_of(*(add("cone", vertices=5, radius1=0.15, depth=0.6, location=(*spot, 0.3)) for spot in spots))
+
+
+def painted(obj, *names):
+    """Give an object's faces these new materials in turn."""
+    for name in names:
+        obj.data.materials.append(bpy.data.materials.new(name))
+    for face in obj.data.polygons:
+        face.material_index = face.index % len(names)
+    return obj
+
+
+def face_materials(obj):
+    return [obj.material_slots[face.material_index].name if obj.material_slots else "" for face in obj.data.polygons]
+
+
+def look(obj):
+    """What decides an object's picture: for each face its material, images and their UVs; then what grows on it."""
+    bpy.context.view_layer.update()
+
+    def nodes(tree):
+        for node in tree.nodes if tree else ():
+            yield node
+            yield from nodes(getattr(node, "node_tree", None))
+
+    def face_look(face):
+        material = obj.material_slots[face.material_index].material if obj.material_slots else None
+        found = list(nodes(material and material.node_tree))
+        images = [zlib.crc32(node.image.packed_file.data) for node in found if node.type == "TEX_IMAGE"]
+        maps = [obj.data.uv_layers.get(node.uv_map) for node in found if node.type == "UVMAP"]
+        uvs = [uv and [uv.uv[corner].vector[:] for corner in face.loop_indices] for uv in maps]
+        return repr((images, uvs) if images else material and material.name)
+
+    grown = [place for child in obj.children for place in places(child) - obj.location]
+    return [face_look(face) for face in obj.data.polygons], np.reshape(grown, (-1, 3))
+
+
+def same_look(a, b):
+    if sorted(a[0]) != sorted(b[0]) or a[1].shape != b[1].shape:
+        return False
+    return not len(a[1]) or cKDTree(a[1]).query(b[1])[0].max() < 1e-3
+
+
+def orphans():
+    """The data that would be dropped on saving."""
+    return [block for kind in KINDS for block in getattr(bpy.data, kind) if not block.users]
+
+
+def select_faces(obj, chosen):
+    for items in (obj.data.vertices, obj.data.edges, obj.data.polygons):
+        items.foreach_set("select", [False] * len(items))
+    for index in chosen:
+        obj.data.polygons[index].select = True

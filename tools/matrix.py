@@ -1,4 +1,4 @@
-"""Try the release zip on the oldest, the long-term and the newest Blender."""
+"""Try the release zip on every minor version of Blender that is supported."""
 
 from __future__ import annotations
 
@@ -9,11 +9,16 @@ from pathlib import Path
 import release
 from environments import ROOT, SetupError, environment, find_python, run
 
-# bpy 4.2 does not pin NumPy, so it is given the one that Blender 4.2 ships.
+# bpy 4.2 and 4.3 do not pin NumPy, so they are given the one that those Blenders ship.
 BLENDERS = {
     "4.2": ("3.11", ["bpy==4.2.*", "numpy==1.24.3"]),
+    "4.3": ("3.11", ["bpy==4.3.*", "numpy==1.24.3"]),
+    "4.4": ("3.11", ["bpy==4.4.*"]),
     "4.5": ("3.11", ["bpy==4.5.*"]),
-    "5": ("3.13", ["--upgrade", "bpy>=5.1,<6"]),
+    "5.0": ("3.11", ["bpy==5.0.*"]),
+    "5.1": ("3.13", ["bpy==5.1.*"]),
+    "5.2": ("3.13", ["bpy==5.2.*"]),
+    "5": ("3.13", ["--upgrade", "bpy>=5.1,<6"]),  # The newest.
 }
 
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 
 from ...engine.elements.order import nested_order
 from ...engine.surface.fields import direction_field
 from ...engine.surface.mesh import Mesh
+from .. import ownership
 from ..layers import FIELD_MARK, field_of
 from ..settings import SurfaceSettings
-from . import meshes, surfaces
+from . import bindings, meshes, surfaces
 from .scratch import new_data, object_mode
 
 COUNT = 1200
@@ -58,14 +58,12 @@ def show(obj: Any, settings: SurfaceSettings) -> Any:
         )
         arrows.data.materials.append(bpy.data.materials.new(name))
         arrows.data.materials[0].diffuse_color = arrows.color = COLOUR
-        arrows[FIELD_MARK], arrows.hide_render, arrows.hide_select, arrows.parent = True, True, True, obj
-        arrows.matrix_parent_inverse = obj.matrix_world.inverted_safe() @ Matrix.Translation(
-            obj.matrix_world.translation
-        )
+        arrows[FIELD_MARK], arrows.hide_render, arrows.hide_select = True, True, True
+        bindings.attach(arrows, obj)
         bpy.context.scene.collection.objects.link(arrows)
     return arrows
 
 
 def hide(obj: Any) -> None:
     if arrows := field_of(obj):
-        bpy.data.batch_remove([arrows, arrows.data, *filter(None, arrows.data.materials)])
+        ownership.discard([arrows.data, *filter(None, arrows.data.materials)], doomed=[arrows])

@@ -6,10 +6,8 @@ from typing import Any
 
 import bpy
 import numpy as np
-from scipy.spatial import ConvexHull
 
-from ...engine.elements import planar
-from ...engine.elements.pattern import Pattern, make_pattern
+from ...engine.elements.pattern import Pattern
 from ...engine.elements.reading import pattern_of
 from ...engine.elements.shapes import BLACK, Colour, Drawing, Path, Shape
 from ...engine.errors import SwatchworkError
@@ -17,7 +15,6 @@ from ...engine.raster import pixels
 from . import materials, meshes
 
 DRAWN = ("CURVE", "CURVES", "GREASEPENCIL")
-SOLID = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 HAIRLINE = 0.004  # Of the drawing's size, for curves with no bevel.
 
 
@@ -76,37 +73,12 @@ def drawn_pattern(objects: list[Any], name: str) -> Pattern:
     return pattern_of(Drawing((1.5 * size, 1.5 * size), shapes), f'"{name}"', tile=False)
 
 
-def laid_out(collection: Any, target: Any) -> tuple[Pattern, list[tuple[Any, np.ndarray]]]:
-    """Return a collection's pattern, and for 3D objects each one with the point on the floor that it stands for."""
-    objects = sorted(
-        (obj for obj in collection.all_objects if obj != target and obj.type in (*SOLID, *DRAWN)),
-        key=lambda obj: obj.name,
-    )
-    if objects and all(obj.type in DRAWN for obj in objects):
-        return drawn_pattern(objects, collection.name), []
-    solids, outlines = [obj for obj in objects if obj.type in SOLID], []
-    for obj in solids:
-        shape = meshes.snapshot(obj)
-        points = (shape.vertices + shape.origin)[:, :2]
-        outline = points[ConvexHull(points, qhull_options="QJ").vertices] @ np.array([1, -1j])
-        outlines.append([Shape((Path.through(outline, closed=True),), _colour(obj.active_material))])
-    if not solids:
-        raise SwatchworkError(f'The collection "{collection.name}" has no meshes or curves to grow.')
-    centres = [planar.oriented_box(shapes[0].points)[0] for shapes in outlines]
-    pattern = make_pattern(outlines, None, f'"{collection.name}"')
-    if skipped := [obj.name for obj in collection.all_objects if obj not in solids and obj != target]:
-        pattern.warnings.append(f"Skipped, having no faces: {', '.join(skipped[:5])}.")
-    return pattern, [
-        (obj, np.array([centre.real, -centre.imag, 0])) for obj, centre in zip(solids, centres, strict=True)
-    ]
-
-
 def _encoded(linear: Any, opacity: float = 1.0) -> Colour:
     red, green, blue = pixels.encode_srgb(np.clip(linear[:3], 0, 1)).round(4).tolist()
     return red, green, blue, opacity
 
 
-def _colour(material: Any) -> Colour:
+def colour_of(material: Any) -> Colour:
     return _encoded(materials.base_colour(material)) if material else BLACK
 
 
@@ -132,7 +104,7 @@ def _splines(obj: Any, _: Any) -> Iterator[Stroke]:
                 after = np.roll(points, -1, axis=0)
                 cut = np.stack([0.75 * points + 0.25 * after, 0.25 * points + 0.75 * after], axis=1).reshape(-1, 3)
                 points = cut if spline.use_cyclic_u else np.vstack([points[:1], cut[:-2], points[-1:]])
-        colour = _colour(
+        colour = colour_of(
             obj.material_slots[spline.material_index].material
             if spline.material_index < len(obj.material_slots)
             else None
@@ -173,7 +145,7 @@ def _runs(owner: Any, offsets: Any) -> Iterator[tuple[int, slice, np.ndarray, bo
 
 def _hair(obj: Any, result: Any) -> Iterator[Stroke]:
     for _, _, points, closed, width in _runs(result.data, result.data.curve_offset_data):
-        yield Stroke(points, closed, width, _colour(obj.active_material))
+        yield Stroke(points, closed, width, colour_of(obj.active_material))
 
 
 def _pencil(obj: Any, result: Any) -> Iterator[Stroke]:

@@ -113,14 +113,21 @@ def write(name: str, tiles: dict[int, Picture], space: str | None = None) -> Any
         image.reload()
         _interpret(image, first.kind, space, linear=not first.png)
         image.pack()
-    image.filepath_raw = f"//textures/{bpy.path.clean_name(name)}.<UDIM>{suffix}"
+    name_file(image)
     return image
+
+
+def name_file(image: Any, suffix: str = "") -> None:
+    """Name the file that a packed image unpacks to after the image, so that no two results share one."""
+    tile = ".<UDIM>" if image.source == "TILED" else ""
+    suffix = suffix or Path(image.filepath_raw).suffix
+    image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name.lstrip('.'))}{tile}{suffix}"
 
 
 def _from_content(name: str, content: bytes, suffix: str, kind: str, space: str | None) -> Any:
     image = bpy.data.images.new(name, 1, 1, float_buffer=suffix.lower() in (".exr", ".hdr"))
     image.pack(data=content, data_len=len(content))
-    image.filepath_raw = f"//textures/{bpy.path.clean_name(name.lstrip('.'))}{suffix}"
+    name_file(image, suffix)
     image.source = "FILE"
     if suffix.lower() == ".exr":
         image.alpha_mode = "PREMUL"

@@ -2,20 +2,23 @@
 
 The layer's mesh holds a loose vertex for each element, followed by the triangles of the swatch's
 elements. Each vertex names three vertices of the surface and its weights of them, so it follows
-any deformation. It has a second binding if the surface is subdivided differently when rendered.
+any deformation. It has a further binding for each other subdivision that the surface is shown with.
+The surface is an input of the modifier, which Blender points at the copy when both are duplicated.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 from mathutils.bvhtree import BVHTree
 
 from ...engine.elements.grown import Grown
 from ...engine.elements.triangles import Triangles
+from ...engine.errors import SwatchworkError
 from ...engine.surface.mesh import dot, unit
-from . import materials, meshes
+from . import materials, meshes, rendered
+from .bindings import SURFACE
 from .meshes import Snapshot
 from .nodes import Graph, Value
 
@@ -23,30 +26,20 @@ LIFT = 0.03  # In spacings: how far flat marks ride above the surface.
 LAYER_LIFT = 0.004
 
 
-def rendered_shape(obj: Any) -> Snapshot | None:
-    """Return the object as it is rendered, if its modifiers then differ from the viewport's."""
-
-    def differs(modifier: Any) -> bool:
-        return modifier.show_viewport != modifier.show_render or (
-            modifier.type in ("SUBSURF", "MULTIRES") and modifier.levels != modifier.render_levels
-        )
-
-    def as_rendered(copy: Any) -> None:
-        for modifier in copy.modifiers:
-            modifier.show_viewport = modifier.show_render
-            if modifier.type in ("SUBSURF", "MULTIRES"):
-                modifier.levels = modifier.render_levels
-
-    if not any(map(differs, obj.modifiers)):
-        return None
-    with meshes.stand_in(obj, as_rendered) as copy:
-        return meshes.snapshot(copy)
+def shapes_to_bind(obj: Any, grown_on: Snapshot) -> list[Snapshot]:
+    """Return the surface that was grown on, then each other that the viewport or Simplify can show."""
+    shapes = {len(grown_on.vertices): grown_on}
+    for stack in rendered.other_stacks(obj):
+        with suppress(SwatchworkError):  # With its modifiers off, an object may have no faces.
+            shape = rendered.shape(obj, stack)
+            shapes.setdefault(len(shape.vertices), shape)
+    return list(shapes.values())
 
 
 def layer_mesh(
     name: str, grown: Grown, order: np.ndarray | None, lifts: np.ndarray, marks: list[Triangles], shapes: list[Snapshot]
 ) -> Any:
-    """`shapes` holds the surface that was grown on, then the rendered one if it differs."""
+    """`shapes` comes from `shapes_to_bind`."""
     corners, colours, owners = _mark_triangles(marks, grown.pattern.spacing)
     mesh = meshes.make_mesh(
         name, np.vstack([grown.positions, corners]), len(grown) + np.arange(len(corners)).reshape(-1, 3)
@@ -87,25 +80,9 @@ def layer_mesh(
     return mesh
 
 
-def object_copies(name: str, objects: list[tuple[Any, np.ndarray]]) -> tuple[Any, list[Any]]:
-    """Return a collection, in no scene, of the swatch's objects around their own centres, and those copies."""
-    collection, copies = bpy.data.collections.new(f".{name}"), []
-    for index, (obj, centre) in enumerate(objects):
-        copy = obj.copy()
-        copy.animation_data_clear()
-        copy.constraints.clear()
-        # Instances are picked in the order of their names.
-        copy.name, copy.parent, copy.hide_viewport, copy.hide_render = f".{index:05d} {name}", None, False, False
-        copy.matrix_world = Matrix.Translation(-centre) @ obj.matrix_world
-        collection.objects.link(copy)
-        copies.append(copy)
-    return collection, copies
-
-
-def node_group(name: str, target: Any, counts: list[int], source: Any, live: bool) -> Any:
-    """`counts` has each bound surface's number of vertices. `source` is a collection, or the marks' material."""
+def node_group(name: str, shapes: list[Snapshot], source: Any, live: bool) -> Any:
+    """`shapes` are the bound surfaces. `source` is a collection, or the marks' material."""
     inputs: dict[str, tuple[str, Any]] = {
-        "Geometry": ("Geometry", None),
         "Size": ("Float", 1.0),
         "Offset": ("Float", 0.0),
     }
@@ -117,15 +94,14 @@ def node_group(name: str, target: Any, counts: list[int], source: Any, live: boo
             "Shadow Casters": ("Collection", None),
         }
         inputs |= {"Invert": ("Bool", False), "Contrast": ("Float", 1.0), "Midtones": ("Float", 0.5)}
-    graph = Graph.group(name, "GeometryNodeTree", inputs, {"Geometry": "Geometry"})
-    graph.tree.is_modifier = True
+    graph = Graph.modifier(name, inputs | {SURFACE: ("Object", None)})
     given = graph.node("NodeGroupInput")
-    surface = graph.node("GeometryNodeObjectInfo", {"Object": target}, transform_space="RELATIVE")["Geometry"]
+    surface = graph.node("GeometryNodeObjectInfo", {"Object": given[SURFACE]}, transform_space="RELATIVE")["Geometry"]
     parts = graph.node(
         "GeometryNodeSeparateGeometry",
         {0: given["Geometry"], 1: graph.math("LESS_THAN", _attribute(graph, "mark", "INT"), 0)},
     )
-    position, up, out = _bound_frame(graph, surface, counts)
+    position, up, out = _bound_frame(graph, surface, shapes)
     points = parts[0]
     if live:
         hidden = graph.math(
@@ -176,12 +152,17 @@ def _sum(graph: Graph, vectors: Any, shares: Any) -> Value:
     return first
 
 
-def _bound_frame(graph: Graph, surface: Value, counts: list[int]) -> list[Value]:
-    """Return position, up and normal. If the surface's vertices have changed, they stay as they were grown."""
+def _bound_frame(graph: Graph, surface: Value, shapes: list[Snapshot]) -> list[Value]:
+    """Return position, up and normal. If the surface has been edited, they stay as they were grown."""
     own_position = graph.node("GeometryNodeInputPosition")[0]
     frame = [own_position, _attribute(graph, "up", "FLOAT_VECTOR"), _attribute(graph, "out", "FLOAT_VECTOR")]
-    present = graph.node("GeometryNodeAttributeDomainSize", {0: surface})["Point Count"]
-    for number, count in reversed(list(enumerate(counts))):
+    present = graph.node("GeometryNodeAttributeDomainSize", {0: surface})
+    # Each level of subdivision has four times the corners of the one before, which an edit all but never gives.
+    loops = present["Face Corner Count"]
+    levels = graph.math("ROUND", graph.math("LOGARITHM", loops / shapes[0].corners, 4))
+    subdivided = graph.math("COMPARE", loops / graph.math("POWER", 4, levels) / shapes[0].corners, 1, 1e-6)
+    frame = _switched(graph, subdivided, frame, _nearest_frame(graph, surface, *frame))
+    for number, shape in reversed(list(enumerate(shapes))):
         corners = [
             graph.node(
                 "GeometryNodeSampleIndex",
@@ -199,12 +180,25 @@ def _bound_frame(graph: Graph, surface: Value, counts: list[int]) -> list[Value]
             _sum(graph, corners, weights),
             *(graph.vector("NORMALIZE", vector) for vector in (_sum(graph, edges, heading), normal)),
         ]
-        matches = graph.math("COMPARE", present, count, 0.1)
-        frame = [
-            graph.node("GeometryNodeSwitch", {0: matches, 1: old, 2: new}, input_type="VECTOR")[0]
-            for old, new in zip(frame, bound, strict=True)
-        ]
+        frame = _switched(graph, graph.math("COMPARE", present["Point Count"], len(shape.vertices), 0.1), frame, bound)
     return frame
+
+
+def _nearest_frame(graph: Graph, surface: Value, position: Value, up: Value, out: Value) -> list[Value]:
+    """Return the frame at the nearest point of a surface, for a level of subdivision that was not bound."""
+    nearest, normal = (
+        graph.node("GeometryNodeSampleNearestSurface", {0: surface, "Value": value}, data_type="FLOAT_VECTOR")[0]
+        for value in (position, graph.node("GeometryNodeInputNormal")[0])
+    )
+    side = graph.math("SIGN", graph.vector("DOT_PRODUCT", normal, out))
+    return [nearest, up, graph.vector("NORMALIZE", graph.vector("SCALE", normal, side))]
+
+
+def _switched(graph: Graph, condition: Value, off: list[Value], on: list[Value]) -> list[Value]:
+    return [
+        graph.node("GeometryNodeSwitch", {0: condition, 1: old, 2: new}, input_type="VECTOR")[0]
+        for old, new in zip(off, on, strict=True)
+    ]
 
 
 def _live_density(graph: Graph, given: Any, surface: Value, position: Value, up: Value, out: Value) -> Value:

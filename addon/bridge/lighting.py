@@ -10,8 +10,7 @@ from scipy.spatial import cKDTree
 from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
 from ...engine.surface.mesh import unit
-from .. import layers
-from . import meshes
+from . import meshes, rendered, socket_bake
 from .meshes import Snapshot
 from .scratch import new_data, side_scene
 
@@ -27,7 +26,7 @@ def measure(obj: Any, shape: Snapshot, points: np.ndarray, normals: np.ndarray, 
     A tiny triangle is baked just above each point, so detail does not depend on the mesh's own
     vertices. Beyond `MOST_PROBES`, some points stand for their neighbours.
     """
-    if not bpy.app.build_options.cycles or "cycles" not in bpy.context.preferences.addons:
+    if not socket_bake.available():
         raise SwatchworkError("Shading from the scene needs the Cycles add-on. Enable it, or shade from One Direction.")
     size = float(np.sqrt(shape.areas.sum()))
     # Far from the origin, single precision is coarser than the usual lift.
@@ -50,22 +49,10 @@ def measure(obj: Any, shape: Snapshot, points: np.ndarray, normals: np.ndarray, 
     return (light[near] * weights).sum(axis=1) / weights.sum(axis=1)
 
 
-def seen_objects() -> list[Any]:
-    """Return the objects that would show in a render, but for what Swatchwork has grown."""
-
-    def within(layer: Any) -> set[Any]:
-        hidden = layer.exclude or layer.collection.hide_render
-        return set() if hidden else set(layer.collection.objects).union(*map(within, layer.children))
-
-    shown = within(bpy.context.view_layer.layer_collection)
-    grown = {obj for obj in shown if layers.is_layer(obj) or layers.is_layer(obj.parent)}
-    return [obj for obj in bpy.context.scene.objects if obj in shown - grown and not obj.hide_render]
-
-
 def _bake(
     obj: Any, shape: Snapshot, points: np.ndarray, normals: np.ndarray, radius: float, occlusion: float
 ) -> np.ndarray:
-    home, others = bpy.context.scene, [other for other in seen_objects() if other != obj]
+    home, others = bpy.context.scene, [other for other in rendered.seen_objects() if other != obj]
     across = unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
     angles = 2 * np.pi / 3 * np.arange(3)[:, None]
     corners = points[:, None] + radius * (
@@ -79,10 +66,12 @@ def _bake(
         )
         surface.matrix_world = probes.matrix_world = Matrix.Translation(shape.origin)
         probes.visible_shadow = probes.visible_diffuse = probes.visible_glossy = False
+        probes.data.uv_layers.new(do_init=False)  # Blender 4.4 refuses any bake without one.
         colours = probes.data.color_attributes
         colours.active_color = colours.new("Light", "FLOAT_COLOR", "POINT")
-        with side_scene([*others, surface], probes) as scene:
-            scene.frame_current, scene.render.engine = home.frame_current, "CYCLES"
+        with side_scene([*others, surface, probes]) as scene:
+            scene.render.engine, scene.render.use_simplify = "CYCLES", home.render.use_simplify
+            scene.render.simplify_subdivision_render = home.render.simplify_subdivision_render
             scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = SAMPLES, 2, False
             scene.world = bpy.data.worlds.new("Occlusion") if occlusion else home.world
             if occlusion:

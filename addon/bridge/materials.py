@@ -1,6 +1,5 @@
 """Build Principled materials from maps, and put them on objects."""
 
-import secrets
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,11 +9,11 @@ import numpy as np
 from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
 from ...engine.raster import pixels
+from .. import ownership
 from .nodes import Graph, Value
 
 INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
 BUMP_DEPTH = 0.015  # Of the swatch's width.
-FORMER_SLOTS = "swatchwork_former_slots"
 _DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
 
 
@@ -143,61 +142,7 @@ def check_editable(obj: Any) -> None:
         )
 
 
-def own_mesh(obj: Any) -> list[str]:
-    """Give an object a mesh that is its own to change, and say so if it had none."""
-    if not obj.data.library and sum(other.data == obj.data for other in bpy.data.objects) == 1:
-        return []
-    obj.data = obj.data.copy()
-    return [f'"{obj.name}" now has its own copy of a shared or linked mesh, so other objects stay as they were.']
-
-
-def slots(mesh: Any) -> np.ndarray:
-    indices = np.zeros(len(mesh.polygons), np.int32)
-    mesh.polygons.foreach_get("material_index", indices)
-    return indices
-
-
-def faces_with(obj: Any, material: Any) -> np.ndarray:
-    return np.isin(
-        slots(obj.data), [index for index, slot in enumerate(obj.material_slots) if slot.material == material]
-    )
-
-
-def assign(obj: Any, material: Any, faces: np.ndarray | None = None) -> None:
-    """Put a material on some faces, or all, in a new slot. What they had is noted for `unassign`."""
-    mesh, former = obj.data, slots(obj.data)
-    if faces is not None and not mesh.materials:
-        mesh.materials.append(None)
-    mesh.materials.append(material)
-    obj.active_material_index = index = len(mesh.materials) - 1
-    if former.any():
-        material[FORMER_SLOTS] = f".swatchwork_{secrets.token_hex(4)}"
-        mesh.attributes.new(material[FORMER_SLOTS], "INT", "FACE").data.foreach_set("value", former)
-    mesh.polygons.foreach_set(
-        "material_index", np.where(True if faces is None else faces, np.full_like(former, index), former)
-    )
-    mesh.update()
-
-
-def unassign(obj: Any, material: Any) -> None:
-    """Take a material off an object, and give its faces back the slots that they had."""
-    mesh = obj.data
-    index = next(index for index, slot in enumerate(obj.material_slots) if slot.material == material)
-    former = np.zeros(len(mesh.polygons), np.int32)
-    if attribute := mesh.attributes.get(material.get(FORMER_SLOTS, "")):
-        attribute.data.foreach_get("value", former)
-        mesh.attributes.remove(attribute)
-
-    def without_slot(indices: np.ndarray) -> np.ndarray:
-        indices = np.where(indices == index, former, indices)
-        return (indices - (indices > index)).astype(np.int32)
-
-    remaining = without_slot(slots(mesh))
-    for other in filter(None, mesh.materials):  # Layers laid over this one remember its slot too.
-        if other != material and (attribute := mesh.attributes.get(other.get(FORMER_SLOTS, ""))):
-            attribute.data.foreach_get("value", theirs := np.zeros_like(former))
-            attribute.data.foreach_set("value", without_slot(theirs))
-    mesh.materials.pop(index=index)
-    mesh.polygons.foreach_set("material_index", remaining)
-    obj.active_material_index = max(0, min(obj.active_material_index, len(mesh.materials) - 1))
-    mesh.update()
+def follow_uv_map(material: Any, old: str, new: str) -> None:
+    """Make the nodes that name one UV map name another."""
+    for node in ownership.own_nodes(material.node_tree, lambda node: getattr(node, "uv_map", None) == old):
+        node.uv_map = new

@@ -1,6 +1,6 @@
 """Blender meshes to arrays and back."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +11,23 @@ import numpy as np
 from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
 from ...engine.surface.mesh import lengths, unit
+from ..errors import ModifierError
 from .scratch import new_data, side_scene
 
 CHOSEN = "swatchwork_chosen"
+STANDS_FOR = "swatchwork_stands_for"
 _ATTRIBUTES = {1: ("FLOAT", "value"), 3: ("FLOAT_VECTOR", "vector"), 4: ("FLOAT_COLOR", "color")}
+
+
+@dataclass(frozen=True)
+class Fields:
+    """The vertex groups, and the attributes whose brightness, to read with a mesh."""
+
+    groups: tuple[str, ...] = ()
+    attributes: tuple[str, ...] = ()
+
+
+NO_FIELDS = Fields()
 
 
 @dataclass
@@ -30,6 +43,8 @@ class Snapshot:
     origin: np.ndarray
     fields: dict[str, np.ndarray]
     """(faces, 3) values that were asked for by name."""
+    corners: int
+    """The number of face corners before triangulation."""
 
     @property
     def areas(self) -> np.ndarray:
@@ -62,33 +77,50 @@ def evaluated(obj: Any) -> Iterator[Any]:
     with new_data(keep=False):
         copy = obj.copy()
         copy.hide_viewport = False
-        with side_scene((), copy) as scene:
-            scene.frame_current = bpy.context.scene.frame_current
+        with side_scene([copy]):
             yield copy.evaluated_get(bpy.context.evaluated_depsgraph_get())
 
 
-def snapshot(
-    obj: Any, *, uv_map: str | None = None, groups: tuple[str, ...] = (), attributes: tuple[str, ...] = ()
-) -> Snapshot:
-    """Read an object, with the named vertex groups and the brightness of the named attributes.
+def name_of(obj: Any) -> str:
+    """Return the name that the user knows an object or its stand-in by."""
+    return str(obj.get(STANDS_FOR, obj.name))
+
+
+def has_faces(obj: Any) -> bool:
+    with evaluated(obj) as result:
+        return bool(len(result.data.polygons))
+
+
+def snapshot(obj: Any, *, uv_map: str | None = None, fields: Fields = NO_FIELDS) -> Snapshot:
+    """Read an object as the viewport has it.
 
     If it has a `CHOSEN` attribute, only the faces marked there are read.
     """
     with evaluated(obj) as result:
         mesh, matrix = (
             result.to_mesh(preserve_all_data_layers=True, depsgraph=bpy.context.evaluated_depsgraph_get())
-            if groups
+            if fields.groups
             else result.to_mesh(),
             np.array(result.matrix_world, float),
         )
         try:
             if mesh is None or not len(mesh.polygons):
-                raise SwatchworkError(f'"{obj.name}" has no faces.')
+                raise _no_faces(obj)
             if not np.linalg.det(matrix[:3, :3]) and np.linalg.matrix_rank(matrix[:3, :3]) < 2:
-                raise SwatchworkError(f'"{obj.name}" is scaled to nothing.')
-            return _read(obj, mesh, matrix, uv_map, groups, attributes)
+                raise SwatchworkError(f'"{name_of(obj)}" is scaled to nothing.')
+            return _read(obj, mesh, matrix, uv_map, fields.groups, fields.attributes)
         finally:
             result.to_mesh_clear()
+
+
+def _no_faces(obj: Any) -> SwatchworkError:
+    nodes = [modifier.name for modifier in obj.modifiers if modifier.type == "NODES" and modifier.show_viewport]
+    if not nodes:
+        return SwatchworkError(f'"{name_of(obj)}" has no faces.')
+    return ModifierError(
+        f'The Geometry Nodes modifier "{nodes[-1]}" leaves "{name_of(obj)}" no faces of its own. '
+        "If it makes instances, realize them, or work on an applied copy."
+    )
 
 
 def _read(
@@ -117,7 +149,9 @@ def _read(
         )
         if not readable:
             raise SwatchworkError(
-                f'"{obj.name}" has no color attribute named "{name}".' if name else "Choose a color attribute first."
+                f'"{name_of(obj)}" has no color attribute named "{name}".'
+                if name
+                else "Choose a color attribute first."
             )
         values = (
             get(attribute.data, "value")
@@ -139,13 +173,14 @@ def _read(
         uv_map=layer.name if layer else None,
         origin=matrix[:3, 3],
         fields=fields,
+        corners=len(mesh.loops),
     )
 
 
 def _weights(obj: Any, mesh: Any, name: str) -> np.ndarray:
     if name not in obj.vertex_groups:
         raise SwatchworkError(
-            f'"{obj.name}" has no vertex group named "{name}".' if name else "Choose a vertex group first."
+            f'"{name_of(obj)}" has no vertex group named "{name}".' if name else "Choose a vertex group first."
         )
     index = obj.vertex_groups[name].index
     return np.array(
@@ -154,15 +189,13 @@ def _weights(obj: Any, mesh: Any, name: str) -> np.ndarray:
 
 
 @contextmanager
-def stand_in(obj: Any, change: Callable[[Any], None] = lambda _: None) -> Iterator[Any]:
+def stand_in(obj: Any) -> Iterator[Any]:
     """Yield a throwaway copy of an object and its mesh, active in a scene of its own."""
-    frame = bpy.context.scene.frame_current
     with new_data(keep=False):
         copy = obj.copy()
         copy.data, copy.hide_viewport, copy.hide_select = obj.data.copy(), False, False
-        change(copy)
-        with side_scene((), copy) as scene:
-            scene.frame_current = frame
+        copy[STANDS_FOR] = name_of(obj)
+        with side_scene([copy]):
             yield copy
 
 

@@ -24,6 +24,14 @@ class Graph:
             tree.interface.new_socket(label, in_out="OUTPUT", socket_type=f"NodeSocket{socket}")
         return cls(tree)
 
+    @classmethod
+    def modifier(cls, name: str, inputs: dict[str, tuple[str, Any]] | None = None) -> "Graph":
+        """Start a Geometry Nodes modifier's group, with these inputs after its geometry."""
+        inputs = {"Geometry": ("Geometry", None), **(inputs or {})}
+        graph = cls.group(name, "GeometryNodeTree", inputs, {"Geometry": "Geometry"})
+        graph.tree.is_modifier = True
+        return graph
+
     def node(self, kind: str, inputs: dict[Any, Any] | None = None, **settings: Any) -> "Node":
         node = self.tree.nodes.new(kind)
         for name, value in settings.items():

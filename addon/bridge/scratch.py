@@ -5,53 +5,63 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
+from bpy.types import Object, Scene
 
-_KINDS = ("scenes", "objects", "collections", "meshes", "hair_curves", "materials", "node_groups", "images", "worlds")
+_KINDS = ("objects", "collections", "meshes", "hair_curves", "materials", "node_groups", "images", "worlds")
+_open: list[bool] = []
 
 
 def _blocks() -> list[Any]:
     return [block for kind in (*_KINDS, "grease_pencils", "grease_pencils_v3") for block in getattr(bpy.data, kind, ())]
 
 
+def in_use() -> bool:
+    """Whether the file holds data that is about to be removed, or is half written."""
+    return bool(_open)
+
+
 @contextmanager
 def new_data(*, keep: bool) -> Iterator[None]:
     """Remove every datablock made inside the block, unless it is to be kept and the block succeeds."""
     before, succeeded = {block.session_uid for block in _blocks()}, False
+    _open.append(keep)
     try:
         yield
         succeeded = True
     finally:
-        if not (keep and succeeded):
-            made = {block.session_uid: block for block in _blocks() if block.session_uid not in before}
-            for scene in [block for block in made.values() if block.id_type == "SCENE"]:
-                del made[scene.session_uid]
-                bpy.data.scenes.remove(scene)
-            if made:
-                bpy.data.batch_remove(list(made.values()))
+        _open.pop()
+        if not (keep and succeeded) and (made := {block for block in _blocks() if block.session_uid not in before}):
+            bpy.data.batch_remove(made)
 
 
 @contextmanager
-def side_scene(objects: Iterable[Any], active: Any) -> Iterator[Any]:
+def side_scene(objects: Iterable[Object]) -> Iterator[Scene]:
     """Make operators work in a scene of their own, so the user's selection and settings are not involved.
 
-    Use it inside `new_data`, which removes the scene.
+    The last of the objects is the active one.
     """
-    scene = bpy.data.scenes.new("Swatchwork Scratch")
-    for obj in (*objects, active):
-        scene.collection.objects.link(obj)
-    layer = scene.view_layers[0]
-    layer.update()
-    for obj in layer.objects:
-        obj.select_set(obj == active, view_layer=layer)
-    layer.objects.active = active
-    chosen = {
-        "object": active,
-        "active_object": active,
-        "selected_objects": [active],
-        "selected_editable_objects": [active],
-    }
-    with bpy.context.temp_override(scene=scene, view_layer=layer, **chosen):
-        yield scene
+    *others, active = objects
+    frame, scene = bpy.context.scene.frame_current, bpy.data.scenes.new("Swatchwork Scratch")
+    try:
+        scene.frame_current = frame
+        for obj in (*others, active):
+            scene.collection.objects.link(obj)
+        layer = scene.view_layers[0]
+        layer.update()
+        for obj in layer.objects:
+            obj.select_set(obj == active, view_layer=layer)
+        layer.objects.active = active
+        with bpy.context.temp_override(
+            scene=scene,
+            view_layer=layer,
+            object=active,
+            active_object=active,
+            selected_objects=[active],
+            selected_editable_objects=[active],
+        ):
+            yield scene
+    finally:
+        bpy.data.scenes.remove(scene)
 
 
 @contextmanager

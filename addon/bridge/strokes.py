@@ -26,15 +26,12 @@ def curves(name: str, lines: Lines) -> Any:
     return data
 
 
-def tube_group(name: str, material: Any) -> Any:
-    """Return a modifier that gives curves their width in every renderer and exporter."""
-    graph = Graph.group(
-        name,
-        "GeometryNodeTree",
-        {"Geometry": ("Geometry", None), "Thickness": ("Float", 1.0)},
-        {"Geometry": "Geometry"},
-    )
-    graph.tree.is_modifier = True
+def tube_group(name: str, material: Any, fills: Any) -> Any:
+    """Return a modifier that gives curves their width in every renderer and exporter.
+
+    `fills` is an object, in no scene, that holds the filled shapes; or None.
+    """
+    graph = Graph.modifier(name, {"Thickness": ("Float", 1.0)})
     given = graph.node("NodeGroupInput")
     profile = graph.node("GeometryNodeCurvePrimitiveCircle", {"Resolution": TUBE_SIDES, "Radius": given["Thickness"]})
     straight = graph.node("GeometryNodeCurveSplineType", {0: given["Geometry"]}, spline_type="POLY")
@@ -43,7 +40,10 @@ def tube_group(name: str, material: Any) -> Any:
     )
     if "Scale" in tubes.node.inputs:  # Before 4.5 the radius was used without asking.
         graph.feed(tubes.node.inputs["Scale"], graph.node("GeometryNodeInputRadius")[0])
-    graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeSetMaterial", {0: tubes[0], "Material": material})[0]})
+    ink = graph.node("GeometryNodeJoinGeometry", {0: tubes[0]})
+    if fills is not None:
+        graph.feed(ink.node.inputs[0], graph.node("GeometryNodeObjectInfo", {"Object": fills})["Geometry"])
+    graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeSetMaterial", {0: ink[0], "Material": material})[0]})
     graph.arrange()
     return graph.tree
 

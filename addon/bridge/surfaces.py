@@ -1,12 +1,9 @@
 """From an object and its settings to plain arrays: the surface, its direction, density and sizes."""
 
-from contextlib import suppress
 from typing import Any
 
-import bpy
 import numpy as np
 
-from ...engine.elements.plotting import Camera
 from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
 from ...engine.surface import shading
@@ -14,8 +11,8 @@ from ...engine.surface.mesh import Mesh, dot, unit
 from ...engine.surface.refine import Refined, refine
 from ..settings import SurfaceSettings
 from ..work import Surface
-from . import drawings, lighting, meshes
-from .meshes import Snapshot
+from . import drawings, lighting, rendered
+from .meshes import Fields, Snapshot
 from .swatches import Reader
 
 SHADING_CELLS = 12_000  # A surface is refined to about this many squares, to hold shadows.
@@ -23,11 +20,11 @@ IMAGE_CELLS = 60_000
 CREASE = 0.85  # A vertex whose corners' normals agree less than this is lit once for each side.
 
 
-def wanted_fields(settings: SurfaceSettings, shaded: bool) -> dict[str, Any]:
+def wanted_fields(settings: SurfaceSettings, shaded: bool) -> Fields:
     """Return what `meshes.snapshot` must read for these settings."""
     source = settings.shading if shaded else ""
     groups = [settings.size_group] * bool(settings.size_group) + [settings.vertex_group] * (source == "VERTEX_GROUP")
-    return {"groups": tuple(groups), "attributes": (settings.attribute,) * (source == "ATTRIBUTE")}
+    return Fields(tuple(groups), (settings.attribute,) * (source == "ATTRIBUTE"))
 
 
 def field_options(shape: Snapshot, settings: SurfaceSettings) -> dict[str, Any]:
@@ -107,7 +104,7 @@ def _light_darkness(
             creased[..., None], 0.9 * corners + 0.1 * corners.mean(axis=1, keepdims=True), corners
         ).reshape(-1, 3)[first]
         light = lighting.measure(obj, shape, points, normals.reshape(-1, 3)[first], source == "OCCLUSION")
-        lamps = any(other.type == "LIGHT" for other in lighting.seen_objects())
+        lamps = any(other.type == "LIGHT" for other in rendered.seen_objects())
         if source == "OCCLUSION" or (
             light.max() > 1e-6 and (lamps or np.quantile(light, 0.1) < 0.5 * np.quantile(light, 0.9))
         ):
@@ -118,21 +115,3 @@ def _light_darkness(
     if not any(settings.light_direction):
         raise SwatchworkError("The light's direction must not be zero.")
     return shading.darkness(shading.lambert(normals, np.array(settings.light_direction)))
-
-
-def camera_view(obj: Any, shape: Snapshot) -> dict[str, Any]:
-    """Return the arguments of `camera_svg`: the scene's camera, and everything that can hide a mark."""
-    scene, graph = bpy.context.scene, bpy.context.evaluated_depsgraph_get()
-    if scene.camera is None:
-        raise SwatchworkError("An SVG is drawn from the scene's camera, and there is none. Add a camera.")
-    size, camera = (scene.render.resolution_x, scene.render.resolution_y), scene.camera.evaluated_get(graph)
-    placed = np.array(camera.matrix_world.normalized(), float)
-    placed[:3, 3] -= shape.origin
-    to_clip = np.array(camera.calc_matrix_camera(graph, x=size[0], y=size[1]), float) @ np.linalg.inv(placed)
-    triangles = [shape.vertices[shape.faces]]
-    for other in lighting.seen_objects():
-        if other != obj and other.type in ("MESH", "CURVE", "SURFACE", "FONT", "META") and other.visible_camera:
-            with suppress(SwatchworkError):  # An object with no faces hides nothing.
-                theirs = meshes.snapshot(other)
-                triangles.append(theirs.vertices[theirs.faces] + (theirs.origin - shape.origin))
-    return {"camera": Camera(to_clip, size), "occluders": np.concatenate(triangles)}

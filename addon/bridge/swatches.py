@@ -1,6 +1,6 @@
 """Read a job's images and map sets, falling back on the copies that an earlier result kept."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,24 +9,14 @@ import numpy as np
 
 from ...engine import files
 from ...engine.errors import SwatchworkError
-from ...engine.formats.map_names import ROLES, find_set, role_of
+from ...engine.formats.map_names import ROLES, find_set
 from ...engine.map_sets import MapSet
 from ...engine.raster import pixels
 from .. import gallery, layers
+from ..layers import KEPT
 from ..settings import TURNS, RasterSettings
-from . import images
+from . import images, material_maps
 from .images import Source
-
-KEPT = "kept "
-_SOCKETS = {
-    "Base Color": "color",
-    "Roughness": "roughness",
-    "Metallic": "metallic",
-    "Alpha": "opacity",
-    "Emission Color": "emission",
-    "Specular IOR Level": "specular",
-    "Normal": "normal",
-}
 
 
 class Reader:
@@ -48,7 +38,7 @@ class Reader:
             return self._read(slot, lambda: _from_file(images.resolve(_chosen(path, "a swatch file")), find_maps))
         block = image if source == "IMAGE" else material
         self.name = self.name or (Path(block.name).stem if block else "Swatch")
-        read = _from_image if source == "IMAGE" else lambda material, _: _from_material(material)
+        read = _from_image if source == "IMAGE" else lambda material, _: material_maps.read(material, self.notes)
         return self._read(slot, lambda: read(_chosen(block, f"a swatch {source.lower()}"), find_maps))
 
     def main(self, settings: RasterSettings) -> MapSet:
@@ -136,31 +126,3 @@ def _from_image(image: Any, find_maps: bool) -> dict[str, Source]:
         role: images.read_image(image, ROLES[role].kind) if file == path else images.read_file(file, ROLES[role].kind)
         for role, file in paths.items()
     }
-
-
-def _from_material(material: Any) -> dict[str, Source]:
-    """Find a material's maps by what they feed, or by their names where one input has several."""
-    found: dict[str, Any] = {}
-    nodes = material.node_tree.nodes if material.node_tree else ()
-    feeds = [
-        (node.inputs[name], role) for node in nodes if node.type == "BSDF_PRINCIPLED" for name, role in _SOCKETS.items()
-    ]
-    feeds += [(node.inputs["Height"], "height") for node in nodes if node.type in ("BUMP", "DISPLACEMENT")]
-    for socket, role in feeds:
-        upstream = [image for image in _images_into(socket, set()) if image not in found.values()]
-        for image in upstream:
-            named = (role_of(Path(image.name).stem) or (role,))[0]
-            found.setdefault(named if len(upstream) > 1 or named in ("normal_directx", "gloss", "arm") else role, image)
-    if not found:
-        raise SwatchworkError(f'The material "{material.name}" has no image connected to a Principled BSDF.')
-    return {role: images.read_image(image, ROLES[role].kind) for role, image in found.items()}
-
-
-def _images_into(socket: Any, seen: set[Any]) -> Iterator[Any]:
-    for node in (link.from_node for link in socket.links if link.from_node not in seen):
-        seen.add(node)
-        if node.type == "TEX_IMAGE" and node.image:
-            yield node.image
-        for inner in node.inputs:
-            if not (node.type == "BUMP" and inner.name == "Height"):
-                yield from _images_into(inner, seen)

@@ -5,7 +5,6 @@ import re
 from functools import partial
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ...engine.endless.texture import EndlessTexture
@@ -15,7 +14,7 @@ from ...engine.raster import pixels
 from ...engine.surface.atlas import FIRST_UDIM
 from ...engine.surface.mesh import dot, unit
 from .. import layers, work
-from ..bridge import endless_nodes, images, materials, meshes, swatches
+from ..bridge import endless_nodes, images, meshes, swatches
 from ..settings import EndlessSettings
 from .base import Job, Result
 
@@ -35,8 +34,8 @@ class EndlessJob(Job):
             raise SwatchworkError(f"Reject takes patch numbers such as 3 17 40, not {settings.rejected!r}.")
         self.scale, self.mapping = settings.scale or 1.0, {"uv_map": ""}
         if self.obj is not None:
-            materials.check_editable(self.obj)
-            shape = meshes.snapshot(self.obj)
+            self._check_takes_material()
+            shape = self._shape()
             self.scale = settings.scale or min(self._scale(shape.areas.sum()), LARGEST_AUTO_SCALE)
             self.mapping = _mapping(shape, settings.mapping)
         options = {"seed": settings.seed, "relief": settings.relief} | self.reader.sourcing(settings, sets)
@@ -53,13 +52,13 @@ class EndlessJob(Job):
         clear = "color" in made and next(iter(output.maps["color"].values())).clear
         lookup = endless_nodes.lookup_group(self._name(), texture)
         group = endless_nodes.texture_group(self._name(), texture, lookup, made, clear)
-        self._claim_mesh()
         fill = partial(
             endless_nodes.fill_material, group=group, roles=list(made), scale=self.scale, mapping=self.mapping
         )
-        shape = f"{list(made)} {clear} {self.scale:.6g} {self.mapping}"
+        unnamed = {key: "" if key == "uv_map" else value for key, value in self.mapping.items()}
+        shape, uv_map = f"{list(made)} {clear} {self.scale:.6g} {unnamed}", self.mapping.get("uv_map", "")
         material = self._material_layer(
-            made | {"group": group, "lookup": lookup}, fill, shape, stored=base64.b64encode(stored).decode()
+            made | {"group": group, "lookup": lookup}, fill, shape, uv_map, stored=base64.b64encode(stored).decode()
         )
         for node in material.node_tree.nodes:
             if getattr(node, "node_tree", None) == group:
@@ -77,13 +76,7 @@ def sheet_image(layer: Any, texture: EndlessTexture) -> Any:
     """Return the review sheet as an image, in place of any earlier one of this layer."""
     name = f"{layer.name} Patches"
     image = images.write(name, {FIRST_UDIM: work.Picture.of(pixels.to_depth(texture.sheet(), np.uint8), "color")})
-    if old := layers.parts(layer).get("sheet"):
-        old.user_remap(image)
-        bpy.data.images.remove(old)
-        image.name = name
-    else:
-        part = layer.swatchwork.parts.add()
-        part.name, part.block = "sheet", image
+    layers.set_parts(layer, layers.parts(layer) | {"sheet": image})
     return image
 
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 
 from ...engine import files, validate
 from ...engine.elements import growing
@@ -17,12 +16,26 @@ from ...engine.elements.pattern import Pattern
 from ...engine.elements.reading import read_pattern
 from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
-from .. import gallery, layers, work
-from ..bridge import drawings, images, instances, lighting, materials, meshes, nodes, strokes, surfaces, uvs
+from .. import gallery, layers, ownership, work
+from ..bridge import (
+    bindings,
+    cameras,
+    drawings,
+    images,
+    instances,
+    materials,
+    meshes,
+    nodes,
+    props,
+    rendered,
+    strokes,
+    surfaces,
+    uvs,
+)
+from ..bridge.bindings import MODIFIER
 from ..settings import GrowSettings
 from .base import Job, Result
 
-MODIFIER = "Swatchwork"
 FEWEST, MOST, OBJECT_COUNT = 2500, 60_000, 2500
 # Of the square root of the area: by default, marks come out no thicker and no longer than this.
 INK_WIDTH, MARK_LENGTH = 0.0017, 0.03
@@ -35,31 +48,33 @@ class GrowJob(Job):
         settings, obj = self.settings, self.obj
         meshes.check_mesh(obj)
         self.form = "LIVE" if settings.shading == "LIVE" else settings.output
-        self.pattern, self.objects, self.stored = read_swatch(settings, obj, self.earlier, self.notes)
+        self.pattern, self.objects, self.stored = read_swatch(settings, self.original, self.earlier, self.notes)
         self.reader.name = swatch_name(settings)
         self._check_output()
         wanted = surfaces.wanted_fields(settings, True)
         details: dict[str, Any] = {"flat": self.form in ("INSTANCES", "LIVE") and not self.objects}
         if self.form == "IMAGE":
-            self.unwrapped, details = uvs.unwrapped(obj, None, **wanted), {"size": validate.size(settings.size)}
+            self.unwrapped, details = (
+                uvs.unwrapped(obj, self._face_choices(), wanted, self._uv_map_in_use()),
+                {"size": validate.size(settings.size)},
+            )
             self.notes += self.unwrapped.notes
-        self.shape = self.unwrapped.snapshot if self.form == "IMAGE" else meshes.snapshot(obj, **wanted)
+        self.shape = self.unwrapped.snapshot if self.form == "IMAGE" else rendered.shape(obj, fields=wanted)
         if not (area := self.shape.areas.sum()):
             raise SwatchworkError(f'"{obj.name}" has no surface: every face has zero area.')
         scale = scale_for(settings, self.pattern, area, bool(self.objects))
         self.pattern = self.pattern.with_pen_weight(settings.pen_weight)
         growing.check_count(growing.expected_count(self.pattern, area, scale) * max(settings.amount, 1), scale)
         if self.form == "SVG":
-            details = surfaces.camera_view(obj, self.shape)
-        surface = surfaces.surface(obj, self.shape, settings, self.reader, True)
+            camera = cameras.scene_camera(self.shape.origin)
+            hiding = cameras.occluders(camera, self.original, self.shape, with_instances=obj == self.original)
+            details = {"camera": camera, "occluders": hiding}
+        surface = surfaces.surface(self.original, self.shape, settings, self.reader, True)
         if surface.density is not None or settings.amount != 1:
             surface.density = settings.amount * (
                 np.ones(len(surface.fine.vertices)) if surface.density is None else surface.density
             )
-        rendered = instances.rendered_shape(obj) if self.form in ("INSTANCES", "LIVE") else None
-        self.shapes = [self.shape] + (
-            [rendered] if rendered and len(rendered.vertices) != len(self.shape.vertices) else []
-        )
+        self.shapes = instances.shapes_to_bind(obj, self.shape) if self.form in ("INSTANCES", "LIVE") else []
         options = {
             "scale": scale,
             "seed": settings.seed,
@@ -86,7 +101,7 @@ class GrowJob(Job):
         if self.form == "GREASE_PENCIL":
             strokes.check_grease_pencil()
         if self.form == "IMAGE":
-            materials.check_editable(self.obj)
+            self._check_takes_material()
         if self.form == "SVG":
             if not settings.svg_path or (settings.svg_path.startswith("//") and not bpy.data.filepath):
                 raise SwatchworkError("Choose where to write the SVG, or save this .blend file first.")
@@ -96,7 +111,7 @@ class GrowJob(Job):
             )
 
     def _light(self) -> Any:
-        return self.settings.light or next((obj for obj in lighting.seen_objects() if obj.type == "LIGHT"), None)
+        return self.settings.light or next((obj for obj in rendered.seen_objects() if obj.type == "LIGHT"), None)
 
     def _write(self, output: work.Output) -> Result:
         if self.form == "SVG":
@@ -130,39 +145,37 @@ class GrowJob(Job):
         paper = materials.base_colour(under) if under and not layers.is_layer(under) else (0.8, 0.8, 0.8)
         if self.pattern.background:
             paper = tuple(pixels.decode_srgb(np.array(self.pattern.background)))
-        self._claim_mesh(self.unwrapped.new_uvs is not None)
         material = self._material_layer(
             made,
             partial(materials.ink_on_paper, image=made["color"], uv_map=uv_map, paper=paper),
+            "ink",
             uv_map,
+            unwrapped=self.unwrapped,
             stored=self.stored,
         )
-        self.unwrapped.commit(self.obj)
         return Result(material, made, output.count)
 
     def _instances(self, name: str, grown: Any, order: Any, marks: Any, lifts: Any) -> tuple[Any, dict[str, Any]]:
         parts: dict[str, Any] = {}
         if self.objects:
-            source, copies = instances.object_copies(name, self.objects)
-            parts |= {"collection": source} | {f"object {index}": copy for index, copy in enumerate(copies)}
+            parts = props.copies(name, self.objects)
+            source = parts["collection"]
         else:
             source = parts["material"] = materials.ink(name, np.concatenate([mark.colours for mark in marks]))
         if self.form == "LIVE":
             parts["casters"] = bpy.data.collections.new(f"{name} Shadow Casters")
-            for other in lighting.seen_objects():
-                if other.type == "MESH" and other != self.obj and other.visible_shadow:
+            for other in rendered.seen_objects():
+                if other.type == "MESH" and other != self.original and other.visible_shadow:
                     parts["casters"].objects.link(other)
-        parts["group"] = instances.node_group(
-            name, self.obj, [len(shape.vertices) for shape in self.shapes], source, self.form == "LIVE"
-        )
+        parts["group"] = instances.node_group(name, self.shapes, source, self.form == "LIVE")
         return instances.layer_mesh(name, grown, order, lifts, [] if self.objects else marks, self.shapes), parts
 
     def _curves(self, name: str, lines: Any, fills: Any, lift: float) -> tuple[Any, dict[str, Any]]:
         material = materials.ink(name, np.vstack([lines.colours, fills.colours]))
-        parts = {"material": material, "group": strokes.tube_group(name, material)}
+        parts = {"material": material}
         if len(fills.corners):
-            parts["fills"] = bpy.data.objects.new(f"{name} Fills", strokes.fill_mesh(f"{name} Fills", fills, lift))
-            parts["fills"].data.materials.append(material)
+            parts["fills"] = bpy.data.objects.new(f".{name} Fills", strokes.fill_mesh(f".{name} Fills", fills, lift))
+        parts["group"] = strokes.tube_group(name, material, parts.get("fills"))
         return strokes.curves(name, lines), parts
 
     def _object_layer(self, data: Any, parts: dict[str, Any]) -> Any:
@@ -172,23 +185,17 @@ class GrowJob(Job):
         reused = old is not None and type(old.data) is type(data)
         layer = old if reused else bpy.data.objects.new(self._name(), data)
         former, layer.data = layer.data, data
-        homes = _homes(old or target)
-        for obj in (layer, parts.get("fills")):
-            if obj is not None and not obj.users_collection:
-                homes[0].objects.link(obj)
-        # The layer moves with its parent but takes none of its scale, which would shear the elements.
-        layer.parent, layer.matrix_basis = target, Matrix()
-        layer.matrix_parent_inverse = target.matrix_world.inverted_safe() @ Matrix.Translation(
-            target.matrix_world.translation
-        )
-        if "fills" in parts:
-            parts["fills"].parent = layer
+        if not layer.users_collection:
+            bindings.homes(old or self.original)[0].objects.link(layer)
+        bindings.attach(layer, target)
         if "material" in parts:  # Ink is flat on the surface, and must not shade it.
-            for obj in filter(None, (layer, parts.get("fills"))):
-                obj.visible_shadow = False
+            layer.visible_shadow = False
+        replaced = [former]
         if "group" in parts:
             modifier = layer.modifiers.get(MODIFIER) or layer.modifiers.new(MODIFIER, "NODES")
+            replaced += [modifier.node_group] if modifier.node_group else []
             modifier.node_group = parts["group"]
+        bindings.point_at(layer, target)
         if self.form == "LIVE":
             light = self._light()
             live = {
@@ -201,8 +208,7 @@ class GrowJob(Job):
             }
             for key, value in live.items():
                 nodes.set_input(modifier, key, value)
-        if former != data and not former.users:
-            bpy.data.batch_remove([former])
+        ownership.discard(replaced)
         layers.record(layer, settings, parts, self.stored)
         if old is not None and not reused:
             layers.succeed(old, layer)
@@ -216,7 +222,7 @@ def read_swatch(settings: GrowSettings, target: Any, earlier: Any, notes: list[s
     if settings.source == "COLLECTION":
         if settings.collection is None:
             raise SwatchworkError("Choose a collection first.")
-        pattern, objects = drawings.laid_out(settings.collection, target)
+        pattern, objects = props.laid_out(settings.collection, target)
     elif settings.source == "OBJECT":
         if settings.drawing is None:
             raise SwatchworkError("Choose a curve or Grease Pencil object first.")
@@ -264,14 +270,6 @@ def scale_for(settings: GrowSettings, pattern: Pattern, area: float, solid: bool
 @lru_cache(maxsize=4)
 def _read_file(path: Path, _changed: int) -> Pattern:
     return read_pattern(path)
-
-
-def _homes(obj: Any) -> list[Any]:
-    """Return the collections of a scene that hold an object and can take another."""
-    shown = {home for scene in obj.users_scene for home in (scene.collection, *scene.collection.children_recursive)}
-    return [
-        home for home in obj.users_collection if home in shown and not home.library and not home.override_library
-    ] or [bpy.context.scene.collection]
 
 
 JOB = GrowJob

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engine.errors import SwatchworkError
 from .. import work
-from ..bridge import materials, meshes, surfaces, swatches, uvs
+from ..bridge import materials, meshes, slots, surfaces, swatches, uvs
 from ..settings import WrapSettings
 from .base import Job, Result
 
@@ -17,17 +17,19 @@ class WrapJob(Job):
     def _gather(self) -> None:
         settings, reader, mixing = self.settings, self.reader, self.settings.mix != "NONE"
         meshes.check_mesh(self.obj)
-        materials.check_editable(self.obj)
+        self._check_takes_material(whole=not settings.selected_only)
         sets = [reader.main(settings)]
         if mixing:
-            choices = (settings.second_gallery, settings.second_path, settings.second_image, settings.second_material)
-            sets.append(reader.swatch("second", settings.mix, choices, settings.find_maps))
+            second = (settings.second_gallery, settings.second_path, settings.second_image, settings.second_material)
+            sets.append(reader.swatch("second", settings.mix, second, settings.find_maps))
             if settings.shading == "LIVE":
                 raise SwatchworkError("A wrapped image cannot follow a live light. Mix by Scene Lights instead.")
         self.faces = self._chosen_faces()
-        self.unwrapped = uvs.unwrapped(self.obj, self.faces, **surfaces.wanted_fields(settings, mixing))
+        choices = self._face_choices() if self.faces is None else [self.faces]
+        wanted = surfaces.wanted_fields(settings, mixing)
+        self.unwrapped = uvs.unwrapped(self.obj, choices, wanted, self._uv_map_in_use())
         self.notes += self.unwrapped.notes
-        surface = surfaces.surface(self.obj, self.unwrapped.snapshot, settings, reader, mixing)
+        surface = surfaces.surface(self.original, self.unwrapped.snapshot, settings, reader, mixing)
         if mixing and surface.density is None:
             surface.density = np.full(len(surface.fine.vertices), settings.balance)
         self.scale = self._scale(self.unwrapped.snapshot.areas.sum())
@@ -47,7 +49,7 @@ class WrapJob(Job):
         if not self.settings.selected_only:
             return None
         faces = (
-            materials.faces_with(self.obj, self.earlier)
+            slots.faces_of(self.obj, self.earlier)
             if self.earlier
             else meshes.get(self.obj.data.polygons, "select", bool)
         )
@@ -63,10 +65,10 @@ class WrapJob(Job):
         made = self._images(output)
         clear = "color" in made and next(iter(output.maps["color"].values())).clear
         uv_map = self.unwrapped.name_on(self.obj)
-        self._claim_mesh(self.unwrapped.new_uvs is not None)
         fill = partial(materials.from_images, images=made, uv_map=uv_map, scale=self.scale, clear=clear, repeats=False)
-        material = self._material_layer(made, fill, f"{list(made)} {clear} {uv_map}", self.faces)
-        self.unwrapped.commit(self.obj)
+        material = self._material_layer(
+            made, fill, f"{list(made)} {clear}", uv_map, faces=self.faces, unwrapped=self.unwrapped
+        )
         return Result(material, made)
 
 

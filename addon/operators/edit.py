@@ -33,12 +33,13 @@ class Quick:
 
 
 class SWATCHWORK_OT_remove(OnLayer, Quick, bpy.types.Operator):
-    """Delete this layer"""
+    """Take this layer off the active object"""
 
     bl_idname, bl_label = "swatchwork.remove", "Remove"
 
     def act(self, context: Any) -> None:
-        api.remove(self.layer(context))
+        layer = self.layer(context)
+        api.remove(layer, self.owner(context, layer))
 
 
 class SWATCHWORK_OT_load_settings(OnLayer, Quick, bpy.types.Operator):

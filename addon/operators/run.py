@@ -7,8 +7,9 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ...engine.errors import SwatchworkError
-from .. import jobs, layers, properties, running
-from ..running import Running, state
+from .. import jobs, layers, properties, running, upkeep
+from ..errors import ModifierError
+from ..running import Offer, Running, state
 from ..worker import Worker
 
 POLL_EVERY = 0.1
@@ -26,7 +27,7 @@ def target(context: Any, job: str) -> Any:
     if job == "texture" and context.area and context.area.type == "IMAGE_EDITOR":
         return None
     obj = context.view_layer.objects.active
-    while obj and obj.parent and (layers.is_layer(obj) or layers.is_layer(obj.parent)):
+    while obj and obj.parent and (layers.is_layer(obj) or layers.is_part(obj)):
         obj = obj.parent
     return obj
 
@@ -47,6 +48,13 @@ class JobOperator:
     bl_options = {"REGISTER", "UNDO"}
     job = ""
     report: Any
+    properties: Any
+    as_keywords: Any
+    applied_copy: BoolProperty(
+        name="Applied Copy",
+        description="Work on a copy of the object that has its modifiers applied, and hide the original",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -57,19 +65,23 @@ class JobOperator:
         return not reason
 
     def _begin(self, context: Any) -> Any:
-        self._began = time.monotonic()
+        self._began, state.offer = time.monotonic(), None
         job = self.start(context)
         self._label = job.settings.job.title()
         return job
 
     def start(self, context: Any) -> Any:
-        return jobs.start(properties.read(context.scene.swatchwork, self.job), target(context, self.job))
+        return jobs.start(
+            properties.read(context.scene.swatchwork, self.job),
+            target(context, self.job),
+            applied_copy=self.applied_copy,
+        )
 
     def execute(self, context: Any) -> set[str]:
         try:
             return self._finished(context, self._begin(context).run())
         except SwatchworkError as error:
-            return self._failed(context, str(error))
+            return self._refused(context, error)
 
     def invoke(self, context: Any, _event: Any) -> set[str]:
         if bpy.app.background:
@@ -79,7 +91,7 @@ class JobOperator:
             job = self._begin(context)
             self._running = Running(self._label, job, Worker(job.task), context.scene.session_uid)
         except (SwatchworkError, OSError) as error:
-            return self._failed(context, str(error))
+            return self._refused(context, error)
         finally:
             context.window.cursor_set("DEFAULT")
         state.current, state.messages[context.scene.session_uid] = self._running, []
@@ -123,6 +135,13 @@ class JobOperator:
             self._timer = None
         if context.workspace:
             context.workspace.status_text_set(None)
+
+    def _refused(self, context: Any, error: Exception) -> set[str]:
+        outcome = self._failed(context, str(error))
+        if isinstance(error, ModifierError):
+            given = self.as_keywords()
+            state.offer = Offer(self.properties.bl_rna.identifier, given, target(context, self.job).session_uid)
+        return outcome
 
     def _failed(self, context: Any, message: str, level: str = "ERROR") -> set[str]:
         self.report({level}, message)
@@ -211,6 +230,11 @@ class OnLayer:
             )
         return found
 
+    def owner(self, context: Any, layer: Any) -> Any:
+        """Return the active object if it carries the layer: a button acts on that object alone."""
+        obj = target(context, "")
+        return obj if obj is not None and layer in layers.layers_of(obj) else None
+
     @classmethod
     def poll(cls, _context: Any) -> bool:
         if state.current is not None:
@@ -234,12 +258,15 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
         )
 
     def start(self, context: Any) -> Any:
+        upkeep.settle()
         layer = self.layer(context)
-        settings = layers.settings_of(layer)
+        obj, settings = self.owner(context, layer), layers.settings_of(layer)
         if self.from_panel:
             settings = properties.read(context.scene.swatchwork, settings.job)
         settings.seed += self.new_seed
-        return jobs.start(settings, layers.carrier(layer), layer)
+        return jobs.start(
+            settings, obj or layers.carrier(layer), layer, alone=obj is not None, applied_copy=self.applied_copy
+        )
 
 
 CLASSES = (

@@ -5,7 +5,7 @@ from typing import Any
 import blf
 
 from .. import findings, layers
-from ..operators.run import obstacle
+from ..operators.run import obstacle, target
 from ..running import state
 
 JOB_ICONS = {"texture": "TEXTURE", "wrap": "MOD_SHRINKWRAP", "endless": "MOD_ARRAY", "grow": "OUTLINER_OB_POINTCLOUD"}
@@ -86,6 +86,10 @@ def run_button(layout: Any, context: Any, job: str, found: findings.Findings | N
         paragraph(layout, context, reason, "INFO")
     for icon, message in state.messages.get(context.scene.session_uid, ()):
         paragraph(layout, context, message, icon)
+    if (offer := state.offer) and offer.obj == getattr(target(context, job), "session_uid", None):
+        again = layout.operator(offer.operator, text="Work on an Applied Copy", icon="DUPLICATE")
+        for name, value in (offer.options | {"applied_copy": True}).items():
+            setattr(again, name, value)
 
 
 def layer_box(layout: Any, context: Any, layer: Any, job: str) -> None:
@@ -112,6 +116,9 @@ def layer_box(layout: Any, context: Any, layer: Any, job: str) -> None:
     applying = row.row(align=True)
     applying.enabled = own.job == job
     button(applying, "regenerate", text="Apply Settings").from_panel = True
+    if _lacks_uv_map(context, layer):
+        lost = f'Its UV map "{own.uv_map}" is gone, or a modifier drops it. Press Regenerate.'
+        paragraph(column, context, lost, "ERROR")
     if own.job == "endless":
         button(column, "review", icon="IMGDISPLAY")
         column.prop(own.endless, "rejected")
@@ -121,6 +128,13 @@ def shown_layers(context: Any, obj: Any) -> list[Any]:
     if context.area.type == "IMAGE_EDITOR":
         return [image for image in (context.space_data.image,) if layers.is_layer(image)]
     return layers.layers_of(obj) if obj else []
+
+
+def _lacks_uv_map(context: Any, layer: Any) -> bool:
+    obj = target(context, "")
+    if not layer.swatchwork.uv_map or obj is None or obj.type != "MESH" or obj.mode != "OBJECT":
+        return False
+    return layer.swatchwork.uv_map not in obj.evaluated_get(context.view_layer.depsgraph).data.uv_layers
 
 
 def _summary(values: dict[str, Any]) -> str:

@@ -7,6 +7,8 @@ from scipy import ndimage
 
 FIRST_UDIM = 1001
 CHUNK_PIXELS = 2**20
+FAULT_SIDE = 512  # UVs are judged on an image of this size.
+MOST_ZOOM = 1.6  # A texture stretched by more than this reads as a smear.
 
 
 def runs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,13 +86,18 @@ def udim_tiles(uvs: np.ndarray) -> list[int]:
     return np.unique(FIRST_UDIM + cells[:, 0] + 10 * cells[:, 1]).tolist()
 
 
+def is_unwrapped(uvs: np.ndarray, areas: np.ndarray) -> bool:
+    """Whether nearly all of the area has some extent in the UVs."""
+    flat = uvs[..., 0] + 1j * uvs[..., 1]
+    spread = np.abs(((flat[:, 1] - flat[:, 0]).conj() * (flat[:, 2] - flat[:, 0])).imag)
+    return bool(np.isfinite(spread).all() and areas[spread < 1e-14].sum() <= 0.01 * areas.sum())
+
+
 def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
     """Say why UVs cannot hold a texture of faces with these areas, or return None if they can."""
     if uvs is None:
         return "has no UVs"
-    flat = uvs[..., 0] + 1j * uvs[..., 1]
-    spread = np.abs(((flat[:, 1] - flat[:, 0]).conj() * (flat[:, 2] - flat[:, 0])).imag)
-    if not np.isfinite(spread).all() or areas[spread < 1e-14].sum() > 0.01 * areas.sum():
+    if not is_unwrapped(uvs, areas):
         return "has faces that are not unwrapped"
     cells = np.floor(uvs.mean(axis=1))[:, None]
     astray = (
@@ -100,11 +107,38 @@ def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
     )
     if areas[astray].sum() > 0.001 * areas.sum():
         return "has UVs outside the image"
+    size = (FAULT_SIDE, FAULT_SIDE)
     for tile in udim_tiles(uvs):
-        hits = np.concatenate([at for _, at in cover(in_pixels(uvs, (512, 512), tile), (512, 512))])
+        hits = np.concatenate([at for _, at in cover(in_pixels(uvs, size, tile), size)])
         if len(hits) > 1.005 * np.count_nonzero(np.bincount(hits)) + 4:
             return "has overlapping UVs"
     return None
+
+
+def smeared_share(
+    triangles: np.ndarray, uvs: np.ndarray | None, models: np.ndarray, model_uvs: np.ndarray | None
+) -> float:
+    """Return how much of the area of (n, 3, 3) `triangles` would show an image made for `models` out of shape.
+
+    A copy of a model triangle shows it truly, even if it is moved, mirrored or a little bent.
+    """
+    if uvs is None or model_uvs is None:
+        return 1.0
+    under, size = np.full(len(uvs), -1), (FAULT_SIDE, FAULT_SIDE)
+    for tile in udim_tiles(model_uvs):
+        corners, middles = in_pixels(model_uvs, size, tile), in_pixels(uvs, size, tile).mean(axis=1)
+        x, y = np.round(middles.real), np.round(middles.imag)
+        inside = (np.minimum(x, y) >= 0) & (np.maximum(x, y) < FAULT_SIDE)
+        faces = with_margin(with_slivers(face_map(corners, size), corners), 2)
+        under[inside] = faces[y[inside].astype(int), x[inside].astype(int)]
+    edges, model_edges = (points[:, 1:] - points[:, :1] for points in (triangles, models[under]))
+    steps, model_steps = (points[:, 1:] - points[:, :1] for points in (uvs, model_uvs[under]))
+    # The edges that each triangle would need to have, for the image to lie on it as it does on its model.
+    meant = steps @ np.linalg.pinv(model_steps) @ model_edges
+    zooms = np.linalg.svd(np.linalg.pinv(edges) @ meant, compute_uv=False)[:, :2]
+    true = (under >= 0) & (zooms[:, 0] < MOST_ZOOM) & (zooms[:, 1] > 1 / MOST_ZOOM)
+    areas = np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1)
+    return float(areas[~true].sum() / areas.sum())
 
 
 def _crossing(start: np.ndarray, end: np.ndarray, rows: np.ndarray) -> np.ndarray:
