@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 import bpy
 from bpy.types import ID, Material, Node, NodeTree, Object
 
+from ..engine.errors import SwatchworkError
+
 _EDITORS = ("SCREEN", "WINDOWMANAGER", "WORKSPACE")  # Being looked at is not being used.
 _POINTERS = ("image", "node_tree")
 
@@ -82,3 +84,16 @@ def all_nodes(tree: NodeTree) -> Iterator[Node]:
         yield node
         if (group := getattr(node, "node_tree", None)) is not None:
             yield from all_nodes(group)
+
+
+def check_editable(obj: Object) -> None:
+    if obj.library or obj.override_library:
+        raise SwatchworkError(
+            f'"{obj.name}" is linked from another file, so its materials cannot be changed. Make it local first.'
+        )
+
+
+def follow_uv_map(material: Material, old: str, new: str) -> None:
+    """Make the nodes that name one UV map name another."""
+    for node in own_nodes(material.node_tree, lambda node: getattr(node, "uv_map", None) == old):
+        node.uv_map = new

@@ -1,11 +1,10 @@
 """The one place where the add-on is added to Blender and taken out again."""
 
-import atexit
 import sys
 
 import bpy
 
-from . import findings, previews, properties, running, upkeep
+from . import exiting, findings, previews, properties, running, upkeep
 from .operators import edit, presets, run
 from .panels import sidebars
 
@@ -27,9 +26,7 @@ def register() -> None:
     for kind in CLASSES:
         bpy.utils.register_class(kind)
     sys.modules[ALIAS] = api
-    if not __package__.startswith("bl_ext."):
-        # Blender disables its extensions when it quits. The bpy module hangs on exit unless we do the same.
-        atexit.register(unregister)
+    exiting.guard(unregister)
 
 
 def unregister() -> None:

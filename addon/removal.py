@@ -4,7 +4,7 @@ from bpy.types import ID, Material, Object
 
 from ..engine.errors import SwatchworkError
 from . import layers, ownership, upkeep
-from .bridge import materials, scratch, slots
+from .bridge import scratch, slots
 
 
 def remove(layer: ID, obj: Object | None) -> None:
@@ -23,7 +23,7 @@ def remove(layer: ID, obj: Object | None) -> None:
 def _take_off(layer: Material, obj: Object) -> None:
     if obj.type != "MESH":
         raise SwatchworkError(f'"{obj.name}" is not a mesh. Remove the material from its slot instead.')
-    materials.check_editable(obj)
+    ownership.check_editable(obj)
     ownership.own_mesh(obj)
     slots.unassign(obj, layer)
     if not layer.library and not ownership.is_shown(layer):

@@ -35,7 +35,8 @@ def _surface_in_format_1(layer: Object) -> Object | None:
     """Duplicates shared one node group, and with it the original's surface. Each gets its own parent."""
     node = _surface_node(layer)
     users = [obj for obj in bpy.data.objects if node and _surface_node(obj) == node]
-    return (len(users) == 1 and node.inputs["Object"].default_value) or layer.parent
+    named = node.inputs["Object"].default_value if node and len(users) == 1 else None
+    return named or layer.parent
 
 
 def _object_to_2(layer: Object, surface: Object | None) -> None:

@@ -18,7 +18,7 @@ from bpy.types import Depsgraph, Material, Object, Scene
 from mathutils.kdtree import KDTree
 
 from . import layers, ownership, upgrades
-from .bridge import bindings, materials, scratch, slots
+from .bridge import bindings, scratch, slots
 
 JOIN_SAMPLES = 64  # So many of a mesh's vertices, all found in another, show that it was joined into that.
 JOIN_TOLERANCE = 1e-5  # Of the distance from the origin: single precision, with a margin.
@@ -92,7 +92,7 @@ def _follow_renames(layer: Material | Object, objects: list[Object]) -> None:
         for obj in wanting[wanted] if own != layer else ():
             slots.replace(obj, layer, own)
         if wanted.uv_map != used.uv_map:
-            materials.follow_uv_map(own, used.uv_map, wanted.uv_map)
+            ownership.follow_uv_map(own, used.uv_map, wanted.uv_map)
         if wanted != used:
             layers.use_names(own, wanted)
 
@@ -108,7 +108,8 @@ def _adopt_after_join(obj: Object) -> None:
         if _contains(obj, former):
             for layer in [layer for layer in stranded if layer.parent == former]:
                 bindings.hand_over(layer, obj)
-            ownership.discard([former, former.data])
+            if not former.users:  # Blender would have deleted it, had the layers not held it.
+                ownership.discard([former.data], doomed=[former])
 
 
 def _contains(whole: Object, part: Object) -> bool:
@@ -125,7 +126,7 @@ def _contains(whole: Object, part: Object) -> bool:
 
 
 def _is_unsettled(obj: Object) -> bool:
-    own = [block for block in (obj, *slots.shown(obj)) if layers.is_layer(block) and not block.library]
+    own = [block for block in (obj, *slots.shown(obj)) if block and layers.is_layer(block) and not block.library]
     if any(map(upgrades.is_old, own)):
         return True
     if obj.type != "MESH" or obj.data.library:

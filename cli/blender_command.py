@@ -1,9 +1,10 @@
 """`blender --command swatchwork`: the same command line, inside an installed Blender."""
 
-import atexit
 from typing import Any
 
 import bpy
+
+from ..addon import exiting
 
 _handles: list[Any] = []
 
@@ -11,8 +12,7 @@ _handles: list[Any] = []
 def register() -> None:
     if not _handles:
         _handles.append(bpy.utils.register_cli_command("swatchwork", execute))
-        if not __package__.startswith("bl_ext."):
-            atexit.register(unregister)  # The bpy module crashes on exit if a command is still registered.
+        exiting.guard(unregister)
 
 
 def unregister() -> None:

@@ -14,6 +14,7 @@ from typing import Any
 import bpy
 
 from ..addon import registration
+from ..addon.errors import ModifierError
 from ..engine import files
 from ..engine.errors import SwatchworkError
 from ..engine.formats import image_header
@@ -109,6 +110,8 @@ def blender_errors(what: str) -> Iterator[None]:
         with open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), 1)
         yield
+    except ModifierError as error:
+        raise ModifierError(f"{error} --applied-copy does that.") from error
     except RuntimeError as error:
         reason = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
         raise SwatchworkError(f"{what}: {reason[-1].removeprefix('Error: ') if reason else 'unknown error'}") from error

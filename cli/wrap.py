@@ -38,9 +38,8 @@ def run(options: argparse.Namespace) -> None:
         console.wrote(options.output)
         return
     _write_images(result.images, options.output, inputs)
-    if (
-        result.obj != obj or len(obj.data.uv_layers) > uv_maps
-    ):  # The images are of no use without the UVs that they were made in.
+    # The images are of no use without the UVs that they were made in.
+    if result.obj != obj or len(obj.data.uv_layers) > uv_maps:
         unwrapped = options.output.with_name(f"{options.output.stem}_mesh.glb")
         scenes.save(unwrapped, inputs)
         console.wrote(f"{unwrapped} (the mesh with its new UV map)")

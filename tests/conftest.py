@@ -1,6 +1,4 @@
-import atexit
 import os
-import sys
 
 import numpy as np
 import pytest
@@ -14,18 +12,6 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=12, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-def pytest_sessionfinish(exitstatus):
-    """Leave with pytest's status before Python tears bpy down, which can hang after a long run."""
-
-    def leave():
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(int(exitstatus))
-
-    if "bpy" in sys.modules:
-        atexit.register(leave)
 
 
 @pytest.fixture

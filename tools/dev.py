@@ -16,7 +16,7 @@ COMMANDS = {
     "test": "run the tests; further arguments go to pytest",
     "lint": "run ruff and mypy",
     "build": "make the extension zip in dist/; --all makes one for every platform and Python",
-    "matrix": "install the zip and run all four jobs on bpy 4.2, 4.5 and the newest 5.x",
+    "matrix": "install the zip and run all four jobs on every minor version of bpy; name some, or none for all",
     "bench": "run the benchmarks; name some, or none for all",
     "pictures": "render the manual's pictures again; name some, or none for all",
 }

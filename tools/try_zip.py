@@ -1,4 +1,4 @@
-"""Run by `matrix`, in a bpy: install a zip, run each job by its operator, save, reopen, and disable it."""
+"""Run by `matrix`, in a bpy: install a zip, press each job's button, save, reopen, and disable it."""
 
 import importlib.util
 import sys
@@ -58,14 +58,20 @@ def run_job(api: Any, job: str, plain: np.ndarray, **settings: Any) -> None:
     require(not api.layers_of(bpy.data.objects["Cube"]), f"{job} was not removed.")
 
 
+def run_command() -> None:
+    """Grow as `blender --command swatchwork grow` does."""
+    command = importlib.import_module(f"{MODULE}.cli.blender_command")
+    drawing = Path(sys.modules[MODULE].__file__ or "").parent / "addon" / "swatches" / "drawings" / "leaves.svg"
+    status = command.execute(["grow", str(drawing), "saved.blend", "-o", "grown.svg", "--count", "600"])
+    require(status == 0 and Path("grown.svg").stat().st_size > 1000, "the grow command failed.")
+
+
 def main(archive: str, *jobs: str) -> None:
     api, plain = install(archive), rendered()
     cases: list[tuple[str, dict[str, Any]]] = [
-        ("texture", {"size": (256, 256), "effort": 0.1}),
-        ("wrap", {"size": (256, 256), "gallery": "bark", "scale": 3.0}),
-        ("endless", {"gallery": "bark"}),
-        ("grow", {"gallery": "leaves", "count": 600}),
-        ("grow", {"shading": "LIVE"}),
+        *((job, {}) for job in ("texture", "wrap", "endless", "grow")),
+        ("grow", {"gallery": "leaves", "count": 600, "shading": "OCCLUSION", "invert": True}),
+        ("grow", {"shading": "LIVE", "invert": False}),
         ("grow", {"shading": "EVEN", "output": "CURVES"}),
         ("grow", {"output": "IMAGE", "size": (256, 256)}),
         *([("grow", {"output": "GREASE_PENCIL"})] if bpy.app.version >= (4, 3) else []),
@@ -73,6 +79,8 @@ def main(archive: str, *jobs: str) -> None:
     for job, settings in cases:
         if not jobs or job in jobs:
             run_job(api, job, plain, **settings)
+    if not jobs:
+        run_command()
     scipy = sys.modules["scipy"]
     require(Path(scipy.__file__ or "").resolve().is_relative_to(Path.cwd().resolve()), "SciPy was not the zip's.")
     bpy.ops.preferences.addon_disable(module=MODULE)

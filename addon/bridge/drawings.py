@@ -12,7 +12,7 @@ from ...engine.elements.reading import pattern_of
 from ...engine.elements.shapes import BLACK, Colour, Drawing, Path, Shape
 from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
-from . import materials, meshes
+from . import arrays, materials, meshes
 
 DRAWN = ("CURVE", "CURVES", "GREASEPENCIL")
 HAIRLINE = 0.004  # Of the drawing's size, for curves with no bevel.
@@ -87,7 +87,7 @@ def _splines(obj: Any, _: Any) -> Iterator[Stroke]:
     for spline in curve.splines:
         if spline.type == "BEZIER":
             knots, left, right = (
-                meshes.get(spline.bezier_points, name, width=3) for name in ("co", "handle_left", "handle_right")
+                arrays.get(spline.bezier_points, name, width=3) for name in ("co", "handle_left", "handle_right")
             )
             a, b, c, d = (
                 part[: None if spline.use_cyclic_u else -1, None]
@@ -97,7 +97,7 @@ def _splines(obj: Any, _: Any) -> Iterator[Stroke]:
             points = ((1 - t) ** 3 * a + 3 * (1 - t) * t * ((1 - t) * b + t * c) + t**3 * d).reshape(-1, 3)
             points = points if spline.use_cyclic_u else np.vstack([points, knots[-1:]])
         else:
-            points = meshes.get(spline.points, "co", width=4)[:, :3]
+            points = arrays.get(spline.points, "co", width=4)[:, :3]
             for _ in range(
                 3 if spline.type == "NURBS" and len(points) > 2 else 0
             ):  # Corner cutting tends to a B-spline.
@@ -124,7 +124,7 @@ def _values(
 ) -> np.ndarray:
     attribute = owner.attributes.get(name)
     return (
-        meshes.get(attribute.data, key, dtype, width)
+        arrays.get(attribute.data, key, dtype, width)
         if attribute
         else np.full((count, width) if width > 1 else count, default, dtype)
     )
@@ -132,7 +132,7 @@ def _values(
 
 def _runs(owner: Any, offsets: Any) -> Iterator[tuple[int, slice, np.ndarray, bool, float]]:
     """Yield each curve's number, its range of points, the points, whether it is closed, and its width."""
-    ends = meshes.get(offsets, "value", np.int32)
+    ends = arrays.get(offsets, "value", np.int32)
     if len(ends) > 1:
         points, radii = (
             _values(owner, "position", ends[-1], 0, "vector", width=3),

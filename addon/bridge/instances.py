@@ -17,7 +17,7 @@ from ...engine.elements.grown import Grown
 from ...engine.elements.triangles import Triangles
 from ...engine.errors import SwatchworkError
 from ...engine.surface.mesh import dot, unit
-from . import materials, meshes, rendered
+from . import arrays, materials, meshes, rendered
 from .bindings import SURFACE
 from .meshes import Snapshot
 from .nodes import Graph, Value
@@ -46,12 +46,12 @@ def layer_mesh(
     )
 
     def store(key: str, values: np.ndarray) -> None:
-        meshes.set_attribute(
+        arrays.set_attribute(
             mesh, key, np.concatenate([values, np.zeros((len(corners), *values.shape[1:]), values.dtype)])
         )
 
-    meshes.set_attribute(mesh, "mark", np.append(np.full(len(grown), -1), owners))
-    meshes.set_attribute(mesh, materials.INK, np.vstack([np.zeros((len(grown), 4)), colours]))
+    arrays.set_attribute(mesh, "mark", np.append(np.full(len(grown), -1), owners))
+    arrays.set_attribute(mesh, materials.INK, np.vstack([np.zeros((len(grown), 4)), colours]))
     mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = materials.INK
     for key, values in {
         "source": grown.sources,

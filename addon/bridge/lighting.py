@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
 from ...engine.surface.mesh import unit
-from . import meshes, rendered, socket_bake
+from . import arrays, meshes, rendered, socket_bake
 from .meshes import Snapshot
 from .scratch import new_data, side_scene
 
@@ -82,5 +82,5 @@ def _bake(
                 )
             except RuntimeError as error:
                 raise SwatchworkError(f"Cycles could not measure the light. {str(error).strip()}") from error
-        baked = meshes.get(probes.data.color_attributes["Light"].data, "color", width=4)
+        baked = arrays.get(probes.data.color_attributes["Light"].data, "color", width=4)
     return np.nan_to_num(baked[:, :3] @ pixels.LUMA).reshape(-1, 3).mean(axis=1)

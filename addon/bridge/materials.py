@@ -6,10 +6,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
 from ...engine.raster import pixels
-from .. import ownership
 from .nodes import Graph, Value
 
 INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
@@ -133,16 +131,3 @@ def base_colour(material: Any) -> tuple[float, ...]:
             material.diffuse_color,
         )
     )
-
-
-def check_editable(obj: Any) -> None:
-    if obj.library or obj.override_library:
-        raise SwatchworkError(
-            f'"{obj.name}" is linked from another file, so its materials cannot be changed. Make it local first.'
-        )
-
-
-def follow_uv_map(material: Any, old: str, new: str) -> None:
-    """Make the nodes that name one UV map name another."""
-    for node in ownership.own_nodes(material.node_tree, lambda node: getattr(node, "uv_map", None) == old):
-        node.uv_map = new

@@ -12,11 +12,11 @@ from ...engine.errors import SwatchworkError
 from ...engine.raster import pixels
 from ...engine.surface.mesh import lengths, unit
 from ..errors import ModifierError
+from .arrays import get
 from .scratch import new_data, side_scene
 
 CHOSEN = "swatchwork_chosen"
 STANDS_FOR = "swatchwork_stands_for"
-_ATTRIBUTES = {1: ("FLOAT", "value"), 3: ("FLOAT_VECTOR", "vector"), 4: ("FLOAT_COLOR", "color")}
 
 
 @dataclass(frozen=True)
@@ -59,12 +59,6 @@ def check_mesh(obj: Any) -> None:
         raise SwatchworkError(
             f'"{getattr(obj, "name", obj)}" is not a mesh object. Select a mesh, or convert it to one.'
         )
-
-
-def get(items: Any, name: str, dtype: type = np.float32, width: int = 1) -> np.ndarray:
-    values: np.ndarray = np.empty(len(items) * width, dtype)
-    items.foreach_get(name, values)
-    return values.reshape(-1, width) if width > 1 else values
 
 
 @contextmanager
@@ -211,11 +205,3 @@ def make_mesh(name: str, vertices: np.ndarray, triangles: np.ndarray) -> Any:
         mesh.shade_flat()
     mesh.update(calc_edges=True)
     return mesh
-
-
-def set_attribute(owner: Any, name: str, values: np.ndarray, domain: str = "POINT") -> None:
-    """Store whole numbers, floats, vectors or colours on a mesh, curves or a drawing."""
-    whole = values.dtype.kind in "iu"
-    kind, key = ("INT", "value") if whole else _ATTRIBUTES[values.shape[1] if values.ndim > 1 else 1]
-    attribute = owner.attributes.get(name) or owner.attributes.new(name, kind, domain)
-    attribute.data.foreach_set(key, np.ascontiguousarray(values, np.int32 if whole else np.float32).ravel())

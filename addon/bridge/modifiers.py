@@ -9,7 +9,7 @@ from bpy.types import Modifier, Object
 
 from ...engine.errors import SwatchworkError
 from ..errors import ModifierError
-from . import meshes, rendered, slots
+from . import arrays, meshes, rendered, slots
 from .bindings import homes
 from .nodes import Graph
 from .scratch import side_scene
@@ -121,5 +121,5 @@ def _share_with(copy: Object, material: bpy.types.Material) -> float:
         return 1.0
     with meshes.evaluated(copy) as result:
         has = np.array([bool(other) and other.original == material for other in result.data.materials] or [False])
-        faces = meshes.get(result.data.loop_triangles, "material_index", np.int32).clip(0, len(has) - 1)
+        faces = arrays.get(result.data.loop_triangles, "material_index", np.int32).clip(0, len(has) - 1)
     return float(shape.areas[has[faces]].sum() / shape.areas.sum()) if shape.areas.any() else 1.0

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import LayerCollection, Object
 
 from .. import layers
-from . import meshes
+from . import arrays, meshes
 from .meshes import Fields, Snapshot
 from .scratch import new_data, side_scene
 
@@ -137,8 +137,8 @@ def _pieces(owners: dict[Object, Object]) -> Iterator[Piece]:
             continue
         mesh = item.object.data
         if mesh.as_pointer() not in known:
-            corners = meshes.get(mesh.loop_triangles, "vertices", np.int32, 3)
-            known[mesh.as_pointer()] = meshes.get(mesh.vertices, "co", width=3)[corners]
+            corners = arrays.get(mesh.loop_triangles, "vertices", np.int32, 3)
+            known[mesh.as_pointer()] = arrays.get(mesh.vertices, "co", width=3)[corners]
         if len(triangles := known[mesh.as_pointer()]):
             yield Piece(owners[maker], item.is_instance, triangles, np.array(item.matrix_world, float))
 

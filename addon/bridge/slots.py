@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from bpy.types import Material, Object
 
-from . import meshes
+from . import arrays
 
 KEY = "swatchwork_former_slots"
 
@@ -37,7 +37,7 @@ def shown(obj: Object) -> list[Material | None]:
 
 def indices(obj: Object) -> np.ndarray:
     """Return each face's slot. As in a render, a number past the last slot means the last."""
-    return meshes.get(obj.data.polygons, "material_index", np.int32).clip(0, max(len(obj.material_slots) - 1, 0))
+    return arrays.get(obj.data.polygons, "material_index", np.int32).clip(0, max(len(obj.material_slots) - 1, 0))
 
 
 def assign(obj: Object, material: Material, faces: np.ndarray | None = None, *, first: bool = False) -> None:
@@ -45,7 +45,7 @@ def assign(obj: Object, material: Material, faces: np.ndarray | None = None, *, 
     slots, former = _slots(obj), indices(obj)
     note_covered(material, shown(obj))
     if former.any():
-        meshes.set_attribute(obj.data, key_of(material), former, "FACE")
+        arrays.set_attribute(obj.data, key_of(material), former, "FACE")
     if faces is not None and not slots:
         slots.append(Slot(None))
     place = 0 if first else len(slots)
@@ -108,7 +108,7 @@ def _beneath(obj: Object, material: Material) -> np.ndarray:
 
 def _entries(obj: Object, material: Material) -> np.ndarray:
     attribute = obj.data.attributes.get(key_of(material))
-    return meshes.get(attribute.data, "value", np.int32) if attribute else np.zeros(len(obj.data.polygons), np.int32)
+    return arrays.get(attribute.data, "value", np.int32) if attribute else np.zeros(len(obj.data.polygons), np.int32)
 
 
 def _places(obj: Object, material: Material) -> np.ndarray:
@@ -143,7 +143,7 @@ def _see_through(obj: Object, upper: Material, leaving: np.ndarray, beneath: np.
             places = np.append(places, place)
         entries[affected & (beneath == place)] = (places == place).argmax()
     if affected.any():
-        meshes.set_attribute(obj.data, key_of(upper), entries, "FACE")
+        arrays.set_attribute(obj.data, key_of(upper), entries, "FACE")
 
 
 def _slots(obj: Object) -> list[Slot]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...engine.elements.draping import Fills, Lines
 from ...engine.errors import SwatchworkError
-from . import materials, meshes
+from . import arrays, materials, meshes
 from .nodes import Graph
 
 TUBE_SIDES = 6
@@ -20,9 +20,9 @@ def curves(name: str, lines: Lines) -> Any:
         # Never through the "curve_type" attribute: Blender would keep its old count of each type, and crash.
         if hasattr(data, "set_types"):
             data.set_types(type="POLY")
-        meshes.set_attribute(data, "position", lines.points)
-        meshes.set_attribute(data, "radius", np.repeat(lines.radii, lines.counts))
-        meshes.set_attribute(data, materials.INK, np.repeat(materials.linear(lines.colours), lines.counts, axis=0))
+        arrays.set_attribute(data, "position", lines.points)
+        arrays.set_attribute(data, "radius", np.repeat(lines.radii, lines.counts))
+        arrays.set_attribute(data, materials.INK, np.repeat(materials.linear(lines.colours), lines.counts, axis=0))
     return data
 
 
@@ -51,7 +51,7 @@ def tube_group(name: str, material: Any, fills: Any) -> Any:
 def fill_mesh(name: str, fills: Fills, lift: float) -> Any:
     corners = (fills.corners + lift * fills.normals).reshape(-1, 3)
     mesh = meshes.make_mesh(name, corners, np.arange(len(corners)).reshape(-1, 3))
-    meshes.set_attribute(mesh, materials.INK, np.repeat(materials.linear(fills.colours), 3, axis=0))
+    arrays.set_attribute(mesh, materials.INK, np.repeat(materials.linear(fills.colours), 3, axis=0))
     return mesh
 
 
@@ -80,16 +80,16 @@ def grease_pencil(name: str, lines: Lines, lift: float) -> tuple[Any, Any]:
             np.repeat(lines.radii, lines.counts),
             np.repeat(materials.linear(lines.colours), lines.counts, axis=0),
         )
-        meshes.set_attribute(drawing, "position", lines.points + (lift + radii[:, None]) * lines.normals)
-        meshes.set_attribute(drawing, "radius", radii)
-        meshes.set_attribute(drawing, "opacity", colours[:, 3])
-        meshes.set_attribute(drawing, "vertex_color", np.column_stack([colours[:, :3], np.ones(len(colours))]))
-        meshes.set_attribute(
+        arrays.set_attribute(drawing, "position", lines.points + (lift + radii[:, None]) * lines.normals)
+        arrays.set_attribute(drawing, "radius", radii)
+        arrays.set_attribute(drawing, "opacity", colours[:, 3])
+        arrays.set_attribute(drawing, "vertex_color", np.column_stack([colours[:, :3], np.ones(len(colours))]))
+        arrays.set_attribute(
             drawing,
             "fill_color",
             np.column_stack([materials.linear(lines.fills)[:, :3], np.ones(len(filled))]),
             "CURVE",
         )
-        meshes.set_attribute(drawing, "fill_opacity", lines.fills[:, 3], "CURVE")
-        meshes.set_attribute(drawing, "fill_id", np.cumsum(filled) * filled, "CURVE")
+        arrays.set_attribute(drawing, "fill_opacity", lines.fills[:, 3], "CURVE")
+        arrays.set_attribute(drawing, "fill_id", np.cumsum(filled) * filled, "CURVE")
     return data, material

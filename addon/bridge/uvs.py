@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ...engine.errors import SwatchworkError
 from ...engine.surface import atlas
-from . import meshes, modifiers, rendered
+from . import arrays, meshes, modifiers, rendered
 from .meshes import Fields, Snapshot
 
 NAME = "Swatchwork UV"
@@ -69,7 +69,7 @@ def unwrapped(obj: Object, choices: list[np.ndarray | None], fields: Fields, in_
         for angle in ANGLE_LIMITS:
             _project(copy, name, choices[-1], angle)
             if isinstance(found := _read(copy, name, fields), Unwrapped):
-                found.new_uvs = meshes.get(copy.data.uv_layers[name].uv, "vector", width=2)
+                found.new_uvs = arrays.get(copy.data.uv_layers[name].uv, "vector", width=2)
                 told = f'"{obj.name}" {faults[0]}, so it was given the UV map "{NAME}". Its own maps are unchanged.'
                 found.notes.insert(0, told)
                 return found
@@ -129,7 +129,7 @@ def _project(copy: Object, name: str, faces: np.ndarray | None, angle: float) ->
     mesh = copy.data
     mesh.uv_layers.active = mesh.uv_layers[name]
     # The unwrap measures the mesh as stored, so the object's scale is put into it for the moment.
-    positions = meshes.get(mesh.vertices, "co", width=3)
+    positions = arrays.get(mesh.vertices, "co", width=3)
     scaled = positions * np.abs(copy.matrix_world.to_scale())
     mesh.vertices.foreach_set("co", np.float32(scaled / max(np.ptp(scaled, axis=0).max(), 1e-30)).ravel())
     for items in (mesh.vertices, mesh.edges, mesh.polygons):
@@ -138,7 +138,7 @@ def _project(copy: Object, name: str, faces: np.ndarray | None, angle: float) ->
     if faces is not None:
         mesh.polygons.foreach_set("select", faces)
     bpy.context.scene.tool_settings.mesh_select_mode = (False, False, True)
-    shape = mesh.shape_keys and [meshes.get(key.data, "co", width=3) for key in mesh.shape_keys.key_blocks]
+    shape = mesh.shape_keys and [arrays.get(key.data, "co", width=3) for key in mesh.shape_keys.key_blocks]
     bpy.ops.object.mode_set(mode="EDIT")
     try:
         with bpy.context.temp_override(edit_object=copy):

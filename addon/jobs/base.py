@@ -116,7 +116,7 @@ class Job:
             self.obj = modifiers.applied_copy(self.original)
 
     def _check_takes_material(self, whole: bool = True) -> None:
-        materials.check_editable(self.obj)
+        ownership.check_editable(self.obj)
         if self.earlier is None and whole:
             self._first_slot = modifiers.needs_first_slot(self.obj, self.notes)
 
@@ -165,7 +165,7 @@ class Job:
             old = layers.parts(material)
             ownership.repoint(material.node_tree, {old[key]: parts[key] for key in old.keys() & parts.keys()})
             if self._uv_map_in_use() != uv_map:
-                materials.follow_uv_map(material, self._uv_map_in_use(), uv_map)
+                ownership.follow_uv_map(material, self._uv_map_in_use(), uv_map)
         material[layers.SHAPE], material.swatchwork.uv_map = shape, uv_map
         if "swatch color" in self.reader.sources:
             material.diffuse_color = materials.mean_colour(self.reader.sources["swatch color"].pixels)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engine.errors import SwatchworkError
 from .. import work
-from ..bridge import materials, meshes, slots, surfaces, swatches, uvs
+from ..bridge import arrays, materials, meshes, slots, surfaces, swatches, uvs
 from ..settings import WrapSettings
 from .base import Job, Result
 
@@ -25,7 +25,7 @@ class WrapJob(Job):
             if settings.shading == "LIVE":
                 raise SwatchworkError("A wrapped image cannot follow a live light. Mix by Scene Lights instead.")
         self.faces = self._chosen_faces()
-        choices = self._face_choices() if self.faces is None else [self.faces]
+        choices: list[np.ndarray | None] = self._face_choices() if self.faces is None else [self.faces]
         wanted = surfaces.wanted_fields(settings, mixing)
         self.unwrapped = uvs.unwrapped(self.obj, choices, wanted, self._uv_map_in_use())
         self.notes += self.unwrapped.notes
@@ -51,7 +51,7 @@ class WrapJob(Job):
         faces = (
             slots.faces_of(self.obj, self.earlier)
             if self.earlier
-            else meshes.get(self.obj.data.polygons, "select", bool)
+            else arrays.get(self.obj.data.polygons, "select", bool)
         )
         if not faces.any():
             raise SwatchworkError(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import fft, optimize
+from scipy import fft
 
 from .. import validate
 from . import pixels
@@ -101,6 +101,8 @@ def _fit(planes: np.ndarray, frequencies: np.ndarray) -> tuple[np.ndarray, np.nd
 
 def _refine(planes: np.ndarray, mixing: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """Return the `basis` whose frequencies, `mixing @ basis`, leave the least squared error."""
+    from scipy import optimize  # Slow to load, and it can keep the bpy module from exiting.
+
     size = np.array(planes.shape[1::-1])
     y, x = np.indices(planes.shape[:2])
     energy = ((planes - planes.mean(axis=(0, 1))) ** 2).sum() + 1e-12

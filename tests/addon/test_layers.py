@@ -9,6 +9,7 @@ import pytest
 import samples
 
 from swatchwork.addon import api
+from swatchwork.addon.settings import FORMAT_VERSION
 
 JOBS = {
     "texture": ("texture", {"size": (48, 48), "effort": 0.1}),
@@ -85,8 +86,9 @@ def test_a_layer_from_a_newer_version_is_not_misread(floor, discs_file):
         api.new_seed(layer)
 
 
-def test_format_1_opens_whole_renders_and_regenerates():
-    bpy.ops.wm.open_mainfile(filepath=str(samples.FIXTURES / "format-1.blend"))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_opens_whole_renders_and_regenerates(version):
+    bpy.ops.wm.open_mainfile(filepath=str(samples.FIXTURES / f"format-{version}.blend"))
     layers = {job: api.layers_of(bpy.data.objects[job])[0] for job in ("texture", "wrap", "endless", "grow")}
     stored = {job: api.settings_of(layer) for job, layer in layers.items()}
     assert [(own["seed"], own["source"]) for own in stored.values()] == [(seed, "FILE") for seed in (1, 2, 3, 4)]

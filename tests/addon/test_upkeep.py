@@ -103,7 +103,7 @@ def test_faces_get_their_materials_back_after_a_slot_edit(edit, expected, grid, 
         grid.active_material = bpy.data.materials.new("pink")
     api.remove(layer)
     assert blend.face_materials(grid) == expected * 2
-    assert not [name for name in grid.data.attributes.keys() if "swatchwork" in name] and not grid.data.swatchwork_names
+    assert not [one for one in grid.data.attributes if "swatchwork" in one.name] and not grid.data.swatchwork_names
 
 
 @pytest.mark.parametrize("order", [(0, 1), (1, 0)])

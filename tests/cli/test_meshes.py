@@ -95,3 +95,15 @@ def test_an_unreadable_mesh_is_named(name, command, discs_file, write):
 def test_without_bpy_the_message_says_what_to_install(process, discs_file, ball):
     running = process("grow", discs_file, ball, "-o", "out.png", first="sys.modules['bpy'] = None")
     assert '"blender" extra' in running.communicate()[0] and running.returncode == 1
+
+
+def test_wrap_names_a_modifier_in_its_way_and_works_on_an_applied_copy(command, blobs_file, tmp_path):
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.ops.mesh.primitive_cube_add()
+    bpy.context.object.modifiers.new("Remesh", "REMESH").voxel_size = 0.4
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "rock.blend"))
+    words = ("wrap", blobs_file, "rock.blend", "-o", "out.png", "--size", 64, "--scale", 4)
+    refusal = command(*words, status=1)
+    assert "Remesh modifier" in refusal and "--applied-copy" in refusal and not Path("out.png").exists()
+    command(*words, "--applied-copy")
+    assert read(tmp_path / "out.png").std() > 10 and gltf("out_mesh.glb")["accessors"][0]["count"] > 100
