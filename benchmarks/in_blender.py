@@ -36,7 +36,7 @@ def prepare(swatch: str | None, drawing: str | None, mesh: str | None, uv_mesh: 
     shutil.copyfile(drawing or gallery.path("stipple"), "drawing.svg")
     shape = meshes.snapshot(_model(mesh))
     np.savez("mesh.npz", vertices=shape.vertices, faces=shape.faces)
-    shape = uvs.unwrapped(_model(uv_mesh), None).snapshot
+    shape = uvs.unwrapped(_model(uv_mesh), [None], meshes.NO_FIELDS).snapshot
     np.savez("uv_mesh.npz", vertices=shape.vertices, faces=shape.faces, uvs=np.asarray(shape.uvs))
 
 
