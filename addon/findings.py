@@ -26,7 +26,7 @@ _RELEVANT = (
     "count",
     "amount",
 )
-LARGEST_MESH = 400_000
+LARGEST_MESH = 400_000  # Faces: reading a larger one would make the panel stutter.
 
 
 @dataclass

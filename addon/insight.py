@@ -18,8 +18,9 @@ from .jobs.base import SWATCHES_ACROSS
 from .jobs.endless import LARGEST_AUTO_SCALE
 from .settings import GrowSettings
 
-PICTURE = 256
-PREVIEW_SWATCH, PREVIEW_ELEMENTS = 112, 900
+PICTURE = 256  # Pixels across, the largest that the panel shows.
+PREVIEW_SWATCH = 112  # Pixels, so that a preview takes under a second,
+PREVIEW_ELEMENTS = 900  # and elements.
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-REPORT_EVERY = 0.05
+REPORT_EVERY = 0.05  # Seconds; more often than the panel looks.
 
 
 class Worker:

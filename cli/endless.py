@@ -18,8 +18,8 @@ from ..engine.surface.atlas import FIRST_UDIM
 from . import console, images, swatches
 
 SUFFIX = ".endless"
-PRINT_DPI = 300
-MOST_TILES = 1_000_000
+PRINT_DPI = 300  # For a physical size with no resolution given.
+MOST_TILES = 1_000_000  # More files than this is a mistyped number.
 Box = tuple[int, int, int, int]
 
 

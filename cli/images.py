@@ -20,8 +20,9 @@ DEPTHS = {".png": 2, ".tif": 4, ".tiff": 4, ".exr": 4, ".jpg": 1, ".jpeg": 1, ".
 """The most bytes a channel that each format holds."""
 TILED = (".tif", ".tiff", ".exr")
 LONGEST_SIDE = {".webp": 16383, ".jpg": 65500, ".jpeg": 65500}
-TILE = 256
+TILE = 256  # Pixels across a streamed file's tiles, as most viewers expect.
 _COMPRESSION = {".jpg": "jpeg:95", ".jpeg": "jpeg:95", ".webp": "lossless:70"}
+RANGE_SLACK = 0.002  # Half an 8-bit step: clipping no more than this loses nothing.
 
 
 def read_image(path: Path, kind: str = "color") -> np.ndarray:
@@ -152,7 +153,11 @@ def _losses(given: np.ndarray, stored: np.ndarray, path: Path) -> set[str]:
     found = set()
     if pixels.has_alpha(given) and not pixels.has_alpha(stored) and pixels.to_float(given[..., -1]).min() < 1:
         found.add(f"{path.name} cannot hold alpha; write PNG to keep it.")
-    if given.dtype.kind == "f" and stored.dtype.kind == "u" and (given.min() < -0.002 or given.max() > 1.002):
+    if (
+        given.dtype.kind == "f"
+        and stored.dtype.kind == "u"
+        and (given.min() < -RANGE_SLACK or given.max() > 1 + RANGE_SLACK)
+    ):
         found.add(f"Values outside 0 to 1 were clipped in {path.name}; write EXR to keep them.")
     return found
 

@@ -21,7 +21,7 @@ from ..engine.formats import image_header
 from . import console
 
 SCENE_SUFFIXES = (".blend", ".glb", ".gltf")
-SHARP_ANGLE = radians(40)
+SHARP_ANGLE = radians(40)  # For files with no normals: a sharper edge is meant to be one.
 
 
 def open_mesh(path: Path, name: str | None) -> Any:

@@ -16,6 +16,7 @@ from .scenes import blender_errors
 VIEW = (0.25, -1.0, 0.3)
 PAPER, BACKDROP = (0.93, 0.9, 0.83), (0.5, 0.52, 0.55)
 SUN_STRENGTH = 3.0
+FLAT = 0.05  # A model this thin against its size is seen face on.
 
 
 def add_object(name: str, data: Any) -> Any:
@@ -53,7 +54,7 @@ def frame(obj: Any, view: Sequence[float] = VIEW) -> Any:
     shape, render = meshes.snapshot(obj), bpy.context.scene.render
     points, away = shape.vertices + shape.origin, np.divide(view, np.linalg.norm(view))
     extent, centre = np.ptp(points, axis=0), (points.min(axis=0) + points.max(axis=0)) / 2
-    if extent.min() < 0.05 * extent.max():
+    if extent.min() < FLAT * extent.max():
         away = np.copysign(np.eye(3)[extent.argmin()], away)
     radius = float(np.linalg.norm(points - centre, axis=1).max())
     camera = add_camera(centre + away * radius, centre)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from .errors import SwatchworkError
 
 IN_FLIGHT = 16  # Results wait in memory until their turn, so only so many jobs are out at once.
-MOST_RESTARTS = 2
+MOST_RESTARTS = 2  # A job that kills its worker every time must end in an error.
 Result = TypeVar("Result")
 
 

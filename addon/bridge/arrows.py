@@ -14,8 +14,8 @@ from ..settings import SurfaceSettings
 from . import bindings, meshes, surfaces
 from .scratch import new_data, object_mode
 
-COUNT = 1200
-COLOUR = (1.0, 0.25, 0.02, 1.0)
+COUNT = 1200  # Enough to read the flow, and few enough to tell apart.
+COLOUR = (1.0, 0.25, 0.02, 1.0)  # Orange, which stands out on the viewport's grey.
 # An arrow along y: a shaft of two triangles and a head.
 OUTLINE = np.array(
     [

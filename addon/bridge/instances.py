@@ -23,7 +23,7 @@ from .meshes import Snapshot
 from .nodes import Graph, Value
 
 LIFT = 0.03  # In spacings: how far flat marks ride above the surface.
-LAYER_LIFT = 0.004
+LAYER_LIFT = 0.004  # In spacings, for each of a mark's shapes, so that the upper one shows.
 
 
 def shapes_to_bind(obj: Any, grown_on: Snapshot) -> list[Snapshot]:

@@ -14,10 +14,10 @@ from . import arrays, meshes, rendered, socket_bake
 from .meshes import Snapshot
 from .scratch import new_data, side_scene
 
-MOST_PROBES = 45_000
+MOST_PROBES = 45_000  # More would hold the window for seconds.
 SAMPLES = 8  # For each of a probe's three corners.
 OCCLUSION_REACH = 0.15  # Of the square root of the area.
-LIFT = 2e-4
+LIFT = 2e-4  # Of the object's size: clear of its own faces.
 
 
 def measure(obj: Any, shape: Snapshot, points: np.ndarray, normals: np.ndarray, occlusion: bool) -> np.ndarray:

@@ -15,7 +15,7 @@ from .nodes import Graph
 from .scratch import side_scene
 
 HARMLESS = ("SUBSURF", "MULTIRES", "ARMATURE")  # They keep every face's material and UVs.
-NEARLY_ALL = 0.99
+NEARLY_ALL = 0.99  # Of the area: the rest is rounding, or a sliver.
 
 
 def reshaping(obj: Object) -> list[Modifier]:

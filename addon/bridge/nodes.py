@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-COLUMN, ROW = 220, 190
+COLUMN, ROW = 220, 190  # A node's room in the editor.
 
 
 class Graph:

@@ -10,7 +10,7 @@ from ...engine.errors import SwatchworkError
 from . import arrays, materials, meshes
 from .nodes import Graph
 
-TUBE_SIDES = 6
+TUBE_SIDES = 6  # Round enough at a pen's width.
 
 
 def curves(name: str, lines: Lines) -> Any:

@@ -16,7 +16,7 @@ from .meshes import Fields, Snapshot
 from .swatches import Reader
 
 SHADING_CELLS = 12_000  # A surface is refined to about this many squares, to hold shadows.
-IMAGE_CELLS = 60_000
+IMAGE_CELLS = 60_000  # An image has finer detail than light has.
 CREASE = 0.85  # A vertex whose corners' normals agree less than this is lit once for each side.
 
 

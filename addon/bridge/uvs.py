@@ -13,8 +13,8 @@ from . import arrays, meshes, modifiers, rendered
 from .meshes import Fields, Snapshot
 
 NAME = "Swatchwork UV"
-MOST_UV_MAPS = 8
-ISLAND_MARGIN = 0.008
+MOST_UV_MAPS = 8  # Blender's limit.
+ISLAND_MARGIN = 0.008  # Of the image: room for the first few mipmaps.
 # In degrees. A projected island can overlap itself, as on a knot or a screw; smaller ones seldom do.
 # Zero gives each face an island of its own.
 ANGLE_LIMITS = (60, 40, 20, 0)

@@ -36,7 +36,9 @@ from ..bridge.bindings import MODIFIER
 from ..settings import GrowSettings
 from .base import Job, Result
 
-FEWEST, MOST, OBJECT_COUNT = 2500, 60_000, 2500
+FEWEST = 2500  # Marks by default: fewer do not read as shading,
+MOST = 60_000  # and more make the viewport slow.
+OBJECT_COUNT = 2500  # Objects by default.
 # Of the square root of the area: by default, marks come out no thicker and no longer than this.
 INK_WIDTH, MARK_LENGTH = 0.0017, 0.03
 

@@ -12,7 +12,7 @@ from ..errors import ModifierError
 from ..running import Offer, Running, state
 from ..worker import Worker
 
-POLL_EVERY = 0.1
+POLL_EVERY = 0.1  # Seconds; a result then seems to come at once.
 _EMPTY = {
     "FILE": ("path", "a swatch file"),
     "IMAGE": ("image", "an image"),
@@ -20,6 +20,7 @@ _EMPTY = {
     "OBJECT": ("drawing", "a drawing"),
     "COLLECTION": ("collection", "a collection"),
 }
+VISIBLE_PROGRESS = 0.02  # Redrawing takes time from the worker, so it waits for this much.
 
 
 def target(context: Any, job: str) -> Any:
@@ -112,8 +113,7 @@ class JobOperator:
         try:
             current.job.check_alive()
             if current.worker.running or _busy(context):
-                # Redrawing takes time from the worker, so it waits for a visible change.
-                if (progress := current.worker.progress) >= current.progress + 0.02:
+                if (progress := current.worker.progress) >= current.progress + VISIBLE_PROGRESS:
                     current.progress = progress
                     _show_progress(context, current)
                 return {"PASS_THROUGH"}

@@ -9,7 +9,7 @@ from ..operators.run import obstacle, target
 from ..running import state
 
 JOB_ICONS = {"texture": "TEXTURE", "wrap": "MOD_SHRINKWRAP", "endless": "MOD_ARRAY", "grow": "OUTLINER_OB_POINTCLOUD"}
-THUMBNAIL = 5.0
+THUMBNAIL = 5.0  # In rows of the panel.
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:

@@ -7,11 +7,12 @@ import numpy as np
 from . import planar
 from .shapes import Shape
 
-BINS = 5
+BINS = 5  # The thesis divides each feature's range into this many.
 SMALL_CLASS = 12  # An area bin with no more than this is not divided further.
 # The thesis's normalizing constants, but for orientation, which here wraps around properly.
 AREA_UNIT, ELONGATION_UNIT, CROSSINGS_UNIT = 0.05, 3.0, 10.0
 LEAST_BIN = 0.12  # Differences finer than this are a hand's wobble, not a kind of mark.
+SAME_KIND = 0.7  # Of a bin's width: two neighbouring bins that span less hold one kind of mark.
 
 
 def features(shapes: Sequence[Shape], page_area: float) -> np.ndarray:
@@ -66,6 +67,6 @@ def _histogram(values: np.ndarray, least_width: float) -> np.ndarray:
     # A bin's edge may fall in the middle of a tight group, which then stays together.
     for label in range(BINS - 1, 0, -1):
         both = values[(bins == label) | (bins == label - 1)]
-        if len(both) and np.ptp(both) < 0.7 * width:
+        if len(both) and np.ptp(both) < SAME_KIND * width:
             bins[bins == label] = label - 1
     return bins

@@ -12,7 +12,7 @@ from .grown import Grown
 from .shapes import Shape
 from .triangles import triangulate
 
-CHUNK = 300_000
+CHUNK = 300_000  # Points walked at once, which bounds the scratch memory.
 SMALL_MARK = 0.45  # In spacings: a mark of less radius than this lies flat enough as it is.
 MOST_LIFT = 0.3  # Of its radius.
 MOST_STEPS = 12  # Along one element, between the points that are laid out from its centre.

@@ -10,6 +10,8 @@ from ..surface.mesh import Mesh, dot, lengths, phase
 from . import planar
 
 OPPOSED = -0.5  # Normals this unlike belong to the two sides of a thin part.
+PARALLEL = 0.9  # Normals that agree this well may belong to two sheets, one above the other.
+RISING = 0.9  # An offset that climbs this much along the two normals' sum has left its sheet.
 
 
 @dataclass
@@ -160,7 +162,7 @@ def relate(ground: Ground, a: Spots, i: np.ndarray, b: Spots, j: np.ndarray) -> 
     mine, theirs = a.normals.take(i, axis=0), b.normals.take(j, axis=0)
     facing, distances = dot(mine, theirs), lengths(offsets)
     # On one smooth sheet an offset is square to the mean normal. Between stacked sheets it is not.
-    stacked = (facing > 0.9) & (np.abs(dot(offsets, mine + theirs)) > 0.9 * distances + 1e-6)
+    stacked = (facing > PARALLEL) & (np.abs(dot(offsets, mine + theirs)) > RISING * distances + 1e-6)
     flat = dot(offsets, a.rights.take(i, axis=0)) + 1j * dot(offsets, a.ups.take(i, axis=0))
     return flat * (distances / (np.abs(flat) + np.float32(1e-12))), (facing > OPPOSED) & ~stacked
 

@@ -19,7 +19,13 @@ LARGEST_GROUP = 0.4  # Of the page: an artist's group any larger is a layer.
 LARGEST_ELEMENT = 0.75  # Touching strokes that span more are a network, not a mark.
 PAIR_SPACING = 0.55  # Of a bar's length.
 CLUSTER_CONTRAST = 2.4  # Gaps between clusters are at least this many times those inside them.
-MOST_SAMPLES = 300_000
+MOST_SAMPLES = 300_000  # Points along all outlines, which bounds the search for contacts.
+WHOLE_PAGE = 0.99  # A lone motif that spans this much runs on into the next tile.
+SAMPLING_SLACK = 0.25  # Of the step between samples: gaps measured from them come out this much too wide.
+PAIR_OFFSET = 0.25  # Of a bar's length: how far its partner may be slid along it.
+PAIR_SINE = 0.25  # And how far from parallel,
+PAIR_LOG_RATIO = 0.4  # or from the same length.
+PAIRED_SHARE = 0.6  # If fewer of the bars have a partner, the pairs are chance.
 
 
 @dataclass(frozen=True)
@@ -87,7 +93,7 @@ class _Sets:
 
     def is_network(self, members: list[int], period: complex) -> bool:
         # One motif that fills its own page is a mark, unless it runs on into the next tile.
-        return self.span(members, period) > (0.99 if len(self.members) == 1 else LARGEST_ELEMENT)
+        return self.span(members, period) > (WHOLE_PAGE if len(self.members) == 1 else LARGEST_ELEMENT)
 
     def shapes(self, members: list[int]) -> list[Shape]:
         return [
@@ -116,7 +122,7 @@ class _Ink:
             2 * np.quantile(self.pens, 0.99) + max(border_slack, self.step), output_type="ndarray"
         )
         a, b, gaps, shifts = self.gaps(*near.T)
-        touching = gaps <= np.where(shifts != 0, border_slack, slack) + 0.25 * self.step
+        touching = gaps <= np.where(shifts != 0, border_slack, slack) + SAMPLING_SLACK * self.step
         return list(zip(a[touching].tolist(), b[touching].tolist(), shifts[touching].tolist(), strict=True))
 
     def ends_on_another(self, index: int, piece: Shape, slack: float) -> bool:
@@ -266,16 +272,14 @@ def _join_pairs(sets: _Sets, period: complex) -> None:
     ]
     offsets = planar.shortest(centres[near] - centres[bars, None], period)
     local = offsets * np.exp(-1j * angles[bars, None]) / lengths[bars, None]
-    beside = (
-        (np.abs(local.real) < 0.25)
-        & (np.abs(local.imag) < PAIR_SPACING)
-        & (np.abs(np.sin(angles[near] - angles[bars, None])) < 0.25)
-    )
-    beside &= np.abs(np.log(lengths[near] / lengths[bars, None])) < 0.4
+    abreast = (np.abs(local.real) < PAIR_OFFSET) & (np.abs(local.imag) < PAIR_SPACING)
+    parallel = np.abs(np.sin(angles[near] - angles[bars, None])) < PAIR_SINE
+    as_long = np.abs(np.log(lengths[near] / lengths[bars, None])) < PAIR_LOG_RATIO
+    beside = abreast & parallel & as_long
     partners, rows = np.full(len(groups), -1), np.flatnonzero(beside.sum(axis=1) == 1)
     partners[bars[rows]] = near[rows, beside[rows].argmax(axis=1)]
     couples = [(a, b) for a, b in enumerate(partners) if a < b and partners[b] == a]
-    if 2 * len(couples) >= 0.6 * len(bars):
+    if 2 * len(couples) >= PAIRED_SHARE * len(bars):
         for a, b in couples:
             direct, first, second = centres[b] - centres[a], groups[a][0], groups[b][0]
             sets.join(

@@ -20,7 +20,7 @@ from .rules import Rules
 # In spacings. A regular pattern takes small patches, which follow a turning field.
 PATCH, REGULAR_PATCH, VISIBILITY = 3.6, 2.2, 2.0
 THINNEST_SPREAD = 0.12  # Below this density, spacing stops growing and elements are left out.
-SMALLEST_SIZE = 0.05
+SMALLEST_SIZE = 0.05  # A size field is held above this, or the count would have no bound.
 
 
 def grow_on_mesh(

@@ -14,17 +14,27 @@ from .rules import Rules
 from .settling import settle
 
 REUSE_WEIGHT = 0.12  # The thesis adds log(1 + uses) unweighted, which drowns the match.
-ELEMENTS_PER_START = 1500
-SEEDS_PER_PATCH = 8
+ELEMENTS_PER_START = 1500  # Many starts give each pass a long front to work on.
+SEEDS_PER_PATCH = 8  # Enough to surround a patch; more would only be thrown away.
 TERRITORY_SLACK = 0.35  # In spacings: how far a patch may reach into an older one.
 PATCH_SLACK = 0.85  # Elements of one patch fitted in the swatch; only a bend brings them closer.
 REGULAR_SLACK = 0.94  # A regular pattern has no slack of its own, so a bend would strip it.
 CONTINUATION = 0.03  # A match this good only continues the patch beside it.
-REGULAR_SHORTFALL = 0.93
-BATCH = 3000
-FILL_ROUNDS = 6
-NEAREST_FEW = 4
+REGULAR_SHORTFALL = 0.93  # A regular pattern is filled to this share of its count.
+BATCH = 3000  # Seeds matched at once, which bounds the scratch memory.
+FILL_ROUNDS = 6  # Later rounds find almost no holes.
+NEAREST_FEW = 4  # Neighbours tested first, since most proposals fail against them.
 SHRINKINGS = (0.78, 0.55)  # The sizes at which an element that does not fit is tried again.
+TIE_NOISE = 0.01  # Added to matches, so that equal candidates are taken in turn.
+MATCH_NOISE = 0.1  # Of the best match's cost: near-equal sources all get their chance.
+RARE_CLASS = 24  # A class with fewer members offers a seed no choice.
+SEED_DISTANCE = 1.7  # In patch radii: seeds of one pass are far enough apart not to disturb each other.
+PACKED, PACKED_GAP = 0.99, 0.1  # Spread below this share of their size, elements need only this share of their gap.
+PROBES_AT_ONCE = 200_000  # Bounds the memory of the search for holes.
+LIKELY_HOLE, HOLE = 0.72, 0.7  # Of the swatch's widest hole: worth climbing into, and worth a try.
+GLARING_HOLE, GLARING_REGULAR_HOLE = 1.1, 1.25  # A hole this wide is filled even if the count is met.
+CLIMB_STEP = 0.22  # Of the swatch's widest hole: small enough to stay inside one.
+SETTLING_REACH = 0.3  # In spacings: the most that settling brings two elements closer.
 
 
 class Growth:
@@ -69,7 +79,8 @@ class Growth:
             if not len(seeds):
                 break
             # The oldest go first, as in the thesis's queue, which keeps the front round.
-            chosen = self._apart(seeds, (1.0 if self.regular else 1.7) * rules.patch, ages + self.rng.random(len(ages)))
+            distance = (1.0 if self.regular else SEED_DISTANCE) * rules.patch
+            chosen = self._apart(seeds, distance, ages + self.rng.random(len(ages)))
             chosen &= np.cumsum(chosen) <= BATCH
             new, new_sources = self._lay_patches(seeds[chosen], self._match(seeds[chosen], sources[chosen]))
             seeds, sources = Spots.join([seeds[~chosen], new]), np.append(sources[~chosen], new_sources)
@@ -77,11 +88,7 @@ class Growth:
 
     def _apart(self, spots: Spots, distance: float, priority: np.ndarray) -> np.ndarray:
         """Choose spots that are at least `distance` from one another, by priority."""
-        i, j = (
-            tree_of(self.ground, spots.points)
-            .query_pairs(distance * float(spots.spreads.max()), output_type="ndarray")
-            .T
-        )
+        i, j = self._pairs(spots, distance * float(spots.spreads.max()))
         offsets, same_side = relate(self.ground, spots, i, spots, j)
         close = same_side & (np.abs(offsets) < distance * np.minimum(spots.spreads[i], spots.spreads[j]))
         return independent(i[close], j[close], priority)
@@ -96,16 +103,14 @@ class Growth:
         offsets[rows, columns] = flat / seeds.spreads[rows]
         classes[rows, columns] = rules.classes[self.elements.sources[near]]
         visible[rows, columns] = same_side & (np.abs(offsets[rows, columns]) <= rules.visibility)
-        reuse = (REUSE_WEIGHT * np.log((self.uses + 1) / (self.uses.mean() + 1)) * (not self.regular)).astype(
-            np.float32
-        )
-        extra = reuse[rules.candidates] + self.rng.random((len(seeds), len(rules.candidates)), np.float32) * np.float32(
-            0.01
-        )
+        overuse = np.log((self.uses + 1) / (self.uses.mean() + 1))
+        reuse = (REUSE_WEIGHT * overuse * (not self.regular)).astype(np.float32)
+        noise = self.rng.random((len(seeds), len(rules.candidates)), np.float32) * np.float32(TIE_NOISE)
+        extra = reuse[rules.candidates] + noise
         if predicted is None:
             return rules.candidates[rules.shortlist(offsets, classes, visible, 3 * extra)]
         # A rare class offers no choice, so its seeds may become anything.
-        bound = np.bincount(rules.classes)[rules.classes[predicted]] >= (1 if self.regular else 24)
+        bound = np.bincount(rules.classes)[rules.classes[predicted]] >= (1 if self.regular else RARE_CLASS)
         extra += (rules.classes[predicted][:, None] != rules.classes[rules.candidates]) & bound[:, None]
         options = np.column_stack([predicted, rules.candidates[rules.shortlist(offsets, classes, visible, extra)]])
         costs = rules.dissimilarity(offsets, classes, visible, options)
@@ -114,7 +119,7 @@ class Growth:
         else:
             # Carrying straight on always matches best, and would only tile the swatch.
             costs += ((costs < CONTINUATION) | (options == predicted[:, None])) + reuse[options]
-            costs += 0.1 * np.abs(costs).min(axis=1, keepdims=True) * self.rng.random(costs.shape)
+            costs += MATCH_NOISE * np.abs(costs).min(axis=1, keepdims=True) * self.rng.random(costs.shape)
         return options[np.arange(len(options)), costs.argmin(axis=1)]
 
     def _lay_patches(self, seeds: Spots, sources: np.ndarray) -> tuple[Spots, np.ndarray]:
@@ -159,20 +164,17 @@ class Growth:
 
     def _add_apart(self, spots: Spots, sources: np.ndarray, patches: np.ndarray, priority: np.ndarray) -> np.ndarray:
         """Add as many spots as keep the rules among themselves, and return which."""
-        i, j = tree_of(self.ground, spots.points).query_pairs(self._reach(spots), output_type="ndarray").T
-        clashing = self._clash(
-            spots,
-            i,
-            sources[i],
-            spots,
-            j,
-            sources[j],
-            np.where(patches[i] == patches[j], PATCH_SLACK, REGULAR_SLACK if self.regular else 1),
-        )
+        i, j = self._pairs(spots, self._reach(spots))
+        slack = np.where(patches[i] == patches[j], PATCH_SLACK, REGULAR_SLACK if self.regular else 1)
+        clashing = self._clash(spots, i, sources[i], spots, j, sources[j], slack)
         kept = independent(i[clashing], j[clashing], priority)
         self.elements.add(spots[kept], sources[kept])
         self.uses += np.bincount(sources[kept], minlength=self.rules.count)
         return kept
+
+    def _pairs(self, spots: Spots, distance: float) -> np.ndarray:
+        """Return (2, pairs) indices of the spots that lie within `distance` of each other."""
+        return tree_of(self.ground, spots.points).query_pairs(distance, output_type="ndarray").T
 
     def _reach(self, spots: Spots) -> float:
         return self.rules.reach * float(np.maximum(spots.spreads, spots.sizes).max(initial=0))
@@ -204,9 +206,9 @@ class Growth:
         distances, spreads = np.abs(offsets), (a.spreads[i] + b.spreads[j]) / 2
         clashing = rules.conflicts(a_sources, b_sources, distances / (spreads * slack)) & same_side
         # Where elements are packed closer than in the swatch, they need only not touch.
-        needed = rules.gap_table[rules.classes[a_sources], rules.classes[b_sources]] * np.where(
-            spreads < 0.99 * a.sizes[i], 0.1, a.sizes[i]
-        )
+        packed = spreads < PACKED * a.sizes[i]
+        gap = rules.gap_table[rules.classes[a_sources], rules.classes[b_sources]]
+        needed = gap * np.where(packed, PACKED_GAP, a.sizes[i])
         at_least = distances - rules.hulls.radii[a_sources] * a.sizes[i] - rules.hulls.radii[b_sources] * b.sizes[j]
         close = np.flatnonzero(same_side & ~clashing & (at_least < needed))
         i, j, size = i[close], j[close], a.sizes[i[close]]
@@ -226,11 +228,7 @@ class Growth:
         moved.sizes = grown.sizes
         both, chosen = Spots.join([moved, grown]), np.arange(len(grown))
         # Any move that makes two elements clash is taken back, which may undo a neighbour's too.
-        i, j = (
-            tree_of(self.ground, moved.points)
-            .query_pairs(self._reach(moved) + 0.3 * self.rules.spacing, output_type="ndarray")
-            .T
-        )
+        i, j = self._pairs(moved, self._reach(moved) + SETTLING_REACH * self.rules.spacing)
         doubtful = np.ones(len(i), bool)
         while doubtful.any():
             a, b = i[doubtful], j[doubtful]
@@ -246,24 +244,26 @@ class Growth:
     def _fill(self) -> None:
         """Put elements in holes wider than the swatch's, then in the next widest until the count is met."""
         rules = self.rules
-        count = int(min(2.5 * self.expected, 1.2 * self.expected + 200_000)) + 64
+        count = int(min(2.5 * self.expected, 1.2 * self.expected + PROBES_AT_ONCE)) + 64
         holes = []
-        for start in range(0, count, 200_000):
+        for start in range(0, count, PROBES_AT_ONCE):
             self.progress(0.85 + 0.05 * start / count)
-            probes = self.ground.scatter(min(200_000, count - start), self.rng)
-            holes.append(probes[self.elements.clearance(probes) > 0.72 * rules.hole])
+            probes = self.ground.scatter(min(PROBES_AT_ONCE, count - start), self.rng)
+            holes.append(probes[self.elements.clearance(probes) > LIKELY_HOLE * rules.hole])
         probes = Spots.join(holes)
         for done in range(FILL_ROUNDS):
             self.progress(0.9 + 0.1 * done / FILL_ROUNDS)
             probes, widths = self._climb(probes)
-            probes, widths = probes[widths > 0.7 * rules.hole], widths[widths > 0.7 * rules.hole]
+            wide = widths > HOLE * rules.hole
+            probes, widths = probes[wide], widths[wide]
             if not len(probes):
                 return
             best = np.flatnonzero(self._apart(probes, rules.hole, widths))
             best = best[np.argsort(-widths[best], kind="stable")]
             # A stray element spoils a regular pattern more than a slightly low count does.
             wanted = round(self.expected * (REGULAR_SHORTFALL if self.regular else 1)) - len(self.elements)
-            best = best[: max(wanted, int((widths[best] > (1.25 if self.regular else 1.1) * rules.hole).sum()))]
+            glaring = widths[best] > (GLARING_REGULAR_HOLE if self.regular else GLARING_HOLE) * rules.hole
+            best = best[: max(wanted, int(glaring.sum()))]
             if not len(best):
                 return
             for chunk in np.array_split(best, 1 + len(best) // BATCH):
@@ -271,7 +271,7 @@ class Growth:
 
     def _climb(self, probes: Spots) -> tuple[Spots, np.ndarray]:
         """Try a random step from each probe, keep it if it leads deeper into the hole, and return depths."""
-        steps = 0.22 * self.rules.hole * probes.spreads * np.exp(2j * np.pi * self.rng.random(len(probes)))
+        steps = CLIMB_STEP * self.rules.hole * probes.spreads * np.exp(2j * np.pi * self.rng.random(len(probes)))
         moved, arrived = self.ground.step(probes, steps)
         both = Spots.join([probes, moved])
         widths = self.elements.clearance(both).reshape(2, -1)

@@ -9,10 +9,12 @@ from ..surface.atlas import runs
 from . import planar
 from .shapes import Path, Shape
 
-MOST_CAPSULES = 14
+MOST_CAPSULES = 14  # For each element: a gap costs the square of their number.
 ROUND = 0.86  # An outline that stays this near its circle is treated as one disc.
-SLENDER = 0.3
+SLENDER = 0.3  # An element this narrow against its length is covered along its axis.
 CHUNK = 20_000  # Small enough to stay in the processor's cache.
+CLOSED = 0.05  # Of the element's radius: a line whose ends are this near is a loop.
+OBLONG = 1.3  # A loop this much longer than wide needs three discs to fill it.
 
 
 class Hulls:
@@ -82,7 +84,7 @@ def _capsules(shapes: Sequence[Shape]) -> np.ndarray:
         for shape in shapes
         for path in shape.paths
     ]
-    loops = [(line, path) for line, _, path in lines if len(line) > 3 and abs(line[0] - line[-1]) < 0.05 * outer]
+    loops = [(line, path) for line, _, path in lines if len(line) > 3 and abs(line[0] - line[-1]) < CLOSED * outer]
     inner = max(
         (
             planar.to_segment(np.zeros(1), line[:-1], np.diff(line)).min()
@@ -109,9 +111,8 @@ def _capsules(shapes: Sequence[Shape]) -> np.ndarray:
     for line, path in loops[:2]:
         # Discs inside a closed outline keep small marks from landing in it.
         centre, length, width, angle = planar.oriented_box(line)
-        spots = centre + np.exp(1j * angle) * length * (
-            np.array([-0.25, 0, 0.25]) if length > 1.3 * width else np.zeros(1)
-        )
+        along = np.array([-0.25, 0, 0.25]) if length > OBLONG * width else np.zeros(1)
+        spots = centre + np.exp(1j * angle) * length * along
         spots = spots[path.encloses(spots)]
         rows += [
             (spot, spot, room)

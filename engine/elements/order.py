@@ -6,8 +6,8 @@ from scipy.spatial import cKDTree
 from ..surface.mesh import dot
 from .grounds import OPPOSED
 
-NEIGHBOURS = 7
-ROUNDS_PER_TREE = 3
+NEIGHBOURS = 7  # About the first ring around a point.
+ROUNDS_PER_TREE = 3  # After so many, too few of the known neighbours are left.
 
 
 def nested_order(

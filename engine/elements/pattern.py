@@ -16,9 +16,15 @@ from .shapes import Colour, Shape, bounds
 from .triangles import Triangles, paint, triangulate
 
 WIDE_MARGIN = 2.2  # A blank border this many times the widest gap inside is paper, not pattern.
-IN_ROWS = 0.9
-INTERLOCKED = 0.48
+IN_ROWS = 0.9  # A peak of the structure factor this high means evenly spaced lines.
+INTERLOCKED = 0.48  # Swapped at random, fewer than this share of the elements still fit.
 MOST_IN_CELL = 8  # A repeat of more elements than this reads as irregular.
+CELL_SLACK = 0.85  # A cell's repeats are counted from a sample, so a few are missed.
+FEWEST_CYCLES = 2.5  # Slower waves across the swatch are its outline, not rows.
+FEWEST_IN_ROWS = 16  # Fewer elements line up by chance.
+SAME_PLACE = 0.12  # In spacings: a hand-placed repeat is this imprecise.
+SAME_SIZE, SIZE_SLACK = 0.15, 0.02  # Radii may differ by this share, and by this much of a spacing.
+NEARLY_EVERY = 0.8  # A shift is a symmetry if it suits this share of the elements.
 
 
 @dataclass(eq=False)
@@ -75,7 +81,7 @@ class Pattern:
         for anchor in (0, count // 3, 2 * count // 3):
             near = np.argsort(np.abs(planar.shortest(centres - centres[anchor], self.period)))[: 8 * MOST_IN_CELL]
             best = max(best, self._symmetries(centres[near] - centres[anchor]).mean())
-        return bool(best * MOST_IN_CELL >= 0.85)
+        return bool(best * MOST_IN_CELL >= CELL_SLACK)
 
     def with_pen_weight(self, weight: float) -> "Pattern":
         """Return the same elements with their lines and dots `weight` times as thick."""
@@ -96,8 +102,8 @@ class Pattern:
             np.exp(2j * np.pi * np.outer(orders[axis], self.positions[:, axis] / self.size[axis])) for axis in range(2)
         )
         peaks = np.abs(across @ down.T) / len(self.positions)
-        low = np.hypot(orders[0][:, None], orders[1]) < 2.5
-        return len(self.positions) >= 16 and bool(peaks[~low].max(initial=0) > IN_ROWS)
+        low = np.hypot(orders[0][:, None], orders[1]) < FEWEST_CYCLES
+        return len(self.positions) >= FEWEST_IN_ROWS and bool(peaks[~low].max(initial=0) > IN_ROWS)
 
     def _interlocked(self) -> bool:
         """Whether the elements are so closely fitted that few could take another's place."""
@@ -112,9 +118,8 @@ class Pattern:
             return float(np.average(gaps.reshape(near.shape).min(axis=1) > 0, weights=hulls.radii[sources] ** 2))
 
         rng = np.random.default_rng(0)
-        return bool(
-            np.mean([fitting(rng.permutation(count)[: len(some)]) for _ in range(4)]) < INTERLOCKED * fitting(some)
-        )
+        swapped = np.mean([fitting(rng.permutation(count)[: len(some)]) for _ in range(4)])
+        return bool(swapped < INTERLOCKED * fitting(some))
 
     def _symmetries(self, shifts: np.ndarray) -> np.ndarray:
         """Return which shifts lay nearly every element on one like it."""
@@ -122,10 +127,9 @@ class Pattern:
         moved = planar.wrapped(self.centres[some] + shifts[:, None], self.period)
         distances, found = planar.torus_tree(self.centres, self.period).query(planar.pairs(moved))
         radii = self.hulls.radii
-        alike = (distances < 0.12 * self.spacing) & (
-            np.abs(radii[found] - radii[some]) < 0.15 * radii[some] + 0.02 * self.spacing
-        )
-        return alike.mean(axis=1) > 0.8
+        in_place = distances < SAME_PLACE * self.spacing
+        as_large = np.abs(radii[found] - radii[some]) < SAME_SIZE * radii[some] + SIZE_SLACK * self.spacing
+        return (in_place & as_large).mean(axis=1) > NEARLY_EVERY
 
     def preview(self, width: int = 512, *, by_class: bool = True) -> np.ndarray:
         """Return the swatch as a (height, width, 4) picture, each class in a colour of its own."""
@@ -190,11 +194,6 @@ def _joint(positions: np.ndarray, ink: np.ndarray, axis: int) -> float:
         if tree.query(positions + np.eye(2)[axis] * (span + step))[0].min() >= 0.99 * close:
             break
     # Long marks must clear each other too, unless they already overlap within the swatch.
-    return float(
-        max(
-            step,
-            min(np.median(extents[:, axis]) * 1.1, 3 * close)
-            if np.median(extents[:, 1 - axis]) < close < np.median(extents[:, axis])
-            else 0,
-        )
-    )
+    length, width = np.median(extents[:, axis]), np.median(extents[:, 1 - axis])
+    clearance = min(length * 1.1, 3 * close) if width < close < length else 0
+    return float(max(step, clearance))

@@ -11,8 +11,8 @@ from .draping import drape_lines
 from .grown import Grown
 from .shapes import Drawing, Path, Shape
 
-DEPTH_MAP_SIDE = 2400
-NEAREST = 1e-4
+DEPTH_MAP_SIDE = 2400  # Finer than a plotter's pen on a sheet of A4.
+NEAREST = 1e-4  # Keeps points in the camera's own plane from dividing by zero.
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from .grouping import find_elements, visible_pieces
 from .pattern import Pattern, make_pattern
 from .shapes import Drawing, Shape, bounds
 
-PAGE_SLACK = 0.02
+PAGE_SLACK = 0.02  # A rectangle this near to the page's edges is its background.
 NETWORK_WARNING = (
     "Its lines join into one network, so it has no separate elements. "
     "Its strokes are grown one by one and may not meet; Texture or Wrap suit such a swatch better."

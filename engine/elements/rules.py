@@ -11,11 +11,15 @@ from . import planar
 from .pattern import Pattern
 
 OWN_TABLE_SLACK = 0.6  # An element's own nearest neighbours are one sample; its class's are a rule.
-CLASS_TABLE_SLACK = 0.96
+CLASS_TABLE_SLACK = 0.96  # More slack than this overfills the result.
 FARTHEST_RULE = 2.5  # In spacings. That two rare marks lie far apart is chance.
-GAP_SLACK = 0.7
+GAP_SLACK = 0.7  # Of the swatch's least gap between two inks: room for a bend.
 TURN_SLACK = 0.03  # Radians.
-TABLE_CELLS, MOST_CANDIDATES, SHORTLIST = 25, 400, 6
+TABLE_CELLS = 25  # Across a neighbourhood, in the table of matches.
+MOST_CANDIDATES = 400  # Sources in that table; more give no better match.
+SHORTLIST = 6  # Sources that the full metric is worked out for.
+PARTNERED = 0.6  # In spacings: something has grown this near to a swatch element's place.
+CROSSING_SHARE = 0.25  # If more of the swatch's marks overlap, they are meant to.
 
 
 class Rules:
@@ -61,20 +65,14 @@ class Rules:
         (seeds, candidates) cost added to the match.
         """
         rows, columns = np.nonzero(visible)
-        cells = np.clip(
-            np.round((planar.pairs(offsets[rows, columns]) / self.visibility + 1) * (TABLE_CELLS - 1) / 2),
-            0,
-            TABLE_CELLS - 1,
-        ).astype(int)
+        places = (planar.pairs(offsets[rows, columns]) / self.visibility + 1) * (TABLE_CELLS - 1) / 2
+        cells = np.clip(np.round(places), 0, TABLE_CELLS - 1).astype(int)
         entries = (classes[rows, columns] * TABLE_CELLS + cells[:, 0]) * TABLE_CELLS + cells[:, 1]
         counts = visible.sum(axis=1)
         weights = (1 / counts[rows]).astype(np.float32)
-        costs = (
-            sparse.csr_matrix(
-                (weights, entries, np.append(0, np.cumsum(counts))), shape=(len(offsets), len(self._table))
-            )
-            @ self._table
-        )
+        starts = np.append(0, np.cumsum(counts))
+        lookups = sparse.csr_matrix((weights, entries, starts), shape=(len(offsets), len(self._table)))
+        costs = lookups @ self._table
         costs += extra
         count = min(SHORTLIST, len(self.candidates))
         return np.argpartition(costs, count - 1, axis=1)[:, :count]
@@ -100,7 +98,9 @@ class Rules:
         apart = np.minimum(apart / np.float32(self.spacing), 1)
         np.maximum(apart, ~visible.T[:, None, :, None], out=apart)
         unlike = classes.T[:, None, :, None] != np.moveaxis(self.classes[self.neighbours[sources, theirs]], 2, 0)
-        grown = (apart.min(axis=0) < 0.6) & (np.moveaxis(self.distances[sources, theirs], 2, 0) <= self.visibility)
+        grown = (apart.min(axis=0) < PARTNERED) & (
+            np.moveaxis(self.distances[sources, theirs], 2, 0) <= self.visibility
+        )
         apart = _misfit(apart, unlike)
         total = (apart.min(axis=1) * visible.T[..., None]).sum(axis=0) + (apart.min(axis=0) * grown).sum(axis=0)
         return total / np.maximum(visible.sum(axis=1)[:, None] + grown.sum(axis=0), 1)
@@ -147,7 +147,7 @@ class Rules:
         table = np.full(self.class_table.shape, max(float(np.quantile(nearest, 0.1)), 0.02 * self.spacing))
         np.minimum.at(table, (self.classes[a], self.classes[b]), gaps)
         # A few near misses in a swatch of separate marks are the hulls' slack, not a licence to touch.
-        crossing = (nearest < 0).mean() > 0.25
+        crossing = (nearest < 0).mean() > CROSSING_SHARE
         # A slight turn between neighbours swings the tips of long marks a long way.
         lengths = np.bincount(self.classes, np.abs(self.hulls.axes)) / np.bincount(self.classes)
         needed = np.maximum(GAP_SLACK * table - TURN_SLACK * (lengths[:, None] + lengths), 1e-3 * self.spacing)
@@ -165,18 +165,15 @@ class Rules:
         fields = []
         for kind in range(self.classes.max() + 1):
             empty = np.ones(shape, bool)
-            empty[
-                tuple(
-                    (np.round(planar.pairs(self.centres[self.classes == kind]) / period * shape).astype(int) % shape).T
-                )
-            ] = False
+            places = planar.pairs(self.centres[self.classes == kind])
+            cells = np.round(places / period * shape).astype(int) % shape
+            empty[tuple(cells.T)] = False
             fields.append(
                 ndimage.distance_transform_edt(np.pad(empty, 10, mode="wrap"), period / shape)[10:-10, 10:-10]
             )
         own = np.minimum(np.array(fields) / self.spacing, 1).astype(np.float32)
-        self._table = np.minimum(own, _misfit(own.min(axis=0), np.array(True)))[:, x, y].reshape(
-            -1, len(self.candidates)
-        )
+        of_any_class = _misfit(own.min(axis=0), np.array(True))
+        self._table = np.minimum(own, of_any_class)[:, x, y].reshape(-1, len(self.candidates))
 
 
 def _misfit(apart: np.ndarray, unlike: np.ndarray) -> np.ndarray:

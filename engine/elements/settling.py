@@ -5,7 +5,7 @@ import numpy as np
 from .grounds import Ground, Spots, relate, tree_of, turns
 from .rules import Rules
 
-NEIGHBOURS = 6
+NEIGHBOURS = 6  # The first ring around an element.
 # In spacings. A neighbour much farther than this from its place belongs to another grain of the
 # pattern; pulling less and less on those gathers the strain into a few faults.
 TOLERANCES = np.geomspace(0.25, 0.06, 24)

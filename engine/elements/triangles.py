@@ -9,8 +9,9 @@ import numpy as np
 from ..surface import atlas
 from .shapes import Shape
 
-ROUND_STEP = np.pi / 6
-SUPERSAMPLING = 3
+ROUND_STEP = np.pi / 6  # A round cap with facets this wide looks round at a mark's size.
+SUPERSAMPLING = 3  # Samples each way in a pixel, for smooth edges.
+WITHIN_EDGE = 0.499  # From an edge's middle: two edges that only share an end do not cross.
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def _fill(shape: Shape) -> np.ndarray:
     if 3 < len(starts) < 600:  # Edges that cross need a cut there too.
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = ((starts - starts[:, None]).conj() * spans).imag / (spans[:, None].conj() * spans).imag
-        rows, columns = np.nonzero((np.abs(shares - 0.5) < 0.499) & (np.abs(shares.T - 0.5) < 0.499))
+        within = np.abs(shares - 0.5) < WITHIN_EDGE
+        rows, columns = np.nonzero(within & within.T)
         heights += (starts[rows] + shares[rows, columns] * spans[rows]).imag.tolist()
     triangles = [np.zeros((0, 3), complex)]
     for top, bottom in pairwise(np.unique(heights + ends.imag.tolist())):

@@ -26,17 +26,26 @@ from ..raster.stock import Sourcing, Stock
 from .layout import ACROSS, CORNER, DOWN, FACE, Layout
 from .texture import GUTTER, EndlessTexture, Swap
 
-WORKING_SIDE = 256
+WORKING_SIDE = 256  # Hundreds of patches are cut, so they are cut on a small copy.
 BLOCK = 0.6  # Of the swatch's shorter side.
-RICH, LEAN = Layout(3, (9, 3, 3, 1)), Layout(2, (8, 4, 4, 1))
-RICH_PIXELS, MOST_PIXELS, LARGEST_ATLAS = 4200**2, 7000**2, 16384
+RICH = Layout(3, (9, 3, 3, 1))  # The most variety, where the atlas stays small.
+LEAN = Layout(2, (8, 4, 4, 1))  # For a large swatch.
+RICH_PIXELS = 4200**2  # The largest atlas that the rich layout may need.
+MOST_PIXELS = 7000**2  # Blocks shrink to keep each map's atlas within this.
+LARGEST_ATLAS = 16384  # The longest side that graphics cards take.
 MARGIN = GUTTER + 2  # Kept untouched along a block's border, so that its neighbours' gutters stay true.
 NOVELTY = 45.0  # Seam cost, per swatch width, worth paying to cover a pixel that would always repeat.
 CONTEXT = 0.1  # Of a block: how far around its zone the surroundings are painted, for the search to match.
-CANDIDATES_PER_VARIANT, KEPT = 1.7, 0.7
-LOCAL_USE, OVERALL_USE, USAGE_SAMPLES = 0.5, 2.5, 1500
+CANDIDATES_PER_VARIANT = 1.7  # Interchangeable patches cut for each one that is needed,
+KEPT = 0.7  # and the share of them kept, so that some can be rejected.
+LOCAL_USE = 0.5  # The weight of overuse around a patch,
+OVERALL_USE = 2.5  # and over all blocks, which is what shows from afar.
+USAGE_SAMPLES = 1500  # Pixels of a block by which its use of the swatch is counted.
 SWAP_SHOWING = 2.0  # About so many interchangeable patches show on a block at once.
-BALANCING, DRIFT_LIMIT, FORGETTING = 0.2, 2.0, 0.9
+BALANCING = 0.2  # How hard a block is steered against the drift in tone.
+DRIFT_LIMIT = 2.0  # In standard deviations: no more is asked than the swatch can give.
+FORGETTING = 0.9  # Old drift fades, so that the steering does not overshoot.
+WORST = 0.98  # A seam is as bad as this quantile of its costs; a single pixel does not show.
 Placed = tuple[int, int, Cut, float]
 """A cut, where its centre lies, and how often it shows there."""
 
@@ -151,25 +160,17 @@ class _Builder:
         """Return the canvas around a block, with all that it rests on and then its own patches."""
         canvas = Canvas(self.sheet, (6 * int(self.block[0]), 6 * int(self.block[1])), wraps=False)
         canvas.shown = np.tile(self.tile.shown, (3, 3))
-        canvas.flaws = self.tile.flaws[
-            np.ix_(
-                *(
-                    np.arange(n) * canvas.cell % length // canvas.cell
-                    for n, length in zip(canvas.flaws.shape, self.tile.shown.shape, strict=True)
-                )
-            )
-        ]
+        rows, columns = (
+            np.arange(n) * canvas.cell % length // canvas.cell
+            for n, length in zip(canvas.flaws.shape, self.tile.shown.shape, strict=True)
+        )
+        canvas.flaws = self.tile.flaws[np.ix_(rows, columns)]
         repetition = np.ones(canvas.shown.shape, np.float32)
 
         def lay(x: int, y: int, cut: Cut, share: float) -> None:
             canvas.paint(x, y, cut)
-            canvas.write(
-                x - len(cut.inside) // 2,
-                y - len(cut.inside) // 2,
-                np.full(cut.inside.shape, share, np.float32),
-                cut.inside,
-                repetition,
-            )
+            reach, shares = len(cut.inside) // 2, np.full(cut.inside.shape, share, np.float32)
+            canvas.write(x - reach, y - reach, shares, cut.inside, repetition)
 
         zone = self._zone(kind)
         near = _box_around(zone, 2 * MARGIN + round(CONTEXT * max(self.block)))
@@ -221,22 +222,15 @@ class _Builder:
         canvas.price = np.where(inside, np.float32(-NOVELTY / self.sheet.side), FORBIDDEN)
         for _ in range(count):
             radius = max(3, round(min(self.radius, self.rng.uniform(0.3, 0.7) * min(self.block))))
-            x, y = (
-                (
-                    self._corner(kind)
-                    + self.block / 2
-                    + self.rng.uniform(-1, 1, 2) * np.maximum(self.block / 2 - 0.8 * radius, 0)
-                )
-                .astype(int)
-                .tolist()
-            )
+            centre, leeway = self._corner(kind) + self.block / 2, np.maximum(self.block / 2 - 0.8 * radius, 0)
+            x, y = (centre + self.rng.uniform(-1, 1, 2) * leeway).astype(int).tolist()
             cut = self.placer.place(self._window(canvas, x, y, radius), radius / 4)
             if cut and len(cut.seam) and (patch := self._clipped(cut.patch(self.sheet, x, y), kind)):
-                found.append(Swap(ground, patch, float(np.quantile(cut.seam[:, 2], 0.98))))
+                found.append(Swap(ground, patch, worst_seam(cut)))
                 rows, columns = np.nonzero(cut.inside)
                 shown = cut.source + (rows - radius) * self.sheet.width + columns - radius
                 self._count(shown, share * len(shown) / inside.sum() * SWAP_SHOWING / count)
-        return sorted(found, key=lambda swap: swap.worst_seam)[: int(np.ceil(KEPT * count))]
+        return best_swaps(found, int(np.ceil(KEPT * count)))
 
     def layers(self, canvas: Canvas, kind: int) -> list[Patch]:
         """Return the layers that show in a block and its gutter, in the slot's coordinates."""
@@ -296,6 +290,15 @@ class _Builder:
         return int(column * cell), int(row * cell)
 
 
+def best_swaps(swaps: list[Swap], count: int) -> list[Swap]:
+    """Return the patches whose worst seam is least: one glaring place spoils a patch, however good the rest."""
+    return sorted(swaps, key=lambda swap: swap.worst_seam)[:count]
+
+
+def worst_seam(cut: Cut) -> float:
+    return float(np.quantile(cut.seam[:, 2], WORST))
+
+
 def _box_around(zone: np.ndarray, margin: int) -> tuple[slice, slice]:
     rows, columns = np.flatnonzero(zone.any(axis=1)), np.flatnonzero(zone.any(axis=0))
     return np.s_[rows[0] - margin : rows[-1] + margin + 1, columns[0] - margin : columns[-1] + margin + 1]
@@ -311,7 +314,12 @@ def _reaches(cut: Cut, x: int, y: int, box: tuple[slice, slice]) -> bool:
     )
 
 
-_ATTEMPTS = {CORNER: 14, ACROSS: 7, DOWN: 7, FACE: 3}
+_ATTEMPTS = {
+    CORNER: 14,
+    ACROSS: 7,
+    DOWN: 7,
+    FACE: 3,
+}  # Patches tried on each kind; the fewer versions, the more it shows.
 # What each kind of block rests on: the kind, which of its corners' colours, and how many tiles away.
 _BENEATH: dict[int, list[tuple[int, tuple[int, ...], tuple[int, int]]]] = {
     CORNER: [],

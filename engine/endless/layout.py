@@ -12,9 +12,9 @@ Saved textures and .blend files depend on every constant here.
 from dataclasses import dataclass
 from typing import Any
 
-PRIME = 1021
-_DIGIT_WEIGHTS = (389, 751, 157, 613, 877, 271)
-_ROUND_KEYS = (101, 467, 23, 829, 331)
+PRIME = 1021  # Its square is exact in a shader's single precision.
+_DIGIT_WEIGHTS = (389, 751, 157, 613, 877, 271)  # Arbitrary, and part of the stored format,
+_ROUND_KEYS = (101, 467, 23, 829, 331)  # as are these.
 CORNER, ACROSS, DOWN, FACE = range(4)
 
 

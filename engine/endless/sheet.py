@@ -7,8 +7,8 @@ import numpy as np
 from ..raster import pixels
 from ..raster.source_map import Patch
 
-CELL = 150
-GAP, CAPTION = 6, 20
+CELL = 150  # Pixels across each patch's picture.
+GAP, CAPTION = 6, 20  # Pixels between pictures, and under each for its number.
 # Digits of 3 by 5 dots, a bit for each.
 _GLYPHS = (0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71122, 0o75757, 0o75717)
 

@@ -17,8 +17,8 @@ from . import sheet
 from .layout import PRIME, Layout, modulo
 
 GUTTER = 1  # Working pixels around each block that repeat its neighbours', for filtering.
-MOST_SEED = PRIME * PRIME // 2
-FARTHEST = 2**52
+MOST_SEED = PRIME * PRIME // 2  # A seed is two of the hash's digits.
+FARTHEST = 2**52  # Whole numbers stay exact as doubles up to here.
 THREADED_BYTES = 2**26  # A smaller region is copied before threads could start.
 CHUNK = 2**14  # Scattered pixels are looked up in batches that stay in the processor's cache.
 

@@ -6,9 +6,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..errors import SwatchworkError
 from ..raster import pixels
 
-PATCH = 8
+PATCH = 8  # Pixels across the neighbourhoods that are compared.
 VIEW_SIDE = 128  # Larger swatches are compared at this size, so that a patch holds a feature or so.
-MOST_PATCHES = 4000
+MOST_PATCHES = 4000  # A sample this large gives a steady mean.
 MID_GREY = np.array([50, 0, 0], np.float32)  # Centred values keep float32 products precise.
 
 

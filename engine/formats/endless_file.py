@@ -17,9 +17,11 @@ from ..raster.source_map import KINDS, Patch, check_proportions
 from ..raster.views import View
 
 FORMAT, VERSION = "swatchwork-endless", 1
-MOST_UNPACKED = 8 * 2**30
+MOST_UNPACKED = 8 * 2**30  # More than any texture that can be built.
 MOST_PACKING = 200  # Real swatches compress far less; a file that claims more is a bomb.
-SMALL_FILE = 256 * 2**20
+SMALL_FILE = 256 * 2**20  # Up to this size, any ratio of packing is harmless.
+LEAST_SCALE, MOST_SCALE = 0.1, 5  # Of a view: wider than any that is ever stored.
+FARTHEST_SOURCE = 1e6  # Pixels, far past any swatch's edge.
 
 
 def save_endless(texture: EndlessTexture, path: files.PathLike) -> None:
@@ -137,7 +139,10 @@ def _texture(header: dict[str, Any], archive: zipfile.ZipFile) -> EndlessTexture
         for size, (a, b, c, d) in header["views"]
     ]
     _require(
-        all(np.linalg.svd(view.linear, compute_uv=False)[-1] > 0.1 and np.abs(view.linear).max() < 5 for view in views),
+        all(
+            np.linalg.svd(view.linear, compute_uv=False)[-1] > LEAST_SCALE and np.abs(view.linear).max() < MOST_SCALE
+            for view in views
+        ),
         "a view is impossible",
     )
     masks, patches, start = _array(archive, "masks").astype(np.uint8), [], 0
@@ -147,7 +152,7 @@ def _texture(header: dict[str, Any], archive: zipfile.ZipFile) -> EndlessTexture
             and x + columns <= width + 2 * GUTTER
             and y + rows <= height + 2 * GUTTER
         )
-        _require(inside and view < len(views) and abs(u) + abs(v) < 1e6, "a patch is out of place")
+        _require(inside and view < len(views) and abs(u) + abs(v) < FARTHEST_SOURCE, "a patch is out of place")
         patches.append(
             Patch(
                 int(x),

@@ -30,7 +30,8 @@ IGNORED_EFFECTS = {
 IGNORED_STROKE_EFFECTS = {"stroke-dasharray": "Dashed strokes were drawn solid."} | dict.fromkeys(
     ("marker", "marker-start", "marker-mid", "marker-end"), "Markers, such as arrowheads, were skipped."
 )
-LARGEST_COORDINATE = 1e12
+LARGEST_COORDINATE = 1e12  # Larger numbers overflow when they are squared and summed.
+UNEVEN = 1.1  # A stroke stretched this much more one way than the other visibly changes its width.
 
 
 @dataclass(frozen=True)
@@ -175,7 +176,7 @@ class _Reader:
             return
         if stroke:
             self._warn_of(style, IGNORED_STROKE_EFFECTS)
-            if stretches[0] > 1.1 * stretches[1]:
+            if stretches[0] > UNEVEN * stretches[1]:
                 self.warn("A stretched stroke was given one even width.")
         cap, join = style["stroke-linecap"], style["stroke-linejoin"]
         shape = Shape(

@@ -13,7 +13,8 @@ from .periodicity import find_lattice
 
 SMALLEST_PATCH, LARGEST_PATCH = 0.5, 0.6  # Of the swatch's shorter side.
 EXACT_REPEAT = 0.985  # A lattice this strong has no irregularity left to synthesize.
-EVEN_ENOUGH = 0.6
+EVEN_ENOUGH = 0.6  # Below this stationarity, the drift shows as blotches in a result.
+REGULAR = 0.9  # Above this strength, every repeat looks the same.
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class Analysis:
     def kind(self) -> str:
         if self.lattice is None:
             return "irregular"
-        return "stripes" if len(self.lattice.vectors) == 1 else "regular" if self.regularity > 0.9 else "near-regular"
+        if len(self.lattice.vectors) == 1:
+            return "stripes"
+        return "regular" if self.regularity > REGULAR else "near-regular"
 
     @property
     def method(self) -> str:

@@ -17,11 +17,11 @@ from .sheet import mismatch
 from .source_map import Patch
 
 OVERLAP = 0.22  # Of the block's side.
-LEAST_OVERLAP = 3
-EVENNESS = 0.45
+LEAST_OVERLAP = 3  # Pixels: a cut needs this much room to bend.
+EVENNESS = 0.45  # The error worth paying to avoid an overused part of the swatch.
 # Hybrid's two tolerances, as shares of the error between unrelated pixels.
 PATCH_TOLERANCE, PIXEL_TOLERANCE = 0.6, 0.35
-MOST_SPLITS = 2
+MOST_SPLITS = 2  # Each split makes four times the searches.
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from .source_map import Layer, Mosaic, Patch
 
 EMPTY = -1
 BRINK = -2  # Empty, but so near painted pixels that a cut here would be a butt joint.
-OUTSIDE = -3
+OUTSIDE = -3  # Past the edge of an output that does not wrap.
 USAGE_REACH = 1.6  # In swatch widths: repeats nearer than this are the ones people notice.
-USAGE_SAMPLES = 24
+USAGE_SAMPLES = 24  # Each way from the centre: enough for every usage cell to be seen.
 
 
 @dataclass

@@ -8,11 +8,13 @@ from scipy import ndimage
 from . import pixels
 
 CHANNELS = 4  # Three of appearance and one of edge distance: one 16-byte row a pixel.
-EDGE_DISTANCE_WEIGHT = 0.28
+EDGE_DISTANCE_WEIGHT = 0.28  # Enough to line up outlines without outweighing colour.
 DOUBTFUL, TRUSTED = 0.27, 0.42  # How steadily outlines keep their owner: noise, and real objects.
-VOTE_CELLS = 80
+VOTE_CELLS = 80  # Across the swatch, in the grid that centres are voted for on.
 VOTE_RADII = np.geomspace(0.035, 0.2, 8)  # Of the swatch's side: the objects worth keeping whole.
 EDGE_SCALE = 1 / 200  # Of the swatch's side: fine enough for outlines, coarse enough to skip grain.
+OUTLINE = 0.7  # A slope this strong, against the swatch's and its surroundings', is an outline.
+VOTER = 0.2  # Fainter edges are grain, and do not vote.
 
 
 def appearance(images: Sequence[np.ndarray], helpers: Sequence[Sequence[np.ndarray]] = ()) -> list[np.ndarray]:
@@ -53,7 +55,7 @@ def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Relative to its surroundings too, so that a faint outline between two dark objects counts.
     around = pixels.blur(slope, 4 * sigma)
     strength = slope / (0.6 * np.quantile(slope, 0.9) + around + 1e-6)
-    outline = strength > 0.7
+    outline = strength > OUTLINE
     if not outline.any():
         return np.zeros_like(slope), np.zeros_like(slope)
     distance = np.sqrt(np.minimum(ndimage.distance_transform_edt(~outline), side / 10))
@@ -70,7 +72,7 @@ def owners(look: np.ndarray, edge: np.ndarray) -> np.ndarray:
     side = np.sqrt(edge.size)
     down, across = np.gradient(pixels.blur(look, max(0.7, side * EDGE_SCALE)), axis=(0, 1))
     doubled = ((across**2 - down**2) + 2j * across * down).sum(axis=2)
-    rows, columns = np.nonzero(edge > 0.2)
+    rows, columns = np.nonzero(edge > VOTER)
     normals = np.exp(0.5j * np.angle(doubled[rows, columns]))
     weights = edge[rows, columns]
     cell = side / VOTE_CELLS

@@ -10,7 +10,7 @@ from .neighbourhoods import NeighbourhoodIndex
 
 REACH = 2  # A 5x5 neighbourhood.
 MASK_WEIGHT = 1.0  # The paper's c.
-CLUSTERS = 48
+CLUSTERS = 48  # Enough to tell the places in one period apart.
 
 
 def scan_pixels(

@@ -11,11 +11,14 @@ from . import pixels
 from .lattice import Lattice
 from .periodicity import find_lattice
 
-ANALYSIS_SIDE = 192
-MOST_FREE_WAVES, MOST_HARMONICS = 24, 160
+ANALYSIS_SIDE = 192  # Waves too fine to show at this size are grain.
+MOST_FREE_WAVES = 24  # Each is fitted on its own, which is slow.
+MOST_HARMONICS = 160  # These share one lattice, so many cost little.
 PROMINENCE = 25  # A wave must carry this many times the power of the spectrum around it.
 FAINTEST = 0.004  # And this share of the strongest wave's.
 _TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]])
+FEWEST_CYCLES = 0.9  # A slower wave across the swatch is uneven light.
+FASTEST = 0.48  # Cycles per pixel: just short of what pixels can hold.
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +137,7 @@ def _free_waves(planes: np.ndarray) -> np.ndarray:
     frequencies, strongest = np.zeros((0, 2)), 0.0
     while len(frequencies) < MOST_FREE_WAVES:
         power = (np.abs(fft.rfft2(_fit(planes, frequencies)[2], 4 * size[::-1], axes=(0, 1))) ** 2).sum(axis=2)
-        row, column = np.unravel_index((power * (radius > 0.9)).argmax(), power.shape)
+        row, column = np.unravel_index((power * (radius > FEWEST_CYCLES)).argmax(), power.shape)
         peak, strongest = power[row, column], max(strongest, power[row, column])
         floor = np.median(power[np.abs(radius - radius[row, column]) < 4])
         if peak <= max(PROMINENCE * floor, FAINTEST * strongest, 1e-6):
@@ -151,7 +154,7 @@ def _harmonics(planes: np.ndarray, lattice: Lattice) -> tuple[np.ndarray, Lattic
     reach = np.minimum(0.5 / np.abs(basis).max(axis=1), 24).astype(int)
     orders = np.indices(2 * reach + 1).reshape(len(basis), -1).T - reach
     orders = orders[len(orders) // 2 + 1 :]
-    orders = orders[(np.abs(orders @ basis) < 0.48).all(axis=1)]
+    orders = orders[(np.abs(orders @ basis) < FASTEST).all(axis=1)]
     if not len(orders):
         return np.zeros((0, 2)), lattice
     power = (np.abs(_transform(planes - planes.mean(axis=(0, 1)), *_waves(orders @ basis, planes.shape))) ** 2).sum(

@@ -8,8 +8,8 @@ from scipy.spatial import cKDTree
 from .canvas import Canvas
 from .sheet import Sheet, mismatch
 
-DIMENSIONS = 12
-MOST_PIXELS = 60_000
+DIMENSIONS = 12  # A k-d tree is little better than a scan with more.
+MOST_PIXELS = 60_000  # In the tree; a swatch seldom has more distinct neighbourhoods.
 REPAIR_REACH = 3  # Nealen and Alexa's 7x7 neighbourhood.
 
 

@@ -10,13 +10,24 @@ from .. import validate
 from . import features, pixels
 from .lattice import SHORTEST_VECTOR, Lattice, reduce_basis
 
-ANALYSIS_SIDE = 320
+ANALYSIS_SIDE = 320  # A larger swatch is reduced to this; vectors are refined below a pixel anyway.
 GOODNESS_POWER = 1.12  # The thesis's alpha: of two equally good lattices, the finer wins.
 SIGNIFICANT = 0.85  # The share of a tile that an overlap must hold for its correlation to count.
 BARELY_SIGNIFICANT, NEARLY_EXACT = 0.1, 0.85  # With little over one period, only a close repeat will do.
-LEAST_STRENGTH, LEAST_CONTRAST, LEAST_EVIDENCE = 0.14, 0.1, 5.0
-LEAST_STRIPE_STRENGTH = 0.2
-CANDIDATE_PEAKS = 10
+LEAST_STRENGTH = 0.14  # The mean correlation at a lattice's points, for hand-laid bricks.
+LEAST_CONTRAST = 0.1  # How far it must dip between them, which stripes do not.
+LEAST_EVIDENCE = 5.0  # Standard deviations above what chance gives.
+LEAST_STRIPE_STRENGTH = 0.2  # Stripes have only one direction to show themselves in.
+CANDIDATE_PEAKS = 10  # Of each ranking; all pairs of them are tried.
+WORTH_POLISHING, POLISHED = 0.75, 0.9  # Only a close repeat can be fitted to the pixels, and must then be closer.
+CENTRAL_PEAK = 0.2  # The correlation at which the peak around no shift is taken to end.
+LEAST_SINE = 0.2  # Two peaks more nearly in line than this make no basis.
+PROMISING = 0.7  # Of the least strength: a basis is not refined unless its nearest points reach it.
+FEWEST_STRIPES = 1.8  # Cycles across the swatch; a slower wave is uneven light.
+FEW_STRIPES_STRENGTH = 0.5  # With two periods or fewer, stripes must be this clear.
+PEAK, HIGH_PEAK = 0.6, 0.6  # Of the least strength, to be a peak; and of the highest, to be a high one.
+LEAST_OVERLAP = 0.25  # Of the swatch, under a shift that is to count as a peak.
+SAME_WAY = 0.05  # The sine between two peaks on one ridge.
 
 
 def find_lattice(sample: Any) -> Lattice | None:
@@ -82,10 +93,10 @@ def lattice_of(look: np.ndarray) -> Lattice | None:
     lattice = correlation.lattice(SIGNIFICANT, LEAST_STRENGTH)
     if lattice is None:
         lattice = correlation.lattice(BARELY_SIGNIFICANT, NEARLY_EXACT)
-    if lattice is not None and lattice.strength > 0.75:
+    if lattice is not None and lattice.strength > WORTH_POLISHING:
         # Filtering bends the picture near its borders, which biases a swatch of few periods.
         vectors, strength = _polish(look, lattice.vectors)
-        if strength > max(lattice.strength, 0.9):
+        if strength > max(lattice.strength, POLISHED):
             return Lattice(reduce_basis(vectors), strength)
     return lattice or correlation.stripes()
 
@@ -109,9 +120,8 @@ def _polish(look: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, float]:
             gaps.append((look[y, x] - pixels.bilinear(look, x + shift[0], y + shift[1])).ravel())
             rows.append(np.kron(step, np.column_stack([slope[y, x].ravel() for slope in slopes])))
         matrix, gap = np.vstack(rows), np.concatenate(gaps)
-        vectors = vectors + np.linalg.lstsq(matrix.T @ matrix, matrix.T @ gap, rcond=1e-6)[0].reshape(2, 2).clip(
-            -0.5, 0.5
-        )
+        change = np.linalg.lstsq(matrix.T @ matrix, matrix.T @ gap, rcond=1e-6)[0].reshape(2, 2)
+        vectors = vectors + change.clip(-0.5, 0.5)
         strength = float(1 - (gap**2).mean() / (2 * (look**2).mean()))
     return vectors, strength
 
@@ -122,7 +132,7 @@ class _Autocorrelation:
         self.values = gncc(signal, signal).astype(np.float32)
         near = self.values[tuple(slice(n // 2, n // 2 + n) for n in self.size[::-1])]
         # Bartlett's formula: how far correlations stray by chance, from the central peak's extent.
-        labels = ndimage.label(near > 0.2)[0]
+        labels = ndimage.label(near > CENTRAL_PEAK)[0]
         central = labels == labels[tuple(n - 1 - n // 2 for n in self.size[::-1])]
         self.coherence_area = float(np.minimum((near[central] ** 2).sum(), self.size.prod() / 60))
 
@@ -138,7 +148,7 @@ class _Autocorrelation:
         best: tuple[float, Lattice | None] = (0.0, None)
         seen = set()
         for pair in combinations(peaks, 2):
-            if abs(np.linalg.det(pair)) < 0.2 * np.prod(np.linalg.norm(pair, axis=1)):
+            if abs(np.linalg.det(pair)) < LEAST_SINE * np.prod(np.linalg.norm(pair, axis=1)):
                 continue
             vectors = reduce_basis(np.array(pair))
             key = tuple(np.round(vectors / 2).ravel())
@@ -147,7 +157,7 @@ class _Autocorrelation:
             seen.add(key)
             nearest = np.array([[1, 0], [0, 1], [1, 1], [1, -1], [2, 0], [0, 2]]) @ vectors
             nearest = nearest[self.overlap(nearest).prod(axis=1) > self.size.prod() / 8]
-            if len(nearest) < 2 or self.at(nearest).mean() < 0.7 * least:
+            if len(nearest) < 2 or self.at(nearest).mean() < PROMISING * least:
                 continue
             vectors = self._refine(vectors)
             goodness, strength = self._judge(vectors, significance)
@@ -161,7 +171,7 @@ class _Autocorrelation:
         shape = [fft.next_fast_len(2 * n) for n in near.shape]
         power = np.abs(fft.rfft2((near - near.mean()) * taper, shape))
         down, across = fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])
-        power[np.hypot(down * self.size[1], across * self.size[0]) < 1.8] = 0
+        power[np.hypot(down * self.size[1], across * self.size[0]) < FEWEST_STRIPES] = 0
         row, column = np.unravel_index(power.argmax(), power.shape)
         wave = np.array([across[column], down[row, 0]])
         if not wave.any():
@@ -180,10 +190,8 @@ class _Autocorrelation:
         strength, count = self._ridges(wave, 0)
         contrast = strength - self._ridges(wave, 0.5)[0]
         lattice = Lattice(reduce_basis(wave[None] / (wave @ wave)), strength)
-        enough = (
-            strength >= (LEAST_STRIPE_STRENGTH if count > 2 else 2.5 * LEAST_STRIPE_STRENGTH)
-            and contrast >= LEAST_STRIPE_STRENGTH
-        )
+        needed = LEAST_STRIPE_STRENGTH if count > 2 else FEW_STRIPES_STRENGTH
+        enough = strength >= needed and contrast >= LEAST_STRIPE_STRENGTH
         return (strength**GOODNESS_POWER * count ** (GOODNESS_POWER - 1) if enough else 0.0), lattice
 
     def _ridges(self, wave: np.ndarray, phase: float) -> tuple[float, int]:
@@ -198,23 +206,22 @@ class _Autocorrelation:
 
     def _peaks(self, significance: float) -> np.ndarray:
         """Return likely lattice vectors: the highest peaks, and the nearest of the fairly high."""
-        tops = (self.values == ndimage.maximum_filter(self.values, 5)) & (self.values > 0.6 * LEAST_STRENGTH)
+        tops = (self.values == ndimage.maximum_filter(self.values, 5)) & (self.values > PEAK * LEAST_STRENGTH)
         shifts = np.argwhere(tops)[:, ::-1] - (self.size - 1.0)
         share = self.overlap(shifts).prod(axis=1) / self.size.prod()
         upper = (shifts[:, 1] > 0) | ((shifts[:, 1] == 0) & (shifts[:, 0] > 0))
-        shifts = shifts[upper & (share > 0.25 * np.sqrt(significance)) & (np.hypot(*shifts.T) > 3)]
+        shifts = shifts[upper & (share > LEAST_OVERLAP * np.sqrt(significance)) & (np.hypot(*shifts.T) > 3)]
         heights, lengths = self.at(shifts), np.hypot(*shifts.T)
         chosen: list[int] = []
         for ranking in (
-            lengths + 1e6 * (heights < 0.6 * heights.max(initial=0)),
+            lengths + 1e6 * (heights < HIGH_PEAK * heights.max(initial=0)),
             lengths / self.size.max() / 3 - heights,
         ):
             taken: list[int] = []
             for index in np.argsort(ranking, kind="stable")[:400]:
                 # A ridge is a row of peaks, which must not crowd out those in other directions.
-                parallel = (
-                    np.abs(shifts[taken] @ (shifts[index, ::-1] * (1, -1))) < 0.05 * lengths[taken] * lengths[index]
-                )
+                crosses = np.abs(shifts[taken] @ (shifts[index, ::-1] * (1, -1)))
+                parallel = crosses < SAME_WAY * lengths[taken] * lengths[index]
                 if parallel.sum() < 3 and len(taken) < CANDIDATE_PEAKS:
                     taken.append(index)
             chosen += taken

@@ -15,13 +15,15 @@ from .seams import FORBIDDEN
 from .source_map import Patch, SourceMap, check_proportions
 from .stock import CORE, Sourcing, Stock, check_mask, marked
 
-WORKING_SIDE = 512
+WORKING_SIDE = 512  # Few patches are laid, so they can be cut finely.
+NARROWEST, WIDEST = 0.02, 0.5  # Of the image: room for a cut, and no more than all of it.
+MUST_CHANGE = 0.1  # Of the border: this much is always painted anew.
 
 
 def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: Callback | None = None) -> Synthesis:
     """Return `image` at its own size, changed only within `border` (a share of each side) so that it wraps."""
-    if not 0.02 <= validate.positive(border, "The border") <= 0.5:
-        raise SwatchworkError("The border must lie between 0.02 and 0.5 of the image's size.")
+    if not NARROWEST <= validate.positive(border, "The border") <= WIDEST:
+        raise SwatchworkError(f"The border must lie between {NARROWEST} and {WIDEST} of the image's size.")
     stock = Stock(image, Sourcing(), WORKING_SIDE)
     width, height = stock.views[0].size
     if stock.lattice and np.abs(stock.lattice.miss(np.diag([width, height]))).max() > 2:
@@ -36,9 +38,8 @@ def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: C
     if stock.is_cut_out:  # Its outline is the border that must change.
         inward = ndimage.distance_transform_edt(~stock.grounds[0])
         depth = np.minimum(depth, inward / (border * min(width, height)))
-    return _repaint(
-        stock, image, seam | (depth < 0.1), seam | (depth < 1), border * min(width, height), True, seed, progress
-    )
+    empty, editable = seam | (depth < MUST_CHANGE), seam | (depth < 1)
+    return _repaint(stock, image, empty, editable, border * min(width, height), True, seed, progress)
 
 
 def fill_hole(image: Any, hole: Any, *, seed: int = 0, progress: Callback | None = None) -> Synthesis:

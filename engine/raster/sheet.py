@@ -17,7 +17,8 @@ SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels acros
 FARTHEST_REACH = 0.8  # Of the swatch's shorter side: the largest window radius.
 USAGE_CELLS = 12  # Use of the swatch is counted on a grid of this many cells across,
 TONES = 8  # and by colour, so that the result neither lightens nor darkens.
-TONE_WEIGHT = 2.0
+TONE_WEIGHT = 2.0  # An overused tone shows from farther away than an overused place.
+WHOLLY_USABLE = 0.99  # A turned pixel that blends in any unusable one is unusable too.
 
 
 class Sheet:
@@ -116,7 +117,7 @@ class Sheet:
 
     def _add(self, index: int, view: View, layers: np.ndarray, usable: np.ndarray) -> None:
         warped = view.warp(layers, order=1)
-        allowed = view.warp(usable[..., None].astype(np.float32), order=1, outside=0)[..., 0] > 0.99
+        allowed = view.warp(usable[..., None].astype(np.float32), order=1, outside=0)[..., 0] > WHOLLY_USABLE
         height, width = allowed.shape
         where = (index, slice(self.margin, self.margin + height), slice(self.margin, self.margin + width))
         self.features[where] = warped[..., : features.CHANNELS]

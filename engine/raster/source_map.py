@@ -20,7 +20,8 @@ from .views import View, unit_normals
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
 CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under them survives.
-PROPORTION_SLACK = 0.02
+PROPORTION_SLACK = 0.02  # Maps of one set are cropped or rounded this differently.
+ON_A_PIXEL = 0.05  # A smaller shift does not show, and resampling would only blur.
 
 
 @dataclass
@@ -96,7 +97,7 @@ class Patch(_Masked):
         for axis, places in ((1, rows), (2, columns)):
             start = (self.source[2 - axis] + places[0] + 0.5) * band.scale[2 - axis] - 0.5
             first = int(np.floor(start + 0.5))
-            if band.subpixel and abs(start - first) > 0.05:
+            if band.subpixel and abs(start - first) > ON_A_PIXEL:
                 values = pixels.interpolate(values, start + np.arange(len(places)), axis)
             elif 0 <= first <= values.shape[axis] - len(places):
                 values = values[(slice(None),) * axis + (slice(first, first + len(places)),)]

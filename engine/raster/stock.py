@@ -17,9 +17,16 @@ from .views import View, make_views, stretched
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
 REACH = 1.4  # Of the spacing: how far a patch may spread.
-MOST_VIEWS = 48
+MOST_VIEWS = 48  # Each adds its own search to every patch.
 SHEET_PIXELS = 1100**2  # All views together, at working resolution.
-LEAST_PATCH = 4
+LEAST_PATCH = 4  # Pixels: a smaller patch leaves no room for a cut.
+LARGEST_PATCH = 0.75  # Of the swatch's shorter side: a larger patch has nowhere to move to.
+SMALLEST_SCALE, LARGEST_SCALE = 0.25, 4  # Beyond these a view is another texture.
+NOTICEABLE_SHEAR = 0.05  # Degrees.
+FIRM_LATTICE = 0.6  # A weaker lattice wobbles, so patches may stray from it,
+STRAY = 0.03  # by this share of its shortest vector.
+UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
+SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
 
 
 @dataclass(frozen=True)
@@ -91,7 +98,7 @@ class Stock:
         if change.max() > 0.0005:
             self.notes.append(
                 f"Stretched {across:+.1f}% across and {down:+.1f}% down"
-                + (f", and sheared {shear:.1f} degrees," if shear >= 0.05 else "")
+                + (f", and sheared {shear:.1f} degrees," if shear >= NOTICEABLE_SHEAR else "")
                 + " to hold a whole number of periods."
             )
 
@@ -128,9 +135,9 @@ class Stock:
 
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
-        if self.lattice is None or self.lattice.strength > 0.6:
+        if self.lattice is None or self.lattice.strength > FIRM_LATTICE:
             return 0
-        return round(0.03 * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
+        return round(STRAY * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
 
     def placer(
         self,
@@ -195,7 +202,7 @@ class Stock:
         usable = [np.ones(size[::-1], bool) for size in working]
         if mask is not None:
             marks = self._fitted([marked(m, "The mask") for m in as_list(mask)], working, "The mask")
-            usable = [part[..., 0] < 0.02 for part in marks]
+            usable = [part[..., 0] < UNMASKED for part in marks]
             check_mask(np.concatenate([~part.ravel() for part in usable]), "The mask")
         for part, bad, size in zip(usable, broken, working, strict=True):
             if bad is not None and bad.all():
@@ -212,10 +219,10 @@ class Stock:
         shortest = int(np.min(self.sizes))
         if validate.positive(patch_size, "The patch size") < LEAST_PATCH:
             raise SwatchworkError(f"The patch size must be at least {LEAST_PATCH} pixels.")
-        if patch_size > 0.75 * shortest:
+        if patch_size > LARGEST_PATCH * shortest:
             raise SwatchworkError(
                 f"The swatch is {shortest} pixels on its shorter side, too small for {patch_size}-pixel patches. "
-                f"Use a patch size of {int(0.75 * shortest)} or less, or a larger swatch."
+                f"Use a patch size of {int(LARGEST_PATCH * shortest)} or less, or a larger swatch."
             )
         return patch_size / self.factor
 
@@ -256,8 +263,8 @@ def _levelled(image: np.ndarray, ground: np.ndarray) -> np.ndarray:
 def _checked_variety(sourcing: Sourcing) -> tuple[Sequence[float], bool, Sequence[float]]:
     if not np.isfinite(np.asarray(sourcing.rotations, float)).all():
         raise SwatchworkError("Rotations must be angles in degrees.")
-    if not all(0.25 <= scale <= 4 for scale in sourcing.scales):
-        raise SwatchworkError("Scales must lie between 0.25 and 4.")
+    if not all(SMALLEST_SCALE <= scale <= LARGEST_SCALE for scale in sourcing.scales):
+        raise SwatchworkError(f"Scales must lie between {SMALLEST_SCALE} and {LARGEST_SCALE}.")
     return sourcing.rotations, sourcing.mirror, sourcing.scales
 
 
@@ -267,7 +274,7 @@ def _same(first: Lattice, other: Lattice | None, view: View) -> bool:
     turned = other.transformed(view.linear)
     steps = np.round(turned.vectors @ first.waves)
     slip = np.linalg.norm(turned.vectors - steps @ first.vectors, axis=1) / np.linalg.norm(turned.vectors, axis=1)
-    return bool(round(abs(np.linalg.det(steps))) == 1 and slip.max() < 0.025)
+    return bool(round(abs(np.linalg.det(steps))) == 1 and slip.max() < SAME_LATTICE)
 
 
 def _best_shift(look: np.ndarray, first: np.ndarray) -> np.ndarray:

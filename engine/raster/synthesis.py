@@ -18,7 +18,7 @@ from .stock import Sourcing, Stock
 
 METHODS = ("auto", "collage", "hybrid", "quilt", "lattice", "tile", "fourier")
 GUIDANCES = ("patch", "pixel", "cluster")
-SMALLEST_TILEABLE = 8
+SMALLEST_TILEABLE = 8  # Pixels: a patch must not meet itself around the result.
 GUIDED_SPACING = 0.45  # Smaller patches can follow a guide's shapes.
 
 

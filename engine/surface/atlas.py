@@ -6,9 +6,12 @@ import numpy as np
 from scipy import ndimage
 
 FIRST_UDIM = 1001
-CHUNK_PIXELS = 2**20
+CHUNK_PIXELS = 2**20  # Rasterized at once, which bounds the scratch memory.
 FAULT_SIDE = 512  # UVs are judged on an image of this size.
 MOST_ZOOM = 1.6  # A texture stretched by more than this reads as a smear.
+COLLAPSED = 0.01  # Of the area: a few faces with no extent in the UVs do not show.
+TILE_REACH = 0.502  # From a tile's centre: an unwrap may pass the edge by a hair.
+OVERLAP = 1.005  # Texels hit for each one covered: neighbours share a few along their edges.
 
 
 def runs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -90,7 +93,7 @@ def is_unwrapped(uvs: np.ndarray, areas: np.ndarray) -> bool:
     """Whether nearly all of the area has some extent in the UVs."""
     flat = uvs[..., 0] + 1j * uvs[..., 1]
     spread = np.abs(((flat[:, 1] - flat[:, 0]).conj() * (flat[:, 2] - flat[:, 0])).imag)
-    return bool(np.isfinite(spread).all() and areas[spread < 1e-14].sum() <= 0.01 * areas.sum())
+    return bool(np.isfinite(spread).all() and areas[spread < 1e-14].sum() <= COLLAPSED * areas.sum())
 
 
 def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
@@ -101,7 +104,7 @@ def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
         return "has faces that are not unwrapped"
     cells = np.floor(uvs.mean(axis=1))[:, None]
     astray = (
-        (np.abs(uvs - cells - 0.5) > 0.502).any(axis=(1, 2))
+        (np.abs(uvs - cells - 0.5) > TILE_REACH).any(axis=(1, 2))
         | (cells[:, 0] < 0).any(axis=1)
         | (cells[:, 0] >= (10, 100)).any(axis=1)
     )
@@ -110,7 +113,7 @@ def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
     size = (FAULT_SIDE, FAULT_SIDE)
     for tile in udim_tiles(uvs):
         hits = np.concatenate([at for _, at in cover(in_pixels(uvs, size, tile), size)])
-        if len(hits) > 1.005 * np.count_nonzero(np.bincount(hits)) + 4:
+        if len(hits) > OVERLAP * np.count_nonzero(np.bincount(hits)) + 4:
             return "has overlapping UVs"
     return None
 

@@ -16,6 +16,7 @@ from .mesh import Mesh, dot, lengths, phase, unit
 KINDS = ("axis", "smooth", "curvature", "uv", "guides")
 MOST_UNKNOWNS = 40_000  # Larger meshes are solved on clusters of faces.
 CURVATURE_REACH = 0.02  # Of the square root of the area: bumps smaller than this are ignored.
+EDGE_ON = 0.02  # With less than this left in a face's plane, a direction is mostly rounding.
 
 
 def direction_field(
@@ -65,7 +66,7 @@ def flat_directions(mesh: Mesh, directions: Any) -> np.ndarray:
     flat = mesh.flatten(slice(None), unit(wanted))
     for spare in np.eye(3)[[1, 2]]:
         # A face that the direction points straight through, such as a floor, takes another axis.
-        lost = np.flatnonzero(np.abs(flat) < 0.02)
+        lost = np.flatnonzero(np.abs(flat) < EDGE_ON)
         flat[lost] = mesh.flatten(lost, np.broadcast_to(spare, (len(lost), 3)))
     return phase(flat)
 

@@ -16,8 +16,10 @@ from scipy.sparse import csgraph
 from ..errors import SwatchworkError
 
 WELD = 1e-7  # Of the mesh's size: border vertices this close are one vertex.
-MOST_CROSSINGS = 4000
+MOST_CROSSINGS = 4000  # Edges in one step; a walk caught among slivers must end.
 Visitor = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+OPENING = 0.1  # Of the area: a mesh with smaller holes still has an inside.
+FLAT_VOLUME = 0.005  # Of the area to the power 1.5: less is too thin for its sign to be trusted.
 
 
 class Mesh:
@@ -203,9 +205,9 @@ class Mesh:
             votes = np.bincount(sides[:count], self.areas, total) * (1 + 1e-12 * np.arange(total))
             flipped = votes[sides[count:]] > votes[sides[:count]]
         signed = cross * np.where(flipped, -1, 1)[:, None]
-        closed = np.linalg.norm(signed.sum(axis=0)) < 0.1 * self.area
+        closed = np.linalg.norm(signed.sum(axis=0)) < OPENING * self.area
         volume = dot(points - np.average(points, axis=0, weights=self.areas), signed).sum() / 6
-        return ~flipped if closed and volume < -0.005 * self.area**1.5 else flipped
+        return ~flipped if closed and volume < -FLAT_VOLUME * self.area**1.5 else flipped
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from .phases import lattice_phases
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
 FOLLOWED, IGNORED = 0.6, 1.2  # Radians that the field may swing within one chart.
-MOST_STRETCH = 1.45
+MOST_STRETCH = 1.45  # Beyond this the eye sees the swatch as stretched.
 CREASE, FIELD_JUMP = 0.6, 0.3  # Radians.
 
 

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from ..raster.lattice import Lattice
 from ..surface.mesh import Mesh, phase
 
-ROUNDS = 40
+ROUNDS = 40  # Of inverse iteration; the phases have settled by then.
 
 
 def lattice_phases(mesh: Mesh, steps: np.ndarray, weights: np.ndarray, lattice: Lattice) -> np.ndarray:

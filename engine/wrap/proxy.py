@@ -9,7 +9,7 @@ from ..surface.mesh import Mesh, unit
 from .charts import affine, apply_affine
 from .covering import Laid
 
-CANDIDATES = 5
+CANDIDATES = 5  # Near faces tried for each dense vertex.
 
 
 class Proxy:

@@ -23,11 +23,11 @@ from .covering import Covering, Laid
 from .proxy import Proxy
 from .texels import Atlas, AtlasMap, Texels
 
-WORKING_SIDE = 256
-EDGES_PER_RADIUS = 5
+WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
+EDGES_PER_RADIUS = 5  # The mesh is refined until a chart can bend this many times.
 SPACING_SHARE = 0.8  # Of Texture's: smaller patches follow a field and a bend more closely.
 PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
-SMALLEST_SIZE = 0.2
+SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
 
 

@@ -14,7 +14,8 @@ from .charts import affine, apply_affine
 from .covering import Laid
 
 MARGIN = 2  # Texels around each island that truly carry on its texture, for filtering to read.
-COARSEST_LEVEL = 6
+COARSEST_LEVEL = 6  # Beyond it the swatch is one colour.
+OPAQUE = 0.998  # Within rounding of a mask's 255.
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ class Atlas:
             shows = alpha > 0
             at, slots, inside, alpha = at[shows], slots[shows], inside[shows], alpha[shows]
             weights = np.maximum(alpha * remaining[at], 1e-4)
-            remaining[at] *= np.where(alpha > 0.998, 0, 1 - alpha)
+            remaining[at] *= np.where(alpha > OPAQUE, 0, 1 - alpha)
             if len(at):
                 found.append((patch, at, slots, inside, weights, maps))
 
