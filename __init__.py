@@ -5,10 +5,10 @@ __version__ = "0.1.0"
 
 def register() -> None:
     """Add Swatchwork's operators, panels, properties and command to Blender."""
-    from .addon import registration  # The pip package must import without bpy.
+    from .addon import api  # The pip package must import without bpy.
     from .cli import blender_command
 
-    registration.register()
+    api.ensure_registered()
     blender_command.register()
 
 

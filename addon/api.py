@@ -1,22 +1,29 @@
 """What scripts call. Everything in the panels is here, and none of it needs a selection or an editor.
 
 A swatch is a file's path, a gallery name, or a datablock. The keyword options are the fields in
-`settings`, which are also the panels' properties. Each call finishes before it returns, and one
+`settings/`, which are also the panels' properties. Each call finishes before it returns, and one
 that raises `SwatchworkError` leaves the file as it was. See docs/scripting.md.
 """
 
 import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 import bpy
+import numpy as np
+from bpy.types import ID, Image, Object
 
 from ..engine.errors import Cancelled, SwatchworkError
 from ..engine.progress import Callback
-from . import gallery, jobs, layers, removal, settings, upkeep
+from . import registration
 from .errors import ModifierError
+from .gallery import catalog
+from .jobs import start
+from .layers import follow_edits, record, removal
+from .settings import table
 
 if TYPE_CHECKING:
-    from ..engine.endless.texture import EndlessTexture
+    from ..engine.endless.lookup import EndlessTexture
     from .jobs.base import Result
 
 __all__ = [
@@ -41,52 +48,68 @@ __all__ = [
     "texture",
     "wrap",
 ]
-GALLERY_IMAGES, GALLERY_DRAWINGS = gallery.IMAGES, gallery.DRAWINGS
+GALLERY_IMAGES, GALLERY_DRAWINGS = catalog.IMAGES, catalog.DRAWINGS
+Swatch = str | os.PathLike[str] | ID
 _BLOCKS = {"IMAGE": "image", "MATERIAL": "material", "OBJECT": "drawing", "COLLECTION": "collection"}
 
 
 def texture(
-    swatch: Any, obj: Any = None, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+    swatch: Swatch,
+    obj: Object | None = None,
+    *,
+    applied_copy: bool = False,
+    progress: Callback | None = None,
+    **options: Any,
 ) -> "Result":
     """Make larger images from a swatch, and a material on `obj` if one is given."""
     return _run("texture", swatch, obj, options, applied_copy, progress)
 
 
 def wrap(
-    swatch: Any, obj: Any, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+    swatch: Swatch, obj: Object, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
 ) -> "Result":
     """Synthesize a material on a mesh, into its UVs. The option `second` is a swatch for the dark areas."""
     return _run("wrap", swatch, obj, options, applied_copy, progress)
 
 
 def endless(
-    swatch: Any, obj: Any = None, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+    swatch: Swatch,
+    obj: Object | None = None,
+    *,
+    applied_copy: bool = False,
+    progress: Callback | None = None,
+    **options: Any,
 ) -> "Result":
     """Make a material that never repeats, and put it on `obj` if one is given."""
     return _run("endless", swatch, obj, options, applied_copy, progress)
 
 
 def grow(
-    swatch: Any, obj: Any, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+    swatch: Swatch, obj: Object, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
 ) -> "Result":
     """Arrange an SVG's marks, a curve or Grease Pencil drawing, or a collection's objects on a mesh."""
     return _run("grow", swatch, obj, options, applied_copy, progress)
 
 
-def layers_of(obj: Any) -> list[Any]:
+def layers_of(obj: Object) -> list[ID]:
     """Return the Swatchwork materials and grown objects that an object carries."""
-    _ready()
-    return layers.layers_of(obj)
+    ensure_registered()
+    return record.layers_of(obj)
 
 
-def settings_of(layer: Any) -> dict[str, Any]:
+def settings_of(layer: ID) -> dict[str, Any]:
     """Return the options that a layer was made with."""
-    _ready()
-    return dict(vars(layers.settings_of(layer)))
+    ensure_registered()
+    return dict(vars(record.settings_of(layer)))
 
 
 def regenerate(
-    layer: Any, *, obj: Any = None, applied_copy: bool = False, progress: Callback | None = None, **changes: Any
+    layer: ID,
+    *,
+    obj: Object | None = None,
+    applied_copy: bool = False,
+    progress: Callback | None = None,
+    **changes: Any,
 ) -> "Result":
     """Make a layer again in its place, with any options changed. The option `swatch` changes its swatch.
 
@@ -94,18 +117,17 @@ def regenerate(
     `layer`: an image, an object whose output changed, or a material that was shared is a new datablock.
     """
     _settle(layer, obj)
-    old, job = settings_of(layer), layer.swatchwork.job
-    new = settings.make(job, old | _options(job, changes.pop("swatch", None), changes))
-    started = jobs.start(new, obj or layers.carrier(layer), layer, alone=obj is not None, applied_copy=applied_copy)
-    return started.run(progress)
+    old, job = settings_of(layer), record.of(layer).job
+    new = table.make(job, old | _options(job, changes.pop("swatch", None), changes))
+    return start.again(layer, new, obj, applied_copy).run(progress)
 
 
-def new_seed(layer: Any, *, obj: Any = None, progress: Callback | None = None) -> "Result":
+def new_seed(layer: ID, *, obj: Object | None = None, progress: Callback | None = None) -> "Result":
     """Make a layer again with the next seed."""
     return regenerate(layer, obj=obj, seed=settings_of(layer)["seed"] + 1, progress=progress)
 
 
-def remove(layer: Any, obj: Any = None) -> None:
+def remove(layer: ID, obj: Object | None = None) -> None:
     """Delete a layer and all that only it used. Faces get back the materials that they had.
 
     A material is taken off all objects that share it, unless `obj` names one.
@@ -114,80 +136,76 @@ def remove(layer: Any, obj: Any = None) -> None:
     removal.remove(layer, obj)
 
 
-def describe(job: str, swatch: Any, obj: Any = None, **options: Any) -> dict[str, Any]:
+def describe(job: str, swatch: Swatch, obj: Object | None = None, **options: Any) -> dict[str, Any]:
     """Return what Auto finds in a swatch and, given an object, the scale and element count that it would use."""
-    from . import insight
+    from .jobs.describe import description
 
-    return insight.describe(_settings(job, swatch, options), obj).findings
+    return description(_settings(job, swatch, options), obj).findings
 
 
-def preview(job: str, swatch: Any, **options: Any) -> Any:
+def preview(job: str, swatch: Swatch, **options: Any) -> np.ndarray:
     """Return a quick, small (height, width, 4) picture of what a swatch gives on a flat sheet."""
-    from . import insight
+    from .jobs import quick_preview
 
-    return insight.preview(_settings(job, swatch, options))
+    return quick_preview.picture(_settings(job, swatch, options))
 
 
-def show_field(obj: Any, **options: Any) -> Any:
+def show_field(obj: Object, **options: Any) -> Object:
     """Show the direction that Wrap or Grow would follow as arrows, which do not render. Return their object."""
-    from .bridge import arrows
+    from .bridge.results import direction_arrows
 
-    return arrows.show(obj, _settings("grow", None, options))
-
-
-def hide_field(obj: Any) -> None:
-    from .bridge import arrows
-
-    arrows.hide(obj)
+    return direction_arrows.show(obj, _settings("grow", None, options))
 
 
-def endless_texture(layer: Any) -> "EndlessTexture":
+def hide_field(obj: Object) -> None:
+    from .bridge.results import direction_arrows
+
+    direction_arrows.hide(obj)
+
+
+def endless_texture(layer: ID) -> "EndlessTexture":
     """Return the engine's texture behind an Endless material, to sample it or save it to a file."""
     from .jobs.endless import stored_texture
 
-    if not layers.is_layer(layer) or layer.swatchwork.job != "endless":
-        raise SwatchworkError(f"{getattr(layer, 'name', layer)!r} is not an Endless material.")
     return stored_texture(layer)
 
 
-def review_sheet(layer: Any) -> Any:
+def review_sheet(layer: ID) -> Image:
     """Return an image of an Endless material's patches, numbered for its `rejected` option."""
     from .jobs.endless import sheet_image
 
-    return sheet_image(layer, endless_texture(layer))
+    return sheet_image(layer)
 
 
-def _ready() -> None:
-    """Let a script that imports the pip package skip `register`."""
+def ensure_registered() -> None:
+    """Add Swatchwork to Blender unless it is there. It lets a script that imports the pip package skip `register`."""
     if not hasattr(bpy.types.Scene, "swatchwork"):
-        from . import registration
-
-        registration.register()
+        registration.register(sys.modules[__name__])
 
 
-def _settle(layer: Any, obj: Any) -> None:
+def _settle(layer: ID, obj: Object | None) -> None:
     settings_of(layer)
-    if obj is not None and not (isinstance(obj, bpy.types.Object) and layer in layers.layers_of(obj)):
+    if obj is not None and not (isinstance(obj, bpy.types.Object) and layer in record.layers_of(obj)):
         raise SwatchworkError(f'"{layer.name}" is not a layer of {getattr(obj, "name", obj)!r}.')
-    upkeep.settle()
+    follow_edits.settle()
 
 
 def _run(
-    job: str, swatch: Any, obj: Any, options: dict[str, Any], applied_copy: bool, progress: Callback | None
+    job: str, swatch: Swatch, obj: Object | None, options: dict[str, Any], applied_copy: bool, progress: Callback | None
 ) -> "Result":
     if swatch is None:
         raise SwatchworkError("Choose a swatch first.")
-    return jobs.start(_settings(job, swatch, options), obj, applied_copy=applied_copy).run(progress)
+    return start.start(_settings(job, swatch, options), obj, applied_copy=applied_copy).run(progress)
 
 
-def _settings(job: str, swatch: Any, options: dict[str, Any]) -> Any:
-    _ready()
-    if job not in settings.JOBS:
-        raise SwatchworkError(f"Unknown job {job!r}. Choose one of: {', '.join(settings.JOBS)}.")
-    return settings.make(job, _options(job, swatch, options))
+def _settings(job: str, swatch: Swatch | None, options: dict[str, Any]) -> Any:
+    ensure_registered()
+    if job not in table.JOBS:
+        raise SwatchworkError(f"Unknown job {job!r}. Choose one of: {', '.join(table.JOBS)}.")
+    return table.make(job, _options(job, swatch, options))
 
 
-def _options(job: str, swatch: Any, options: dict[str, Any]) -> dict[str, Any]:
+def _options(job: str, swatch: Swatch | None, options: dict[str, Any]) -> dict[str, Any]:
     """Turn swatches, given as what they are, into the settings that name them."""
     options = dict(options)
     if swatch is not None:
@@ -199,10 +217,10 @@ def _options(job: str, swatch: Any, options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _source(job: str, swatch: Any) -> dict[str, Any]:
+def _source(job: str, swatch: Swatch) -> dict[str, Any]:
     if isinstance(swatch, str | os.PathLike):
         path = os.fspath(swatch)
-        if path in (gallery.DRAWINGS if job == "grow" else gallery.IMAGES):
+        if path in (catalog.DRAWINGS if job == "grow" else catalog.IMAGES):
             return {"source": "GALLERY", "gallery": path}
         return {"source": "FILE", "path": path if path.startswith("//") or not path else os.path.abspath(path)}
     kind = getattr(swatch, "id_type", None)

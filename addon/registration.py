@@ -1,26 +1,27 @@
 """The one place where the add-on is added to Blender and taken out again."""
 
 import sys
+from types import ModuleType
 
 import bpy
 
-from . import exiting, findings, previews, properties, running, upkeep
-from .operators import edit, presets, run
-from .panels import sidebars
+from . import exiting
+from .background import current_job
+from .layers import follow_edits
+from .settings import bpy_properties
+from .ui import icons, swatch_info
+from .ui.operators import layer_buttons, presets, quick, run_job
+from .ui.panels import sidebars
 
-CLASSES = (*run.CLASSES, *edit.CLASSES, *presets.CLASSES, *sidebars.CLASSES)
-HANDLERS = (*running.HANDLERS, *upkeep.HANDLERS)
+CLASSES = (*run_job.CLASSES, *layer_buttons.CLASSES, *quick.CLASSES, *presets.CLASSES, *sidebars.CLASSES)
+HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS)
 ALIAS = "swatchwork_api"
 """Scripts import this name, since an extension's own depends on the repository that it is installed in."""
 
 
-def register() -> None:
-    if ALIAS in sys.modules:
-        return
-    from . import api
-
-    previews.load()
-    properties.register()
+def register(api: ModuleType) -> None:
+    icons.load()
+    bpy_properties.register(icons.icon)
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
     for kind in CLASSES:
@@ -34,10 +35,10 @@ def unregister() -> None:
         return
     for kind in reversed(CLASSES):
         bpy.utils.unregister_class(kind)
-    findings.forget()
-    running.stop()
-    running.state.messages.clear()
+    swatch_info.forget()
+    current_job.stop()
+    current_job.state.messages.clear()
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)
-    properties.unregister()
-    previews.unload()
+    bpy_properties.unregister()
+    icons.unload()

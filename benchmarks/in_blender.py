@@ -8,13 +8,18 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..addon import gallery, jobs, registration, settings
-from ..addon.bridge import meshes, uvs
-from ..addon.bridge.nodes import Graph
-from ..addon.worker import Worker
-from ..cli import images, scenes, staging
+from ..addon import api
+from ..addon.background.worker_process import Worker
+from ..addon.bridge import meshes
+from ..addon.bridge.scene import unwrap
+from ..addon.gallery import catalog
+from ..addon.jobs.start import start
+from ..addon.settings import table
+from ..addon.toolkit.node_graph import Graph, add_modifier
+from ..cli import staging
+from ..cli.files import images, scenes
 from ..demo_scenes import shapes
-from ..engine.raster import pixels
+from ..engine import pixels
 from .measuring import timed
 
 SWATCH_SIDE = 512
@@ -25,18 +30,18 @@ def _model(path: str | None) -> Any:
     if path:
         return scenes.open_mesh(Path(path), None)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    registration.register()
+    api.ensure_registered()
     return shapes.suzanne()
 
 
 def prepare(swatch: str | None, drawing: str | None, mesh: str | None, uv_mesh: str | None) -> None:
     """Write the inputs into the current folder. Without a file, the gallery and Suzanne stand in."""
-    image = pixels.to_rgb(images.read_image(Path(swatch or gallery.path("bark"))))[:SWATCH_SIDE, :SWATCH_SIDE]
+    image = pixels.to_rgb(images.read_image(Path(swatch or catalog.path("bark"))))[:SWATCH_SIDE, :SWATCH_SIDE]
     images.write_images([Path("swatch.png")], [(pixels.to_depth(image, np.uint8), "color")])
-    shutil.copyfile(drawing or gallery.path("stipple"), "drawing.svg")
+    shutil.copyfile(drawing or catalog.path("stipple"), "drawing.svg")
     shape = meshes.snapshot(_model(mesh))
     np.savez("mesh.npz", vertices=shape.vertices, faces=shape.faces)
-    shape = uvs.unwrapped(_model(uv_mesh), [None], meshes.NO_FIELDS).snapshot
+    shape = unwrap.unwrapped(_model(uv_mesh), [None], meshes.NO_FIELDS).snapshot
     np.savez("uv_mesh.npz", vertices=shape.vertices, faces=shape.faces, uvs=np.asarray(shape.uvs))
 
 
@@ -51,7 +56,7 @@ def poisson(count: int) -> float:
     }
     points = graph.node("GeometryNodeDistributePointsOnFaces", inputs, distribute_method="POISSON")
     graph.node("NodeGroupOutput", {0: points[0]})
-    obj.modifiers.new("Poisson", "NODES").node_group = graph.tree
+    add_modifier(obj, "Poisson", graph.tree)
     return timed(bpy.context.evaluated_depsgraph_get)
 
 
@@ -65,7 +70,7 @@ def button(job: str, mesh: str | None) -> list[float]:
     options = {"gallery": "stipple", "count": 100_000} if job == "grow" else {}
 
     def press() -> None:
-        started.append(jobs.start(settings.make(job, options), obj))
+        started.append(start(table.make(job, options), obj))
         worker = Worker(started[0].task)
         while worker.running:
             time.sleep(0.02)

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..cli.images import read_image
+from ..cli.files.images import read_image
 from ..cli.main import main
-from ..engine.elements import growing
-from ..engine.elements.reading import read_pattern
-from ..engine.endless.building import build_endless
+from ..engine import pixels
+from ..engine.elements.grow import grow_on_mesh, scale_for_count
+from ..engine.elements.pattern.from_drawing import read_pattern
+from ..engine.endless.prepare import build_endless
 from ..engine.formats.endless_file import load_endless, save_endless
 from ..engine.map_sets import Swatches
-from ..engine.raster import pixels
-from ..engine.raster.synthesis import synthesize
+from ..engine.raster.synthesize import synthesize
 from ..engine.surface.mesh import Mesh
-from ..engine.wrap.synthesis import synthesize_on_mesh
+from ..engine.wrap.on_mesh import synthesize_on_mesh
 from .measuring import timed
 
 FAR = 10**6
@@ -44,8 +44,8 @@ def map_set() -> float:
 
 def grow(count: int) -> float:
     pattern, mesh = read_pattern("drawing.svg"), dict(np.load("mesh.npz"))
-    scale = growing.scale_for_count(pattern, Mesh(mesh["vertices"], mesh["faces"]).area, count)
-    return timed(lambda: growing.grow_on_mesh(pattern, mesh["vertices"], mesh["faces"], scale=scale))
+    scale = scale_for_count(pattern, Mesh(mesh["vertices"], mesh["faces"]).area, count)
+    return timed(lambda: grow_on_mesh(pattern, mesh["vertices"], mesh["faces"], scale=scale))
 
 
 def wrap(side: int) -> float:

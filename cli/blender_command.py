@@ -11,7 +11,8 @@ _handles: list[Any] = []
 
 def register() -> None:
     if not _handles:
-        _handles.append(bpy.utils.register_cli_command("swatchwork", execute))
+        add: Any = bpy.utils.register_cli_command  # The stubs say that it returns nothing.
+        _handles.append(add("swatchwork", execute))
         exiting.guard(unregister)
 
 

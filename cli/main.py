@@ -1,11 +1,11 @@
 """The `swatchwork` command: parse, run, and turn errors into one clear line."""
 
+import argparse
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
 
 from ..engine.errors import SwatchworkError
 from .parser import make_parser
@@ -21,8 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = make_parser().parse_args(arguments)
     try:
         with _stoppable():
-            # Each command loads only now, so that --help and refusals come at once.
-            import_module(f".{options.command}", __package__).run(options)
+            _command(options.command)(options)
     except SwatchworkError as error:
         print(f"swatchwork: error: {error}", file=sys.stderr)
         return 1
@@ -38,6 +37,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("swatchwork: Stopped. No half-written file was left.", file=sys.stderr)
         return 130
     return 0
+
+
+def _command(name: str) -> Callable[[argparse.Namespace], None]:
+    """Each command loads only when it is run, so that --help comes at once and images need no Blender."""
+    match name:
+        case "texture":
+            from .commands.texture import run
+        case "wrap":
+            from .commands.wrap import run
+        case "endless":
+            from .commands.endless import run
+        case "grow":
+            from .commands.grow import run
+        case "pattern":
+            from .commands.pattern import run
+        case "analyze":
+            from .commands.analyze import run
+        case "compare":
+            from .commands.compare import run
+    return run
 
 
 @contextmanager

@@ -8,10 +8,15 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import (
+    Material,
+    Object,
+)
 
-from ..addon.bridge import materials, meshes
+from ..addon.bridge import meshes
+from ..addon.bridge.results import materials
 from ..engine import files
-from .scenes import blender_errors
+from .files.scenes import blender_errors
 
 VIEW = (0.25, -1.0, 0.3)
 PAPER, BACKDROP = (0.93, 0.9, 0.83), (0.5, 0.52, 0.55)
@@ -19,37 +24,39 @@ SUN_STRENGTH = 3.0
 FLAT = 0.05  # A model this thin against its size is seen face on.
 
 
-def add_object(name: str, data: Any) -> Any:
+def add_object(name: str, data: Any) -> Object:
     obj = bpy.data.objects.new(name, data)
     bpy.context.scene.collection.objects.link(obj)
     return obj
 
 
-def point(obj: Any, away: Sequence[float] | np.ndarray) -> None:
+def point(obj: Object, away: Sequence[float] | np.ndarray) -> None:
     """Turn a camera or a light, upright, so that its back is toward `away`."""
     heading = obj.location.copy()
     heading[:] = away
     obj.rotation_euler = heading.to_track_quat("Z", "Y").to_euler()
 
 
-def add_sun(toward: Sequence[float], strength: float = SUN_STRENGTH) -> Any:
+def add_sun(toward: Sequence[float], strength: float = SUN_STRENGTH) -> Object:
     sun = add_object("Sun", bpy.data.lights.new("Sun", "SUN"))
     sun.data.energy, sun.data.angle = strength, 0.15
     point(sun, toward)
     return sun
 
 
-def add_camera(position: Sequence[float] | np.ndarray, target: Sequence[float] | np.ndarray, lens: float = 70) -> Any:
+def add_camera(
+    position: Sequence[float] | np.ndarray, target: Sequence[float] | np.ndarray, lens: float = 70
+) -> Object:
     camera = bpy.context.scene.camera = add_object("Camera", bpy.data.cameras.new("Camera"))
     away = np.subtract(position, target)
     distance = float(np.linalg.norm(away))
-    camera.location, camera.data.lens = position, lens
+    camera.location, camera.data.lens = tuple(position), lens
     camera.data.clip_start, camera.data.clip_end = distance / 100, distance * 1000
     point(camera, away)
     return camera
 
 
-def frame(obj: Any, view: Sequence[float] = VIEW) -> Any:
+def frame(obj: Object, view: Sequence[float] = VIEW) -> Object:
     """Add a camera that sees all of an object from the side `view`, or squarely if the object is flat."""
     shape, render = meshes.snapshot(obj), bpy.context.scene.render
     points, away = shape.vertices + shape.origin, np.divide(view, np.linalg.norm(view))
@@ -74,7 +81,7 @@ def set_world(colour: Sequence[float], light: float) -> None:
     graph.arrange()
 
 
-def paper(colour: Sequence[float] = PAPER, lit: float = 0.0) -> Any:
+def paper(colour: Sequence[float] = PAPER, lit: float = 0.0) -> Material:
     """Return a material that is its own colour in any light, so that only the marks on it shade it.
 
     `lit` is the share of it that does respond to light.
@@ -92,12 +99,12 @@ def paper(colour: Sequence[float] = PAPER, lit: float = 0.0) -> Any:
 def use_cycles(size: tuple[int, int], samples: int, *, denoise: bool = False) -> None:
     """Set up a render that needs no graphics card and shows colours as they are."""
     scene = bpy.context.scene
-    scene.render.engine, scene.render.resolution_percentage = "CYCLES", 100
+    scene.render.engine, scene.render.resolution_percentage = "CYCLES", 100  # type: ignore[assignment]
     scene.render.resolution_x, scene.render.resolution_y = size
     scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.max_bounces = samples, denoise, 3
     scene.cycles.filter_width = 1.2
     with suppress(TypeError):  # Another OCIO configuration has other names; its default view will do.
-        scene.view_settings.view_transform = "Standard"
+        scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
 
 
 def render(path: Path) -> None:

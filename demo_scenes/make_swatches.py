@@ -5,14 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from .. import engine
-from ..cli.images import write_images
-from ..engine import files
-from ..engine.formats.svg_write import drawing_svg
-from ..engine.raster import pixels
+from ..cli.files.images import write_images
+from ..engine import files, pixels
+from ..engine.formats.svg.write import drawing_svg
 from .swatch_drawings import DRAWERS, as_tile
 from .swatch_images import PAINTERS
 
-FOLDER = Path(__file__).resolve().parent.parent / "addon" / "swatches"
+FOLDER = Path(__file__).resolve().parent.parent / "addon" / "gallery"
 THUMBNAIL = 160
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from PIL import Image
 
 from .. import engine
-from ..addon import gallery
-from ..cli.images import read_image
-from ..engine.raster import pixels
+from ..addon.gallery import catalog
+from ..cli.files.images import read_image
+from ..engine import pixels
 from .scenes import SCENES, make
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "pictures"
@@ -33,7 +33,7 @@ def _row(*images: np.ndarray) -> np.ndarray:
 
 
 def texture() -> None:
-    swatches = [read_image(gallery.path(name)) for name in ("pebbles", "bricks")]
+    swatches = [read_image(catalog.path(name)) for name in ("pebbles", "bricks")]
     rows = [_row(swatch, engine.synthesize(swatch, (2048, 768), tileable=True).image) for swatch in swatches]
     _write("texture", _row(*(row.swapaxes(0, 1) for row in rows)).swapaxes(0, 1))
 
@@ -41,7 +41,7 @@ def texture() -> None:
 def scene(name: str) -> None:
     image = read_image(make(name, Path("output")))
     if name in SWATCH_SHOWN:
-        image = _row(engine.read_pattern(gallery.path(SWATCH_SHOWN[name])).preview(220, by_class=False), image)
+        image = _row(engine.read_pattern(catalog.path(SWATCH_SHOWN[name])).preview(220, by_class=False), image)
     _write(name, image, HERO_WIDTH if name in ("ink", "live", "endless") else WIDTH)
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ..cli import images, scenes, staging
+from ..cli import staging
+from ..cli.files import images, scenes
 from . import grown, textured
 
 SCENES: dict[str, Callable[[], None]] = {

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..addon.bridge import materials
+from ..addon.bridge.results import materials
 from ..cli.staging import add_object
 
 

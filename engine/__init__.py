@@ -10,33 +10,35 @@ from .errors import Cancelled, SwatchworkError
 
 if TYPE_CHECKING:
     from .batches import render_regions, synthesize_batch
-    from .elements.growing import grow_on_mesh, grow_on_page
-    from .elements.reading import read_pattern
-    from .endless.building import build_endless
+    from .elements.grow import grow_on_mesh, grow_on_page
+    from .elements.pattern.from_drawing import read_pattern
+    from .endless.prepare import build_endless
     from .formats.endless_file import load_endless, save_endless
-    from .raster.analysis import analyze
-    from .raster.fourier_mask import fourier_mask
-    from .raster.periodicity import find_lattice
-    from .raster.photos import flatten_light, rectify
+    from .photo.light import flatten_light
+    from .photo.perspective import rectify
+    from .raster.analysis.auto_choice import analyze
+    from .raster.analysis.fourier_mask import fourier_mask
+    from .raster.analysis.lattice_detection import find_lattice
     from .raster.retouch import fill_hole, make_tileable
-    from .raster.synthesis import synthesize
-    from .surface.fields import direction_field
-    from .wrap.synthesis import synthesize_on_mesh
+    from .raster.synthesize import synthesize
+    from .surface.direction_fields import direction_field
+    from .wrap.on_mesh import synthesize_on_mesh
 
 _HOMES = {
     "batches": ("render_regions", "synthesize_batch"),
-    "elements.growing": ("grow_on_mesh", "grow_on_page"),
-    "elements.reading": ("read_pattern",),
-    "endless.building": ("build_endless",),
+    "elements.grow": ("grow_on_mesh", "grow_on_page"),
+    "elements.pattern.from_drawing": ("read_pattern",),
+    "endless.prepare": ("build_endless",),
     "formats.endless_file": ("load_endless", "save_endless"),
-    "raster.analysis": ("analyze",),
-    "raster.fourier_mask": ("fourier_mask",),
-    "raster.periodicity": ("find_lattice",),
-    "raster.photos": ("flatten_light", "rectify"),
+    "photo.light": ("flatten_light",),
+    "photo.perspective": ("rectify",),
+    "raster.analysis.auto_choice": ("analyze",),
+    "raster.analysis.fourier_mask": ("fourier_mask",),
+    "raster.analysis.lattice_detection": ("find_lattice",),
     "raster.retouch": ("fill_hole", "make_tileable"),
-    "raster.synthesis": ("synthesize",),
-    "surface.fields": ("direction_field",),
-    "wrap.synthesis": ("synthesize_on_mesh",),
+    "raster.synthesize": ("synthesize",),
+    "surface.direction_fields": ("direction_field",),
+    "wrap.on_mesh": ("synthesize_on_mesh",),
 }
 __all__ = [
     "Cancelled",

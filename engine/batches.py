@@ -6,18 +6,19 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .endless.texture import EndlessTexture
-from .executors import run_all
+from .endless.lookup import EndlessTexture
 from .formats import endless_file
-from .raster.result import Synthesis
-from .raster.synthesis import synthesize
+from .parallel.processes import run_all
+from .raster.replay.result import Synthesis
+from .raster.synthesize import synthesize
 
 Box = tuple[int, int, int, int]
 
 
 def synthesize_batch(
-    samples: Sequence[Any],
+    samples: Sequence[ArrayLike],
     size: tuple[int, int],
     *,
     executor: Executor | None = None,
@@ -39,7 +40,7 @@ def render_regions(
     return run_all(_render, [(stored, box) for box in boxes], executor, processes)
 
 
-def _synthesize(sample: Any, size: tuple[int, int], options: dict[str, Any]) -> Synthesis:
+def _synthesize(sample: ArrayLike, size: tuple[int, int], options: dict[str, Any]) -> Synthesis:
     return synthesize(sample, size, **options)
 
 

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from . import validate
-from .endless.building import build_endless
-from .endless.texture import EndlessTexture
+from . import pixels, validate
+from .endless.lookup import EndlessTexture
+from .endless.prepare import build_endless
 from .formats.map_names import ROLES
-from .raster import photos, pixels
-from .raster.result import Synthesis
-from .raster.source_map import check_proportions
+from .photo import light, perspective
+from .progress import Callback
+from .raster.replay.result import Synthesis
+from .raster.sources.options import SourcingOptions
+from .validate import check_proportions
 
 MapSet = dict[str, np.ndarray]
 MATCHED = ("height", "normal", "normal_directx")
@@ -29,14 +32,36 @@ _NEUTRAL = {
 
 
 @dataclass(frozen=True)
+class Preparation:
+    """What is done to a photograph first."""
+
+    flatten: bool = False
+    corners: ArrayLike | None = None
+    """To rectify it to, in pixels of the leading map."""
+
+
+AS_THEY_ARE = Preparation()
+
+
+class WrapSwatches(TypedDict):
+    """The keywords of `synthesize_on_mesh` that hold images."""
+
+    sample: np.ndarray
+    match: list[np.ndarray]
+    second: np.ndarray | None
+    heights: list[np.ndarray | None] | None
+
+
+@dataclass(frozen=True)
 class Swatches:
     """One or more sets with the same roles, the leading role first."""
 
     sets: list[MapSet]
 
     @classmethod
-    def prepare(cls, sets: Sequence[MapSet], *, flatten: bool = False, corners: Any = None) -> "Swatches":
-        """Check the sets, rectify them to `corners` (pixels of the leading map) and flatten their light."""
+    def prepare(cls, sets: Sequence[MapSet], preparation: Preparation = AS_THEY_ARE) -> "Swatches":
+        """Check and prepare the sets, and give each the roles that any has."""
+        flatten, corners = preparation.flatten, preparation.corners
         roles = [role for role in ROLES if any(role in maps for maps in sets)]
         prepared = []
         for maps in sets:
@@ -45,11 +70,11 @@ class Swatches:
                 check_proportions(image, size, f"The {ROLES[role].label} map")
             if corners is not None:
                 maps = {
-                    role: photos.rectify(image, np.reshape(corners, (-1, 2)) * np.divide(image.shape[1::-1], size))
+                    role: perspective.rectify(image, np.reshape(corners, (-1, 2)) * np.divide(image.shape[1::-1], size))
                     for role, image in maps.items()
                 }
             if flatten and "color" in maps:
-                maps = maps | {"color": photos.flatten_light(maps["color"])}
+                maps = maps | {"color": light.flatten_light(maps["color"])}
             lead = next(iter(maps.values()))
             prepared.append({role: maps[role] if role in maps else _neutral(role, lead) for role in roles})
         return cls(prepared)
@@ -73,20 +98,21 @@ class Swatches:
         """Yield each role's result, one at a time so that only one need be in memory."""
         return ((role, result.apply(self.maps(role), kind=ROLES[role].kind)) for role in self.roles)
 
-    def endless(self, seed: int, *, relief: bool = True, **options: Any) -> EndlessTexture:
+    def endless(self, seed: int, relief: bool, sourcing: SourcingOptions, progress: Callback) -> EndlessTexture:
         """Return the first set as an endless texture, with its maps named by role."""
-        texture = build_endless(self.samples[0], seed, match=[maps[0] for maps in self.matched(relief)], **options)
+        match = [maps[0] for maps in self.matched(relief)]
+        texture = build_endless(self.samples[0], seed, match=match, progress=progress, **sourcing)
         return replace(
             texture, maps={role: (validate.image(image), ROLES[role].kind) for role, image in self.sets[0].items()}
         )
 
-    def wrap_options(self, relief: bool) -> dict[str, Any]:
-        """Return the arguments of `synthesize_on_mesh` for the first set, mixed with a second if there is one."""
-        options = {"sample": self.samples[0], "match": [maps[0] for maps in self.matched(relief)]}
-        if len(self.sets) > 1:
-            heights = [maps["height"] if "height" in maps and np.ptp(maps["height"]) else None for maps in self.sets]
-            options |= {"second": self.samples[1], "heights": heights}
-        return options
+    def for_wrap(self, relief: bool) -> WrapSwatches:
+        """Return the first set, to be mixed with a second if there is one."""
+        match = [maps[0] for maps in self.matched(relief)]
+        if len(self.sets) == 1:
+            return WrapSwatches(sample=self.samples[0], match=match, second=None, heights=None)
+        heights = [maps["height"] if "height" in maps and np.ptp(maps["height"]) else None for maps in self.sets]
+        return WrapSwatches(sample=self.samples[0], match=match, second=self.samples[1], heights=heights)
 
 
 def _neutral(role: str, like: np.ndarray) -> np.ndarray:

@@ -61,3 +61,22 @@ def generator(seed: Any) -> np.random.Generator:
     if not isinstance(seed, Integral) or int(seed) < 0:
         raise SwatchworkError(f"The seed must be a whole number, zero or more, not {seed!r}.")
     return np.random.default_rng(int(seed))
+
+
+PROPORTION_SLACK = 0.02  # Maps of one set are cropped or rounded this differently.
+
+
+def as_list(images: Any) -> list[Any]:
+    """Return one image, or a sequence of them, as a list."""
+    several = isinstance(images, Sequence) and (not images or isinstance(images[0], np.ndarray))
+    return list(images) if several else [images]
+
+
+def check_proportions(image: np.ndarray, size: tuple[int, int], name: str) -> None:
+    height, width = image.shape[:2]
+    slack = max(PROPORTION_SLACK, 1 / min(width, height))
+    if abs(np.log(width * size[1] / (height * size[0]))) > slack:
+        raise SwatchworkError(
+            f"{name} is {width}x{height} but its swatch is {size[0]}x{size[1]}. "
+            "Maps of one set must have the same proportions."
+        )

@@ -12,8 +12,8 @@ import samples
 
 from swatchwork import engine
 from swatchwork.addon import api
-from swatchwork.addon.settings import FORMAT_VERSION
-from swatchwork.cli.images import write_images
+from swatchwork.addon.layers.record import FORMAT_VERSION
+from swatchwork.cli.files.images import write_images
 from swatchwork.engine.formats.endless_file import VERSION
 
 SWATCH = np.uint8(samples.blobs((32, 32), sigma=1.5)[..., :1] * 255)

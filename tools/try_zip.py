@@ -61,7 +61,7 @@ def run_job(api: Any, job: str, plain: np.ndarray, **settings: Any) -> None:
 def run_command() -> None:
     """Grow as `blender --command swatchwork grow` does."""
     command = importlib.import_module(f"{MODULE}.cli.blender_command")
-    drawing = Path(sys.modules[MODULE].__file__ or "").parent / "addon" / "swatches" / "drawings" / "leaves.svg"
+    drawing = Path(sys.modules[MODULE].__file__ or "").parent / "addon" / "gallery" / "drawings" / "leaves.svg"
     status = command.execute(["grow", str(drawing), "saved.blend", "-o", "grown.svg", "--count", "600"])
     require(status == 0 and Path("grown.svg").stat().st_size > 1000, "the grow command failed.")
 

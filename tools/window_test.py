@@ -115,7 +115,7 @@ def until(holds: Callable[[], object], what: str) -> Steps:
 
 
 def state() -> Any:
-    return sys.modules[f"{MODULE}.addon.running"].state
+    return sys.modules[f"{MODULE}.addon.background.current_job"].state
 
 
 def report() -> str:
@@ -160,12 +160,12 @@ def helpers(window: Window) -> Steps:
     """The quick preview, the direction arrows, a file as the swatch, and a button that cannot run."""
     own = bpy.context.scene.swatchwork
     with window.inside():
-        bpy.ops.swatchwork.drop(filepath=str(sys.modules[f"{MODULE}.addon.gallery"].path("leaves")))
+        bpy.ops.swatchwork.drop(filepath=str(sys.modules[f"{MODULE}.addon.gallery.catalog"].path("leaves")))
         bpy.ops.swatchwork.field()
     yield from window.redraw(2)
     yield from window.click("swatchwork.preview(", across=0.82)
     yield from window.redraw(2)
-    assert sys.modules[f"{MODULE}.addon.findings"].of(bpy.context, "grow").preview, "There is no preview."
+    assert sys.modules[f"{MODULE}.addon.ui.swatch_info"].of(bpy.context, "grow").preview, "There is no preview."
     yield from window.screenshot("preview")
     own.grow.path = ""
     yield from window.redraw(1)
@@ -208,7 +208,7 @@ def interruptions(window: Window) -> Steps:
 
 def every_section(window: Window) -> Steps:
     """Draw each sub-panel open, and the other editors' tabs. An error in a panel's code counts as a failure."""
-    for kind in sys.modules[f"{MODULE}.addon.panels.sidebars"].CLASSES:
+    for kind in sys.modules[f"{MODULE}.addon.ui.panels.sidebars"].CLASSES:
         if "DEFAULT_CLOSED" in getattr(kind, "bl_options", ()):
             members = {name: getattr(kind, name) for name in ("bl_space_type", "bl_label", "jobs", "section")}
             bpy.utils.register_class(

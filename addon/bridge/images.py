@@ -8,18 +8,21 @@ import hashlib
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
+from bpy.types import (
+    Image,
+    Library,
+)
 
-from ...engine import validate
+from ...engine import pixels, validate
 from ...engine.errors import SwatchworkError
 from ...engine.formats import image_header
-from ...engine.raster import pixels
-from ...engine.surface.atlas import FIRST_UDIM
-from ..work import Picture
-from .scratch import new_data
+from ...engine.surface.uv_atlas import FIRST_UDIM
+from ..tasks.records import Picture
+from ..toolkit.scratch import new_data
 
 DIGEST, ORIENTATION = "swatchwork_digest", "swatchwork_orientation"
 
@@ -39,7 +42,7 @@ class Source:
     orientation: int = 1
 
 
-def resolve(path: str, library: Any = None) -> Path:
+def resolve(path: str, library: Library | None = None) -> Path:
     return Path(bpy.path.abspath(path, library=library))
 
 
@@ -54,7 +57,7 @@ def read_file(path: Path, kind: str) -> Source:
         return _read(image, path.name, kind, path.read_bytes(), path.suffix, orientation)
 
 
-def read_image(image: Any, kind: str) -> Source:
+def read_image(image: Image, kind: str) -> Source:
     """Read a packed, generated, painted or file-backed image as Blender shows it."""
     if image.source not in ("FILE", "GENERATED") or image.type not in ("IMAGE", "UV_TEST"):
         raise SwatchworkError(
@@ -76,7 +79,7 @@ def read_image(image: Any, kind: str) -> Source:
     return _read(image, image.name, kind, content, path.suffix or ".png", image.get(ORIENTATION, 1))
 
 
-def keep(source: Source) -> Any:
+def keep(source: Source) -> Image:
     """Return a packed copy of a source. Results that use the same one share it."""
     digest = hashlib.sha1(
         (source.content or source.pixels.tobytes()) + f"{source.kind}{source.space}{source.orientation}".encode()
@@ -93,7 +96,7 @@ def keep(source: Source) -> Any:
     return image
 
 
-def write(name: str, tiles: dict[int, Picture], space: str | None = None) -> Any:
+def write(name: str, tiles: dict[int, Picture], space: str | None = None) -> Image:
     """Return a new packed image, tiled if it has any UDIM tile but the first."""
     first = next(iter(tiles.values()))
     suffix = ".png" if first.png else ".exr"
@@ -117,14 +120,14 @@ def write(name: str, tiles: dict[int, Picture], space: str | None = None) -> Any
     return image
 
 
-def name_file(image: Any, suffix: str = "") -> None:
+def name_file(image: Image, suffix: str = "") -> None:
     """Name the file that a packed image unpacks to after the image, so that no two results share one."""
     tile = ".<UDIM>" if image.source == "TILED" else ""
     suffix = suffix or Path(image.filepath_raw).suffix
     image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name.lstrip('.'))}{tile}{suffix}"
 
 
-def _from_content(name: str, content: bytes, suffix: str, kind: str, space: str | None) -> Any:
+def _from_content(name: str, content: bytes, suffix: str, kind: str, space: str | None) -> Image:
     image = bpy.data.images.new(name, 1, 1, float_buffer=suffix.lower() in (".exr", ".hdr"))
     image.pack(data=content, data_len=len(content))
     name_file(image, suffix)
@@ -135,7 +138,7 @@ def _from_content(name: str, content: bytes, suffix: str, kind: str, space: str 
     return image
 
 
-def _interpret(image: Any, kind: str, space: str | None, linear: bool = False) -> None:
+def _interpret(image: Image, kind: str, space: str | None, linear: bool = False) -> None:
     """Set the colour space without naming one, since OCIO configurations name them as they like."""
     if kind != "color":
         image.colorspace_settings.is_data = True
@@ -146,16 +149,16 @@ def _interpret(image: Any, kind: str, space: str | None, linear: bool = False) -
             ).colorspace_settings.name
         image.alpha_mode = "PREMUL"
     elif space:
-        image.colorspace_settings.name = space
+        image.colorspace_settings.name = cast(Any, space)
 
 
-def _read(image: Any, name: str, kind: str, content: bytes | None, suffix: str, orientation: int = 1) -> Source:
+def _read(image: Image, name: str, kind: str, content: bytes | None, suffix: str, orientation: int = 1) -> Source:
     width, height = image.size
     if not width or not height:
         raise SwatchworkError(f"Blender cannot read {name} as an image. It may be damaged.")
     validate.image_size(width, height, name)
     values = np.empty(width * height * image.channels, np.float32)
-    image.pixels.foreach_get(values)
+    cast(Any, image.pixels).foreach_get(values)
     values = image_header.upright(values.reshape(height, width, -1)[::-1], orientation)
     if pixels.has_alpha(values) and (image.alpha_mode == "NONE" or (values[..., -1] == 1).all()):
         values = values[..., :-1]
@@ -203,6 +206,6 @@ def _exr(picture: Picture) -> bytes:
             float_buffer=True,
             is_data=picture.kind != "color",
         )
-        image.pixels.foreach_set(rgba.ravel())
+        cast(Any, image.pixels).foreach_set(rgba.ravel())
         image.pack()
         return bytes(image.packed_file.data)

@@ -7,13 +7,17 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import (
+    Mesh,
+    Object,
+)
 
+from ...engine import pixels
 from ...engine.errors import SwatchworkError
-from ...engine.raster import pixels
 from ...engine.surface.mesh import lengths, unit
 from ..errors import ModifierError
-from .arrays import get
-from .scratch import new_data, side_scene
+from ..toolkit.arrays import get
+from ..toolkit.scratch import new_data, side_scene
 
 CHOSEN = "swatchwork_chosen"
 STANDS_FOR = "swatchwork_stands_for"
@@ -52,7 +56,7 @@ class Snapshot:
         return lengths(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
 
 
-def check_mesh(obj: Any) -> None:
+def check_mesh(obj: Object) -> None:
     if obj is None:
         raise SwatchworkError("Select a mesh object first.")
     if not isinstance(obj, bpy.types.Object) or obj.type != "MESH":
@@ -62,7 +66,7 @@ def check_mesh(obj: Any) -> None:
 
 
 @contextmanager
-def evaluated(obj: Any) -> Iterator[Any]:
+def evaluated(obj: Object) -> Iterator[Object]:
     """Yield an object with its modifiers applied, also if it is hidden or in another scene."""
     result = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
     if result.is_evaluated and obj.visible_get():
@@ -75,17 +79,17 @@ def evaluated(obj: Any) -> Iterator[Any]:
             yield copy.evaluated_get(bpy.context.evaluated_depsgraph_get())
 
 
-def name_of(obj: Any) -> str:
+def name_of(obj: Object) -> str:
     """Return the name that the user knows an object or its stand-in by."""
     return str(obj.get(STANDS_FOR, obj.name))
 
 
-def has_faces(obj: Any) -> bool:
+def has_faces(obj: Object) -> bool:
     with evaluated(obj) as result:
         return bool(len(result.data.polygons))
 
 
-def snapshot(obj: Any, *, uv_map: str | None = None, fields: Fields = NO_FIELDS) -> Snapshot:
+def snapshot(obj: Object, *, uv_map: str | None = None, fields: Fields = NO_FIELDS) -> Snapshot:
     """Read an object as the viewport has it.
 
     If it has a `CHOSEN` attribute, only the faces marked there are read.
@@ -107,7 +111,7 @@ def snapshot(obj: Any, *, uv_map: str | None = None, fields: Fields = NO_FIELDS)
             result.to_mesh_clear()
 
 
-def _no_faces(obj: Any) -> SwatchworkError:
+def _no_faces(obj: Object) -> SwatchworkError:
     nodes = [modifier.name for modifier in obj.modifiers if modifier.type == "NODES" and modifier.show_viewport]
     if not nodes:
         return SwatchworkError(f'"{name_of(obj)}" has no faces.')
@@ -118,7 +122,12 @@ def _no_faces(obj: Any) -> SwatchworkError:
 
 
 def _read(
-    obj: Any, mesh: Any, matrix: np.ndarray, uv_map: str | None, groups: tuple[str, ...], attributes: tuple[str, ...]
+    obj: Object,
+    mesh: Mesh,
+    matrix: np.ndarray,
+    uv_map: str | None,
+    groups: tuple[str, ...],
+    attributes: tuple[str, ...],
 ) -> Snapshot:
     loops, polygons = (
         get(mesh.loop_triangles, "loops", np.int32, 3),
@@ -137,7 +146,7 @@ def _read(
     )
     fields = {f"group {name}": _weights(obj, mesh, name)[faces] for name in groups}
     for name in attributes:
-        attribute = mesh.attributes.get(name)
+        attribute: Any = mesh.attributes.get(name)
         readable = (
             attribute and attribute.domain != "EDGE" and attribute.data_type in ("FLOAT", "FLOAT_COLOR", "BYTE_COLOR")
         )
@@ -171,7 +180,7 @@ def _read(
     )
 
 
-def _weights(obj: Any, mesh: Any, name: str) -> np.ndarray:
+def _weights(obj: Object, mesh: Mesh, name: str) -> np.ndarray:
     if name not in obj.vertex_groups:
         raise SwatchworkError(
             f'"{name_of(obj)}" has no vertex group named "{name}".' if name else "Choose a vertex group first."
@@ -183,7 +192,7 @@ def _weights(obj: Any, mesh: Any, name: str) -> np.ndarray:
 
 
 @contextmanager
-def stand_in(obj: Any) -> Iterator[Any]:
+def stand_in(obj: Object) -> Iterator[Object]:
     """Yield a throwaway copy of an object and its mesh, active in a scene of its own."""
     with new_data(keep=False):
         copy = obj.copy()
@@ -193,7 +202,7 @@ def stand_in(obj: Any) -> Iterator[Any]:
             yield copy
 
 
-def make_mesh(name: str, vertices: np.ndarray, triangles: np.ndarray) -> Any:
+def make_mesh(name: str, vertices: np.ndarray, triangles: np.ndarray) -> Mesh:
     mesh = bpy.data.meshes.new(name)
     mesh.vertices.add(len(vertices))
     mesh.attributes["position"].data.foreach_set("vector", np.ascontiguousarray(vertices, np.float32).ravel())

@@ -1,24 +1,33 @@
 """What all jobs share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import bpy
 import numpy as np
+from bpy.types import ID, Image, Material, Object
 
 from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
 from ...engine.progress import Callback
-from .. import layers, ownership, upkeep
-from ..bridge import arrows, images, materials, meshes, modifiers, rendered, slots
-from ..bridge.scratch import new_data, object_mode
-from ..bridge.swatches import Reader
-from ..bridge.uvs import Unwrapped
-from ..work import Output
+from ..bridge import images, meshes
+from ..bridge.results import direction_arrows, materials
+from ..bridge.scene import as_rendered, modifiers
+from ..bridge.scene.unwrap import Unwrapped
+from ..bridge.swatches.image_sets import Reader
+from ..layers import follow_edits, material_slots, ownership, record
+from ..settings.shared import Settings
+from ..tasks.records import Maps
+from ..toolkit.scratch import new_data, object_mode
 
-Task = Callable[[Callback | None], Output]
+Own = TypeVar("Own", bound=Settings)
+Made = TypeVar("Made")
 SWATCHES_ACROSS = 4.0  # By default, so many swatches span the square root of an object's area.
+
+
+def suited_scale(area: float) -> float:
+    return float(np.sqrt(area) / SWATCHES_ACROSS)
 
 
 @dataclass
@@ -27,23 +36,25 @@ class Result:
 
     layer: Any
     """The object, material or image that remembers the settings. None for an SVG file."""
-    images: dict[str, Any] = field(default_factory=dict)
+    images: dict[str, Image] = field(default_factory=dict)
     """By role, such as "color" or "normal"."""
     count: int = 0
     """The number of elements grown."""
     notes: list[str] = field(default_factory=list)
     one_colour: bool = field(default=False, repr=False)
     """Whether Solid shading shows it truly."""
-    obj: Any = None
+    obj: Object | None = None
     """The object that was worked on: the one given, or its applied copy."""
 
 
-class Job:
-    task: Task
+class Job(Generic[Own, Made]):
+    """A job with settings of the type `Own`, whose task returns `Made`."""
+
+    task: Callable[[Callback | None], Made]
     """Set by `gather`. It holds only plain data, so it can be sent to a worker."""
 
-    def __init__(self, settings: Any, obj: Any, earlier: Any, alone: bool, applied_copy: bool) -> None:
-        """See `jobs.start`."""
+    def __init__(self, settings: Own, obj: Object | None, earlier: ID | None, alone: bool, applied_copy: bool) -> None:
+        """See `start`."""
         if earlier is not None and earlier.library:
             raise SwatchworkError(f'"{earlier.name}" is linked from another file, so it cannot be changed here.')
         self.settings, self.obj, self.earlier = settings, obj, earlier
@@ -53,6 +64,7 @@ class Job:
         self.notes = self.reader.notes
         self._alone, self._applied_copy = alone or applied_copy, applied_copy
         self._first_slot = False
+        self._material = earlier if isinstance(earlier, Material) else None
         self._corners, self._was_in_scene = 0, bool(getattr(obj, "users_scene", ()))
 
     def gather(self) -> None:
@@ -66,23 +78,22 @@ class Job:
             finally:
                 self.obj = self.original
 
-    def finish(self, output: Output) -> Result:
+    def finish(self, made: Made) -> Result:
         """Write the result into the file, or nothing at all."""
         self.check_alive()
-        self.notes += output.notes
         with object_mode(), new_data(keep=True):
             self._make_applied_copy()
             if self.obj is not None and len(self.obj.data.loops) != self._corners:
                 raise SwatchworkError(f'"{self.original.name}" was edited while the job ran. Run it again.')
-            result = self._write(output)
+            result = self._write(made)
             if self.obj is not None:
-                arrows.hide(self.original)
+                direction_arrows.hide(self.original)
             if self._applied_copy:
                 modifiers.take_place(self.obj, self.original)
                 self.notes.append(f'Worked on "{self.obj.name}". The original is hidden, and keeps its modifiers.')
         for image in result.images.values():
             images.name_file(image)
-        upkeep.settle()
+        follow_edits.settle()
         result.notes, result.obj = self.notes, self.obj
         return result
 
@@ -102,54 +113,52 @@ class Job:
     def _gather(self) -> None:
         raise NotImplementedError
 
-    def _write(self, output: Output) -> Result:
+    def _write(self, made: Made) -> Result:
         raise NotImplementedError
 
-    def _name(self) -> str:
+    def layer_name(self) -> str:
         return self.earlier.name if self.earlier else f"{self.reader.name} {self.settings.job.title()}"
-
-    def _scale(self, area: float) -> float:
-        return float(self.settings.scale or np.sqrt(area) / SWATCHES_ACROSS)
 
     def _make_applied_copy(self) -> None:
         if self._applied_copy:
             self.obj = modifiers.applied_copy(self.original)
 
-    def _check_takes_material(self, whole: bool = True) -> None:
+    def check_takes_material(self, whole: bool = True) -> None:
         ownership.check_editable(self.obj)
         if self.earlier is None and whole:
             self._first_slot = modifiers.needs_first_slot(self.obj, self.notes)
 
-    def _uv_map_in_use(self) -> str:
-        return str(self.earlier.swatchwork.uv_map) if self.earlier else ""
+    def uv_map_in_use(self) -> str:
+        return str(record.of(self.earlier).uv_map) if self.earlier else ""
 
     def _shape(self) -> meshes.Snapshot:
         """Read the object with the UV map that its material is to be laid by."""
-        uv_map = self._uv_map_in_use() if self._uv_map_in_use() in self.obj.data.uv_layers else None
-        return rendered.shape(self.obj, rendered.for_images(self.obj), uv_map=uv_map)
+        uv_map = self.uv_map_in_use() if self.uv_map_in_use() in self.obj.data.uv_layers else None
+        return as_rendered.shape(self.obj, as_rendered.for_images(self.obj), uv_map=uv_map)
 
-    def _face_choices(self) -> list[np.ndarray | None]:
+    def face_choices(self) -> list[np.ndarray | None]:
         """Return the faces to make an image for: all, or else only the layer's own, as after a join."""
-        own = slots.faces_of(self.obj, self.earlier) if self.earlier else np.ones(0, bool)
+        own = material_slots.faces_of(self.obj, self._material) if self._material else np.ones(0, bool)
         return [None, own] if own.any() and not own.all() else [None]
 
-    def _images(self, output: Output) -> dict[str, Any]:
+    def write_images(self, maps: Maps) -> dict[str, Image]:
+        self.notes += maps.notes
         return {
-            role: images.write(f"{self._name()} {ROLES[role].label}", tiles, self.reader.space(role))
-            for role, tiles in output.maps.items()
+            role: images.write(f"{self.layer_name()} {ROLES[role].label}", tiles, self.reader.space(role))
+            for role, tiles in maps.pictures.items()
         }
 
-    def _material_layer(
+    def material_layer(
         self,
-        parts: dict[str, Any],
-        fill: Callable[[Any], None],
+        parts: Mapping[str, ID],
+        fill: Callable[[Material], None],
         shape: str,
         uv_map: str,
         *,
         faces: np.ndarray | None = None,
         unwrapped: Unwrapped | None = None,
         stored: str = "",
-    ) -> Any:
+    ) -> Material:
         """Make or renew a material layer.
 
         `shape` describes the nodes that `fill` would make. While it stays the same, the nodes are
@@ -157,28 +166,30 @@ class Job:
         """
         kept, new_uvs = self.reader.keep(), unwrapped is not None and unwrapped.new_uvs is not None
         # Other meshes would lack a new UV map, so they keep the material as it is.
-        parting = self.earlier is not None and (self._alone or new_uvs) and self._is_shared()
-        material = layers.fork(self.earlier) if parting else self.earlier or bpy.data.materials.new(self._name())
-        if material.get(layers.SHAPE) != shape:
+        parting = self._material is not None and (self._alone or new_uvs) and self._is_shared()
+        material = (
+            record.fork(self._material) if parting else self._material or bpy.data.materials.new(self.layer_name())
+        )
+        if material.get(record.SHAPE) != shape:
             fill(material)
         else:
-            old = layers.parts(material)
+            old = record.parts(material)
             ownership.repoint(material.node_tree, {old[key]: parts[key] for key in old.keys() & parts.keys()})
-            if self._uv_map_in_use() != uv_map:
-                ownership.follow_uv_map(material, self._uv_map_in_use(), uv_map)
-        material[layers.SHAPE], material.swatchwork.uv_map = shape, uv_map
+            if self.uv_map_in_use() != uv_map:
+                ownership.follow_uv_map(material, self.uv_map_in_use(), uv_map)
+        material[record.SHAPE], record.of(material).uv_map = shape, uv_map
         if "swatch color" in self.reader.sources:
             material.diffuse_color = materials.mean_colour(self.reader.sources["swatch color"].pixels)
-        layers.record(material, self.settings, parts | kept, stored)
-        if self.obj is not None and (self.earlier is None or parting or new_uvs):
+        record.write(material, self.settings, {**parts, **kept}, stored)
+        if self.obj is not None and (self._material is None or parting or new_uvs):
             self.notes += ownership.own_mesh(self.obj)
             if parting:
-                slots.replace(self.obj, self.earlier, material)
-            elif self.earlier is None:
-                slots.assign(self.obj, material, faces, first=self._first_slot)
+                material_slots.replace(self.obj, self._material, material)
+            elif self._material is None:
+                material_slots.assign(self.obj, material, faces, first=self._first_slot)
             if unwrapped is not None:
                 unwrapped.commit(self.obj)
         return material
 
     def _is_shared(self) -> bool:
-        return any(other != self.obj for other in ownership.carriers(self.earlier))
+        return any(other != self.obj for other in ownership.carriers(self._material))

@@ -1,77 +1,81 @@
 """Texture: images, and a material if there is an object."""
 
 from functools import partial
-from typing import Any
 
-import bpy
+from bpy.types import Image, Material
 
-from ...engine.surface import atlas
-from .. import layers, work
-from ..bridge import materials, meshes, swatches
-from ..settings import TextureSettings
-from .base import Job, Result
+from ...engine.map_sets import MapSet
+from ...engine.surface import uv_atlas
+from ..bridge import meshes
+from ..bridge.results import materials
+from ..bridge.swatches import image_sets
+from ..layers import record
+from ..settings.texture import TextureSettings
+from ..tasks.records import Maps
+from ..tasks.texture import Extend, ExtendOptions, FillHole, MakeTileable
+from .base import SWATCHES_ACROSS, Job, Result
 
 BOX = " box"
 
 
-class TextureJob(Job):
-    settings: TextureSettings
-
+class TextureJob(Job[TextureSettings, Maps]):
     def _gather(self) -> None:
         settings, reader = self.settings, self.reader
         if self.obj is not None:
-            self._check_takes_material()
+            self.check_takes_material()
         self.uv_map = self._uv_map()
         sets = [reader.main(settings)]
-        options: dict[str, Any] = {"seed": settings.seed}
+        preparation = image_sets.preparation(settings, sets[0])
         if settings.mode == "TILEABLE":
-            options["border"] = settings.border
+            self.task = MakeTileable(sets, preparation, settings.seed, settings.border)
         elif settings.mode == "FILL":
-            options["hole"] = reader.picture("hole", settings.hole, "a hole mask")
+            hole = reader.needed_picture("hole", settings.hole, "a hole mask")
+            self.task = FillHole(sets, preparation, settings.seed, hole)
         else:
-            sets += [
-                reader.swatch(f"other{index}", "IMAGE", ("", "", image, None), settings.find_maps)
-                for index, image in enumerate(settings.others)
-            ]
-            options |= {
-                name: getattr(settings, name)
-                for name in ("size", "method", "tileable", "effort", "measure", "seam", "guidance")
-            }
-            options |= reader.sourcing(settings, sets) | {
-                "patch_size": settings.patch_size or None,
-                "guide": reader.picture("guide", settings.guide),
-            }
-            options["scales"] = (1 - settings.vary_scale, 1 + settings.vary_scale) if settings.vary_scale else ()
-        self.task = partial(
-            work.texture, sets, swatches.preparation(settings, sets[0]), settings.mode, settings.relief, options
+            for index, image in enumerate(settings.others):
+                sets.append(reader.swatch(f"other{index}", "IMAGE", ("", "", image, None), settings.find_maps))
+            self.task = Extend(sets, preparation, settings.seed, settings.relief, self._options(sets))
+
+    def _options(self, sets: list[MapSet]) -> ExtendOptions:
+        settings = self.settings
+        return ExtendOptions(
+            **self.reader.sourcing(settings, sets),
+            size=settings.size,
+            method=settings.method,
+            tileable=settings.tileable,
+            patch_size=settings.patch_size or None,
+            scales=(1 - settings.vary_scale, 1 + settings.vary_scale) if settings.vary_scale else (),
+            guide=self.reader.picture("guide", settings.guide),
+            effort=settings.effort,
+            measure=settings.measure,
+            seam=settings.seam,
+            guidance=settings.guidance,
         )
 
     def _uv_map(self) -> str | None:
         """Return the UV map to lay the images by, or None to project them from three sides."""
         if self.obj is None:
-            return None if self.earlier and self.earlier.get(layers.SHAPE, "").endswith(BOX) else self._uv_map_in_use()
+            return None if self.earlier and self.earlier.get(record.SHAPE, "").endswith(BOX) else self.uv_map_in_use()
         if not meshes.has_faces(self.obj):
             return next((layer.name for layer in self.obj.data.uv_layers if layer.active_render), None)
         shape = self._shape()
-        return shape.uv_map if shape.uvs is not None and atlas.is_unwrapped(shape.uvs, shape.areas) else None
+        return shape.uv_map if shape.uvs is not None and uv_atlas.is_unwrapped(shape.uvs, shape.areas) else None
 
-    def _write(self, output: work.Output) -> Result:
-        made = self._images(output)
-        if self.obj is None and not isinstance(self.earlier, bpy.types.Material):
-            return Result(self._image_layer(made), made)
-        clear = "color" in made and next(iter(output.maps["color"].values())).clear
-        scale = max(self.obj.dimensions) / 4 if self.obj else 1.0
-        fill = partial(materials.from_images, images=made, uv_map=self.uv_map, scale=scale, clear=clear, repeats=True)
-        shape = f"{list(made)} {clear}{BOX if self.uv_map is None else ''}"
-        return Result(self._material_layer(made, fill, shape, self.uv_map or ""), made)
+    def _write(self, made: Maps) -> Result:
+        images = self.write_images(made)
+        if self.obj is None and not isinstance(self.earlier, Material):
+            return Result(self._image_layer(images), images)
+        scale = max(self.obj.dimensions[:]) / SWATCHES_ACROSS if self.obj else 1.0
+        fill = partial(
+            materials.from_images, images=images, uv_map=self.uv_map, scale=scale, clear=made.clear, repeats=True
+        )
+        shape = f"{list(images)} {made.clear}{BOX if self.uv_map is None else ''}"
+        return Result(self.material_layer(images, fill, shape, self.uv_map or ""), images)
 
-    def _image_layer(self, made: dict[str, Any]) -> Any:
-        first = next(iter(made.values()))
-        layers.record(first, self.settings, made | self.reader.keep())
+    def _image_layer(self, images: dict[str, Image]) -> Image:
+        first = next(iter(images.values()))
+        record.write(first, self.settings, {**images, **self.reader.keep()})
         first.use_fake_user = True  # Nothing else uses it, and it must not vanish on saving.
         if self.earlier is not None:
-            layers.succeed(self.earlier, first)
+            record.succeed(self.earlier, first)
         return first
-
-
-JOB = TextureJob

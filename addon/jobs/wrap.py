@@ -3,73 +3,71 @@
 from functools import partial
 
 import numpy as np
+from bpy.types import Material
 
 from ...engine.errors import SwatchworkError
-from .. import work
-from ..bridge import arrays, materials, meshes, slots, surfaces, swatches, uvs
-from ..settings import WrapSettings
-from .base import Job, Result
+from ...engine.map_sets import Preparation
+from ..bridge import meshes
+from ..bridge.results import materials
+from ..bridge.scene import unwrap
+from ..bridge.steering.gather import steered_surface, wanted_fields
+from ..bridge.swatches import image_sets
+from ..layers import material_slots
+from ..settings.wrap import WrapSettings
+from ..tasks.records import Maps
+from ..tasks.wrap import WrapOptions, WrapTask
+from ..toolkit import arrays
+from .base import Job, Result, suited_scale
 
 
-class WrapJob(Job):
-    settings: WrapSettings
-
+class WrapJob(Job[WrapSettings, Maps]):
     def _gather(self) -> None:
         settings, reader, mixing = self.settings, self.reader, self.settings.mix != "NONE"
         meshes.check_mesh(self.obj)
-        self._check_takes_material(whole=not settings.selected_only)
-        sets = [reader.main(settings)]
+        self.check_takes_material(whole=not settings.selected_only)
+        first = reader.main(settings)
+        sets = [(first, image_sets.preparation(settings, first))]
         if mixing:
             second = (settings.second_gallery, settings.second_path, settings.second_image, settings.second_material)
-            sets.append(reader.swatch("second", settings.mix, second, settings.find_maps))
+            maps = reader.swatch("second", settings.mix, second, settings.find_maps)
+            sets.append((maps, Preparation(settings.flatten)))
             if settings.shading == "LIVE":
                 raise SwatchworkError("A wrapped image cannot follow a live light. Mix by Scene Lights instead.")
         self.faces = self._chosen_faces()
-        choices: list[np.ndarray | None] = self._face_choices() if self.faces is None else [self.faces]
-        wanted = surfaces.wanted_fields(settings, mixing)
-        self.unwrapped = uvs.unwrapped(self.obj, choices, wanted, self._uv_map_in_use())
+        choices: list[np.ndarray | None] = self.face_choices() if self.faces is None else [self.faces]
+        self.unwrapped = unwrap.unwrapped(self.obj, choices, wanted_fields(settings, mixing), self.uv_map_in_use())
         self.notes += self.unwrapped.notes
-        surface = surfaces.surface(self.original, self.unwrapped.snapshot, settings, reader, mixing)
+        surface = steered_surface(self.original, self.unwrapped.snapshot, settings, reader, mixing)
         if mixing and surface.density is None:
             surface.density = np.full(len(surface.fine.vertices), settings.balance)
-        self.scale = self._scale(self.unwrapped.snapshot.areas.sum())
-        options = {
-            "size": settings.size,
-            "scale": self.scale,
-            "seed": settings.seed,
-            "effort": settings.effort,
-            "patch_size": settings.patch_size or None,
-        }
-        preparations = [swatches.preparation(settings, sets[0]), {"flatten": settings.flatten}]
-        self.task = partial(
-            work.wrap, sets, preparations, settings.relief, surface, options | reader.sourcing(settings, sets[:1])
+        self.scale = settings.scale or suited_scale(self.unwrapped.snapshot.areas.sum())
+        options = WrapOptions(
+            **reader.sourcing(settings, [first]),
+            size=settings.size,
+            scale=self.scale,
+            seed=settings.seed,
+            effort=settings.effort,
+            patch_size=settings.patch_size or None,
         )
+        self.task = WrapTask(sets, settings.relief, surface, options)
 
     def _chosen_faces(self) -> np.ndarray | None:
         if not self.settings.selected_only:
             return None
-        faces = (
-            slots.faces_of(self.obj, self.earlier)
-            if self.earlier
-            else arrays.get(self.obj.data.polygons, "select", bool)
-        )
+        if isinstance(self.earlier, Material):
+            faces, lack = material_slots.faces_of(self.obj, self.earlier), "No face has this layer's material."
+        else:
+            faces = arrays.get(self.obj.data.polygons, "select", bool)
+            lack = "No faces are selected. Select some in Edit Mode, or turn off Selected Faces."
         if not faces.any():
-            raise SwatchworkError(
-                "No face has this layer's material."
-                if self.earlier
-                else "No faces are selected. Select some in Edit Mode, or turn off Selected Faces."
-            )
+            raise SwatchworkError(lack)
         return faces
 
-    def _write(self, output: work.Output) -> Result:
-        made = self._images(output)
-        clear = "color" in made and next(iter(output.maps["color"].values())).clear
-        uv_map = self.unwrapped.name_on(self.obj)
-        fill = partial(materials.from_images, images=made, uv_map=uv_map, scale=self.scale, clear=clear, repeats=False)
-        material = self._material_layer(
-            made, fill, f"{list(made)} {clear}", uv_map, faces=self.faces, unwrapped=self.unwrapped
+    def _write(self, made: Maps) -> Result:
+        images, uv_map = self.write_images(made), self.unwrapped.name_on(self.obj)
+        fill = partial(
+            materials.from_images, images=images, uv_map=uv_map, scale=self.scale, clear=made.clear, repeats=False
         )
-        return Result(material, made)
-
-
-JOB = WrapJob
+        shape = f"{list(images)} {made.clear}"
+        material = self.material_layer(images, fill, shape, uv_map, faces=self.faces, unwrapped=self.unwrapped)
+        return Result(material, images)

@@ -1,1 +1,1 @@
-"""Drawn elements: patterns, classification, growth and draping."""
+"""Grow: read a pattern, grow it, and turn it into output."""

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .. import pixels
 from ..errors import SwatchworkError
-from ..raster import pixels
 
 PATCH = 8  # Pixels across the neighbourhoods that are compared.
 VIEW_SIDE = 128  # Larger swatches are compared at this size, so that a patch holds a feature or so.

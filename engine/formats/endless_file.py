@@ -10,11 +10,13 @@ from typing import IO, Any
 import numpy as np
 
 from .. import files, limits, validate
-from ..endless.layout import Layout
-from ..endless.texture import GUTTER, MOST_SEED, EndlessTexture, Swap
+from ..endless.lookup import GUTTER, MOST_SEED, EndlessTexture, Swap
+from ..endless.wang_layout import Layout
 from ..errors import SwatchworkError
-from ..raster.source_map import KINDS, Patch, check_proportions
-from ..raster.views import View
+from ..raster.replay.layers import Patch
+from ..raster.replay.source_map import KINDS
+from ..raster.replay.turned_views import View
+from ..validate import check_proportions
 
 FORMAT, VERSION = "swatchwork-endless", 1
 MOST_UNPACKED = 8 * 2**30  # More than any texture that can be built.

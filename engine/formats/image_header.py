@@ -4,7 +4,6 @@ import mmap
 import re
 import struct
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from .. import files, validate
 from ..errors import SwatchworkError
 
 _WIDTH, _HEIGHT, _ORIENTATION = 256, 257, 274
+SIDEWAYS = (5, 6, 7, 8)  # The EXIF orientations that swap width and height.
 _SIZE_FORMATS = {3: "H", 4: "I"}
 
 
@@ -33,14 +33,14 @@ def inspect(path: files.PathLike) -> int:
 
 def upright(image: np.ndarray, orientation: int) -> np.ndarray:
     """Turn stored pixels, top row first, the way an EXIF orientation says to show them."""
-    if orientation in (5, 6, 7, 8):
+    if orientation in SIDEWAYS:
         image = image.swapaxes(0, 1)
     return np.ascontiguousarray(
         image[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
     )
 
 
-def _read(data: Any) -> tuple[dict[int, int], bool]:
+def _read(data: mmap.mmap) -> tuple[dict[int, int], bool]:
     """Return TIFF-style tags, and whether the file reaches its end marker."""
     if data[:4] == b"\x89PNG":
         exif = data.find(b"eXIf", 0, max(data.find(b"IDAT"), 0))
@@ -66,7 +66,7 @@ def _read(data: Any) -> tuple[dict[int, int], bool]:
     return _tags(data, 0), True
 
 
-def _jpeg(data: Any) -> tuple[dict[int, int], bool]:
+def _jpeg(data: mmap.mmap) -> tuple[dict[int, int], bool]:
     tags, at = {}, 2
     while (marker := struct.unpack_from(">BBH", data, at))[1] != 0xDA:
         if marker[1] == 0xE1 and data[at + 4 : at + 8] == b"Exif":
@@ -77,7 +77,7 @@ def _jpeg(data: Any) -> tuple[dict[int, int], bool]:
     return tags, data.rfind(b"\xff\xd9") > at
 
 
-def _tags(data: Any, start: int) -> dict[int, int]:
+def _tags(data: mmap.mmap, start: int) -> dict[int, int]:
     """Return the whole-number tags of the first directory of a TIFF structure, if one is at `start`."""
     order = {b"II*\0": "<", b"MM\0*": ">"}.get(data[start : start + 4])
     tags = {}

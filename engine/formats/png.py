@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from ..raster import pixels
+from .. import pixels
 
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 

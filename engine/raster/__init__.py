@@ -1,1 +1,1 @@
-"""Raster synthesis: the patch search, seams, analysis, the methods and source maps."""
+"""Raster synthesis. A swatch passes through analysis, sources, methods with joining, and replay."""

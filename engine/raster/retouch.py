@@ -1,26 +1,32 @@
 """Repaint part of an image from the rest of it: fill a hole, or make its borders wrap."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from .. import validate
+from .. import pixels, validate
 from ..errors import SwatchworkError
 from ..progress import Callback, Progress
-from . import collage, pixels
-from .canvas import EMPTY, Canvas
-from .result import Synthesis
-from .seams import FORBIDDEN
-from .source_map import Patch, SourceMap, check_proportions
-from .stock import CORE, Sourcing, Stock, check_mask, marked
+from ..validate import check_proportions
+from .joining.min_cut import FORBIDDEN
+from .joining.output_canvas import EMPTY, Canvas
+from .joining.placer import Placer
+from .methods import collage
+from .replay.layers import Patch
+from .replay.result import Synthesis
+from .replay.source_map import SourceMap
+from .sources.masks import check_mask, marked
+from .sources.options import Sourcing
+from .sources.swatch_stock import CORE, Stock
 
 WORKING_SIDE = 512  # Few patches are laid, so they can be cut finely.
 NARROWEST, WIDEST = 0.02, 0.5  # Of the image: room for a cut, and no more than all of it.
 MUST_CHANGE = 0.1  # Of the border: this much is always painted anew.
 
 
-def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: Callback | None = None) -> Synthesis:
+def make_tileable(
+    image: ArrayLike, *, border: float = 0.2, seed: int = 0, progress: Callback | None = None
+) -> Synthesis:
     """Return `image` at its own size, changed only within `border` (a share of each side) so that it wraps."""
     if not NARROWEST <= validate.positive(border, "The border") <= WIDEST:
         raise SwatchworkError(f"The border must lie between {NARROWEST} and {WIDEST} of the image's size.")
@@ -42,7 +48,7 @@ def make_tileable(image: Any, *, border: float = 0.2, seed: int = 0, progress: C
     return _repaint(stock, image, empty, editable, border * min(width, height), True, seed, progress)
 
 
-def fill_hole(image: Any, hole: Any, *, seed: int = 0, progress: Callback | None = None) -> Synthesis:
+def fill_hole(image: ArrayLike, hole: ArrayLike, *, seed: int = 0, progress: Callback | None = None) -> Synthesis:
     """Return `image` with the area that is white in `hole` filled from the rest, and a rim around it."""
     marks = marked(hole, "The hole mask")
     check_proportions(marks, pixels.size_of(validate.image(image)), "The hole mask")
@@ -59,7 +65,7 @@ def fill_hole(image: Any, hole: Any, *, seed: int = 0, progress: Callback | None
 
 def _repaint(
     stock: Stock,
-    image: Any,
+    image: ArrayLike,
     empty: np.ndarray,
     editable: np.ndarray,
     spacing: float,
@@ -76,7 +82,7 @@ def _repaint(
     spacing = max(3.0, min(spacing, stock.spacing(sheet)))
     radius = collage.fitted_radius(canvas, stock.radius(sheet, 1.3 * spacing))
     effort, mends = collage.choose_effort(sheet, editable.sum() / spacing**2 + 4)
-    placer, report = stock.placer(sheet, radius, rng, effort), Progress(progress)
+    placer, report = Placer(stock, sheet, radius, rng, effort), Progress(progress)
     collage.fill_gaps(canvas, placer, radius, min(CORE * spacing, radius - 1), report.part(0, 0.4))
     collage.mend(canvas, placer, radius, mends, report.part(0.4, 1))
     return Synthesis(

@@ -7,9 +7,9 @@ Crossing an edge unfolds the next face into the same plane, so a straight walk i
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
@@ -25,7 +25,7 @@ FLAT_VOLUME = 0.005  # Of the area to the power 1.5: less is too thin for its si
 class Mesh:
     """Faces keep their numbers. Split seams are welded, and each part is wound one way, outward."""
 
-    def __init__(self, vertices: Any, faces: Any) -> None:
+    def __init__(self, vertices: ArrayLike, faces: ArrayLike) -> None:
         self.vertices, self.given_faces = _checked(vertices, faces)
         corners = self.vertices[self.given_faces]
         cross = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -166,7 +166,7 @@ class Mesh:
         cut.given_faces = np.where(self.flipped[:, None], cut.faces[:, ::-1], cut.faces)
         return cut
 
-    def per_vertex(self, values: Any, name: str) -> np.ndarray:
+    def per_vertex(self, values: ArrayLike, name: str) -> np.ndarray:
         """Return a checked field of one number for each vertex."""
         field = np.asarray(values, float)
         if field.shape != (len(self.vertices),):
@@ -234,7 +234,7 @@ def edge_keys(faces: np.ndarray) -> np.ndarray:
     return np.minimum(faces, following).astype(np.int64) << 32 | np.maximum(faces, following)
 
 
-def _checked(vertices: Any, faces: Any) -> tuple[np.ndarray, np.ndarray]:
+def _checked(vertices: ArrayLike, faces: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     points, triangles = np.asarray(vertices, float), np.asarray(faces)
     if not triangles.size:
         raise SwatchworkError("The mesh has no faces.")

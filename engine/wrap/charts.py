@@ -8,9 +8,9 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
-from ..raster.lattice import Lattice
+from ..raster.analysis.lattice import Lattice
 from ..surface.mesh import Mesh, dot, phase
-from .phases import lattice_phases
+from .lattice_courses import lattice_phases
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
 FOLLOWED, IGNORED = 0.6, 1.2  # Radians that the field may swing within one chart.

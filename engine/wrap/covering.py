@@ -8,11 +8,11 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ..progress import Progress
-from ..raster.canvas import EMPTY, OUTSIDE, USAGE_REACH, Cut, Window
-from ..raster.placer import Placer
-from ..raster.seams import FORBIDDEN
-from ..raster.source_map import Patch
-from ..surface.atlas import runs
+from ..raster.joining.min_cut import FORBIDDEN
+from ..raster.joining.output_canvas import EMPTY, OUTSIDE, USAGE_REACH, Cut, Window
+from ..raster.joining.placer import Placer
+from ..raster.replay.layers import Patch
+from ..surface.uv_atlas import runs
 from .charts import Chart, Charts, affine, apply_affine
 
 SITES_PER_RADIUS = 36

@@ -8,7 +8,7 @@ from image_files import read
 
 from swatchwork import engine
 from swatchwork.cli.main import main
-from swatchwork.engine import executors
+from swatchwork.engine.parallel import processes
 
 BOXES = [(1000 * index, -index, 64, 48) for index in range(40)]
 
@@ -24,7 +24,7 @@ def test_any_executor_gives_the_pixels_of_one_process():
 
 def test_a_dask_cluster_gives_the_same_pixels_though_a_worker_dies(endless, tmp_path):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options) as cluster, executors.cluster(cluster.scheduler_address) as executor:
+    with LocalCluster(**options) as cluster, processes.cluster(cluster.scheduler_address) as executor:
         regions = engine.render_regions(endless, BOXES, executor=executor)
         made, victim = [next(regions)], psutil.Process(cluster.workers[0].pid)
         victim.kill()

@@ -74,3 +74,9 @@ def test_every_limit_is_stated():
         assert (f"{value >> 20} MB" if "BYTES" in name else f"{value:,} ") in text.replace(". ", " ").replace(
             ", ", " "
         ), name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_are_named_exist(page):
+    named = re.findall(r"`((?:engine|addon|cli|tools|tests|demo_scenes)/[\w/.]*)`", page.read_text(encoding="utf-8"))
+    assert [path for path in named if not (ROOT / path).exists()] == []

@@ -1,0 +1,1 @@
+"""Run a job's task while Blender goes on."""

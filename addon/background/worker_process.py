@@ -1,0 +1,113 @@
+"""Run a job's task in another process. Blender does not support Python threads beside its interface.
+
+Run as a script, this file is that process.
+"""
+
+import importlib.util
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+REPORT_EVERY = 0.05  # Seconds; more often than the panel looks.
+
+
+class Worker:
+    def __init__(self, task: Callable[..., object]) -> None:
+        self._folder = Path(tempfile.mkdtemp(prefix="swatchwork-"))
+        try:
+            (self._folder / "task").write_bytes(pickle.dumps(task, pickle.HIGHEST_PROTOCOL))
+            with (self._folder / "log").open("wb") as log:
+                self.process = subprocess.Popen(
+                    [sys.executable, "-P", __file__, __name__.rsplit(".", 3)[0], str(self._folder)],
+                    # Blender adds an extension's wheels to its own path, not to its Python's.
+                    env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                    stdin=subprocess.PIPE,
+                    stdout=log,
+                    stderr=log,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+        except BaseException:
+            shutil.rmtree(self._folder, ignore_errors=True)
+            raise
+
+    @property
+    def running(self) -> bool:
+        return self.process.poll() is None
+
+    @property
+    def progress(self) -> float:
+        try:
+            return float((self._folder / "progress").read_bytes())
+        except (OSError, ValueError):
+            return 0.0
+
+    def result(self) -> Any:
+        """Return what the finished task returned, or raise what it raised."""
+        from ...engine.errors import SwatchworkError
+
+        if self.process.returncode or not (self._folder / "result").exists():
+            print(log := (self._folder / "log").read_text(errors="replace").strip(), file=sys.stderr)
+            reason = log.rpartition("\n")[2] or "It may have run out of memory."
+            raise SwatchworkError(f"The worker process stopped unexpectedly. {reason}")
+        outcome = pickle.loads((self._folder / "result").read_bytes())
+        if isinstance(outcome, SwatchworkError):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _serve(package: str, folder: Path) -> None:
+    _end_with_parent(folder)
+    # The task was pickled under the name that Blender gave this package, such as bl_ext.user_default.swatchwork.
+    for depth in range(1, package.count(".") + 1):
+        name = ".".join(package.split(".")[:depth])
+        sys.modules[name] = ModuleType(name)
+    spec = importlib.util.spec_from_file_location(package, Path(__file__).parents[2] / "__init__.py")
+    assert spec is not None and spec.loader is not None
+    sys.modules[package] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[package])
+    expected, last = importlib.import_module(f"{package}.engine").SwatchworkError, 0.0
+
+    def report(fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > REPORT_EVERY:
+            last = time.monotonic()
+            (folder / "progress").write_text(f"{fraction:.4f}")
+
+    try:
+        outcome = pickle.loads((folder / "task").read_bytes())(report)
+    except expected as error:
+        outcome = error
+    except MemoryError:
+        outcome = expected("Out of memory. Choose a smaller size, or a larger scale.")
+    (folder / "result").write_bytes(pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
+
+
+def _end_with_parent(folder: Path) -> None:
+    """If Blender crashes its end of our input closes, and then nobody wants the result."""
+    import threading
+
+    def watch() -> None:
+        os.read(0, 1)
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(1)
+
+    # On Windows, a thread blocked on standard input can stall the loading of libraries.
+    if os.name != "nt":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1], Path(sys.argv[2]))

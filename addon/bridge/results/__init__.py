@@ -1,0 +1,1 @@
+"""Write the engine's results as Blender data."""

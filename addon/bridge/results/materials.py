@@ -1,0 +1,127 @@
+"""Build Principled materials from maps, and put them on objects."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import (
+    Image,
+    Material,
+    World,
+)
+
+from ....engine import pixels
+from ....engine.formats.map_names import ROLES
+from ...toolkit.node_graph import Graph, Value
+
+INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
+BUMP_DEPTH = 0.015  # Of the swatch's width.
+_DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
+
+
+def graph_of(material: Material | World) -> Graph:
+    """Return a material's node tree, emptied."""
+    if material.node_tree is None:
+        material.use_nodes = True
+    material.node_tree.nodes.clear()
+    return Graph(material.node_tree)
+
+
+def principled(graph: Graph, maps: dict[str, Value], alpha: Value | None, normal: Value | None, scale: float) -> None:
+    """Finish a material from its maps by role. `scale` is the swatch's width in the world."""
+    inputs: dict[str, Any] = {"Roughness": 0.7} | {
+        socket: maps[role] for role, socket in _DIRECT.items() if role in maps
+    }
+    if "color" in maps:
+        inputs["Base Color"] = maps["color"]
+    if alpha is not None:
+        inputs.setdefault("Alpha", alpha)
+    if "gloss" in maps and "roughness" not in maps:
+        inputs["Roughness"] = 1 - maps["gloss"]
+    if "arm" in maps and "roughness" not in maps:
+        channels = graph.node("ShaderNodeSeparateColor", {0: maps["arm"]})
+        inputs |= {"Roughness": channels[1], "Metallic": inputs.get("Metallic", channels[2])}
+    if "emission" in maps:
+        inputs |= {"Emission Color": maps["emission"], "Emission Strength": 1.0}
+    if normal is not None:
+        inputs["Normal"] = normal
+    elif "height" in maps:
+        inputs["Normal"] = graph.node("ShaderNodeBump", {"Height": maps["height"], "Distance": BUMP_DEPTH * scale})[0]
+    if normal is not None and "height" in maps:
+        # Left for the artist to connect: beside a normal map it would double the relief.
+        graph.node("ShaderNodeDisplacement", {"Height": maps["height"], "Scale": BUMP_DEPTH * scale})
+    graph.node("ShaderNodeOutputMaterial", {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs)[0]})
+    graph.arrange()
+
+
+def from_images(
+    material: Material, images: dict[str, Image], uv_map: str | None, scale: float, clear: bool, repeats: bool
+) -> None:
+    """Fill a material with image maps, laid by a UV map or, without one, projected from three sides."""
+    graph = graph_of(material)
+    vector = (
+        graph.node("ShaderNodeTexCoord")["Generated"]
+        if uv_map is None
+        else graph.node("ShaderNodeUVMap", uv_map=uv_map)[0]
+    )
+    if repeats:
+        vector = graph.node("ShaderNodeMapping", {"Vector": vector})[0]
+    how = (
+        {"projection": "BOX", "projection_blend": 0.15}
+        if uv_map is None
+        else {"extension": "REPEAT" if repeats else "EXTEND"}
+    )
+    nodes = {
+        role: graph.node("ShaderNodeTexImage", {"Vector": vector}, image=image, label=ROLES[role].label, **how)
+        for role, image in images.items()
+    }
+    normal = (
+        graph.node("ShaderNodeNormalMap", {"Color": nodes["normal"][0]}, uv_map=uv_map)[0]
+        if "normal" in nodes and uv_map is not None
+        else None
+    )
+    principled(
+        graph,
+        {role: node[0] for role, node in nodes.items()},
+        nodes["color"]["Alpha"] if clear else None,
+        normal,
+        scale,
+    )
+    graph.tree.nodes.active = next(iter(nodes.values())).node
+
+
+def ink_on_paper(material: Material, image: Image, uv_map: str, paper: Sequence[float]) -> None:
+    graph = graph_of(material)
+    ink = graph.node(
+        "ShaderNodeTexImage",
+        {"Vector": graph.node("ShaderNodeUVMap", uv_map=uv_map)[0]},
+        image=image,
+        extension="EXTEND",
+    )
+    principled(graph, {"color": graph.mix(ink["Alpha"], (*paper[:3], 1), ink["Color"])}, None, None, 1)
+    graph.tree.nodes.active = ink.node
+
+
+def ink(name: str, colours: np.ndarray) -> Material:
+    """Return a matt material that shows the `INK` attribute. `colours` are those that it will meet."""
+    material = bpy.data.materials.new(name)
+    graph = graph_of(material)
+    colour = graph.node("ShaderNodeAttribute", attribute_name=INK)
+    inputs = {"Base Color": colour["Color"], "Roughness": 1.0, "Specular IOR Level": 0.0} | (
+        {"Alpha": colour["Alpha"]} if (colours[:, 3] < 1).any() else {}
+    )
+    graph.node("ShaderNodeOutputMaterial", {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs)[0]})
+    graph.arrange()
+    material.diffuse_color = (*linear(colours)[:, :3].mean(axis=0), 1) if len(colours) else (0, 0, 0, 1)
+    return material
+
+
+def linear(colours: np.ndarray) -> np.ndarray:
+    """Convert (n, 4) sRGB colours with opacity to Blender's."""
+    return np.column_stack([pixels.decode_srgb(colours[:, :3]), colours[:, 3]]).astype(np.float32)
+
+
+def mean_colour(image: np.ndarray) -> tuple[float, ...]:
+    """Return an image's overall colour, for the solid viewport."""
+    return (*pixels.decode_srgb(np.nan_to_num(pixels.to_rgb(image[::4, ::4])).mean(axis=(0, 1))).clip(0, 1), 1)

@@ -1,0 +1,1 @@
+"""Read the scene as a render will show it."""

@@ -1,0 +1,1 @@
+"""Read what steers a pattern on a surface: direction, density and size."""

@@ -1,0 +1,1 @@
+"""Read a swatch from a file or from Blender's data."""

@@ -1,0 +1,136 @@
+"""Read a job's images and map sets, falling back on the copies that an earlier result kept."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from bpy.types import ID, Image, Material
+
+from ....engine import files, pixels
+from ....engine.errors import SwatchworkError
+from ....engine.formats.map_names import ROLES, find_set
+from ....engine.map_sets import MapSet, Preparation
+from ....engine.raster.sources.options import LatticeChoice, SourcingOptions
+from ...gallery import catalog
+from ...layers import record
+from ...layers.record import KEPT
+from ...settings.shared import TURNS, RasterSettings
+from .. import images
+from ..images import Source
+from . import material_maps
+
+Chosen = TypeVar("Chosen")
+
+
+class Reader:
+    def __init__(self, earlier: ID | None = None) -> None:
+        """`earlier` is the result being made again, if there is one."""
+        self.sources: dict[str, Source] = {}
+        self.notes: list[str] = []
+        self.name = ""
+        parts = {} if earlier is None else record.parts(earlier)
+        self._copies = {key: part for key, part in parts.items() if isinstance(part, Image)}
+
+    def swatch(
+        self, slot: str, source: str, choices: tuple[str, str, Image | None, Material | None], find_maps: bool = True
+    ) -> MapSet:
+        """Return a swatch's maps. `choices` holds its gallery name, path, image and material."""
+        name, path, image, material = choices
+        if source == "GALLERY":
+            self.name = self.name or catalog.label(name)
+            return self._read(slot, lambda: _from_file(catalog.path(name), True))
+        if source == "FILE":
+            self.name = self.name or Path(path.replace("\\", "/")).stem
+            return self._read(slot, lambda: _from_file(images.resolve(_chosen(path, "a swatch file")), find_maps))
+        block = image if source == "IMAGE" else material
+        self.name = self.name or (Path(block.name).stem if block else "Swatch")
+        if source == "IMAGE":
+            return self._read(slot, lambda: _from_image(_chosen(image, "a swatch image"), find_maps))
+        return self._read(slot, lambda: material_maps.read(_chosen(material, "a swatch material"), self.notes))
+
+    def main(self, settings: RasterSettings) -> MapSet:
+        return self.swatch(
+            "swatch",
+            settings.source,
+            (settings.gallery, settings.path, settings.image, settings.material),
+            settings.find_maps,
+        )
+
+    def picture(self, slot: str, image: Image | None) -> np.ndarray | None:
+        """Return a mask or guide, if one is chosen."""
+        return None if image is None else self.needed_picture(slot, image, "an image")
+
+    def needed_picture(self, slot: str, image: Image | None, what: str) -> np.ndarray:
+        return self._read(slot, lambda: {"color": images.read_image(_chosen(image, what), "color")})["color"]
+
+    def sourcing(self, settings: RasterSettings, sets: list[MapSet]) -> SourcingOptions:
+        """Return the engine's options for how the swatches may be used. The mask is the first one's."""
+        mask, turns = self.picture("mask", settings.mask), TURNS[settings.turns]
+        unmasked = [np.zeros(next(iter(maps.values())).shape[:2], np.uint8) for maps in sets[1:]]
+        vectors = [vector for vector in (settings.lattice_a, settings.lattice_b) if any(vector)]
+        lattices: dict[str, LatticeChoice] = {"AUTO": "auto", "NONE": None, "CUSTOM": vectors}
+        return SourcingOptions(
+            mask=None if mask is None else [mask, *unmasked],
+            rotations=[360 * turn / turns for turn in range(1, turns)],
+            mirror=settings.mirror,
+            lattice=lattices[settings.lattice],
+        )
+
+    def space(self, role: str) -> str | None:
+        """Return the colour space that a result for this role should have."""
+        source = self.sources.get(f"swatch {role}")
+        return source.space if source else None
+
+    def keep(self) -> dict[str, ID]:
+        """Pack a copy of everything read, and return the copies as a result's parts."""
+        return {KEPT + key: images.keep(source) for key, source in self.sources.items()}
+
+    def _read(self, slot: str, read: Callable[[], dict[str, Source]]) -> MapSet:
+        try:
+            found = read()
+        except SwatchworkError as error:
+            copies = {
+                key.rpartition(" ")[2]: image for key, image in self._copies.items() if key.startswith(f"{KEPT}{slot} ")
+            }
+            if not copies:
+                raise
+            found = {
+                role: replace(images.read_image(image, ROLES[role].kind), name=image.name.removeprefix(".Swatch "))
+                for role, image in copies.items()
+            }
+            self.notes.append(f"Used the copy kept in this file. {error}")
+        self.sources |= {f"{slot} {role}": source for role, source in found.items()}
+        maps = {role: source.pixels for role, source in found.items()}
+        if "normal_directx" in maps:  # Blender and glTF both have green pointing up.
+            flipped = pixels.to_float(directx := maps.pop("normal_directx")).copy()
+            flipped[..., 1:2] = 1 - flipped[..., 1:2]
+            maps.setdefault("normal", pixels.to_depth(flipped, directx.dtype))
+        return {role: maps[role] for role in ROLES if role in maps}
+
+
+def preparation(settings: RasterSettings, maps: MapSet) -> Preparation:
+    height, width = next(iter(maps.values())).shape[:2]
+    corners = (np.reshape(settings.corners, (4, 2)) * (1, -1) + (0, 1)) * (width, height)
+    return Preparation(settings.flatten, corners if settings.rectify else None)
+
+
+def _chosen(value: Chosen | None, what: str) -> Chosen:
+    if not value:
+        raise SwatchworkError(f"Choose {what} first.")
+    return value
+
+
+def _from_file(path: Path, find_maps: bool) -> dict[str, Source]:
+    paths = find_set(files.existing(path)) if find_maps else {"color": path}
+    return {role: images.read_file(file, ROLES[role].kind) for role, file in paths.items()}
+
+
+def _from_image(image: Image, find_maps: bool) -> dict[str, Source]:
+    path = images.resolve(image.filepath, image.library)
+    paths = find_set(path) if find_maps and image.source == "FILE" and path.is_file() else {"color": path}
+    return {
+        role: images.read_image(image, ROLES[role].kind) if file == path else images.read_file(file, ROLES[role].kind)
+        for role, file in paths.items()
+    }

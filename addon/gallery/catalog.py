@@ -1,0 +1,19 @@
+"""The bundled swatches. Files store them by position, so new ones go at the end of a list."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+IMAGES = ("cobbles", "bricks", "bark", "pebbles", "moss", "terrazzo", "weave", "dry_earth")
+DRAWINGS = ("hatching", "stipple", "cross_hatching", "fur", "curls", "scales", "bubbles", "leaves", "sprinkles")
+
+
+def path(name: str) -> Path:
+    return FOLDER / "drawings" / f"{name}.svg" if name in DRAWINGS else FOLDER / "images" / f"{name}_Color.jpg"
+
+
+def thumbnail(name: str) -> Path:
+    return FOLDER / "thumbnails" / f"{name}.jpg"
+
+
+def label(name: str) -> str:
+    return name.replace("_", " ").title()

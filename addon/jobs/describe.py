@@ -1,0 +1,77 @@
+"""What can be said about a job before it runs: Auto's findings, the scale and the element count."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...engine import pixels
+from ...engine.elements.grow import expected_count
+from ...engine.map_sets import Swatches
+from ...engine.raster.analysis.auto_choice import analyze, draw_lattice
+from ..bridge import meshes
+from ..bridge.swatches import image_sets, patterns
+from ..settings.endless import EndlessSettings
+from ..settings.grow import GrowSettings
+from ..settings.shared import RasterSettings
+from ..settings.wrap import WrapSettings
+from .base import suited_scale
+from .endless import LARGEST_AUTO_SCALE
+from .grow import scale_for
+
+PICTURE = 256  # Pixels across, the largest that the panel shows.
+
+
+@dataclass(frozen=True)
+class Description:
+    findings: dict[str, Any]
+    """What `api.describe` returns."""
+    picture: np.ndarray
+    marked: np.ndarray
+    """The swatch, with its lattice or its classes drawn in."""
+
+
+def description(settings: GrowSettings | RasterSettings, obj: Object | None) -> Description:
+    area = float(meshes.snapshot(obj).areas.sum()) if obj is not None and obj.type == "MESH" else 0.0
+    return _of_drawing(settings, obj, area) if isinstance(settings, GrowSettings) else _of_image(settings, area)
+
+
+def prepared(settings: RasterSettings) -> Swatches:
+    maps = image_sets.Reader().main(settings)
+    return Swatches.prepare([maps], image_sets.preparation(settings, maps))
+
+
+def opaque(rgb: np.ndarray) -> np.ndarray:
+    return np.dstack([rgb, np.ones(rgb.shape[:2])]).astype(np.float32)
+
+
+def _of_drawing(settings: GrowSettings, obj: Object | None, area: float) -> Description:
+    notes: list[str] = []
+    swatch = patterns.read(settings, obj, None, notes)
+    pattern = swatch.pattern
+    findings: dict[str, Any] = {
+        "kind": "regular" if pattern.regular else "irregular",
+        "elements": len(pattern.positions),
+        "classes": int(pattern.classes.max()) + 1,
+        "notes": notes,
+    }
+    if area:
+        findings["scale"] = scale_for(settings, swatch, area)
+        findings["count"] = round(expected_count(pattern, area, findings["scale"]) * settings.amount)
+    return Description(findings, pattern.preview(PICTURE, by_class=False), pattern.preview(PICTURE))
+
+
+def _of_image(settings: RasterSettings, area: float) -> Description:
+    swatches = prepared(settings)
+    sample = swatches.samples[0]
+    analysis, small = analyze(sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
+    notes = [analysis.advice] if analysis.advice else []
+    findings = analysis.as_dict() | {"size": pixels.size_of(sample), "maps": swatches.roles, "notes": notes}
+    if area and isinstance(settings, WrapSettings):
+        findings["scale"] = settings.scale or suited_scale(area)
+    elif area and isinstance(settings, EndlessSettings):
+        findings["scale"] = settings.scale or min(suited_scale(area), LARGEST_AUTO_SCALE)
+    zoom = np.eye(2) * small.shape[1] / sample.shape[1]
+    lined = draw_lattice(small, analysis.lattice and analysis.lattice.transformed(zoom))
+    return Description(findings, opaque(pixels.to_rgb(small)), opaque(lined))

@@ -1,0 +1,46 @@
+"""Start a job by its settings."""
+
+from typing import TYPE_CHECKING, Any
+
+from bpy.types import ID, Object
+
+from ..layers import record
+from ..settings.shared import Settings
+
+if TYPE_CHECKING:
+    from .base import Job
+
+
+def start(
+    settings: Settings,
+    obj: Object | None = None,
+    earlier: ID | None = None,
+    *,
+    alone: bool = False,
+    applied_copy: bool = False,
+) -> "Job[Any, Any]":
+    """Gather a job's input, changing nothing.
+
+    `earlier` is the layer that it will replace: on every object that shares it, or on `obj` `alone`.
+    With `applied_copy`, the job works on a copy of `obj` that has its modifiers applied.
+    """
+    # Imported now and not before, because the engine brings SciPy with it.
+    from .endless import EndlessJob
+    from .grow import GrowJob
+    from .texture import TextureJob
+    from .wrap import WrapJob
+
+    kinds: dict[str, type[Job[Any, Any]]] = {
+        "texture": TextureJob,
+        "wrap": WrapJob,
+        "endless": EndlessJob,
+        "grow": GrowJob,
+    }
+    job = kinds[settings.job](settings, obj, earlier, alone, applied_copy)
+    job.gather()
+    return job
+
+
+def again(layer: ID, settings: Settings, obj: Object | None, applied_copy: bool) -> "Job[Any, Any]":
+    """Start to make a layer again: on `obj` alone, or without one on all that carry it."""
+    return start(settings, obj or record.carrier(layer), layer, alone=obj is not None, applied_copy=applied_copy)

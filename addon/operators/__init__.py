@@ -1,1 +1,0 @@
-"""Operators: thin wrappers over the jobs that `api` runs."""

@@ -1,0 +1,1 @@
+"""Each job's settings, declared once."""

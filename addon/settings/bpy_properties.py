@@ -1,0 +1,124 @@
+"""The properties that hold settings: on each scene for the panels, and on each result."""
+
+from collections.abc import Callable
+from dataclasses import Field, fields
+from typing import Any
+
+import bpy
+
+from . import table
+from .shared import Settings
+from .table import JOBS, PRESET_VERSION
+
+props: Any = bpy.props  # The stubs say that these functions return nothing.
+_OWNERS: Any = bpy.types  # Properties are added to its classes at run time.
+RESULT_TYPES = (bpy.types.Object, bpy.types.Material, bpy.types.Image)
+_registered: list[type] = []
+
+
+class SWATCHWORK_PG_image(bpy.types.PropertyGroup):
+    image: props.PointerProperty(type=bpy.types.Image, name="Image", description="Another swatch to take patches from")
+
+
+class SWATCHWORK_PG_part(bpy.types.PropertyGroup):
+    """A datablock that belongs to a result. Its name says what it is for."""
+
+    block: props.PointerProperty(type=bpy.types.ID)
+
+
+def register(icon: Callable[[str], int]) -> None:
+    """`icon` gives the thumbnail of a gallery swatch."""
+    for helper in (SWATCHWORK_PG_image, SWATCHWORK_PG_part):
+        _register(helper)
+    groups = {}
+    for job, kind in JOBS.items():
+        own = {item.name: _property(item, icon) for item in fields(kind)}
+        own["format_version"] = props.IntProperty(default=PRESET_VERSION, options={"HIDDEN"})  # Saved in presets.
+        groups[job] = props.PointerProperty(type=_group(job, own))
+    tabs = [
+        ("texture", "Texture", "Make a larger, tileable image and its material"),
+        ("wrap", "Wrap", "Synthesize on the surface itself, with no seams or stretch"),
+        ("endless", "Endless", "Make a material that never repeats"),
+        ("grow", "Grow", "Arrange a drawing's marks, or objects, on the surface"),
+    ]
+    _OWNERS.Scene.swatchwork = props.PointerProperty(
+        type=_group("scene", {**groups, "job": props.EnumProperty(name="Job", items=tabs, options=set())})
+    )
+    record = {
+        "job": props.StringProperty(),
+        "format_version": props.IntProperty(),
+        "parts": props.CollectionProperty(type=SWATCHWORK_PG_part),
+        "stored": props.StringProperty(description="An SVG swatch or a prepared endless texture, as text"),
+        "covered": props.CollectionProperty(type=SWATCHWORK_PG_part, description="The materials that it was laid over"),
+        "uv_map": props.StringProperty(description="The UV map that its nodes name"),
+        "surface": props.PointerProperty(type=bpy.types.Object, description="The object that it grew on"),
+    }
+    record_group = _group("record", groups | record)
+    for owner in RESULT_TYPES:
+        owner.swatchwork = props.PointerProperty(type=record_group)
+    _OWNERS.Mesh.swatchwork_names = props.StringProperty(options={"HIDDEN"})
+
+
+def unregister() -> None:
+    for owner in (bpy.types.Scene, *RESULT_TYPES):
+        del owner.swatchwork
+    del _OWNERS.Mesh.swatchwork_names
+    while _registered:
+        bpy.utils.unregister_class(_registered.pop())
+
+
+def read(holder: Any, job: str) -> Any:
+    """Return the settings of a job from a scene's or a result's properties."""
+    group = getattr(holder, job)
+    options = {item.name: getattr(group, item.name) for item in fields(JOBS[job])}
+    if "others" in options:
+        options["others"] = [entry.image for entry in group.others if entry.image]
+    return table.make(job, options)
+
+
+def write(holder: Any, values: Settings) -> None:
+    group = getattr(holder, values.job)
+    for name, value in vars(values).items():
+        if name == "others":
+            group.others.clear()
+            for image in value:
+                group.others.add().image = image
+        else:
+            setattr(group, name, value)
+
+
+def _register(kind: type) -> type:
+    bpy.utils.register_class(kind)
+    _registered.append(kind)
+    return kind
+
+
+def _group(name: str, members: dict[str, Any]) -> type:
+    return _register(type(f"SWATCHWORK_PG_{name}", (bpy.types.PropertyGroup,), {"__annotations__": members}))
+
+
+def _property(item: Field, icon: Callable[[str], int]) -> Any:
+    about, default = dict(item.metadata), item.default
+    if about.pop("several", None):
+        return props.CollectionProperty(type=SWATCHWORK_PG_image, **about)
+    if target := about.pop("points_to", None):
+        allowed = about.pop("types", None)
+        return props.PointerProperty(
+            type=getattr(bpy.types, target),
+            **about,
+            **({"poll": lambda _, block: block.type in allowed} if allowed else {}),
+        )
+    # No setting is animatable, and a path may be relative to the .blend file.
+    relative = about.get("subtype") == "FILE_PATH" and bpy.app.version >= (4, 5)
+    about |= {"default": default, "options": {"PATH_SUPPORTS_BLEND_RELATIVE"} if relative else set()}
+    if choices := about.pop("choices", None):
+        shown = icon if item.name.endswith("gallery") else lambda _: 0
+        return props.EnumProperty(
+            items=[(key, *words, shown(key), number) for number, (key, words) in enumerate(choices.items())], **about
+        )
+    if isinstance(default, tuple):
+        return (props.IntVectorProperty if isinstance(default[0], int) else props.FloatVectorProperty)(
+            size=len(default), **about
+        )
+    kinds = {bool: props.BoolProperty, int: props.IntProperty, float: props.FloatProperty, str: props.StringProperty}
+    return kinds[type(default)](**about)

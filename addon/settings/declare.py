@@ -1,0 +1,46 @@
+"""Declare a setting as a dataclass field, and check a value against it."""
+
+from dataclasses import field
+from numbers import Integral, Real
+from typing import Any
+
+from ...engine.errors import SwatchworkError
+
+
+def setting(default: Any, name: str, description: str, **more: Any) -> Any:
+    """`more` holds `choices`, or `points_to` and `types` for a datablock, or the options of a bpy property."""
+    return field(default=default, metadata={"name": name, "description": description, **more})
+
+
+def picture(name: str, description: str) -> Any:
+    return setting(None, name, description, points_to="Image")
+
+
+def checked(name: str, value: Any, default: Any, about: Any) -> Any:
+    if "choices" in about:
+        found = [choice for choice in about["choices"] if choice.lower() == str(value).lower()]
+        if not found:
+            raise SwatchworkError(f"Unknown {name} {value!r}. Choose one of: {', '.join(about['choices'])}.")
+        return found[0]
+    if "points_to" in about:
+        if value is not None and getattr(value, "id_type", "") != about["points_to"].upper():
+            raise SwatchworkError(f"{name} must be a Blender {about['points_to']}, not {value!r}.")
+        return value
+    if "several" in about:
+        return tuple(value)
+    if isinstance(default, bool | str):
+        return type(default)(value)
+    if isinstance(default, tuple):
+        if not hasattr(value, "__len__") or len(value) != len(default):
+            raise SwatchworkError(f"{name} takes {len(default)} numbers, not {value!r}.")
+        return tuple(checked(name, part, default[0], about) for part in value)
+    low, high = about.get("min", -(2**31)), about.get("max", 2**31 - 1)
+    # Blender stores floats in single precision, so a value at a limit may come back just past it.
+    if (
+        not isinstance(value, Integral if isinstance(default, int) else Real)
+        or not low - 1e-6 <= float(value) <= high + 1e-6
+    ):
+        kind = "a whole number" if isinstance(default, int) else "a number"
+        bounds = (f" from {low}" if "min" in about else "") + (f" to {high}" if "max" in about else "")
+        raise SwatchworkError(f"{name} must be {kind}{bounds}, not {value!r}.")
+    return type(default)(min(max(value, low), high))

@@ -1,0 +1,89 @@
+"""Grow's own settings."""
+
+from dataclasses import dataclass
+
+from bpy.types import Collection, Object
+
+from ..gallery.catalog import DRAWINGS
+from .declare import setting
+from .shared import SurfaceSettings, gallery_choices
+
+
+@dataclass
+class GrowSettings(SurfaceSettings):
+    job = "grow"
+    source: str = setting(
+        "GALLERY",
+        "Source",
+        "Where the swatch comes from",
+        choices={
+            "GALLERY": ("Gallery", "Use a drawing that comes with Swatchwork"),
+            "FILE": ("SVG File", "Use an SVG drawing, or drop one on this panel"),
+            "OBJECT": ("Drawing", "Use a curve or Grease Pencil object"),
+            "COLLECTION": ("Collection", "Use objects or curves laid out on the floor"),
+        },
+    )
+    gallery: str = setting("hatching", "Swatch", "Click to choose another swatch", choices=gallery_choices(DRAWINGS))
+    path: str = setting("", "File", "A small SVG drawing of separate marks", subtype="FILE_PATH")
+    drawing: Object | None = setting(
+        None,
+        "Drawing",
+        "A flat curve or Grease Pencil object",
+        points_to="Object",
+        types=("CURVE", "CURVES", "GREASEPENCIL"),
+    )
+    collection: Collection | None = setting(
+        None, "Collection", "Objects arranged on the floor as they should be on the surface", points_to="Collection"
+    )
+    count: int = setting(
+        0, "Count", "With a scale of zero, aim for this many elements at full density. Zero chooses for you", min=0
+    )
+    amount: float = setting(
+        1.0, "Amount", "The density in the darkest areas. One is the swatch's own", min=0.01, soft_max=2.0
+    )
+    pen_weight: float = setting(
+        1.0, "Pen Weight", "Draw the swatch's lines and dots this many times as thick", min=0.1, max=10.0
+    )
+    spread: bool = setting(False, "Spread Apart", "In light areas, move elements apart instead of leaving some out")
+    light: Object | None = setting(
+        None, "Light", "The light to follow. If empty, the scene's first", points_to="Object", types=("LIGHT",)
+    )
+    output: str = setting(
+        "INSTANCES",
+        "Output",
+        "What the elements become",
+        choices={
+            "INSTANCES": ("Instances", "Light copies that follow armatures and shape keys"),
+            "CURVES": ("Curves", "Lines draped over the surface"),
+            "GREASE_PENCIL": ("Grease Pencil", "Strokes that you can go on drawing with. Needs Blender 4.3"),
+            "IMAGE": ("Image", "A texture in the object's UVs"),
+            "SVG": ("SVG", "A drawing from the camera with hidden marks removed, for plotters and print"),
+        },
+    )
+    size: tuple[int, int] = setting(
+        (2048, 2048), "Size", "The width and height of the baked image", min=1, soft_max=8192, subtype="XYZ"
+    )
+    svg_path: str = setting("//drawing.svg", "SVG", "The file to write", subtype="FILE_PATH")
+    shrink: bool = setting(
+        True, "Shrink to Fit", "Where a bend leaves an element no room, make it smaller instead of leaving a gap"
+    )
+    repeat: str = setting(
+        "AUTO",
+        "Repeat",
+        "Whether to hold the swatch's repeat exactly",
+        choices={
+            "AUTO": ("Auto", "Keep it if the swatch is regular"),
+            "KEEP": ("Keep", "Repeat the swatch like a tile"),
+            "VARY": ("Vary", "Keep rearranging it"),
+        },
+    )
+    patch_radius: float = setting(
+        0.0, "Patch Size", "How many elements' widths are copied together. Zero chooses for you", min=0.0, max=8.0
+    )
+    visibility: float = setting(
+        2.0,
+        "Visibility",
+        "How many elements' widths around are compared when choosing what comes next",
+        min=0.5,
+        max=8.0,
+    )

@@ -1,0 +1,26 @@
+"""Each job's settings by its name, and the version under which presets store them."""
+
+from dataclasses import fields
+from typing import Any
+
+from ...engine.errors import SwatchworkError
+from .endless import EndlessSettings
+from .grow import GrowSettings
+from .shared import Settings
+from .texture import TextureSettings
+from .wrap import WrapSettings
+
+PRESET_VERSION = 1
+
+
+JOBS: dict[str, type[Settings]] = {
+    kind.job: kind for kind in (TextureSettings, WrapSettings, EndlessSettings, GrowSettings)
+}
+
+
+def make(job: str, options: dict[str, Any]) -> Any:
+    """Return a job's settings, refusing names and values that it does not have."""
+    known = [item.name for item in fields(JOBS[job])]
+    if unknown := [name for name in options if name not in known]:
+        raise SwatchworkError(f"{job} has no setting {unknown[0]!r}. It has: {', '.join(sorted(known))}.")
+    return JOBS[job](**options)

@@ -1,0 +1,1 @@
+"""The heavy part of each job. It never touches Blender, so it can run in a worker process."""

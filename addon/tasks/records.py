@@ -1,0 +1,78 @@
+"""The plain data that goes into a task and comes out of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...engine.formats.map_names import ROLES
+from ...engine.formats.png import encode_png
+from ...engine.map_sets import Swatches
+from ...engine.progress import Progress
+from ...engine.raster.replay.result import Synthesis
+from ...engine.surface.direction_fields import Direction
+from ...engine.surface.mesh import Mesh
+from ...engine.surface.refine import Refined
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image on its way to Blender: already a PNG file unless it is float."""
+
+    kind: str
+    clear: bool
+    png: bytes = b""
+    values: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, image: np.ndarray, kind: str) -> "Picture":
+        clear = image.shape[2] in (2, 4)
+        return cls(kind, clear, values=image) if image.dtype.kind == "f" else cls(kind, clear, encode_png(image))
+
+
+@dataclass(frozen=True)
+class Maps:
+    """A set of finished images."""
+
+    pictures: dict[str, dict[int, Picture]]
+    """By role, then UDIM tile."""
+    notes: list[str]
+
+    @classmethod
+    def replayed(cls, swatches: Swatches, tiles: dict[int, Synthesis], notes: list[str], progress: Progress) -> "Maps":
+        pictures: dict[str, dict[int, Picture]] = {role: {} for role in swatches.roles}
+        for done, (number, result) in enumerate(tiles.items()):
+            for index, (role, image) in enumerate(swatches.through(result)):
+                pictures[role][number] = Picture.of(image, ROLES[role].kind)
+                progress((done + (index + 1) / len(pictures)) / len(tiles))
+        return cls(pictures, notes)
+
+    @property
+    def clear(self) -> bool:
+        """Whether the colour has an alpha channel."""
+        return any(picture.clear for picture in self.pictures.get("color", {}).values())
+
+
+@dataclass
+class Surface:
+    """A mesh in world space, less its object's position, with what steers and shades it."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+    uvs: np.ndarray | None
+    direction: Direction
+    fine: Refined
+    """The same surface, with enough vertices to hold `density` and `sizes`."""
+    density: np.ndarray | None = None
+    sizes: np.ndarray | None = None
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return Mesh(self.vertices, self.faces)
+
+    @cached_property
+    def fine_mesh(self) -> Mesh:
+        return self.mesh if len(self.fine.faces) == len(self.faces) else Mesh(self.fine.vertices, self.fine.faces)
+
+    def fine_directions(self) -> np.ndarray:
+        return self.direction.on(self.mesh)[self.fine.parents]

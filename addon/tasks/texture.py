@@ -1,0 +1,73 @@
+"""Texture's tasks: a larger image, a seamless copy, a filled hole."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...engine.map_sets import MapSet, Preparation, Swatches
+from ...engine.progress import Callback, Progress
+from ...engine.raster.replay.result import Synthesis
+from ...engine.raster.retouch import fill_hole, make_tileable
+from ...engine.raster.sources.options import SourcingOptions
+from ...engine.raster.synthesize import synthesize
+from ...engine.surface.uv_atlas import FIRST_UDIM
+from .records import Maps
+
+SYNTHESIS_SHARE = 0.7  # Of the progress bar; the rest is the replay.
+
+
+class ExtendOptions(SourcingOptions):
+    """Keywords of `synthesize`."""
+
+    size: tuple[int, int]
+    method: str
+    tileable: bool
+    patch_size: int | None
+    scales: Sequence[float]
+    guide: np.ndarray | None
+    effort: float
+    measure: str
+    seam: str
+    guidance: str
+
+
+@dataclass(frozen=True)
+class TextureTask:
+    sets: list[MapSet]
+    preparation: Preparation
+    seed: int
+
+    def __call__(self, progress: Callback | None) -> Maps:
+        swatches, report = Swatches.prepare(self.sets, self.preparation), Progress(progress)
+        result = self.synthesis(swatches, report.part(0, SYNTHESIS_SHARE))
+        return Maps.replayed(swatches, {FIRST_UDIM: result}, result.notes, report.part(SYNTHESIS_SHARE, 1))
+
+    def synthesis(self, swatches: Swatches, progress: Progress) -> Synthesis:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Extend(TextureTask):
+    relief: bool
+    options: ExtendOptions
+
+    def synthesis(self, swatches: Swatches, progress: Progress) -> Synthesis:
+        match = swatches.matched(self.relief)
+        return synthesize(swatches.samples, seed=self.seed, match=match, progress=progress, **self.options)
+
+
+@dataclass(frozen=True)
+class MakeTileable(TextureTask):
+    border: float
+
+    def synthesis(self, swatches: Swatches, progress: Progress) -> Synthesis:
+        return make_tileable(swatches.samples[0], border=self.border, seed=self.seed, progress=progress)
+
+
+@dataclass(frozen=True)
+class FillHole(TextureTask):
+    hole: np.ndarray
+
+    def synthesis(self, swatches: Swatches, progress: Progress) -> Synthesis:
+        return fill_hole(swatches.samples[0], self.hole, seed=self.seed, progress=progress)

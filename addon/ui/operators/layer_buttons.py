@@ -1,0 +1,131 @@
+"""The buttons of a layer."""
+
+from typing import TYPE_CHECKING, Any, cast
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import (
+    ID,
+    Context,
+    Object,
+)
+
+from ....engine.errors import SwatchworkError
+from ...background.current_job import state
+from ...jobs import start
+from ...layers import follow_edits, record, removal
+from ...settings import bpy_properties
+from ..active_object import target
+from .quick import Quick
+from .run_job import JobOperator
+
+if TYPE_CHECKING:
+    from ...jobs.base import Job
+
+
+class OnLayer:
+    kind: EnumProperty(
+        items=[(name, name, "") for name in ("objects", "materials", "images")], options={"HIDDEN", "SKIP_SAVE"}
+    )
+    name: StringProperty(
+        description="The layer's name. If empty, the active object's last layer", options={"HIDDEN", "SKIP_SAVE"}
+    )
+
+    def layer(self, context: Context) -> ID:
+        obj = target(context, "")
+        found = (
+            getattr(bpy.data, self.kind).get(self.name)
+            if self.name
+            else next(reversed(record.layers_of(obj) if obj else []), None)
+        )
+        if found is None:
+            raise SwatchworkError(
+                f'There is no layer named "{self.name}".' if self.name else "The active object has no Swatchwork layer."
+            )
+        return found
+
+    def owner(self, context: Context, layer: ID) -> Object | None:
+        """Return the active object if it carries the layer: a button acts on that object alone."""
+        obj = target(context, "")
+        return obj if obj is not None and layer in record.layers_of(obj) else None
+
+    @classmethod
+    def poll(cls, _context: Context) -> bool:
+        if state.current is not None:
+            cls.poll_message_set(f"{state.current.label} is still running")  # type: ignore[attr-defined]
+        return state.current is None
+
+
+class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
+    bl_idname, bl_label = "swatchwork.regenerate", "Regenerate"
+    new_seed: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+    from_panel: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, _context: Context, given: Any) -> str:
+        if given.from_panel:
+            return "Make this layer again with the settings that the panel has now"
+        return (
+            "Make another variation of this layer"
+            if given.new_seed
+            else "Make this layer again, after the mesh, the light or the swatch has changed"
+        )
+
+    def start(self, context: Context) -> "Job[Any, Any]":
+        follow_edits.settle()
+        layer = self.layer(context)
+        obj, settings = self.owner(context, layer), record.settings_of(layer)
+        if self.from_panel:
+            settings = bpy_properties.read(record.of(context.scene), settings.job)
+        settings.seed += self.new_seed
+        return start.again(layer, settings, obj, self.applied_copy)
+
+
+class SWATCHWORK_OT_remove(OnLayer, Quick, bpy.types.Operator):
+    """Take this layer off the active object"""
+
+    bl_idname, bl_label = "swatchwork.remove", "Remove"
+
+    def act(self, context: Context) -> None:
+        follow_edits.settle()
+        layer = self.layer(context)
+        record.settings_of(layer)  # Refuses a layer of a newer version.
+        removal.remove(layer, self.owner(context, layer))
+
+
+class SWATCHWORK_OT_load_settings(OnLayer, Quick, bpy.types.Operator):
+    """Copy this layer's settings into the panel, to change them or use them elsewhere"""
+
+    bl_idname, bl_label = "swatchwork.load_settings", "Settings to Panel"
+
+    def act(self, context: Context) -> None:
+        settings = record.settings_of(self.layer(context))
+        bpy_properties.write(record.of(context.scene), settings)
+        record.of(context.scene).job = settings.job
+
+
+class SWATCHWORK_OT_review(OnLayer, Quick, bpy.types.Operator):
+    """Show this material's patches, numbered. Enter any that you dislike under Reject, and regenerate"""
+
+    bl_idname, bl_label = "swatchwork.review", "Review Patches"
+
+    def act(self, context: Context) -> None:
+        from ...jobs.endless import sheet_image  # This brings SciPy.
+
+        sheet = sheet_image(self.layer(context))
+        if bpy.app.background:
+            return
+        editors = [
+            area
+            for window in context.window_manager.windows
+            for area in window.screen.areas
+            if area.type == "IMAGE_EDITOR"
+        ]
+        if not editors:
+            bpy.ops.wm.window_new()
+            editors = [context.window_manager.windows[-1].screen.areas[0]]
+            editors[0].ui_type = "IMAGE_EDITOR"
+        cast(Any, editors[0].spaces.active).image = sheet
+
+
+CLASSES = (SWATCHWORK_OT_regenerate, SWATCHWORK_OT_remove, SWATCHWORK_OT_load_settings, SWATCHWORK_OT_review)

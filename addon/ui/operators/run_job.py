@@ -1,0 +1,201 @@
+"""Operators that run a job: at once from scripts, and in a worker process from a button."""
+
+import time
+from typing import TYPE_CHECKING, Any, cast
+
+import bpy
+from bpy.props import BoolProperty
+from bpy.types import (
+    Area,
+    Context,
+    Event,
+)
+
+from ....engine.errors import SwatchworkError
+from ...background import current_job
+from ...background.current_job import Offer, Running, state
+from ...background.worker_process import Worker
+from ...errors import ModifierError
+from ...jobs import start
+from ...layers import record
+from ...settings import bpy_properties
+from ..active_object import obstacle, target
+from . import Outcome
+
+if TYPE_CHECKING:
+    from ...jobs.base import Job, Result
+
+POLL_EVERY = 0.1  # Seconds; a result then seems to come at once.
+VISIBLE_PROGRESS = 0.02  # Redrawing takes time from the worker, so it waits for this much.
+
+
+class JobOperator:
+    bl_options: Any = {"REGISTER", "UNDO"}
+    job = ""
+    report: Any
+    properties: Any
+    as_keywords: Any
+    applied_copy: BoolProperty(
+        name="Applied Copy",
+        description="Work on a copy of the object that has its modifiers applied, and hide the original",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        # A script is better served by a report from execute than by a failed poll.
+        reason = "" if bpy.app.background else obstacle(context, cls.job)
+        if reason:
+            cls.poll_message_set(reason)  # type: ignore[attr-defined]
+        return not reason
+
+    def _begin(self, context: Context) -> "Job[Any, Any]":
+        self._began, state.offer = time.monotonic(), None
+        job = self.start(context)
+        self._label = job.settings.job.title()
+        return job
+
+    def start(self, context: Context) -> "Job[Any, Any]":
+        return start.start(
+            bpy_properties.read(record.of(context.scene), self.job),
+            target(context, self.job),
+            applied_copy=self.applied_copy,
+        )
+
+    def execute(self, context: Context) -> Outcome:
+        try:
+            return self._finished(context, self._begin(context).run())
+        except SwatchworkError as error:
+            return self._refused(context, error)
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        if bpy.app.background:
+            return self.execute(context)
+        context.window.cursor_set("WAIT")
+        try:
+            job = self._begin(context)
+            self._running = Running(self._label, job, Worker(job.task), context.scene.session_uid)
+        except (SwatchworkError, OSError) as error:
+            return self._refused(context, error)
+        finally:
+            context.window.cursor_set("DEFAULT")
+        state.current, state.messages[context.scene.session_uid] = self._running, []
+        self._timer = context.window_manager.event_timer_add(POLL_EVERY, window=context.window)
+        context.window_manager.modal_handler_add(cast(bpy.types.Operator, self))
+        _show_progress(context, self._running)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> Outcome:
+        current = self._running
+        if event.type == "ESC" and event.value == "PRESS":
+            current_job.stop()
+        elif event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        if current.stopped:
+            self.cancel(context)
+            return self._failed(context, current.stopped, "WARNING")
+        try:
+            current.job.check_alive()
+            if current.worker.running or _busy(context):
+                if (progress := current.worker.progress) >= current.progress + VISIBLE_PROGRESS:
+                    current.progress = progress
+                    _show_progress(context, current)
+                return {"PASS_THROUGH"}
+            output = current.worker.result()
+            self.cancel(context)
+            return self._finished(context, current.job.finish(output))
+        except SwatchworkError as error:
+            self.cancel(context)
+            return self._failed(context, str(error))
+        except BaseException:
+            self.cancel(context)
+            raise
+
+    def cancel(self, context: Context) -> None:
+        if state.current is self._running:
+            current_job.stop()
+        if self._timer is not None:
+            context.window_manager.event_timer_remove(self._timer)
+            self._timer = None
+        if context.workspace:
+            context.workspace.status_text_set(None)
+
+    def _refused(self, context: Context, error: Exception) -> Outcome:
+        outcome = self._failed(context, str(error))
+        if isinstance(error, ModifierError):
+            given = self.as_keywords()
+            state.offer = Offer(self.properties.bl_rna.identifier, given, target(context, self.job).session_uid)
+        return outcome
+
+    def _failed(self, context: Context, message: str, level: str = "ERROR") -> Outcome:
+        self.report({level}, message)
+        state.messages[context.scene.session_uid] = [("ERROR" if level == "ERROR" else "CANCEL", message)]
+        current_job.redraw()
+        return {"CANCELLED"}
+
+    def _finished(self, context: Context, result: "Result") -> Outcome:
+        seconds = time.monotonic() - self._began
+        summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
+        for note in result.notes:
+            self.report({"WARNING"}, note)
+        if not result.notes:
+            self.report({"INFO"}, summary)
+        state.messages[context.scene.session_uid] = [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)]
+        _reveal(context.area, result)
+        current_job.redraw()
+        return {"FINISHED"}
+
+
+def _show_progress(context: Context, current: Running) -> None:
+    context.workspace.status_text_set(f"Swatchwork {current.label}: {current.progress:.0%}    Esc cancels")
+    current_job.redraw()
+
+
+def _busy(context: Context) -> bool:
+    """Whether the user is in the middle of a move or a stroke, which a result must not interrupt."""
+    return any(
+        op.bl_idname.startswith(("TRANSFORM_OT", "SCULPT_OT", "PAINT_OT", "MESH_OT"))
+        for op in getattr(context.window, "modal_operators", ())
+    )
+
+
+def _reveal(area: Area | None, result: "Result") -> None:
+    """Show the result, in its colours, in the editor whose button was pressed."""
+    if area is None or result.layer is None or result.one_colour:
+        return
+    if area.type == "IMAGE_EDITOR" and result.images:
+        cast(Any, area.spaces.active).image = next(iter(result.images.values()))
+    elif area.type == "VIEW_3D" and cast(Any, area.spaces.active).shading.type == "SOLID":
+        cast(Any, area.spaces.active).shading.type = "MATERIAL"
+
+
+class SWATCHWORK_OT_texture(JobOperator, bpy.types.Operator):
+    """Make a larger image from the swatch, and a material for the active object"""
+
+    bl_idname, bl_label, job = "swatchwork.texture", "Make Texture", "texture"
+
+
+class SWATCHWORK_OT_wrap(JobOperator, bpy.types.Operator):
+    """Cover the active mesh with the swatch, with no seams or stretch, as images in its UVs"""
+
+    bl_idname, bl_label, job = "swatchwork.wrap", "Wrap Object", "wrap"
+
+
+class SWATCHWORK_OT_endless(JobOperator, bpy.types.Operator):
+    """Make a material from the swatch that never repeats, however large the surface"""
+
+    bl_idname, bl_label, job = "swatchwork.endless", "Make Endless", "endless"
+
+
+class SWATCHWORK_OT_grow(JobOperator, bpy.types.Operator):
+    """Arrange the swatch's elements on the active mesh, denser where it is dark"""
+
+    bl_idname, bl_label, job = "swatchwork.grow", "Grow", "grow"
+
+
+CLASSES = (
+    SWATCHWORK_OT_texture,
+    SWATCHWORK_OT_wrap,
+    SWATCHWORK_OT_endless,
+    SWATCHWORK_OT_grow,
+)

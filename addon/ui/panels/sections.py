@@ -1,0 +1,165 @@
+"""What each panel and sub-panel holds. Every function draws the settings `group` of one job."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.types import (
+    Context,
+    UILayout,
+)
+
+from ....engine import limits
+from ...layers import record
+from .. import swatch_info
+from ..active_object import target
+from . import widgets
+
+CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
+
+
+def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    found = widgets.swatch(layout, context, job)
+    if job == "texture":
+        layout.prop(group, "mode")
+        if group.mode == "TILEABLE":
+            layout.prop(group, "border")
+        elif group.mode == "FILL":
+            widgets.image_field(layout, group, "hole")
+    if job == "wrap" or (job == "texture" and group.mode == "EXTEND"):
+        layout.prop(group, "size")
+    if job != "texture":
+        _scale(layout, context, group, found)
+    if job == "grow":
+        layout.prop(group, "output")
+        if group.output in ("IMAGE", "SVG"):
+            layout.prop(group, "size" if group.output == "IMAGE" else "svg_path")
+    elif job != "texture" or group.mode == "EXTEND":
+        layout.prop(group, {"texture": "tileable", "wrap": "selected_only", "endless": "mapping"}[job])
+    layout.prop(group, "seed")
+    widgets.run_button(layout, context, job, found)
+
+
+def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
+    column, values = layout.column(), found.values if found else {}
+    column.prop(group, "scale")
+    words = []
+    if "scale" in values and not group.scale:
+        units = context.scene.unit_settings
+        words.append(
+            "Auto: "
+            + bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
+        )
+    if "count" in values:
+        words.append(f"up to {limits.about(values['count'])} elements")
+    if words:
+        widgets.paragraph(column, context, ", ".join(words))
+
+
+def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    layout.prop(group, "direction")
+    if group.direction == "AXIS":
+        layout.prop(group, "axis")
+    if group.direction == "GUIDES":
+        layout.prop(group, "guides")
+    if group.direction in ("SMOOTH", "GUIDES"):
+        layout.prop(group, "symmetry")
+    layout.prop(group, "angle")
+    obj, row = target(context, job), layout.row(align=True)
+    showing = obj is not None and record.field_of(obj)
+    row.operator("swatchwork.field", text="Update Arrows" if showing else "Show Arrows", icon="FORCE_WIND").job = job
+    if showing:
+        row.operator("swatchwork.field", text="", icon="X").job = ""
+
+
+def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    layout.prop(group, "shading")
+    obj = target(context, job)
+    if group.shading == "DIRECTION":
+        layout.prop(group, "light_direction")
+    elif group.shading == "LIVE" and job == "grow":
+        layout.prop(group, "light")
+    elif group.shading == "IMAGE":
+        widgets.image_field(layout, group, "shading_image")
+    elif group.shading == "VERTEX_GROUP" and obj and obj.type == "MESH":
+        layout.prop_search(group, "vertex_group", obj, "vertex_groups")
+    elif group.shading == "ATTRIBUTE" and obj and obj.type == "MESH":
+        layout.prop_search(group, "attribute", obj.data, "color_attributes")
+    if job == "grow":
+        layout.prop(group, "amount")
+        layout.prop(group, "pen_weight")
+    column = layout.column()
+    column.active = group.shading != "EVEN" or job == "wrap"
+    for name in ("contrast", "balance", "invert", *(("spread",) if job == "grow" else ())):
+        column.prop(group, name)
+
+
+def mix(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    layout.prop(group, "mix")
+    widgets.source(layout, group, group.mix, "second_")
+    if group.mix != "NONE":
+        shading(layout, context, job, group)
+
+
+def prepare(layout: UILayout, _context: Context, _job: str, group: Any) -> None:
+    for name in ("find_maps", "relief", "flatten", "rectify"):
+        layout.prop(group, name)
+    for index, label in enumerate(CORNERS if group.rectify else ()):
+        column = layout.column(align=True)
+        column.prop(group, "corners", index=2 * index, text=f"{label} X")
+        column.prop(group, "corners", index=2 * index + 1, text="Y")
+    widgets.image_field(layout, group, "mask")
+
+
+def variety(layout: UILayout, _context: Context, job: str, group: Any) -> None:
+    layout.prop(group, "turns")
+    layout.prop(group, "mirror")
+    if job == "texture":
+        layout.prop(group, "vary_scale")
+        widgets.image_field(layout, group, "guide")
+        for index, other in enumerate(group.others):
+            row = layout.row(align=True)
+            row.template_ID(other, "image", open="image.open")
+            row.operator("swatchwork.other_swatch", text="", icon="REMOVE").remove = index
+        layout.operator("swatchwork.other_swatch", icon="ADD")
+
+
+def advanced(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    names = {"texture": ["method"], "grow": ["count", "shrink", "repeat", "patch_radius", "visibility"]}.get(job, [])
+    if job == "texture":
+        names += {"lattice": ["measure", "seam"], "fourier": ["guidance"]}.get(group.method, [])
+    if job != "grow":
+        names += ["lattice", *(("lattice_a", "lattice_b") if group.lattice == "CUSTOM" else ())]
+    for name in names + (["patch_size", "effort"] if job in ("texture", "wrap") else []):
+        layout.prop(group, name)
+    if job in ("wrap", "grow") and (obj := target(context, job)) and obj.type == "MESH":
+        layout.prop_search(group, "size_group", obj, "vertex_groups")
+        if group.size_group:
+            layout.prop(group, "smallest")
+    if (found := swatch_info.of(context, job)) and found.icon:
+        values = found.values
+        layout.template_icon(found.marked, scale=8.0)
+        told = (
+            "Each kind of element has a color."
+            if job == "grow"
+            else f"Auto uses {values['method'].title()}, with patches of {values['patch_size']} px."
+        )
+        widgets.paragraph(layout, context, told + (" Lines show the repeat." if values.get("lattice") else ""))
+
+
+@dataclass(frozen=True)
+class Section:
+    label: str
+    jobs: tuple[str, ...]
+    draw: Callable[[UILayout, Context, str, Any], None]
+
+
+SECTIONS = {
+    "shading": Section("Density", ("grow",), shading),
+    "direction": Section("Direction", ("wrap", "grow"), direction),
+    "mix": Section("Mix", ("wrap",), mix),
+    "prepare": Section("Swatch", ("texture", "wrap", "endless"), prepare),
+    "variety": Section("Variety", ("texture", "wrap", "endless"), variety),
+    "advanced": Section("Advanced", ("texture", "wrap", "endless", "grow"), advanced),
+}

@@ -1,0 +1,97 @@
+"""The "Swatchwork" tab of the 3D Viewport, the Image Editor and the Shader Editor."""
+
+from typing import Any
+
+import bpy
+from bpy.types import (
+    Context,
+    UILayout,
+)
+
+from ...layers import record
+from ..active_object import target
+from . import sections, widgets
+
+EDITORS = {
+    "view3d": ("VIEW_3D", ("texture", "wrap", "endless", "grow")),
+    "image": ("IMAGE_EDITOR", ("texture",)),
+    "shader": ("NODE_EDITOR", ("texture", "endless")),
+}
+
+
+class Sidebar:
+    bl_region_type, bl_category = "UI", "Swatchwork"
+    jobs: tuple[str, ...]
+    layout: UILayout
+
+    @classmethod
+    def job(cls, context: Context) -> str:
+        chosen = record.of(context.scene).job
+        return chosen if chosen in cls.jobs else cls.jobs[0]
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return getattr(context.space_data, "tree_type", "ShaderNodeTree") == "ShaderNodeTree"
+
+    def split(self) -> UILayout:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        return self.layout
+
+
+class Main(Sidebar):
+    bl_label = "Swatchwork"
+
+    def draw_header_preset(self, context: Context) -> None:
+        getattr(bpy.types, f"SWATCHWORK_PT_{self.job(context)}_presets").draw_panel_header(self.layout)
+
+    def draw(self, context: Context) -> None:
+        own, job = record.of(context.scene), self.job(context)
+        if len(self.jobs) > 1:
+            tabs = self.layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+            tabs.scale_y = 1.2
+            for name in self.jobs:
+                tabs.prop_enum(own, "job", name, icon=widgets.JOB_ICONS[name])
+        sections.main(self.split(), context, job, getattr(own, job))
+
+
+class Folded(Sidebar):
+    bl_options = {"DEFAULT_CLOSED"}
+    section: sections.Section
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return cls.job(context) in cls.section.jobs
+
+    def draw(self, context: Context) -> None:
+        job = self.job(context)
+        self.section.draw(self.split(), context, job, getattr(record.of(context.scene), job))
+
+
+class Layers(Sidebar):
+    bl_label = "Layers"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and bool(widgets.shown_layers(context, target(context, "")))
+
+    def draw(self, context: Context) -> None:
+        for layer in reversed(widgets.shown_layers(context, target(context, ""))):
+            widgets.layer_box(self.layout, context, layer, self.job(context))
+
+
+def _panels(editor: str) -> list[type]:
+    space, jobs = EDITORS[editor]
+    main = f"SWATCHWORK_PT_{editor}"
+
+    def panel(name: str, base: type, **members: Any) -> type:
+        return type(name, (base, bpy.types.Panel), {"bl_space_type": space, "jobs": jobs, **members})
+
+    folded = [
+        panel(f"{main}_{name}", Folded, bl_label=section.label, bl_parent_id=main, section=section)
+        for name, section in sections.SECTIONS.items()
+        if set(section.jobs) & set(jobs)
+    ]
+    return [panel(main, Main), *folded, panel(f"{main}_layers", Layers)]
+
+
+CLASSES = tuple(kind for editor in EDITORS for kind in _panels(editor))

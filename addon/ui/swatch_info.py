@@ -1,0 +1,107 @@
+"""What the panels show about a swatch. It is worked out between redraws, never during one."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import bpy
+from bpy.types import (
+    Context,
+    Object,
+    Scene,
+)
+
+from ...engine.errors import SwatchworkError
+from ..background import current_job
+from ..layers import record
+from ..settings import bpy_properties
+from . import icons
+
+DELAY = 0.3  # Long enough for a dragged slider to come to rest.
+_RELEVANT = (
+    "source",
+    "gallery",
+    "path",
+    "image",
+    "material",
+    "drawing",
+    "collection",
+    "find_maps",
+    "flatten",
+    "rectify",
+    "corners",
+    "scale",
+    "count",
+    "amount",
+)
+LARGEST_MESH = 400_000  # Faces: reading a larger one would make the panel stutter.
+
+
+@dataclass
+class Findings:
+    key: tuple[Any, ...]
+    values: dict[str, Any] = field(default_factory=dict)
+    error: str = ""
+    icon: int = 0
+    marked: int = 0
+    preview: int = 0
+
+
+_known: dict[str, Findings] = {}
+_timers: dict[str, Any] = {}
+
+
+def of(context: Context, job: str) -> Findings | None:
+    """Return the findings for the panel's settings, or None while they are being worked out."""
+    key = _key(context.scene, job, context.view_layer.objects.active)
+    if job in _known and _known[job].key == key:
+        return _known[job]
+    if job not in _timers:
+        _timers[job] = partial(_when_still, job, key)
+        bpy.app.timers.register(_timers[job], first_interval=DELAY, persistent=True)
+    return None
+
+
+def update(scene: Scene, job: str, obj: Object) -> Findings:
+    from ..jobs import describe  # This brings SciPy, so not before a panel is really on screen.
+
+    found = _known[job] = Findings(_key(scene, job, obj))
+    try:
+        small = obj is not None and obj.type == "MESH" and 0 < len(obj.data.polygons) < LARGEST_MESH
+        seen = describe.description(bpy_properties.read(record.of(scene), job), obj if small else None)
+        found.values, found.icon = seen.findings, icons.show(f"{job} swatch", seen.picture)
+        found.marked = icons.show(f"{job} marked", seen.marked)
+    except SwatchworkError as error:
+        found.error = str(error)
+    return found
+
+
+def forget() -> None:
+    for timer in _timers.values():
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
+    _timers.clear()
+    _known.clear()
+
+
+def _when_still(job: str, key: tuple[Any, ...]) -> None:
+    del _timers[job]
+    scene, obj = bpy.context.scene, bpy.context.view_layer.objects.active
+    if key == _key(scene, job, obj):
+        update(scene, job, obj)
+    current_job.redraw()
+
+
+def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:
+    group = getattr(record.of(scene), job)
+    values: list[Any] = [getattr(group, name, None) for name in _RELEVANT]
+    plain = [
+        getattr(value, "session_uid", None) or (tuple(value) if hasattr(value, "foreach_get") else value)
+        for value in values
+    ]
+    sized = obj is not None and job != "texture"
+    return (
+        scene.session_uid,
+        *plain,
+        *((obj.session_uid, *(f"{length:.2g}" for length in obj.dimensions[:])) if sized else ()),
+    )

@@ -1,0 +1,85 @@
+"""`swatchwork grow`."""
+
+import argparse
+from typing import Any
+
+import bpy
+from bpy.types import (
+    Object,
+)
+
+from ...addon import api
+from ...addon.bridge.scene import as_rendered
+from ...addon.toolkit.node_graph import Graph, add_modifier
+from ...engine import files, validate
+from ...engine.errors import SwatchworkError
+from .. import console, staging
+from ..files import scenes
+
+PICTURE_SIZE, PICTURE_SAMPLES = (1400, 1400), 16
+
+
+def run(options: argparse.Namespace) -> None:
+    suffix, form = options.output.suffix.lower(), options.form.upper().replace("-", "_")
+    if suffix not in (*scenes.SCENE_SUFFIXES, ".svg", ".png"):
+        raise SwatchworkError(f"Cannot write {options.output.name}: use .blend, .glb, .gltf, .svg or .png.")
+    if form == "GREASE_PENCIL" and suffix != ".blend":
+        raise SwatchworkError("Grease Pencil can only be written to a .blend file.")
+    inputs = [path for path in (options.swatch, options.mesh, options.shading_image) if path]
+    files.protect(inputs, [options.output])
+    size = options.size and validate.size(options.size.pixels(PICTURE_SIZE))
+    obj = scenes.open_mesh(options.mesh, options.object)
+    _stage(obj, options, size if suffix in (".svg", ".png") else None)
+    settings: dict[str, Any] = scenes.surface_options(options) | {
+        "output": "SVG" if suffix == ".svg" else form,
+        "svg_path": str(options.output.resolve()) if suffix == ".svg" else "",
+        "count": options.count or 0,
+        "amount": options.amount,
+        "pen_weight": options.pen_weight,
+        "spread": options.spread,
+        "shrink": options.shrink,
+        "repeat": {None: "AUTO", True: "KEEP", False: "VARY"}[options.regular],
+        "patch_radius": options.patch_size or 0.0,
+    }
+    settings |= {name: value for name, value in (("size", size), ("visibility", options.visibility)) if value}
+    with scenes.blender_errors("Cannot grow"):
+        result = api.grow(options.swatch, obj, **settings)
+    console.notes(result.notes)
+    if suffix == ".png":
+        if options.mesh.suffix.lower() != ".blend":
+            staging.set_world(staging.BACKDROP, 1.5)  # Coloured ink must show in the shade too.
+        staging.render(options.output)
+    elif suffix != ".svg":
+        if suffix != ".blend" and isinstance(result.layer, bpy.types.Object):
+            _make_real(result.layer)
+        scenes.save(options.output, inputs)
+    console.wrote(f"{options.output} ({result.count:,} elements)")
+
+
+def _stage(obj: Object, options: argparse.Namespace, size: tuple[int, int] | None) -> None:
+    """Set a model up as a drawing on paper. A .blend gets only the light and camera that it lacks."""
+    scene = bpy.context.scene
+    if options.mesh.suffix.lower() != ".blend":
+        staging.use_cycles(PICTURE_SIZE, PICTURE_SAMPLES)
+        staging.set_world(staging.BACKDROP, 0.3)
+        if not obj.data.materials and options.output.suffix.lower() in (".png", ".blend"):
+            obj.data.materials.append(staging.paper(lit=0.15))
+    if size:
+        scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
+    if len(options.light) == 3 and not any(other.type == "LIGHT" for other in as_rendered.seen_objects()):
+        staging.add_sun(options.light)
+    if scene.camera is None:
+        staging.frame(obj)
+
+
+def _make_real(layer: Object) -> None:
+    """Turn a layer's instances or curves into one plain mesh, which is all that glTF holds."""
+    graph = Graph.modifier("Realize")
+    real = graph.node("GeometryNodeObjectInfo", {"Object": layer}, transform_space="RELATIVE")["Geometry"]
+    graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeRealizeInstances", {0: real})[0]})
+    plain = staging.add_object(f"{layer.name} Mesh", bpy.data.meshes.new("Empty"))
+    plain.location = layer.matrix_world.translation
+    add_modifier(plain, "Realize", graph.tree)
+    plain.data = bpy.data.meshes.new_from_object(plain.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+    plain.modifiers.clear()
+    layer.hide_render = True

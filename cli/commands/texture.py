@@ -1,0 +1,82 @@
+"""`swatchwork texture`."""
+
+import argparse
+import operator
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from ...engine import files, validate
+from ...engine.errors import SwatchworkError
+from ...engine.formats.map_names import ROLES
+from ...engine.map_sets import Swatches
+from ...engine.parallel import processes
+from ...engine.raster import retouch
+from ...engine.raster.replay.result import Synthesis
+from ...engine.raster.synthesize import synthesize
+from .. import console
+from ..files import images, swatches
+
+
+def run(options: argparse.Namespace) -> None:
+    images.check_output(options.output)
+    sets = [swatches.map_files(path, options.maps) for path in options.swatches]
+    groups, targets = [sets], [options.output]
+    if options.each:
+        groups, targets = (
+            [[one] for one in sets],
+            [Path(str(options.output).replace("{name}", path.stem)) for path in options.swatches],
+        )
+        if len(set(targets)) < len(targets):
+            raise SwatchworkError("With --each, put {name} in the output, and give the swatches different names.")
+    loaded = [swatches.load(group, options) for group in groups]
+    paths = [swatches.outputs(target, own.roles) for target, own in zip(targets, loaded, strict=True)]
+    inputs = [path for one in sets for path in one.values()] + [
+        path for path in (options.mask, options.guide, options.fill) if path
+    ]
+    files.protect(inputs, [path for own in paths for path in own])
+    jobs = [(_job(own, options),) for own in loaded]
+    with processes.cluster(options.scheduler) as executor:
+        for own, own_paths, result in zip(
+            loaded, paths, processes.run_all(operator.call, jobs, executor, options.jobs), strict=True
+        ):
+            console.notes(result.notes)
+            images.write_images(
+                own_paths,
+                ((result.apply(own.maps(role), kind=ROLES[role].kind), ROLES[role].kind) for role in own.roles),
+            )
+            for path in own_paths:
+                console.wrote(f"{path} ({result.size[0]}x{result.size[1]}, {result.method})")
+
+
+def _job(own: Swatches, options: argparse.Namespace) -> Callable[[], Synthesis]:
+    seed, progress = options.seed, None if options.each else console.progress
+    if (options.fill or options.make_tileable is not None) and len(own.sets) > 1:
+        raise SwatchworkError("--fill and --make-tileable work on one image. Add --each for several.")
+    if options.fill:
+        hole = images.read_image(options.fill, "data")
+        return partial(retouch.fill_hole, own.samples[0], hole, seed=seed, progress=progress)
+    if options.make_tileable is not None:
+        return partial(
+            retouch.make_tileable, own.samples[0], border=options.make_tileable, seed=seed, progress=progress
+        )
+    size = validate.size(options.size.pixels(own.samples[0].shape[1::-1]))
+    images.check_output(options.output, size)
+    return partial(
+        synthesize,
+        own.samples,
+        size,
+        options.method,
+        options.tileable,
+        seed,
+        match=own.matched(options.relief),
+        guide=options.guide and images.read_image(options.guide),
+        patch_size=options.patch_size,
+        scales=options.scales,
+        effort=options.effort,
+        measure=options.measure,
+        seam=options.seam,
+        guidance=options.guidance,
+        progress=progress,
+        **swatches.sourcing(options, len(own.sets)),
+    )

@@ -1,0 +1,1 @@
+"""The front that arranges elements, and the rules that it keeps."""

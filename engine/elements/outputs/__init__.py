@@ -1,0 +1,1 @@
+"""Turn grown elements into curves, images and drawings."""

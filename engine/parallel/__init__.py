@@ -1,0 +1,1 @@
+"""Use several cores: threads for array work, processes for whole jobs."""

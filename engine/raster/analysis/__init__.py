@@ -1,0 +1,1 @@
+"""Understand the swatch: its appearance, lattice, waves and pieces."""

@@ -1,0 +1,66 @@
+"""What patches are compared by: CIELab colour, other guiding maps, and distance to edges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+
+CHANNELS = 4  # Three of appearance and one of edge distance: one 16-byte row a pixel.
+EDGE_DISTANCE_WEIGHT = 0.28  # Enough to line up outlines without outweighing colour.
+EDGE_SCALE = 1 / 200  # Of the swatch's side: fine enough for outlines, coarse enough to skip grain.
+OUTLINE = 0.7  # A slope this strong, against the swatch's and its surroundings', is an outline.
+
+
+def appearance(images: Sequence[np.ndarray], helpers: Sequence[Sequence[np.ndarray]] = ()) -> list[np.ndarray]:
+    """Return three channels for each float image, with a total variance of one over all of them.
+
+    `helpers` lists further maps that guide the match, each with one image for every swatch.
+    Distances are CIELab's when there is only colour.
+    """
+    colours = [pixels.to_rgb(image) for image in images]
+    low, high = min(c.min() for c in colours), max(c.max() for c in colours)
+    if low < 0 or high > 1:
+        colours = [(c - low) / max(high - low, 1e-12) for c in colours]
+    groups = [[pixels.to_lab(c) for c in colours]]
+    if pixels.has_alpha(images[0]):
+        groups[0] = [
+            np.dstack([lab * image[..., -1:], 100 * image[..., -1]])
+            for lab, image in zip(groups[0], images, strict=True)
+        ]
+    groups += [[pixels.colour(image) for image in maps] for maps in helpers]
+    columns = [_standard(np.concatenate([image.reshape(-1, image.shape[2]) for image in group])) for group in groups]
+    table = np.hstack(columns)
+    axes = np.linalg.eigh(table.T @ table)[1][:, ::-1][:, :3]
+    rows = np.split(_standard(table @ axes), np.cumsum([image[..., 0].size for image in images])[:-1])
+    return [part.reshape(*image.shape[:2], 3) for part, image in zip(rows, images, strict=True)]
+
+
+def gradient(look: np.ndarray, sigma: float) -> np.ndarray:
+    """Return the change in appearance per pixel, at the scale `sigma`."""
+    down, across = np.gradient(pixels.blur(look, sigma), axis=(0, 1))
+    return np.sqrt((down**2 + across**2).sum(axis=2))
+
+
+def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how surely each pixel lies on an outline, 0 to 1, and a channel of distance to outlines."""
+    side = np.sqrt(look[..., 0].size)
+    sigma = max(0.7, side * EDGE_SCALE)
+    slope = gradient(look, sigma)
+    # Relative to its surroundings too, so that a faint outline between two dark objects counts.
+    around = pixels.blur(slope, 4 * sigma)
+    strength = slope / (0.6 * np.quantile(slope, 0.9) + around + 1e-6)
+    outline = strength > OUTLINE
+    if not outline.any():
+        return np.zeros_like(slope), np.zeros_like(slope)
+    distance = np.sqrt(np.minimum(ndimage.distance_transform_edt(~outline), side / 10))
+    distance = (distance - distance.mean()) / (distance.std() + 0.3) * EDGE_DISTANCE_WEIGHT
+    return np.clip((strength - 0.4) / 0.7, 0, 1).astype(np.float32), distance.astype(np.float32)
+
+
+def _standard(table: np.ndarray) -> np.ndarray:
+    centred = table - table.mean(axis=0, dtype=np.float64).astype(np.float32)
+    spread = np.sqrt((centred**2).mean(dtype=np.float64) * table.shape[1])
+    # A flat colour has only rounding noise, which must not be blown up into texture.
+    return centred / np.float32(spread) if spread > 1e-5 * (np.abs(table).max() + 1e-12) else np.zeros_like(centred)

@@ -1,0 +1,162 @@
+"""The canvas: the output in the making, as the sheet index that each working pixel shows."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..replay.layers import Layer, Mosaic, Patch
+from ..sources.feature_sheet import Sheet
+
+EMPTY = -1
+BRINK = -2  # Empty, but so near painted pixels that a cut here would be a butt joint.
+OUTSIDE = -3  # Past the edge of an output that does not wrap.
+USAGE_REACH = 1.6  # In swatch widths: repeats nearer than this are the ones people notice.
+USAGE_SAMPLES = 24  # Each way from the centre: enough for every usage cell to be seen.
+
+
+@dataclass
+class Window:
+    """The surroundings of the place where a patch is wanted, centred on it."""
+
+    shown: np.ndarray
+    """(side, side) sheet indices, `EMPTY` or `OUTSIDE`."""
+    overuse: np.ndarray
+    """See `Sheet.overuse`."""
+    flaws: np.ndarray = field(default_factory=lambda: np.zeros((0, 3), np.float32))
+    """Rows of (row, column, cost) along earlier seams."""
+    price: np.ndarray | None = None
+    """The cost of painting over each pixel. `FORBIDDEN` locks it; a negative price invites it."""
+    guide: np.ndarray | None = None
+    """(side, side, channels) that the sheet's guide planes should match."""
+    phase: np.ndarray | None = None
+    """The (x, y) on the swatch's lattice that the centre must agree with."""
+
+
+@dataclass
+class Cut:
+    """A patch cut to fit a window."""
+
+    source: int
+    """The sheet index at the window's centre."""
+    inside: np.ndarray
+    alpha: np.ndarray
+    """uint8: `inside`, feathered."""
+    seam: np.ndarray
+    """Rows of (row, column, cost) along its border."""
+    cost: float
+    fraction: tuple[float, float] = (0.0, 0.0)
+    """What rounding to whole pixels took from the source's (x, y)."""
+
+    def patch(self, sheet: Sheet, x: int, y: int) -> Patch:
+        """Return this cut as a layer centred on (x, y), cropped to what shows."""
+        rows, columns = np.flatnonzero(self.alpha.any(axis=1)), np.flatnonzero(self.alpha.any(axis=0))
+        left, top = int(columns[0]) - len(self.alpha) // 2, int(rows[0]) - len(self.alpha) // 2
+        view, across, down = sheet.locate(self.source)
+        alpha = self.alpha[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy()
+        source = (float(across + left + self.fraction[0]), float(down + top + self.fraction[1]))
+        return Patch(x + left, y + top, alpha, int(view), source)
+
+
+class Canvas:
+    def __init__(self, sheet: Sheet, size: tuple[int, int], wraps: bool) -> None:
+        self.sheet, self.size, self.wraps = sheet, size, wraps
+        self.shown = np.full(size[::-1], EMPTY, np.int32)
+        self.layers: list[Layer] = []
+        self.price: np.ndarray | None = None
+        self.guide: np.ndarray | None = None
+        self.cell = max(2, sheet.stride)
+        self.flaws = np.zeros([-(-n // self.cell) for n in size[::-1]], np.float32)
+        """Seam cost, summed over cells."""
+
+    def read(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return what is shown on a grid of rows and columns that may pass the edge."""
+        values = self.crop(self.shown, rows, columns)
+        if not self.wraps:
+            values[(rows < 0) | (rows >= self.size[1])] = OUTSIDE
+            values[:, (columns < 0) | (columns >= self.size[0])] = OUTSIDE
+        return values
+
+    def crop(self, plane: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return a copy of a canvas-sized plane on a grid, wrapped or extended at the edges."""
+        height, width = plane.shape[:2]
+        if (
+            rows[0] >= 0
+            and columns[0] >= 0
+            and rows[-1] < height
+            and columns[-1] < width
+            and len(rows) > 1 < len(columns)
+        ):
+            return plane[
+                rows[0] : rows[-1] + 1 : rows[1] - rows[0], columns[0] : columns[-1] + 1 : columns[1] - columns[0]
+            ].copy()
+        if self.wraps:
+            return plane[np.ix_(rows % height, columns % width)]
+        return plane[np.ix_(rows.clip(0, height - 1), columns.clip(0, width - 1))]
+
+    def write(self, x: int, y: int, values: np.ndarray, where: np.ndarray, plane: np.ndarray | None = None) -> None:
+        """Show `values` from the top-left corner (x, y) on, where `where` is set; or put them in `plane`."""
+        plane = self.shown if plane is None else plane
+        for rows, own_rows in self._runs(y, len(values), self.size[1]):
+            for columns, own_columns in self._runs(x, values.shape[1], self.size[0]):
+                np.copyto(plane[rows, columns], values[own_rows, own_columns], where=where[own_rows, own_columns])
+
+    def overuse(self, x: int, y: int) -> np.ndarray:
+        """Return `Sheet.overuse` for the neighbourhood of a point."""
+        step = max(1, round(USAGE_REACH * self.sheet.side / USAGE_SAMPLES))
+        offsets = np.arange(-USAGE_SAMPLES, USAGE_SAMPLES + 1)
+        shown = self.read(y + offsets * step, x + offsets * step)
+        falloff = np.exp(-1.5 * (offsets / USAGE_SAMPLES) ** 2)
+        return self.sheet.overuse(shown[shown >= 0], np.outer(falloff, falloff)[shown >= 0])
+
+    def window(self, x: int, y: int, radius: int) -> Window:
+        span = np.arange(-radius, radius + 1)
+        rows, columns = y + span, x + span
+        cells, within = self._cells(x, y, radius)
+        costs = self.flaws[cells]
+        down, across = np.nonzero(costs)
+        return Window(
+            shown=self.read(rows, columns),
+            overuse=self.overuse(x, y),
+            flaws=np.column_stack([within[0][down], within[1][across], costs[down, across]]),
+            price=None if self.price is None else self.crop(self.price, rows, columns),
+            guide=None if self.guide is None else self.crop(self.guide, rows, columns),
+            phase=np.array([x, y], float),
+        )
+
+    def paint(self, x: int, y: int, cut: Cut) -> None:
+        """Lay a cut patch centred on (x, y)."""
+        radius = len(cut.inside) // 2
+        span = np.arange(-radius, radius + 1)
+        self.write(x - radius, y - radius, cut.source + self.sheet.offsets(span, span), cut.inside)
+        self.layers.append(cut.patch(self.sheet, x, y))
+        cells, within = self._cells(x, y, radius)
+        self.flaws[cells] *= ~cut.inside[np.ix_(*within)]
+        rows, columns = (cut.seam[:, :2].astype(int) + np.array([y, x]) - radius).T
+        np.add.at(self.flaws, (rows % self.size[1] // self.cell, columns % self.size[0] // self.cell), cut.seam[:, 2])
+
+    def add_pixels(self, x: int, y: int, sources: np.ndarray, where: np.ndarray) -> None:
+        """Lay pixels that each have their own source, from the top-left corner (x, y) on."""
+        self.write(x, y, sources, where)
+        view, across, down = self.sheet.locate(sources)
+        self.layers.append(
+            Mosaic(x, y, where.astype(np.uint8) * np.uint8(255), np.array([view, down, across], np.int16))
+        )
+
+    def _cells(self, x: int, y: int, radius: int) -> tuple[tuple[np.ndarray, ...], list[np.ndarray]]:
+        """Return an index of the flaw cells in a window, and their centres' rows and columns in it."""
+        cells, within = [], []
+        for centre, length in ((y, self.size[1]), (x, self.size[0])):
+            places = np.arange(centre - radius, centre + radius + 1)
+            wrapped = places % length
+            chosen = wrapped == np.minimum(wrapped // self.cell * self.cell + self.cell // 2, length - 1)
+            within.append(np.flatnonzero(chosen & (self.wraps | (places == wrapped))))
+            cells.append(wrapped[within[-1]] // self.cell)
+        return np.ix_(*cells), within
+
+    def _runs(self, start: int, count: int, length: int) -> list[tuple[slice, slice]]:
+        runs = []
+        for first in (start - length, start, start + length) if self.wraps else (start,):
+            low, high = max(first, 0), min(first + count, length)
+            if low < high:
+                runs.append((slice(low, high), slice(low - first, high - first)))
+        return runs

@@ -1,0 +1,1 @@
+"""Choose where patches go. One file for each method; `table` lists them."""

@@ -1,0 +1,141 @@
+"""The default method: cover the canvas with freely cut patches, then paint over the worst seams."""
+
+import numpy as np
+from scipy import ndimage
+
+from ...errors import SwatchworkError
+from ...progress import Progress
+from ..joining.output_canvas import EMPTY, Canvas
+from ..joining.placer import EVENNESS, Effort, Placer
+from ..sources.feature_sheet import Sheet
+from ..sources.swatch_stock import CORE, Stock
+from .guide_image import GUIDED_SPACING, lay_guide
+from .request import Request
+
+LAST_EVENNESS = 0.3
+JITTER = 0.05
+QUICK_REACH = 0.95  # Of the spacing, where seams hide easily.
+SMALL_RESULT = 48  # Patches.
+HIDING_GRAIN = 0.5  # See `Sheet.mean_grain`.
+
+
+def cover(request: Request) -> None:
+    stock, canvas, guide = request.stock, request.canvas, request.tuning.guide
+    planes = None if guide is None else lay_guide(stock, canvas, guide)
+    fineness = 1.0 if guide is None or stock.patch_size else GUIDED_SPACING
+    run(stock, canvas, request.rng, request.tuning.effort, request.progress, planes, fineness)
+
+
+def choose_effort(sheet: Sheet, patches: float, care: float = 1.0) -> tuple[Effort, int]:
+    """Return how hard to try for each of so many patches, and how many mends to attempt.
+
+    A small result is looked at closely and is cheap to perfect. A large one gets a fixed effort
+    for each patch, so its time grows in step with its area. Coarse grain hides seams by itself.
+    """
+    if patches <= SMALL_RESULT and care >= 1:
+        return Effort(candidates=96), round(care * min(5 * patches, 150))
+    exposure = care * float(np.clip((HIDING_GRAIN - sheet.mean_grain) / 0.2, 0, 1))
+    if exposure < 0.2:
+        return Effort(candidates=10, cut_cells=(18,)), 0
+    return Effort(candidates=32, cut_cells=(18, 54)), round(exposure * (min(1.5 * patches, 120) + 0.4 * patches))
+
+
+def run(
+    stock: Stock,
+    canvas: Canvas,
+    rng: np.random.Generator,
+    care: float,
+    progress: Progress,
+    guide_planes: np.ndarray | None = None,
+    fineness: float = 1.0,
+) -> None:
+    """Cover an empty canvas. `fineness` scales the stock's patch spacing."""
+    spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
+    radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing))
+    spacing = min(spacing, radius)
+    effort, mends = choose_effort(canvas.sheet, canvas.shown.size / (0.866 * spacing**2), care)
+    radius = min(radius, spread(stock, canvas.sheet, spacing, mends))
+    placer = Placer(stock, canvas.sheet, radius, rng, effort, guide_planes)
+    fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
+    mend(canvas, placer, radius, mends, progress.part(0.4, 1))
+
+
+def spread(stock: Stock, sheet: Sheet, spacing: float, mends: int) -> int:
+    """Return the radius of a patch's window."""
+    radius = stock.radius(sheet, spacing)
+    return radius if mends else min(radius, round(QUICK_REACH * spacing) + 2)
+
+
+def fitted_radius(canvas: Canvas, radius: int) -> int:
+    """Shrink a window's radius so that it cannot meet itself around a wrapping canvas."""
+    return max(2, min(radius, (min(canvas.size) - 1) // 2)) if canvas.wraps else radius
+
+
+def fill(canvas: Canvas, placer: Placer, spacing: float, radius: int, progress: Progress) -> None:
+    """Lay patches about `spacing` apart until no pixel is empty."""
+    core = min(CORE * spacing, radius - 1)
+    centres = _layout(canvas.size, spacing, canvas.wraps, placer.rng)
+    for done, (x, y) in enumerate(centres):
+        progress(done / len(centres))
+        _lay(canvas, placer, x, y, radius, core)
+    fill_gaps(canvas, placer, radius, core, progress.part(1, 1))
+
+
+def fill_gaps(canvas: Canvas, placer: Placer, radius: int, core: float, progress: Progress) -> None:
+    """Cover empty areas of any shape, each patch centred a little way into one."""
+    span = np.arange(-int(0.7 * core), int(0.7 * core) + 1)
+    for y in np.flatnonzero((canvas.shown == EMPTY).any(axis=1)):
+        while len(columns := np.flatnonzero(canvas.shown[y] == EMPTY)):
+            progress(y / canvas.size[1])
+            near = np.argwhere(canvas.read(y + span, columns[0] + span) == EMPTY) + span[0]
+            down, across = near[np.linalg.norm(near - near.mean(axis=0), axis=1).argmin()]
+            _lay(canvas, placer, (columns[0] + across) % canvas.size[0], (y + down) % canvas.size[1], radius, core)
+
+
+def mend(canvas: Canvas, placer: Placer, radius: int, attempts: int, progress: Progress) -> None:
+    """Try patches over the most visible seams, and keep those that leave less to see."""
+    reach = max(1, round(radius / 4 / canvas.cell))
+    mode = "wrap" if canvas.wraps else "constant"
+    patience = np.ones_like(canvas.flaws)
+    done = 0
+    while done < attempts:
+        # Squared, because one glaring seam is worse than many faint ones.
+        ugliness = ndimage.gaussian_filter(canvas.flaws**2 * patience, reach / 2, mode=mode, truncate=2)
+        peaks = np.argwhere((ugliness > 0) & (ugliness >= ndimage.maximum_filter(ugliness, 4 * reach + 1, mode=mode)))
+        if not len(peaks):
+            return
+        worst = peaks[np.argsort(-ugliness[tuple(peaks.T)], kind="stable")]
+        for row, column in worst[: min(attempts - done, max(1, len(worst) // 3))]:
+            progress(done / attempts)
+            done += 1
+            # Early mends even out the use of the swatch; late ones care for little but the seams.
+            placer.evenness = EVENNESS * LAST_EVENNESS ** (done / attempts)
+            near = np.s_[max(row - reach, 0) : row + reach + 1, max(column - reach, 0) : column + reach + 1]
+            patience[near] *= 0.6
+            x, y = (np.array([column, row]) + 0.5 + placer.rng.normal(0, reach / 3, 2)) * canvas.cell
+            x, y = int(np.clip(x, 0, canvas.size[0] - 1)), int(np.clip(y, 0, canvas.size[1] - 1))
+            if cut := placer.place(canvas.window(x, y, (radius, max(3, radius // 2))[done % 2]), radius / 8, mend=True):
+                canvas.paint(x, y, cut)
+
+
+def _lay(canvas: Canvas, placer: Placer, x: int, y: int, radius: int, core: float) -> None:
+    window = canvas.window(int(x), int(y), radius)
+    span = np.arange(-radius, radius + 1)
+    if not (window.shown[span[:, None] ** 2 + span**2 <= core**2] == EMPTY).any():
+        return
+    cut = placer.place(window, core)
+    if cut is None:
+        raise SwatchworkError(
+            "The usable part of the swatch does not hold one whole period of its lattice. "
+            "Mask less, check the lattice vectors, or turn the lattice off."
+        )
+    canvas.paint(int(x), int(y), cut)
+
+
+def _layout(size: tuple[int, int], spacing: float, wraps: bool, rng: np.random.Generator) -> np.ndarray:
+    """Return (x, y) centres in jittered hexagonal rows."""
+    columns, rows = (max(1, int(np.ceil(n / step))) for n, step in zip(size, (spacing, spacing * 0.866), strict=True))
+    row, column = np.indices((rows, columns)).reshape(2, -1)
+    centres = np.column_stack([(column + 0.25 + 0.5 * (row % 2)) / columns, (row + 0.5) / rows]) * size
+    centres = (centres + rng.uniform(-JITTER, JITTER, centres.shape) * spacing).astype(int)
+    return centres % size if wraps else np.clip(centres, 0, np.subtract(size, 1))

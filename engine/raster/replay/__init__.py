@@ -1,0 +1,1 @@
+"""The result as a source map, and its replay on any map of the swatch."""

@@ -1,0 +1,93 @@
+"""Views of a swatch: the turned, mirrored, scaled or stretched copies that patches come from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+
+Matrix = tuple[float, float, float, float]
+IDENTITY: Matrix = (1.0, 0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class View:
+    swatch: int
+    swatch_size: tuple[int, int]
+    """(width, height) of the swatch at working resolution."""
+    matrix: Matrix = IDENTITY
+    """Row-major 2x2 map from the swatch's (x, y) to the view's, about their centres."""
+
+    @property
+    def linear(self) -> np.ndarray:
+        return np.reshape(self.matrix, (2, 2))
+
+    @property
+    def turn(self) -> np.ndarray:
+        """The rotation and mirror alone, without scale or stretch."""
+        left, _, right = np.linalg.svd(self.linear)
+        return left @ right
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.size_for(self.swatch_size)
+
+    def size_for(self, swatch_size: tuple[int, int]) -> tuple[int, int]:
+        width, height = np.ceil(np.abs(self.linear) @ swatch_size - 1e-6)
+        return int(width), int(height)
+
+    def warp(self, image: np.ndarray, *, order: int = 3, outside: float | None = None) -> np.ndarray:
+        """Return a float (height, width, channels) image of the swatch, at any resolution, in this view."""
+        if self.matrix == IDENTITY:
+            return image
+        width, height = self.size_for(pixels.size_of(image))
+        back = np.linalg.inv(self.linear)[::-1, ::-1]
+        shift = (np.array(image.shape[:2]) - 1) / 2 - back @ ((np.array([height, width]) - 1) / 2)
+        exact = np.allclose(back, np.round(back))
+        options = {"mode": "nearest"} if outside is None else {"mode": "grid-constant", "cval": outside}
+        planes = [
+            ndimage.affine_transform(plane, back, shift, (height, width), order=0 if exact else order, **options)
+            for plane in np.moveaxis(image, 2, 0)
+        ]
+        return np.clip(
+            np.stack(planes, axis=2), image.min(axis=(0, 1)) if outside is None else None, image.max(axis=(0, 1))
+        )
+
+    def turn_normals(self, normals: np.ndarray, green_up: bool) -> np.ndarray:
+        """Turn encoded tangent-space normals as this view turns the picture."""
+        if self.matrix == IDENTITY:
+            return normals
+        flip = np.diag([1.0, -1.0 if green_up else 1.0])
+        turned = normals.copy()
+        turned[..., :2] = (normals[..., :2] - 0.5) @ (flip @ self.turn @ flip).T + 0.5
+        return turned
+
+
+def make_views(
+    sizes: Sequence[tuple[int, int]], rotations: Sequence[float], mirror: bool, scales: Sequence[float]
+) -> list[View]:
+    """Return every combination for each swatch, the plain view first. Rotations are in degrees."""
+    matrices: list[Matrix] = []
+    for scale in (1.0, *scales):
+        for angle in np.radians([0.0, *rotations]):
+            cos, sin = round(float(np.cos(angle)), 12) * scale, round(float(np.sin(angle)), 12) * scale
+            matrices += [(flip * cos, sin, -flip * sin, cos) for flip in ((1, -1) if mirror else (1,))]
+    return [View(index, size, matrix) for index, size in enumerate(sizes) for matrix in dict.fromkeys(matrices)]
+
+
+def stretched(view: View, stretch: np.ndarray) -> View:
+    a, b, c, d = map(float, (stretch @ view.linear).ravel())
+    return View(view.swatch, view.swatch_size, (a, b, c, d))
+
+
+def unit_normals(encoded: np.ndarray) -> np.ndarray:
+    """Rescale encoded normals to unit length."""
+    vectors = pixels.to_float(encoded)[..., :3] * 2 - 1
+    length = np.sqrt(np.einsum("...c,...c->...", vectors, vectors))[..., None]
+    result = encoded.copy()
+    result[..., :3] = (
+        np.where(length > 1e-4, vectors / np.maximum(length, 1e-4), np.array([0, 0, 1], np.float32)) * 0.5 + 0.5
+    )
+    return result

@@ -1,0 +1,245 @@
+"""The stock: swatches checked, measured and laid out on a sheet, ready for any raster job."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import limits, pixels, validate
+from ...errors import SwatchworkError
+from ...photo import cut_out
+from ...pixels import alike
+from ...validate import as_list, check_proportions
+from ..analysis import appearance, auto_choice, lattice_detection
+from ..analysis.lattice import Lattice
+from ..replay.turned_views import View, make_views, stretched
+from .feature_sheet import FARTHEST_REACH, Sheet
+from .masks import check_mask, marked
+from .options import LatticeChoice, Sourcing
+
+CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
+REACH = 1.4  # Of the spacing: how far a patch may spread.
+MOST_VIEWS = 48  # Each adds its own search to every patch.
+SHEET_PIXELS = 1100**2  # All views together, at working resolution.
+LEAST_PATCH = 4  # Pixels: a smaller patch leaves no room for a cut.
+LARGEST_PATCH = 0.75  # Of the swatch's shorter side: a larger patch has nowhere to move to.
+SMALLEST_SCALE, LARGEST_SCALE = 0.25, 4  # Beyond these a view is another texture.
+NOTICEABLE_SHEAR = 0.05  # Degrees.
+FIRM_LATTICE = 0.6  # A weaker lattice wobbles, so patches may stray from it,
+STRAY = 0.03  # by this share of its shortest vector.
+UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
+SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
+
+
+class Stock:
+    def __init__(self, sample: ArrayLike, sourcing: Sourcing, working_side: float) -> None:
+        """Swatches wider than about `working_side` are searched on a reduced copy."""
+        self.notes: list[str] = []
+        self.images = _swatches(sample)
+        self.sizes = [pixels.size_of(image) for image in self.images]
+        count = len(make_views(self.sizes, *_checked_variety(sourcing)))
+        if count > MOST_VIEWS:
+            raise SwatchworkError(
+                f"{count} combinations of swatch, rotation, mirror and scale are too many; the limit is {MOST_VIEWS}."
+            )
+        side = np.sqrt(max(width * height for width, height in self.sizes))
+        wanted = min(working_side, np.sqrt(SHEET_PIXELS / count) / max([1.0, *sourcing.scales]))
+        self.factor = max(1, min(int(np.ceil(side / wanted)), int(np.min(self.sizes)) // 16))
+        """Swatch pixels per working pixel."""
+        working = [(round(width / self.factor), round(height / self.factor)) for width, height in self.sizes]
+        self.views = make_views(working, *_checked_variety(sourcing))
+        clean, broken = zip(*map(pixels.without_nans, self.images), strict=True)
+        self.small = [pixels.resize(image, size) for image, size in zip(clean, working, strict=True)]
+        self.usable = self._usable(sourcing.mask, broken, working)
+        self.grounds = [cut_out.ground(image) for image in self.small]
+        """Where each swatch is only the transparent ground around a cut-out."""
+        self.is_cut_out = any(ground.any() for ground in self.grounds)
+        if self.is_cut_out:
+            self.notes.append("The transparent ground around the swatch was left out.")
+            self.usable = [usable & ~ground for usable, ground in zip(self.usable, self.grounds, strict=True)]
+            self.small = list(map(_levelled, self.small, self.grounds))
+            clean = tuple(map(_levelled, clean, self.grounds))
+        helpers = [self._fitted(maps, working, "A guiding map") for maps in sourcing.match]
+        self.looks = appearance.appearance(self.small, helpers)
+        self.analysis = auto_choice.measure(self.small[0], self._lattice(sourcing.lattice, clean))
+        """In working pixels."""
+        self.lattice = self.analysis.lattice
+        self.stretch = np.eye(2)
+        self.patch_size = self._checked_patch(sourcing.patch_size)
+
+    def grid(self, size: tuple[int, int]) -> tuple[int, int]:
+        """Return the working size of an output."""
+        width, height = np.maximum(np.round(np.multiply(size, self.views[0].swatch_size) / self.sizes[0]), 1)
+        return int(width), int(height)
+
+    def fit_lattice(self, grid: tuple[int, int]) -> None:
+        """Stretch every view by the least that puts a whole number of periods in `grid`."""
+        if self.lattice is None:
+            return
+        self.stretch = self.lattice.stretch_to_fit(grid)
+        self.lattice = self.lattice.transformed(self.stretch)
+        change = np.abs(self.stretch - np.eye(2))
+        # Under half a pixel across the whole swatch, resampling would only blur.
+        if change.max() * max(self.views[0].size) * self.factor > 0.5:
+            self.views = [stretched(view, self.stretch) for view in self.views]
+        across, down = 100 * (np.diag(self.stretch) - 1)
+        shear = np.degrees(max(change[0, 1], change[1, 0]))
+        if change.max() > 0.0005:
+            self.notes.append(
+                f"Stretched {across:+.1f}% across and {down:+.1f}% down"
+                + (f", and sheared {shear:.1f} degrees," if shear >= NOTICEABLE_SHEAR else "")
+                + " to hold a whole number of periods."
+            )
+
+    def sheet(self) -> Sheet:
+        sheet = Sheet(self.looks, self.usable, self.views)
+        if sheet.room.max() < LEAST_PATCH / 2:
+            raise SwatchworkError("Too little of the swatch is left to copy from. Mask less of it.")
+        return sheet
+
+    def spacing(self, sheet: Sheet) -> float:
+        """Return the distance between patches, in working pixels."""
+        most = 0.8 * float(sheet.room.max()) / CORE
+        if self.lattice is not None:
+            most = min(most, self._room_at_every_phase(sheet) / CORE)
+        if self.patch_size:
+            return max(2.0, min(self.patch_size, most))
+        wanted = float(self.analysis.patch_size)
+        if self.lattice is not None and len(self.lattice.vectors) == 2:
+            # Leave each patch a few places in step with the lattice to choose from.
+            period = np.sqrt(abs(np.linalg.det(self.lattice.vectors)))
+            wanted = min(wanted, max(0.25 * sheet.side, (sheet.side - 2.5 * period) / (2 * CORE)))
+        return max(2.0, min(wanted, most))
+
+    def radius(self, sheet: Sheet, spacing: float) -> int:
+        return max(3, int(min(REACH * spacing + 1, FARTHEST_REACH * sheet.side)))
+
+    def lattices(self, sheet: Sheet) -> list[Lattice] | None:
+        """Return the lattice as it lies in each view."""
+        if self.lattice is None:
+            return None
+        first = self._view_look(sheet, 0)
+        origins = [np.zeros(2)] + [_best_shift(self._view_look(sheet, i), first) for i in range(1, len(self.views))]
+        return [replace(self.lattice, origin=(float(x), float(y))) for x, y in origins]
+
+    def tolerance(self) -> int:
+        """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
+        if self.lattice is None or self.lattice.strength > FIRM_LATTICE:
+            return 0
+        return round(STRAY * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
+
+    def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
+        width, height = self.views[index].size
+        return sheet.features[index, sheet.margin : sheet.margin + height, sheet.margin : sheet.margin + width]
+
+    def _room_at_every_phase(self, sheet: Sheet) -> float:
+        assert self.lattice is not None
+        y, x = np.nonzero(sheet.room[0])
+        bins = np.maximum(1, np.minimum(12, 0.5 / np.linalg.norm(self.lattice.waves, axis=0))).astype(int)
+        phases = (np.column_stack([x, y]) @ self.lattice.waves % 1 * bins).astype(int) % bins
+        room = np.zeros(bins)
+        np.maximum.at(room, tuple(phases.T), sheet.room[0, y, x])
+        return 0.9 * float(room.min()) - 1
+
+    def _lattice(self, wanted: LatticeChoice, clean: Sequence[np.ndarray]) -> Lattice | None:
+        if wanted is None:
+            return None
+        to_working = np.diag(np.divide(self.views[0].size, self.sizes[0]))
+        if not isinstance(wanted, str):
+            return (wanted if isinstance(wanted, Lattice) else Lattice.from_vectors(wanted)).transformed(to_working)
+        validate.choice(wanted, ["auto"], "lattice")
+        found = [lattice_detection.find_lattice(image) for image in clean]
+        if found[0] is None:
+            return None
+        if not all(_same(found[0], found[view.swatch], view) for view in self.views):
+            self.notes.append("The lattice is not kept: it differs between the swatches, rotations or scales.")
+            return None
+        return found[0].transformed(to_working)
+
+    def _fitted(self, maps: ArrayLike, working: list[tuple[int, int]], name: str) -> list[np.ndarray]:
+        images = [validate.image(image, name) for image in as_list(maps)]
+        if len(images) != len(working):
+            raise SwatchworkError(f"{name} is needed for each of the {len(working)} swatches, not {len(images)}.")
+        for image, size in zip(images, self.sizes, strict=True):
+            check_proportions(image, size, name)
+        return [
+            pixels.resize(pixels.without_nans(image)[0], size)
+            for image, size in zip(alike(images), working, strict=True)
+        ]
+
+    def _usable(
+        self, mask: ArrayLike | None, broken: Sequence[np.ndarray | None], working: list[tuple[int, int]]
+    ) -> list[np.ndarray]:
+        usable = [np.ones(size[::-1], bool) for size in working]
+        if mask is not None:
+            marks = self._fitted([marked(m, "The mask") for m in as_list(mask)], working, "The mask")
+            usable = [part[..., 0] < UNMASKED for part in marks]
+            check_mask(np.concatenate([~part.ravel() for part in usable]), "The mask")
+        for part, bad, size in zip(usable, broken, working, strict=True):
+            if bad is not None and bad.all():
+                raise SwatchworkError("Every pixel of the swatch is NaN or infinite.")
+            if bad is not None:
+                self.notes.append(f"{int(bad.sum()):,} NaN or infinite pixels were replaced by their neighbours.")
+                # Lone pixels are well mended that way; a solid block of them is not worth copying.
+                part &= pixels.blur(pixels.resize(bad.astype(np.float32), size), 1.5) < 0.5
+        return usable
+
+    def _checked_patch(self, patch_size: int | None) -> float | None:
+        if patch_size is None:
+            return None
+        shortest = int(np.min(self.sizes))
+        if validate.positive(patch_size, "The patch size") < LEAST_PATCH:
+            raise SwatchworkError(f"The patch size must be at least {LEAST_PATCH} pixels.")
+        if patch_size > LARGEST_PATCH * shortest:
+            raise SwatchworkError(
+                f"The swatch is {shortest} pixels on its shorter side, too small for {patch_size}-pixel patches. "
+                f"Use a patch size of {int(LARGEST_PATCH * shortest)} or less, or a larger swatch."
+            )
+        return patch_size / self.factor
+
+
+def _swatches(sample: ArrayLike) -> list[np.ndarray]:
+    images = [validate.image(image) for image in as_list(sample)]
+    if not images:
+        raise SwatchworkError("Give at least one swatch.")
+    for image in images:
+        if min(image.shape[:2]) < limits.SMALLEST_SWATCH:
+            raise SwatchworkError(
+                f"The swatch is {image.shape[1]}x{image.shape[0]}, too small to cut patches from. "
+                f"It needs at least {limits.SMALLEST_SWATCH} pixels each way."
+            )
+    return alike(images)
+
+
+def _levelled(image: np.ndarray, ground: np.ndarray) -> np.ndarray:
+    """Give a cut-out's ground the mean colour, so that its outline is not measured as part of the texture."""
+    there = pixels.resize(ground.astype(np.float32), pixels.size_of(image)) > 0.5
+    return np.where(there[..., None], image[~there].mean(axis=0).astype(image.dtype), image)
+
+
+def _checked_variety(sourcing: Sourcing) -> tuple[Sequence[float], bool, Sequence[float]]:
+    if not np.isfinite(np.asarray(sourcing.rotations, float)).all():
+        raise SwatchworkError("Rotations must be angles in degrees.")
+    if not all(SMALLEST_SCALE <= scale <= LARGEST_SCALE for scale in sourcing.scales):
+        raise SwatchworkError(f"Scales must lie between {SMALLEST_SCALE} and {LARGEST_SCALE}.")
+    return sourcing.rotations, sourcing.mirror, sourcing.scales
+
+
+def _same(first: Lattice, other: Lattice | None, view: View) -> bool:
+    if other is None or len(other.vectors) != len(first.vectors):
+        return False
+    turned = other.transformed(view.linear)
+    steps = np.round(turned.vectors @ first.waves)
+    slip = np.linalg.norm(turned.vectors - steps @ first.vectors, axis=1) / np.linalg.norm(turned.vectors, axis=1)
+    return bool(round(abs(np.linalg.det(steps))) == 1 and slip.max() < SAME_LATTICE)
+
+
+def _best_shift(look: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """Return the (x, y) by which `first` must move to lie in step with `look`."""
+    scores = lattice_detection.gncc(look, first)
+    centre = np.array(scores.shape) // 2
+    reach = np.minimum(look.shape[:2], first.shape[:2]) // 3
+    near = scores[tuple(slice(c - r, c + r + 1) for c, r in zip(centre, reach, strict=True))]
+    peak = np.array(np.unravel_index(near.argmax(), near.shape)) + centre - reach
+    return (peak - np.array(first.shape[:2]) + 1)[::-1]

@@ -1,0 +1,92 @@
+"""Texture: a larger image from a swatch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import validate
+from ..errors import SwatchworkError
+from ..progress import Callback, Progress
+from .methods.request import Request, Tuning
+from .methods.table import METHODS
+from .replay.result import Synthesis
+from .replay.source_map import SourceMap
+from .sources.options import LatticeChoice, Sourcing
+from .sources.swatch_stock import Stock
+
+PIXEL_SIDE, SMALL_SIDE, LARGE_SIDE = 640, 512, 320  # The swatch's working size: for single pixels, and by the result's.
+SMALL_RESULT = 8  # Times the swatch's area.
+GUIDANCES = ("patch", "pixel", "cluster")
+SMALLEST_TILEABLE = 8  # Pixels: a patch must not meet itself around the result.
+
+
+def synthesize(
+    sample: ArrayLike,
+    size: tuple[int, int],
+    method: str = "auto",
+    tileable: bool = False,
+    seed: int = 0,
+    *,
+    patch_size: int | None = None,
+    lattice: LatticeChoice = "auto",
+    mask: ArrayLike | None = None,
+    match: Sequence[ArrayLike] = (),
+    rotations: Sequence[float] = (),
+    mirror: bool = False,
+    scales: Sequence[float] = (),
+    guide: ArrayLike | None = None,
+    effort: float = 1.0,
+    measure: str = "ssd",
+    seam: str = "cut",
+    guidance: str = "patch",
+    progress: Callback | None = None,
+) -> Synthesis:
+    """Return `size` (width, height) pixels of the texture that `sample` shows.
+
+    sample: (height, width, channels), top row first; or a list of such swatches.
+    method: "collage", "hybrid", "quilt", "lattice", "tile" or "fourier"; "auto" measures the swatch and chooses.
+    patch_size: the spacing of patches in pixels.
+    lattice: "auto", None to ignore any lattice, or one or two (x, y) vectors in pixels.
+    mask: an image of the swatch, white where it must not be used.
+    match: further maps of the swatch, such as height or normals, that patches must also agree in.
+    rotations, mirror, scales: further ways to lay patches; angles are in degrees.
+    guide: an image stretched over the output. Its light and dark steer the swatch's.
+    effort: how long to spend mending seams; 0.1 is a quick draft and 4 is thorough.
+    measure ("ssd" or "ncc"), seam ("cut" or "blend"): for the "lattice" method.
+    guidance ("patch", "pixel" or "cluster"): for the "fourier" method.
+    """
+    size, rng, report = validate.size(size), validate.generator(seed), Progress(progress)
+    validate.choice(method, ("auto", *METHODS), "method")
+    validate.positive(effort, "The effort")
+    validate.choice(measure, ("ssd", "ncc"), "measure")
+    validate.choice(seam, ("cut", "blend"), "seam")
+    validate.choice(guidance, GUIDANCES, "guidance")
+    asked, tuning = METHODS["collage" if method == "auto" else method], Tuning(effort, guide, measure, seam, guidance)
+    if guide is not None and not asked.takes_guide:
+        raise SwatchworkError(f'A guide image needs the "auto" or "collage" method, not "{method}".')
+    if tileable and min(size) < SMALLEST_TILEABLE:
+        raise SwatchworkError(f"A tileable result needs at least {SMALLEST_TILEABLE} pixels each way.")
+    report(0)
+    wanted = None if isinstance(lattice, str) and not asked.looks_for_lattice else lattice
+    sourcing = Sourcing(mask, match, rotations, mirror, scales, wanted, patch_size)
+    stock = Stock(sample, sourcing, PIXEL_SIDE if asked.picks_pixels(tuning) else _working_side(sample, size))
+    if method == "auto":
+        plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
+        method = stock.analysis.method if plain else "collage"
+    if METHODS[method].needs_lattice and stock.lattice is None:
+        raise SwatchworkError(
+            f'The "{method}" method needs a lattice, and this swatch has none. Use "auto", or give the lattice vectors.'
+        )
+    report(0.05)
+    request = Request(stock, size, tileable, tuning, rng, report.part(0.1, 1))
+    METHODS[method].cover(request)
+    report(1)
+    canvas, regular = request.canvas, stock.analysis.kind == "regular"
+    source_map = SourceMap(size, canvas.size, stock.sizes, stock.views, tileable, canvas.layers, regular)
+    return Synthesis(method, source_map, sample, stock.notes, stock.stretch)
+
+
+def _working_side(sample: ArrayLike, size: tuple[int, int]) -> float:
+    area = sum(np.prod(np.shape(image)[:2]) for image in validate.as_list(sample))
+    return SMALL_SIDE if size[0] * size[1] <= SMALL_RESULT * area else LARGE_SIDE

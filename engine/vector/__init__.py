@@ -1,0 +1,1 @@
+"""Flat vector shapes and their geometry."""

@@ -1,0 +1,165 @@
+"""Turn patches on a surface into a source map over its UV image."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import pixels
+from ..parallel.threads import in_parallel
+from ..raster.replay.layers import Band
+from ..raster.replay.source_map import SourceMap
+from ..surface import uv_atlas
+from ..surface.mesh import phase
+from .charts import affine, apply_affine
+from .covering import Laid
+
+MARGIN = 2  # Texels around each island that truly carry on its texture, for filtering to read.
+COARSEST_LEVEL = 6  # Beyond it the swatch is one colour.
+OPAQUE = 0.998  # Within rounding of a mask's 255.
+
+
+@dataclass(frozen=True)
+class Texels:
+    """Scattered pixels of the output, each read from a place of its own in one view."""
+
+    view: int
+    level: int
+    """Each pixel averages about 2 ** level source pixels across."""
+    targets: np.ndarray
+    """Flat output pixels, ascending."""
+    sources: np.ndarray
+    """Complex, in the view's working pixels."""
+    weights: np.ndarray
+    """float16. All layers' weights add up."""
+    slots: np.ndarray
+    turns: np.ndarray
+    """Each pixel's slot holds (a, b): a normal's slope z, y up, becomes a z + b conj(z) in its UVs."""
+    box: tuple[int, int, int, int]
+
+    def weighed(self, weights: np.ndarray) -> "Texels":
+        # Never quite nothing, in case the other covering missed a speck.
+        return replace(self, weights=np.maximum(self.weights * weights, 1e-6).astype(np.float16))
+
+    def paint(self, band: Band, shift: tuple[int, int]) -> None:
+        width = band.planes.shape[2]
+        chosen = slice(*np.searchsorted(self.targets, (band.top * width, (band.top + band.planes.shape[1]) * width)))
+        at, weights = self.targets[chosen] - band.top * width, self.weights[chosen].astype(np.float32)
+        source, zoom = band.reduced(self.view, self.level)
+        places = self.sources[chosen]
+        values = pixels.bilinear(source, (places.real + 0.5) * zoom[0] - 0.5, (places.imag + 0.5) * zoom[1] - 0.5)
+        if band.kind.startswith("normal"):
+            green = 1 if band.kind == "normal" else -1
+            slopes = values[:, 0] - 0.5 + 1j * green * (values[:, 1] - 0.5)
+            a, b = self.turns[self.slots[chosen]].T
+            slopes = a * slopes + b * slopes.conj()
+            values[:, 0], values[:, 1] = slopes.real + 0.5, green * slopes.imag + 0.5
+        for plane, column in zip(band.planes.reshape(len(band.planes), -1), (*values.T, 1), strict=True):
+            plane[at] += weights * column
+
+
+@dataclass
+class AtlasMap(SourceMap):
+    """A source map whose unpainted pixels take the nearest painted one, so mipmaps show no dark lines."""
+
+    nearest: np.ndarray | None = None
+
+    def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:
+        """Texels are read from each map at its own resolution."""
+        return [np.divide(image.shape[1::-1], own) for image, own in zip(images, self.swatch_sizes, strict=True)]
+
+    def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
+        image = super().replay(maps, kind=kind)
+        if self.nearest is not None:
+            image = image.reshape(-1, *image.shape[2:]).take(self.nearest, axis=0)
+        return image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
+
+
+class Atlas:
+    """The texels of each face."""
+
+    def __init__(self, corners: np.ndarray, size: tuple[int, int]) -> None:
+        """`corners` is (faces, 3) complex pixel positions."""
+        self.corners, self.size = corners, size
+        shown = uv_atlas.with_margin(uv_atlas.with_slivers(uv_atlas.face_map(corners, size), corners), MARGIN).ravel()
+        covered = np.flatnonzero(shown >= 0).astype(np.int32)
+        self.faces = shown[covered]
+        order = np.argsort(self.faces, kind="stable")
+        self.texels, self.faces = covered[order], self.faces[order]
+        self.counts = np.bincount(self.faces, minlength=len(corners))
+        self.firsts = np.cumsum(self.counts) - self.counts
+        rows, columns = np.divmod(self.texels, size[0])
+        self.places = (columns + 1j * rows).astype(np.complex64)
+
+    def at_texels(self, corner_values: np.ndarray) -> np.ndarray:
+        """Interpolate (faces, 3) values."""
+        return apply_affine(
+            tuple(part[self.faces] for part in affine(self.corners, corner_values.astype(complex))), self.places
+        ).real
+
+    def layers(self, laid: list[Laid], factor: float, first_view: int = 0) -> tuple[list[Texels], np.ndarray]:
+        """Return layers for the patches, and which texels they reach. `factor` is swatch pixels per working pixel."""
+        remaining = np.ones(len(self.texels), np.float32)
+        found = []
+        # From the last patch to the first, so that texels already covered cost little.
+        for one in reversed(laid):
+            patch = one.patch
+            corners = one.corners - complex(patch.x, patch.y)
+            height, width = patch.alpha.shape
+            near = (
+                (corners.real.max(axis=1) > -1)
+                & (corners.real.min(axis=1) < width)
+                & (corners.imag.max(axis=1) > -1)
+                & (corners.imag.min(axis=1) < height)
+            )
+            faces, corners = one.faces[near], corners[near]
+            slots, places = uv_atlas.runs(self.counts[faces])
+            at = self.firsts[faces][slots] + places
+            open_ = remaining[at] > 0
+            at, slots = at[open_], slots[open_]
+            maps = affine(self.corners[faces] - self.corners[faces, :1], corners)
+            inside = apply_affine(
+                tuple(part.astype(np.complex64)[slots] for part in maps),
+                self.places[at] - self.corners[faces, 0].astype(np.complex64)[slots],
+            )
+            alpha = pixels.bilinear(np.pad(patch.alpha, 1), inside.real + 1, inside.imag + 1) / np.float32(255)
+            shows = alpha > 0
+            at, slots, inside, alpha = at[shows], slots[shows], inside[shows], alpha[shows]
+            weights = np.maximum(alpha * remaining[at], 1e-4)
+            remaining[at] *= np.where(alpha > OPAQUE, 0, 1 - alpha)
+            if len(at):
+                found.append((patch, at, slots, inside, weights, maps))
+
+        def make(row: tuple[Any, ...]) -> Texels:
+            patch, at, slots, inside, weights, (_, a, b) = row
+            order = np.argsort(self.texels[at])
+            targets = self.texels[at][order]
+            footprint = factor * np.sqrt(
+                np.median(np.abs(np.abs(a) ** 2 - np.abs(b) ** 2)[slots[:: 1 + len(slots) // 200]])
+            )
+            level = int(np.clip(np.floor(np.log2(footprint + 1e-9) + 0.25), 0, COARSEST_LEVEL))
+            box = (0, int(targets[0] // self.size[0]), self.size[0], int(targets[-1] // self.size[0]) + 1)
+            sources = inside[order] + np.complex64(complex(*patch.source))
+            return Texels(
+                first_view + patch.view,
+                level,
+                targets,
+                sources,
+                weights[order].astype(np.float16),
+                slots[order].astype(np.min_scalar_type(len(a))),
+                _turns(a, b),
+                box,
+            )
+
+        return in_parallel(make, found), remaining < 1
+
+
+def _turns(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return the slope maps for faces whose texels go to the swatch by a z + b conj(z), both y down.
+
+    A renderer's tangent runs along u, and its bitangent is square to that, on the side of v.
+    """
+    tangent = phase(a + b).conj()
+    mirrored = np.abs(b) > np.abs(a)
+    return np.column_stack([tangent.conj() * ~mirrored, tangent * mirrored]).astype(np.complex64)

@@ -1,0 +1,47 @@
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+import samples
+
+from swatchwork import engine
+
+
+def test_maps_stay_aligned_through_a_file(endless, tmp_path):
+    both = endless.with_map("red", endless.maps["color"][0][..., 0].astype(np.uint16) * 257, kind="data")
+    engine.save_endless(both, tmp_path / "a.endless")
+    loaded = engine.load_endless(tmp_path / "a.endless")
+    assert np.array_equal(loaded.region(-50, 9, 99, 99), endless.region(-50, 9, 99, 99))
+    assert np.abs(loaded.region(-50, 9, 99, 99, name="red") / 257 - endless.region(-50, 9, 99, 99)[..., :1]).max() < 0.6
+
+
+def with_header(data, **changes):
+    result = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(result, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, json.dumps(json.loads(old.read(name)) | changes) if "json" in name else old.read(name))
+    return result.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda data: data[: len(data) // 2], "damaged"),
+        (lambda data: data[:-900] + bytes(300) + data[-600:], "damaged"),
+        (lambda data: with_header(data, block=[10**6, 10**6]), "damaged"),
+        (lambda data: with_header(data, version=2), "newer Swatchwork"),
+    ],
+)
+def test_a_bad_file_gets_a_clear_error(spoil, words, write):
+    with pytest.raises(engine.SwatchworkError, match=words):
+        engine.load_endless(write(spoil((samples.FIXTURES / "format-1.endless").read_bytes()), "bad.endless"))
+
+
+def test_format_1_shows_the_pixels_that_it_was_saved_with():
+    texture, saved = (
+        engine.load_endless(samples.FIXTURES / "format-1.endless"),
+        np.load(samples.FIXTURES / "format-1.npz"),
+    )
+    assert np.abs(texture.sample(saved["xy"]).astype(int) - saved["pixels"]).max() <= 1

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+import samples
+
+from swatchwork import engine
+
+
+def test_maps_of_any_resolution_and_depth_stay_aligned():
+    sample = samples.blobs()
+    result = engine.synthesize(sample, (120, 90), effort=0.2)
+    deep = result.apply(np.uint16(sample[..., 0].repeat(2, 0).repeat(2, 1) * 65535), kind="data")
+    assert deep.dtype == np.uint16 and deep.shape == (90, 120)
+    assert np.abs(deep / 65535 - result.image[..., 0]).max() < 0.03
+
+
+@pytest.mark.parametrize(("kind", "green"), [("normal", 1), ("normal_directx", -1)])
+def test_normals_turn_with_their_patches(kind, green):
+    def normals(height):
+        down, across = np.gradient(height * 6)
+        vectors = np.dstack([-across, green * down, np.ones_like(height)])
+        return vectors / np.linalg.norm(vectors, axis=2, keepdims=True)
+
+    height = samples.blobs(sigma=3)[..., 0]
+    result = engine.synthesize(height, (128, 128), rotations=(45, 90, 180), mirror=True, effort=0.2)
+    turned = result.apply(normals(height) / 2 + 0.5, kind=kind) * 2 - 1
+    assert np.linalg.norm(turned, axis=2) == pytest.approx(1, abs=1e-4)
+    assert samples.correlation(turned[..., :2], normals(result.image)[..., :2]) > 0.85
+    unturned = result.apply(normals(height), kind="data")
+    assert samples.correlation(unturned[..., :2], normals(result.image)[..., :2]) < 0.6
+
+
+def test_cut_outs_get_no_dark_fringe_and_opaque_stays_opaque():
+    solid = samples.blobs()[..., :1] > 0.5
+    leaves = engine.synthesize(np.float32(solid * (0.2, 0.8, 0.3, 1)), (100, 100), effort=0.2).image
+    assert np.abs(leaves[leaves[..., 3] > 0.1][:, :3] - (0.2, 0.8, 0.3)).max() < 0.01
+    opaque = np.dstack([np.uint8(samples.blobs() * 255), np.full((64, 64), 255, np.uint8)])
+    assert (engine.synthesize(opaque, (100, 100), effort=0.2).image[..., 3] == 255).all()
+
+
+@pytest.mark.parametrize("method", ["auto", "hybrid", "quilt", "fourier"])
+def test_a_flat_colour_stays_exact(method):
+    assert (engine.synthesize(np.full((61, 97, 3), 128, np.uint8), (90, 70), method, effort=0.2).image == 128).all()

@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+import samples
+
+from swatchwork import engine
+
+
+def test_nan_pixels_are_replaced_and_reported():
+    sample = samples.blobs()
+    sample[5, 7] = sample[30:33, 40] = np.nan
+    result = engine.synthesize(sample, (90, 90), effort=0.2)
+    assert np.isfinite(result.image).all() and "4 NaN" in result.notes[0]
+
+
+@pytest.mark.parametrize("method", ["auto", "hybrid", "quilt"])
+def test_masked_pixels_are_never_used(method):
+    mask = np.zeros((64, 64), np.float32)
+    mask[:14, :20] = 1
+    assert engine.synthesize(samples.blobs(), (128, 128), method, mask=mask, effort=0.2).apply(mask).max() == 0
+
+
+def test_several_swatches_and_scales_are_all_used():
+    result = engine.synthesize([samples.blobs(), samples.blobs((50, 70), 1)], (200, 200), scales=[1.3], effort=0.2)
+    assert 0.2 < result.apply([np.zeros((64, 64)), np.ones((70, 50))]).mean() < 0.8
