@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from .photo.light import flatten_light
     from .photo.perspective import rectify
     from .raster.analysis.auto_choice import analyze
-    from .raster.analysis.fourier_mask import fourier_mask
-    from .raster.analysis.lattice_detection import find_lattice
+    from .raster.analysis.repeats.fourier_mask import fourier_mask
+    from .raster.analysis.repeats.lattice_detection import find_lattice
     from .raster.retouch import fill_hole, make_tileable
     from .raster.synthesize import synthesize
     from .surface.direction_fields import direction_field
@@ -33,8 +33,8 @@ _HOMES = {
     "photo.light": ("flatten_light",),
     "photo.perspective": ("rectify",),
     "raster.analysis.auto_choice": ("analyze",),
-    "raster.analysis.fourier_mask": ("fourier_mask",),
-    "raster.analysis.lattice_detection": ("find_lattice",),
+    "raster.analysis.repeats.fourier_mask": ("fourier_mask",),
+    "raster.analysis.repeats.lattice_detection": ("find_lattice",),
     "raster.retouch": ("fill_hole", "make_tileable"),
     "raster.synthesize": ("synthesize",),
     "surface.direction_fields": ("direction_field",),

@@ -182,3 +182,11 @@ def alike(images: list[np.ndarray]) -> list[np.ndarray]:
             parts.append(to_float(image[..., -1:]) if has_alpha(image) else np.ones_like(parts[0][..., :1]))
         result.append(to_depth(np.concatenate(parts, axis=2), depth))
     return result
+
+
+def is_normal_map(image: np.ndarray) -> bool:
+    """Whether a float image looks like encoded tangent-space normals: level on average, and facing out."""
+    if image.shape[2] < 3:
+        return False
+    across, up, out = image[..., :3].mean(axis=(0, 1))
+    return bool(abs(across - 0.5) < 0.15 and abs(up - 0.5) < 0.15 and out > 0.7)

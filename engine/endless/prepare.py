@@ -17,11 +17,12 @@ from scipy import ndimage
 from .. import validate
 from ..errors import SwatchworkError
 from ..progress import Callback, Progress
-from ..raster.joining.min_cut import FORBIDDEN
-from ..raster.joining.output_canvas import Canvas, Cut, Window
+from ..raster.joining.output_canvas import Canvas
 from ..raster.joining.placer import Effort, Placer
 from ..raster.methods import collage
 from ..raster.replay.layers import Patch
+from ..raster.seams.min_cut import FORBIDDEN
+from ..raster.seams.window import Cut, Window
 from ..raster.sources.options import LatticeChoice, Sourcing
 from ..raster.sources.swatch_stock import Stock
 from .lookup import GUTTER, EndlessTexture, Swap

@@ -17,3 +17,10 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[R
         return [work(item) for item in pending]
     with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as pool:
         return list(pool.map(work, pending))
+
+
+def side_by_side(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+    """Return what two functions return, having run them at once."""
+    with ThreadPoolExecutor(1) as pool:
+        pending, done = pool.submit(first), second()
+        return pending.result(), done

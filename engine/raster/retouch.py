@@ -8,13 +8,14 @@ from .. import pixels, validate
 from ..errors import SwatchworkError
 from ..progress import Callback, Progress
 from ..validate import check_proportions
-from .joining.min_cut import FORBIDDEN
-from .joining.output_canvas import EMPTY, Canvas
+from .joining.output_canvas import Canvas
 from .joining.placer import Placer
 from .methods import collage
 from .replay.layers import Patch
 from .replay.result import Synthesis
 from .replay.source_map import SourceMap
+from .seams.min_cut import FORBIDDEN
+from .seams.window import EMPTY
 from .sources.masks import check_mask, marked
 from .sources.options import Sourcing
 from .sources.swatch_stock import CORE, Stock
@@ -22,6 +23,7 @@ from .sources.swatch_stock import CORE, Stock
 WORKING_SIDE = 512  # Few patches are laid, so they can be cut finely.
 NARROWEST, WIDEST = 0.02, 0.5  # Of the image: room for a cut, and no more than all of it.
 MUST_CHANGE = 0.1  # Of the border: this much is always painted anew.
+MENDS = 4  # For each patch. They are few, and lie where the viewer knows to look.
 
 
 def make_tileable(
@@ -81,8 +83,9 @@ def _repaint(
     canvas.price = np.where(editable, 0, FORBIDDEN).astype(np.float32)
     spacing = max(3.0, min(spacing, stock.spacing(sheet)))
     radius = collage.fitted_radius(canvas, stock.radius(sheet, 1.3 * spacing))
-    effort, mends = collage.choose_effort(sheet, editable.sum() / spacing**2 + 4)
-    placer, report = Placer(stock, sheet, radius, rng, effort), Progress(progress)
+    how = collage.plan(sheet)
+    mends = round(MENDS * (editable.sum() / spacing**2 + 4))
+    placer, report = Placer(stock, sheet, radius, rng, how.patches), Progress(progress)
     collage.fill_gaps(canvas, placer, radius, min(CORE * spacing, radius - 1), report.part(0, 0.4))
     collage.mend(canvas, placer, radius, mends, report.part(0.4, 1))
     return Synthesis(

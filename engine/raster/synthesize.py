@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import validate
@@ -15,8 +14,8 @@ from .replay.source_map import SourceMap
 from .sources.options import LatticeChoice, Sourcing
 from .sources.swatch_stock import Stock
 
-PIXEL_SIDE, SMALL_SIDE, LARGE_SIDE = 640, 512, 320  # The swatch's working size: for single pixels, and by the result's.
-SMALL_RESULT = 8  # Times the swatch's area.
+WORKING_SIDE = 352  # A larger swatch is searched on a reduced copy,
+PIXEL_SIDE = 640  # but less so by the methods that choose single pixels.
 GUIDANCES = ("patch", "pixel", "cluster")
 SMALLEST_TILEABLE = 8  # Pixels: a patch must not meet itself around the result.
 
@@ -70,7 +69,8 @@ def synthesize(
     report(0)
     wanted = None if isinstance(lattice, str) and not asked.looks_for_lattice else lattice
     sourcing = Sourcing(mask, match, rotations, mirror, scales, wanted, patch_size)
-    stock = Stock(sample, sourcing, PIXEL_SIDE if asked.picks_pixels(tuning) else _working_side(sample, size))
+    side = PIXEL_SIDE if asked.picks_pixels(tuning) else WORKING_SIDE
+    stock = Stock(sample, sourcing, side, pliable=asked.pliable and guide is None)
     if method == "auto":
         plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
         method = stock.analysis.method if plain else "collage"
@@ -83,10 +83,5 @@ def synthesize(
     METHODS[method].cover(request)
     report(1)
     canvas, regular = request.canvas, stock.analysis.kind == "regular"
-    source_map = SourceMap(size, canvas.size, stock.sizes, stock.views, tileable, canvas.layers, regular)
+    source_map = SourceMap(size, canvas.size, stock.sizes, stock.views, tileable, canvas.layers, regular, stock.readied)
     return Synthesis(method, source_map, sample, stock.notes, stock.stretch)
-
-
-def _working_side(sample: ArrayLike, size: tuple[int, int]) -> float:
-    area = sum(np.prod(np.shape(image)[:2]) for image in validate.as_list(sample))
-    return SMALL_SIDE if size[0] * size[1] <= SMALL_RESULT * area else LARGE_SIDE

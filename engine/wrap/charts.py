@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
-from ..raster.analysis.lattice import Lattice
+from ..raster.analysis.repeats.lattice import Lattice
 from ..surface.mesh import Mesh, dot, phase
 from .lattice_courses import lattice_phases
 

@@ -8,10 +8,12 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ..progress import Progress
-from ..raster.joining.min_cut import FORBIDDEN
-from ..raster.joining.output_canvas import EMPTY, OUTSIDE, USAGE_REACH, Cut, Window
+from ..raster.joining.output_canvas import USAGE_REACH
 from ..raster.joining.placer import Placer
 from ..raster.replay.layers import Patch
+from ..raster.seams.min_cut import FORBIDDEN
+from ..raster.seams.window import EMPTY, OUTSIDE, Cut, Window
+from ..surface.mesh import Mesh
 from ..surface.uv_atlas import runs
 from .charts import Chart, Charts, affine, apply_affine
 
@@ -27,9 +29,20 @@ class Laid:
     faces: np.ndarray
     corners: np.ndarray
 
+    def under_patch(self) -> np.ndarray:
+        """Return which of the faces the patch's box reaches."""
+        left, top, right, bottom = self.patch.box
+        x, y = self.corners.real, self.corners.imag
+        return (
+            (x.max(axis=1) > left - 1) & (x.min(axis=1) < right) & (y.max(axis=1) > top - 1) & (y.min(axis=1) < bottom)
+        )
+
+    def on(self, chosen: np.ndarray) -> "Laid":
+        return Laid(self.patch, self.faces[chosen], self.corners[chosen])
+
 
 @dataclass
-class _Neighbourhood:
+class Neighbourhood:
     chart: Chart
     sites: np.ndarray
     places: np.ndarray
@@ -55,6 +68,7 @@ class Covering:
         self.firsts = np.cumsum(self.counts) - self.counts
         self.shown = np.full(len(faces), EMPTY, np.int32)
         self.flaws = np.zeros(len(faces), np.float32)
+        self.corrections = np.zeros((len(faces), self.sheet.tones.shape[-1]), np.float16)
         self._scouts = self.rng.permutation(len(faces))[: max(64, len(faces) // 40)]
         self._scout_tree = cKDTree(self._points(self._scouts))
         self.laid: list[Laid] = []
@@ -63,12 +77,12 @@ class Covering:
         """Lay patches outward from what is covered until no site is empty."""
         front, done = [np.zeros(0, int)], 0
         for site in self._empty_sites(front):
-            near = self._neighbourhood(site)
+            near = self.neighbourhood(site)
             # A centre a little way into the empty area lets the patch cover more of it.
             empty = (self.shown[near.sites] == EMPTY) & (np.abs(near.places) < 0.75 * self._core(near))
             if empty.sum() > 20:
                 site = near.sites[empty][np.abs(near.places[empty] - 1.6 * near.places[empty].mean()).argmin()]
-                near = self._neighbourhood(site)
+                near = self.neighbourhood(site)
             before = int((self.shown[near.sites] == EMPTY).sum())
             if cut := self.placer.place(self._window(site, near), self._core(near)):
                 self._paint(near, cut)
@@ -92,7 +106,7 @@ class Covering:
             if not weights.any():
                 return
             site = int(self.rng.choice(seams, p=weights / weights.sum()))
-            near = self._neighbourhood(site, (self.radius, max(3, self.radius // 2))[done % 2])
+            near = self.neighbourhood(site, (self.radius, max(3, self.radius // 2))[done % 2])
             if cut := self.placer.place(self._window(site, near), near.radius / 8, mend=True):
                 self._paint(near, cut)
 
@@ -113,10 +127,10 @@ class Covering:
     def _points(self, sites: np.ndarray) -> np.ndarray:
         return self.charts.mesh.lift(self.faces[sites], self.spots[sites])
 
-    def _core(self, near: _Neighbourhood) -> float:
+    def _core(self, near: Neighbourhood) -> float:
         return self.core * near.radius / self.radius
 
-    def _neighbourhood(self, site: int, radius: int | None = None) -> _Neighbourhood:
+    def neighbourhood(self, site: int, radius: int | None = None) -> Neighbourhood:
         """Return the largest chart about a site whose middle lies flat."""
         radius, mesh = radius or self.radius, self.charts.mesh
         while True:
@@ -129,7 +143,7 @@ class Covering:
                 break
             radius = round(radius * 0.65)
         # Better a stretched core than a hole.
-        usable = chart.sound | (np.abs(chart.corners).min(axis=1) < self.core * radius / self.radius)
+        usable = chart.sound | (np.abs(chart.corners).min(axis=1) < self.core * min(radius / self.radius, 1))
         usable[0] = True
         chart = Chart(chart.faces[usable], chart.corners[usable], chart.sound[usable], chart.phase)
         owners, places = runs(self.counts[chart.faces])
@@ -139,9 +153,9 @@ class Covering:
             self.spots[sites],
         )
         within = np.maximum(np.abs(flat.real), np.abs(flat.imag)) < radius
-        return _Neighbourhood(chart, sites[within], flat[within], radius)
+        return Neighbourhood(chart, sites[within], flat[within], radius)
 
-    def _window(self, site: int, near: _Neighbourhood) -> Window:
+    def _window(self, site: int, near: Neighbourhood) -> Window:
         """Rebuild the picture around a site from the sites near it."""
         radius, step, shown = near.radius, self.step, self.shown[near.sites]
         columns, rows = np.round(near.places.real).astype(np.int32), np.round(near.places.imag).astype(np.int32)
@@ -169,22 +183,23 @@ class Covering:
             flaws,
             self._price(near, beyond, nearest)[cells][:, cells],
             phase=near.chart.phase,
+            corrections=lambda rows, columns: self.corrections[near.sites[nearest[rows // step, columns // step]]],
         )
 
-    def _price(self, near: _Neighbourhood, beyond: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+    def _price(self, near: Neighbourhood, beyond: np.ndarray, nearest: np.ndarray) -> np.ndarray:
         """Lock what lies past the chart's end where the surface goes on. An open border is no obstacle."""
         mesh, faces = self.charts.mesh, near.chart.faces
-        twins = mesh.twins[faces]
-        goes_on = faces[((twins >= 0) & ~np.isin(twins // 3, faces)).any(axis=1)]
-        locked = beyond & np.isin(self.faces[near.sites], goes_on)[nearest]
+        locked = beyond & np.isin(self.faces[near.sites], faces[goes_on(mesh, faces)])[nearest]
         locked = ndimage.binary_dilation(locked, iterations=3) & (self.shown[near.sites][nearest] >= 0) | locked
         locked[tuple(slice(n // 2 - 1, n // 2 + 2) for n in locked.shape)] = False
         return np.where(locked, FORBIDDEN, np.float32(0))
 
-    def _paint(self, near: _Neighbourhood, cut: Cut) -> None:
+    def _paint(self, near: Neighbourhood, cut: Cut) -> None:
         columns, rows = np.round(near.places.real).astype(int), np.round(near.places.imag).astype(int)
         inside = cut.inside[rows + near.radius, columns + near.radius]
-        self.shown[near.sites[inside]] = cut.source + rows[inside] * self.sheet.width + columns[inside]
+        self.shown[near.sites[inside]] = cut.indices(self.sheet)[rows + near.radius, columns + near.radius][inside]
+        if cut.tone is not None:
+            self.corrections[near.sites[inside]] = cut.tone.at(columns[inside], rows[inside])
         self.flaws[near.sites[inside]] = 0
         if len(cut.seam):
             closest = cKDTree(np.column_stack([rows, columns]), balanced_tree=False).query(
@@ -192,3 +207,9 @@ class Covering:
             )[1]
             np.add.at(self.flaws, near.sites[closest], cut.seam[:, 2])
         self.laid.append(Laid(cut.patch(self.sheet, 0, 0), near.chart.faces, near.chart.corners.astype(np.complex64)))
+
+
+def goes_on(mesh: Mesh, faces: np.ndarray) -> np.ndarray:
+    """Return which of a chart's faces have a neighbour that is not in it."""
+    twins = mesh.twins[faces]
+    return ((twins >= 0) & ~np.isin(twins // 3, faces)).any(axis=1)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..raster.analysis.lattice import Lattice
+from ..raster.analysis.repeats.lattice import Lattice
 from ..surface.mesh import Mesh, phase
 
 ROUNDS = 40  # Of inverse iteration; the phases have settled by then.

@@ -24,6 +24,7 @@ from .charts import Charts
 from .coarse_proxy import Proxy
 from .covering import Covering, Laid
 from .uv_texels import Atlas, AtlasMap, Texels
+from .whole_pieces import relay_surface
 
 WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
 EDGES_PER_RADIUS = 5  # The mesh is refined until a chart can bend this many times.
@@ -31,6 +32,7 @@ SPACING_SHARE = 0.8  # Of Texture's: smaller patches follow a field and a bend m
 PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
 SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
+MENDING = 0.5  # Of Texture's mends for each patch, since there are more patches to an area.
 
 
 @dataclass(eq=False)
@@ -81,9 +83,11 @@ def synthesize_on_mesh(
     if fault := uv_atlas.fault(corners, given.areas):
         raise SwatchworkError(f"The mesh {fault}, so an image cannot hold its texture. Unwrap it first.")
     report(0)
-    stocks = [Stock(sample, Sourcing(mask, match, rotations, mirror, (), lattice, patch_size), WORKING_SIDE)]
+    stocks = [
+        Stock(sample, Sourcing(mask, match, rotations, mirror, (), lattice, patch_size), WORKING_SIDE, pliable=True)
+    ]
     if second is not None:
-        stocks.append(Stock(second, Sourcing(), WORKING_SIDE))
+        stocks.append(Stock(second, Sourcing(), WORKING_SIDE, pliable=True))
     scaled = (
         np.ones(len(given.vertices))
         if sizes is None
@@ -117,18 +121,18 @@ def synthesize_on_mesh(
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part = report.part(0.05 + 0.8 * index / len(stocks), 0.05 + 0.8 * (index + 1) / len(stocks))
-        care, mends = collage.choose_effort(
-            sheet, max(room / (spacing * pixel) ** 2, collage.SMALL_RESULT + 1), validate.positive(effort, "The effort")
-        )
-        radius = collage.spread(stock, sheet, spacing, mends)
+        plan = collage.plan(sheet, validate.positive(effort, "The effort"), pliable=True)
+        radius = stock.radius(sheet, spacing, plan.reach)
         covering = Covering(
             Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice),
-            Placer(stock, sheet, radius, rng, care),
+            Placer(stock, sheet, radius, rng, plan.patches),
             radius,
             CORE * spacing,
         )
-        covering.fill(part.part(0, 0.6))
-        covering.mend(mends, part.part(0.6, 1))
+        covering.fill(part.part(0, 0.4))
+        covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
+        if plan.relays:
+            relay_surface(covering, part.part(0.5, 1))
         coverings.append([proxy.on_dense(laid) for laid in covering.laid] if proxy else covering.laid)
 
     def wound(values: np.ndarray) -> np.ndarray:
@@ -170,7 +174,14 @@ def _source_map(
         groups.append(layers)
         painted[texels.texels[reached]] = True
     nearest = uv_atlas.nearest_covered(painted.reshape(texels.size[::-1])) if painted.any() else None
-    result = AtlasMap(texels.size, texels.size, sizes, views, nearest=nearest)
+    result = AtlasMap(
+        texels.size,
+        texels.size,
+        sizes,
+        views,
+        readied=[own for stock in stocks for own in stock.readied],
+        nearest=nearest,
+    )
     if shares is not None:
         groups = _mixed(texels, result, stocks, groups, shares, heights or (None, None))
     result.layers = list[Layer](layer for layers in groups for layer in layers)

@@ -1,14 +1,14 @@
 """Turn patches on a surface into a source map over its UV image."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import pixels
 from ..parallel.threads import in_parallel
-from ..raster.replay.layers import Band
+from ..raster.replay.layers import Band, Field, Patch, turn_normals
 from ..raster.replay.source_map import SourceMap
 from ..surface import uv_atlas
 from ..surface.mesh import phase
@@ -18,6 +18,7 @@ from .covering import Laid
 MARGIN = 2  # Texels around each island that truly carry on its texture, for filtering to read.
 COARSEST_LEVEL = 6  # Beyond it the swatch is one colour.
 OPAQUE = 0.998  # Within rounding of a mask's 255.
+CRISP = (0.7, 1.3)  # Swatch pixels to a texel. Finer texels need interpolating, and coarser ones averaging.
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Texels:
     turns: np.ndarray
     """Each pixel's slot holds (a, b): a normal's slope z, y up, becomes a z + b conj(z) in its UVs."""
     box: tuple[int, int, int, int]
+    crisp: bool
+    """Whether its pixels are about as large as the swatch's, so that any averaging would only blur."""
+    tone: Field | None
+    """Placed as `sources` are."""
+    angles: np.ndarray | None
+    """For a bent patch, how far each pixel's normal turns."""
 
     def weighed(self, weights: np.ndarray) -> "Texels":
         # Never quite nothing, in case the other covering missed a speck.
@@ -48,8 +55,13 @@ class Texels:
         at, weights = self.targets[chosen] - band.top * width, self.weights[chosen].astype(np.float32)
         source, zoom = band.reduced(self.view, self.level)
         places = self.sources[chosen]
-        values = pixels.bilinear(source, (places.real + 0.5) * zoom[0] - 0.5, (places.imag + 0.5) * zoom[1] - 0.5)
+        x, y = (places.real + 0.5) * zoom[0] - 0.5, (places.imag + 0.5) * zoom[1] - 0.5
+        values = band.read(self.view, x, y).T if self.crisp else pixels.bilinear(source, x, y)
+        if self.tone and (shares := band.tone_shares[self.view]) is not None:
+            values += self.tone.mixed(shares).at(places.real, places.imag)
         if band.kind.startswith("normal"):
+            if self.angles is not None:
+                turn_normals(values.T, self.angles[chosen].astype(np.float32), band.kind)
             green = 1 if band.kind == "normal" else -1
             slopes = values[:, 0] - 0.5 + 1j * green * (values[:, 1] - 0.5)
             a, b = self.turns[self.slots[chosen]].T
@@ -76,6 +88,30 @@ class AtlasMap(SourceMap):
         return image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
 
 
+@dataclass(frozen=True)
+class Hits:
+    """The texels of an atlas that one patch shows on."""
+
+    patch: Patch
+    texels: np.ndarray
+    slots: np.ndarray
+    """Each one's face, among those of `maps`."""
+    inside: np.ndarray
+    """Complex, in the patch's mask."""
+    alpha: np.ndarray
+    maps: tuple[np.ndarray, ...]
+    """From each face's texels to the mask. See `affine`."""
+
+    @cached_property
+    def sources(self) -> np.ndarray:
+        """Complex, in the view's working pixels."""
+        sources = self.inside + np.complex64(complex(*self.patch.source))
+        if self.patch.bend is None:
+            return sources
+        bend = self.patch.bend.at(self.inside.real, self.inside.imag)
+        return sources + bend[:, 0] + 1j * bend[:, 1]
+
+
 class Atlas:
     """The texels of each face."""
 
@@ -98,61 +134,52 @@ class Atlas:
             tuple(part[self.faces] for part in affine(self.corners, corner_values.astype(complex))), self.places
         ).real
 
+    def hits(self, laid: Laid, open_: np.ndarray) -> Hits:
+        """Return where a patch shows on the texels whose entry in `open_` is above zero."""
+        laid = laid.on(laid.under_patch())
+        patch, faces = laid.patch, laid.faces
+        slots, places = uv_atlas.runs(self.counts[faces])
+        at = self.firsts[faces][slots] + places
+        free = open_[at] > 0
+        at, slots = at[free], slots[free]
+        maps = affine(self.corners[faces] - self.corners[faces, :1], laid.corners - complex(patch.x, patch.y))
+        offsets = self.places[at] - self.corners[faces, 0].astype(np.complex64)[slots]
+        inside = apply_affine(tuple(part.astype(np.complex64)[slots] for part in maps), offsets)
+        alpha = pixels.bilinear(np.pad(patch.alpha, 1), inside.real + 1, inside.imag + 1) / np.float32(255)
+        shows = alpha > 0
+        return Hits(patch, at[shows], slots[shows], inside[shows], alpha[shows], maps)
+
     def layers(self, laid: list[Laid], factor: float, first_view: int = 0) -> tuple[list[Texels], np.ndarray]:
         """Return layers for the patches, and which texels they reach. `factor` is swatch pixels per working pixel."""
         remaining = np.ones(len(self.texels), np.float32)
         found = []
         # From the last patch to the first, so that texels already covered cost little.
         for one in reversed(laid):
-            patch = one.patch
-            corners = one.corners - complex(patch.x, patch.y)
-            height, width = patch.alpha.shape
-            near = (
-                (corners.real.max(axis=1) > -1)
-                & (corners.real.min(axis=1) < width)
-                & (corners.imag.max(axis=1) > -1)
-                & (corners.imag.min(axis=1) < height)
-            )
-            faces, corners = one.faces[near], corners[near]
-            slots, places = uv_atlas.runs(self.counts[faces])
-            at = self.firsts[faces][slots] + places
-            open_ = remaining[at] > 0
-            at, slots = at[open_], slots[open_]
-            maps = affine(self.corners[faces] - self.corners[faces, :1], corners)
-            inside = apply_affine(
-                tuple(part.astype(np.complex64)[slots] for part in maps),
-                self.places[at] - self.corners[faces, 0].astype(np.complex64)[slots],
-            )
-            alpha = pixels.bilinear(np.pad(patch.alpha, 1), inside.real + 1, inside.imag + 1) / np.float32(255)
-            shows = alpha > 0
-            at, slots, inside, alpha = at[shows], slots[shows], inside[shows], alpha[shows]
-            weights = np.maximum(alpha * remaining[at], 1e-4)
-            remaining[at] *= np.where(alpha > OPAQUE, 0, 1 - alpha)
-            if len(at):
-                found.append((patch, at, slots, inside, weights, maps))
+            hits = self.hits(one, remaining)
+            if len(hits.texels):
+                found.append((hits, np.maximum(hits.alpha * remaining[hits.texels], 1e-4)))
+                remaining[hits.texels] *= np.where(hits.alpha > OPAQUE, 0, 1 - hits.alpha)
+        return in_parallel(lambda pair: self._layer(*pair, factor, first_view), found), remaining < 1
 
-        def make(row: tuple[Any, ...]) -> Texels:
-            patch, at, slots, inside, weights, (_, a, b) = row
-            order = np.argsort(self.texels[at])
-            targets = self.texels[at][order]
-            footprint = factor * np.sqrt(
-                np.median(np.abs(np.abs(a) ** 2 - np.abs(b) ** 2)[slots[:: 1 + len(slots) // 200]])
-            )
-            level = int(np.clip(np.floor(np.log2(footprint + 1e-9) + 0.25), 0, COARSEST_LEVEL))
-            box = (0, int(targets[0] // self.size[0]), self.size[0], int(targets[-1] // self.size[0]) + 1)
-            sources = inside[order] + np.complex64(complex(*patch.source))
-            return Texels(
-                first_view + patch.view,
-                level,
-                targets,
-                sources,
-                weights[order].astype(np.float16),
-                slots[order].astype(np.min_scalar_type(len(a))),
-                _turns(a, b),
-                box,
-            )
-
-        return in_parallel(make, found), remaining < 1
+    def _layer(self, hits: Hits, weights: np.ndarray, factor: float, first_view: int) -> Texels:
+        patch, (_, a, b), order = hits.patch, hits.maps, np.argsort(self.texels[hits.texels])
+        targets, inside = self.texels[hits.texels][order], hits.inside[order]
+        areas = np.abs(np.abs(a) ** 2 - np.abs(b) ** 2)[hits.slots[:: 1 + len(order) // 200]]
+        footprint = factor * np.sqrt(np.median(areas))
+        angles = patch.bend.turns().at(inside.real, inside.imag)[:, 0].astype(np.float16) if patch.bend else None
+        return Texels(
+            view=first_view + patch.view,
+            level=int(np.clip(np.floor(np.log2(footprint + 1e-9) + 0.25), 0, COARSEST_LEVEL)),
+            targets=targets,
+            sources=hits.sources[order],
+            weights=weights[order].astype(np.float16),
+            slots=hits.slots[order].astype(np.min_scalar_type(len(a))),
+            turns=_turns(a, b),
+            box=(0, int(targets[0] // self.size[0]), self.size[0], int(targets[-1] // self.size[0]) + 1),
+            crisp=bool(CRISP[0] < footprint < CRISP[1]),
+            tone=patch.tone and patch.tone.moved(*map(round, patch.source)),
+            angles=angles,
+        )
 
 
 def _turns(a: np.ndarray, b: np.ndarray) -> np.ndarray:

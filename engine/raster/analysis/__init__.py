@@ -1,1 +1,1 @@
-"""Understand the swatch: its appearance, lattice, waves and pieces."""
+"""Understand the swatch: its appearance, pieces, tone and repeats."""

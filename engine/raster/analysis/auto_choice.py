@@ -9,10 +9,10 @@ from scipy import fft, ndimage
 
 from ... import pixels, validate
 from . import appearance
-from .lattice import Lattice
-from .lattice_detection import find_lattice
+from .repeats.lattice import Lattice
+from .repeats.lattice_detection import find_lattice
 
-SMALLEST_PATCH, LARGEST_PATCH = 0.5, 0.6  # Of the swatch's shorter side.
+SMALLEST_PATCH, LARGEST_PATCH = 0.56, 0.6  # Of the swatch's shorter side.
 EXACT_REPEAT = 0.985  # A lattice this strong has no irregularity left to synthesize.
 EVEN_ENOUGH = 0.6  # Below this stationarity, the drift shows as blotches in a result.
 REGULAR = 0.9  # Above this strength, every repeat looks the same.

@@ -1,1 +1,1 @@
-"""Find a patch that fits a place, and join it to what is there."""
+"""Find the patch that fits a place, and lay it on the output."""

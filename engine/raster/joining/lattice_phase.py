@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..analysis.lattice import Lattice
+from ..analysis.repeats.lattice import Lattice
 from ..sources.feature_sheet import Sheet
 
 

@@ -1,60 +1,13 @@
 """The canvas: the output in the making, as the sheet index that each working pixel shows."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from ..replay.layers import Layer, Mosaic, Patch
+from ..replay.layers import Layer, Mosaic
+from ..seams.window import EMPTY, OUTSIDE, Cut, Window
 from ..sources.feature_sheet import Sheet
 
-EMPTY = -1
-BRINK = -2  # Empty, but so near painted pixels that a cut here would be a butt joint.
-OUTSIDE = -3  # Past the edge of an output that does not wrap.
 USAGE_REACH = 1.6  # In swatch widths: repeats nearer than this are the ones people notice.
-USAGE_SAMPLES = 24  # Each way from the centre: enough for every usage cell to be seen.
-
-
-@dataclass
-class Window:
-    """The surroundings of the place where a patch is wanted, centred on it."""
-
-    shown: np.ndarray
-    """(side, side) sheet indices, `EMPTY` or `OUTSIDE`."""
-    overuse: np.ndarray
-    """See `Sheet.overuse`."""
-    flaws: np.ndarray = field(default_factory=lambda: np.zeros((0, 3), np.float32))
-    """Rows of (row, column, cost) along earlier seams."""
-    price: np.ndarray | None = None
-    """The cost of painting over each pixel. `FORBIDDEN` locks it; a negative price invites it."""
-    guide: np.ndarray | None = None
-    """(side, side, channels) that the sheet's guide planes should match."""
-    phase: np.ndarray | None = None
-    """The (x, y) on the swatch's lattice that the centre must agree with."""
-
-
-@dataclass
-class Cut:
-    """A patch cut to fit a window."""
-
-    source: int
-    """The sheet index at the window's centre."""
-    inside: np.ndarray
-    alpha: np.ndarray
-    """uint8: `inside`, feathered."""
-    seam: np.ndarray
-    """Rows of (row, column, cost) along its border."""
-    cost: float
-    fraction: tuple[float, float] = (0.0, 0.0)
-    """What rounding to whole pixels took from the source's (x, y)."""
-
-    def patch(self, sheet: Sheet, x: int, y: int) -> Patch:
-        """Return this cut as a layer centred on (x, y), cropped to what shows."""
-        rows, columns = np.flatnonzero(self.alpha.any(axis=1)), np.flatnonzero(self.alpha.any(axis=0))
-        left, top = int(columns[0]) - len(self.alpha) // 2, int(rows[0]) - len(self.alpha) // 2
-        view, across, down = sheet.locate(self.source)
-        alpha = self.alpha[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy()
-        source = (float(across + left + self.fraction[0]), float(down + top + self.fraction[1]))
-        return Patch(x + left, y + top, alpha, int(view), source)
+USAGE_SAMPLES = 18  # Each way from the centre: enough for every usage cell to be seen.
 
 
 class Canvas:
@@ -67,9 +20,20 @@ class Canvas:
         self.cell = max(2, sheet.stride)
         self.flaws = np.zeros([-(-n // self.cell) for n in size[::-1]], np.float32)
         """Seam cost, summed over cells."""
+        self.corrections = np.zeros((*self.flaws.shape, sheet.tones.shape[-1]), np.float32)
+        """The tone correction that shows in each cell."""
 
     def read(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return what is shown on a grid of rows and columns that may pass the edge."""
+        if (
+            rows[-1] - rows[0] + 1 == len(rows) <= self.size[1]
+            and columns[-1] - columns[0] + 1 == len(columns) <= self.size[0]
+        ):
+            values = np.full((len(rows), len(columns)), OUTSIDE, np.int32)
+            for down, own_rows in self._runs(int(rows[0]), len(rows), self.size[1]):
+                for across, own_columns in self._runs(int(columns[0]), len(columns), self.size[0]):
+                    values[own_rows, own_columns] = self.shown[down, across]
+            return values
         values = self.crop(self.shown, rows, columns)
         if not self.wraps:
             values[(rows < 0) | (rows >= self.size[1])] = OUTSIDE
@@ -121,18 +85,22 @@ class Canvas:
             price=None if self.price is None else self.crop(self.price, rows, columns),
             guide=None if self.guide is None else self.crop(self.guide, rows, columns),
             phase=np.array([x, y], float),
+            corrections=lambda down, across: self.corrections[self._cell_at(rows[down], columns[across])],
         )
 
     def paint(self, x: int, y: int, cut: Cut) -> None:
         """Lay a cut patch centred on (x, y)."""
         radius = len(cut.inside) // 2
-        span = np.arange(-radius, radius + 1)
-        self.write(x - radius, y - radius, cut.source + self.sheet.offsets(span, span), cut.inside)
+        self.write(x - radius, y - radius, cut.indices(self.sheet), cut.inside)
         self.layers.append(cut.patch(self.sheet, x, y))
         cells, within = self._cells(x, y, radius)
-        self.flaws[cells] *= ~cut.inside[np.ix_(*within)]
+        covered = cut.inside[np.ix_(*within)]
+        self.flaws[cells] *= ~covered
+        if cut.tone is not None:
+            own = np.moveaxis(cut.tone.on_grid(within[0] - radius, within[1] - radius), 0, 2)
+            self.corrections[cells] = np.where(covered[..., None], own, self.corrections[cells])
         rows, columns = (cut.seam[:, :2].astype(int) + np.array([y, x]) - radius).T
-        np.add.at(self.flaws, (rows % self.size[1] // self.cell, columns % self.size[0] // self.cell), cut.seam[:, 2])
+        np.add.at(self.flaws, self._cell_at(rows, columns), cut.seam[:, 2])
 
     def add_pixels(self, x: int, y: int, sources: np.ndarray, where: np.ndarray) -> None:
         """Lay pixels that each have their own source, from the top-left corner (x, y) on."""
@@ -141,6 +109,9 @@ class Canvas:
         self.layers.append(
             Mosaic(x, y, where.astype(np.uint8) * np.uint8(255), np.array([view, down, across], np.int16))
         )
+
+    def _cell_at(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return rows % self.size[1] // self.cell, columns % self.size[0] // self.cell
 
     def _cells(self, x: int, y: int, radius: int) -> tuple[tuple[np.ndarray, ...], list[np.ndarray]]:
         """Return an index of the flaw cells in a window, and their centres' rows and columns in it."""

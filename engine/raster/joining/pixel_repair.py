@@ -87,4 +87,4 @@ def resynthesize(
             coherent = best(np.hstack([continued, own]), around)
             shown.flat[at] = best(np.column_stack([coherent, similar(coherent)]), around)
     block = shown[reach:-reach, reach:-reach]
-    canvas.add_pixels(x, y, block, block != fallback[reach:-reach, reach:-reach])
+    canvas.add_pixels(x, y, block, (levels > 0) & (block >= 0))

@@ -5,40 +5,45 @@ which is what a viewer will see, and not by its overlap as a whole. A cut is che
 sides agree or where it follows an outline, so whole objects are laid over one another.
 """
 
-from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from ..analysis import object_outlines
+from ..replay.layers import Field
+from ..seams import min_cut, ring_cut
+from ..seams.bending import fit_bend
+from ..seams.feather import feather
+from ..seams.levelling import fit_tone
+from ..seams.min_cut import FORBIDDEN, Rays
+from ..seams.seam_cost import SeamCost
+from ..seams.window import BRINK, EMPTY, OUTSIDE, Cut, Window, bent_indices
 from ..sources.feature_sheet import Sheet, mismatch
 from ..sources.swatch_stock import Stock
-from . import min_cut
-from .feather import feather
-from .lattice_phase import in_step, lattice_miss
-from .min_cut import FORBIDDEN, Rays
-from .output_canvas import BRINK, EMPTY, OUTSIDE, Cut, Window
-from .patch_search import PatchSearch
-from .seam_cost import SeamCost
+from .lattice_phase import lattice_miss
+from .rationing import Rations
+from .shortlist import Shortlist
 
-COARSE_RAYS, COARSE_LANES = 64, 24
 BAND = 0.2  # Of the radius: how far the graph cut may stray from the ring.
-JOINT_CELLS = (30, 100)  # Joints are thin, so their cuts need a fine grid.
-EVENNESS = 16.0  # Seam cost per swatch width that one unit of overuse is worth.
+EVENNESS = 28.0  # Seam cost per swatch width that one unit of overuse is worth.
 SWAP_COST = 0.15  # The overuse that one more copy adds: a swap must gain more than this.
-OBJECT_LURE = 2.0  # Small mends try whole objects first.
-REMEMBERED_JUMPS = 80
-GUIDANCE = 40.0
+GUIDANCE = 40.0  # Seam cost per swatch width that missing the guide entirely is worth.
 SPREAD_REWARD = 1.0  # For covering empty pixels: later patches get more overlap to cut in.
+BRINK_WIDTH = 1 / 16  # Of the radius: the least overlap that a patch should leave for the next.
+TOO_SOFT, TOO_GRAINY = 0.7, 0.38  # See `Sheet.softness` and `Sheet.mean_grain`.
+MEMORABLE = 1 / 8  # Of the swatch's area: how a larger patch joins its neighbours is remembered.
 
 
 @dataclass(frozen=True)
 class Effort:
     candidates: int = 48
+    rays: tuple[int, int] = (64, 24)
+    """The rays and lanes of the polar grid that they are judged on."""
     cut_cells: tuple[int, ...] = (24, 96)
-    """Grid cells per window radius for each round of the graph cut."""
+    """Grid cells per window radius for each round of the graph cut. With none, the ring is only refined."""
+    bends: bool = False
 
 
 class Placer:
@@ -54,21 +59,12 @@ class Placer:
         """Windows reach at most `radius`. If the stock has a lattice, sources stay in step with a window's phase."""
         self.sheet, self.rng, self.effort = sheet, rng, effort
         self.lattices, self.tolerance = stock.lattices(sheet), stock.tolerance()
-        self.search = PatchSearch(sheet, radius)
-        self.radius, self.evenness, self.guidance = radius, EVENNESS, GUIDANCE
-        self._jumps: deque[int] = deque(maxlen=REMEMBERED_JUMPS)
-        # On a lattice the joints of both sides coincide, and a cut along only one would shift a brick.
-        self.seam_cost = SeamCost(sheet, use_joints=not self.lattices)
-        if self.seam_cost.along_joints:
-            self.effort = replace(effort, cut_cells=JOINT_CELLS)
-        self._objects = np.array(
-            [
-                object_outlines.enclosure(owner, sheet.side / sheet.stride)
-                for owner in sheet.broad_owner.take(self.search.places)
-            ]
-        )
-        self.guide_planes = guide_planes
-        self.guide_search = None if guide_planes is None else PatchSearch(sheet, radius, guide_planes)
+        self.shortlist = Shortlist(sheet, radius, self.lattices, self.tolerance, guide_planes)
+        self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
+        self.seam_cost, self.rations = SeamCost(sheet), Rations(sheet)
+        # Bends bring lines together. Grain and soft tone have none, and courses must stay straight.
+        lined = sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY and not sheet.has_courses
+        self.bends = stock.pliable and effort.bends and bool(self.lattices or sheet.shapes or lined)
 
     def place(self, window: Window, core: float, *, mend: bool = False) -> Cut | None:
         """Return the best patch that covers the window's empty pixels within `core` of its centre.
@@ -76,11 +72,12 @@ class Placer:
         With `mend`, return one only if it is better than what it would cover.
         """
         radius = len(window.shown) // 2
-        _mark_brink(window.shown, max(2, 3 * radius // (2 * COARSE_LANES)))
-        sources = self._shortlist(window, core, mend)
+        _mark_brink(window.shown, max(2, int(BRINK_WIDTH * radius)))
+        count, guidance = self.effort.candidates, self.guidance / GUIDANCE
+        sources = self.shortlist.best(window, core, count, self.rng, mend=mend, guidance=guidance)
         if not len(sources):
             return None
-        coarse = min_cut.rays(radius, COARSE_RAYS, COARSE_LANES)
+        coarse = min_cut.rays(radius, *self.effort.rays)
         along, across = self._costs(window, sources, coarse, core)
         totals = min_cut.sweep(along, across)
         best = int(totals[-1].min(axis=0).argmin())
@@ -88,61 +85,35 @@ class Placer:
             return None
         lanes = min_cut.trace(totals[..., best], across[..., best])
         source = self._align(window, int(sources[best]), coarse, lanes, core)
-        inside = self._graph_cut(window, source, core, coarse.radii[lanes][coarse.ray_of] - coarse.distance)
-        cut = self._finish(window, source, inside)
+        ring = coarse.radii[lanes]
+        bend = fit_bend(self.sheet, window.shown, source, ring) if self.bends else None
+        new = bent_indices(self.sheet, source, bend, radius)
+        if self.effort.cut_cells:
+            inside = self._graph_cut(window, new, core, ring.take(coarse.ray_of) - coarse.distance)
+        else:
+            inside = ring_cut.refined(radius, ring, partial(self._ring_cost, window, new))
+            inside |= (coarse.distance <= core) & _empty(window.shown)
+        cut = self._finish(window, source, bend, new, inside, mend)
         if not cut.inside.any() or (mend and cut.cost >= 0):
             return None
-        if not self.lattices and cut.inside.sum() > self.sheet.side**2 / 8:
-            self._jumps.extend(np.abs(source - self._continued(window)[:4]).tolist())
+        if not self.lattices and np.count_nonzero(cut.inside) > MEMORABLE * self.sheet.side**2:
+            self.shortlist.remember(window, source)
+        step = self.sheet.stride
+        taken = cut.inside[::step, ::step]
+        painted = _empty(window.shown[::step, ::step][taken]).sum() * step**2
+        self.rations.count(new[::step, ::step][taken], step**2, painted)
         return cut
 
-    def _shortlist(self, window: Window, core: float, mend: bool) -> np.ndarray:
-        """Return promising sources: the best of each part of the swatch, the best parts first."""
-        sheet, search = self.sheet, self.search
-        radius = len(window.shown) // 2
-        offsets = search.grid(radius)
-        grid = np.ix_(offsets + radius, offsets + radius)
-        shown, distance = window.shown[grid], np.hypot(offsets[:, None], offsets)
-        ring = self.rng.uniform(0.2, 0.6) * radius if mend else max(core, 0.6 * radius)
-        weights = np.exp(-(((distance - ring) / (0.3 * radius)) ** 2)) * (shown >= 0)
-        scores = search.errors(sheet.look(shown, smooth=True), weights) / (search.typical + 1e-6)
-        if self.guide_search is not None and window.guide is not None:
-            errors = self.guide_search.errors(window.guide[grid], distance <= max(core, 0.4 * radius))
-            scores += 2 * self.guidance / GUIDANCE * errors / (self.guide_search.typical + 1e-6)
-        places = search.places
-        scores += 0.15 * window.overuse[sheet.cells[places]] + 0.03 * self.rng.random(places.shape, np.float32)
-        if mend and radius < self.radius:
-            scores -= OBJECT_LURE * self._objects
-        if self.lattices and window.phase is not None:
-            places, near = in_step(sheet, self.lattices, places, window.phase, self.tolerance)
-            scores[~near] = np.inf
-        room = sheet.room.take(places)
-        # Where the lattice leaves no source with room for the whole core, take the roomiest.
-        scores[room < min(core + 1, room[np.isfinite(scores)].max(initial=1))] = np.inf
-        chosen = np.isfinite(scores)
-        if chosen.sum() > 4 * self.effort.candidates:
-            chosen &= scores <= ndimage.minimum_filter(scores, (1, 3, 3))
-        sources = places[chosen][np.argsort(scores[chosen], kind="stable")[: self.effort.candidates + 24]]
-        return self._new_only(sources, self._continued(window))[: self.effort.candidates].astype(np.int32)
-
-    def _new_only(self, sources: np.ndarray, continued: np.ndarray) -> np.ndarray:
-        """Drop sources that continue a neighbour, or join it as a recent patch joined its own.
-
-        They match best, and would copy the swatch whole or repeat at one interval like a tile.
-        """
-        sheet = self.sheet
-        jumps = np.abs(sources[:, None] - continued)[..., None] - np.array([0, *self._jumps])
-        slack = max(2, sheet.stride)
-        rows, columns = np.divmod(jumps + slack * (sheet.width + 1), sheet.width)
-        repeats = ((rows >= 0) & (rows <= 2 * slack) & (columns <= 2 * slack)).any(axis=(1, 2))
-        return sources if repeats.all() else sources[~repeats]
-
-    def _continued(self, window: Window) -> np.ndarray:
-        """Return the source that would carry on each patch in a window, the largest first."""
-        offsets = self.search.grid(len(window.shown) // 2)[::3]
-        shown = window.shown[np.ix_(*(offsets + len(window.shown) // 2,) * 2)]
-        sources, counts = np.unique((shown - self.sheet.offsets(offsets, offsets))[shown >= 0], return_counts=True)
-        return sources[np.argsort(-counts, kind="stable")[:8]]
+    def _ring_cost(
+        self, window: Window, new: np.ndarray, rows: np.ndarray, columns: np.ndarray, outward: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        old, new = window.shown[rows, columns], new[rows, columns]
+        barred = self.sheet.room.take(new, mode="clip") < 1
+        if window.price is not None:
+            barred |= window.price[rows, columns] >= FORBIDDEN
+        # Empty pixels cost nothing to cut through, so the ring is drawn outward over them.
+        spread = (old == EMPTY) * np.linspace(0.02, 0, rows.shape[1], dtype=np.float32)
+        return self.seam_cost(old, new, outward) + spread, barred
 
     def _area_price(
         self, window: Window, where: tuple[np.ndarray, np.ndarray], old: np.ndarray, new: np.ndarray
@@ -151,18 +122,19 @@ class Placer:
         sheet = self.sheet
         extra = (...,) + (None,) * (new.ndim - where[0].ndim)
         overuse = window.overuse * np.float32(self.evenness / sheet.side)
-        price = overuse.take(sheet.cells.take(new, mode="clip"))
+        rationed = np.append(overuse[: sheet.first_standout], self.rations.prices().astype(np.float32))
+        price = rationed.take(sheet.cells.take(new, mode="clip"))
         price -= np.where(
             old >= 0,
             overuse.take(sheet.cells.take(old, mode="clip")) - np.float32(SWAP_COST * self.evenness / sheet.side),
             np.float32(SPREAD_REWARD / sheet.side),
         )
-        if self.guide_planes is not None and self.guide_search is not None and window.guide is not None:
+        if self.guide_planes is not None and self.shortlist.guide_search is not None and window.guide is not None:
             planes = self.guide_planes.reshape(-1, self.guide_planes.shape[-1])
             wanted = window.guide[where].reshape(*old.shape, planes.shape[1])
             worse = mismatch(planes.take(new, axis=0, mode="clip"), wanted)
             worse -= np.where(old >= 0, mismatch(planes.take(old, axis=0, mode="clip"), wanted), 0)
-            price += worse * np.float32(self.guidance / sheet.side / (self.guide_search.typical + 1e-6))
+            price += worse * np.float32(self.guidance / sheet.side / (self.shortlist.guide_search.typical + 1e-6))
         price *= old != OUTSIDE
         if window.price is not None:
             price += np.where(window.price[where] < FORBIDDEN, window.price[where], 0)[extra]
@@ -222,7 +194,7 @@ class Placer:
             ]
         )
 
-    def _graph_cut(self, window: Window, source: int, core: float, depth: np.ndarray) -> np.ndarray:
+    def _graph_cut(self, window: Window, new: np.ndarray, core: float, depth: np.ndarray) -> np.ndarray:
         """Return the pixels inside the minimum cut, which may take any shape.
 
         `depth` is how far each pixel lies inside the ring that won. The cut is solved near that
@@ -239,18 +211,18 @@ class Placer:
             slack = round(2 * (last / step + 0.5 if last else BAND * radius / step)) | 1
             coarse = inside[grid].view(np.uint8)
             band = ndimage.maximum_filter(coarse, slack) > ndimage.minimum_filter(coarse, slack, mode="constant")
-            solved = self._solve(
-                window, source, core, offsets, np.where(band, 0, np.where(coarse, -FORBIDDEN, FORBIDDEN))
-            )
+            solved = self._solve(window, new, core, offsets, np.where(band, 0, np.where(coarse, -FORBIDDEN, FORBIDDEN)))
             places = np.clip((np.arange(2 * radius + 1) - radius - offsets[0]) / step, 0, len(offsets) - 1)
             inside, last = solved if step == 1 else pixels.enlarge(solved, places) > 0.5, step
         return inside
 
-    def _solve(self, window: Window, source: int, core: float, offsets: np.ndarray, price: np.ndarray) -> np.ndarray:
+    def _solve(
+        self, window: Window, new: np.ndarray, core: float, offsets: np.ndarray, price: np.ndarray
+    ) -> np.ndarray:
         """Cut on the grid `offsets`, where `price` has not already decided."""
         radius, step = len(window.shown) // 2, int(offsets[1] - offsets[0])
         grid = np.ix_(offsets + radius, offsets + radius)
-        old, new = window.shown[grid], source + self.sheet.offsets(offsets, offsets)
+        old, new = window.shown[grid], new[grid]
         free = np.nonzero(price == 0)
         price[free] = (
             self._area_price(window, (offsets[free[0]] + radius, offsets[free[1]] + radius), old[free], new[free])
@@ -277,32 +249,32 @@ class Placer:
 
         return min_cut.graph_cut(price, border_cost)
 
-    def _finish(self, window: Window, source: int, inside: np.ndarray) -> Cut:
-        radius = len(inside) // 2
-        view, x, y = (int(n) for n in self.sheet.locate(source))
-        top, left = y + self.sheet.margin - radius, x + self.sheet.margin - radius
-        room = self.sheet.room[view, top : top + len(inside), left : left + len(inside)]
+    def _finish(
+        self, window: Window, source: int, bend: Field | None, new: np.ndarray, inside: np.ndarray, mend: bool
+    ) -> Cut:
+        sheet, radius = self.sheet, len(inside) // 2
+        room = sheet.room.take(new, mode="clip")
         if window.price is not None:
-            room = room * (window.price < FORBIDDEN)
+            room *= window.price < FORBIDDEN
         inside[radius, radius] = True
         inside &= room > 0
         interior = np.zeros_like(inside)
         interior[1:-1, 1:-1] = inside[2:, 1:-1] & inside[:-2, 1:-1] & inside[1:-1, 2:] & inside[1:-1, :-2]
-        rows, columns = np.nonzero(inside & ~interior & (window.shown != EMPTY) & (window.shown != OUTSIDE))
-        old, new = window.shown[rows, columns], source + (rows - radius) * self.sheet.width + columns - radius
-        seam = np.column_stack([rows, columns, self.seam_cost(old, new, _outward(inside, rows, columns))])
+        border = np.flatnonzero(inside & ~interior)
+        there = window.shown.take(border)
+        rim = np.divmod(border[(there != EMPTY) & (there != OUTSIDE)], len(inside))
+        theirs, mine = window.shown[rim], new[rim]
+        seam = np.column_stack([*rim, self.seam_cost(theirs, mine, _outward(inside, *rim))])
         covered = inside[tuple(window.flaws[:, :2].astype(int).T)]
-        step = self.sheet.stride
-        where = tuple(axis * step for axis in np.nonzero(inside[::step, ::step]))
-        area = self._area_price(
-            window,
-            (where[0], where[1]),
-            window.shown[where],
-            source + (where[0] - radius) * self.sheet.width + where[1] - radius,
-        )
-        cost = seam[:, 2].sum() - window.flaws[covered, 2].sum() + area.sum() * step**2
-        cut = Cut(source, inside, feather(self.sheet, inside, room, (rows, columns), old, new), seam, float(cost))
-        if self.lattices and window.phase is not None and not self.tolerance:
+        cost = seam[:, 2].sum() - window.flaws[covered, 2].sum()
+        if mend:
+            rows, columns = (axis * sheet.stride for axis in np.nonzero(inside[:: sheet.stride, :: sheet.stride]))
+            area = self._area_price(window, (rows, columns), window.shown[rows, columns], new[rows, columns])
+            cost += area.sum() * sheet.stride**2
+        cut = Cut(source, inside, feather(sheet, inside, room, rim, theirs, mine), seam, float(cost), bend=bend)
+        if sheet.softness:
+            cut.tone = fit_tone(sheet, window, new, inside, in_step=bool(self.lattices))
+        if self.lattices and window.phase is not None and not self.tolerance and bend is None:
             across, down = -lattice_miss(self.sheet, self.lattices, np.array([source]), window.phase)[0]
             cut.fraction = (float(across), float(down))
         return cut
@@ -311,8 +283,8 @@ class Placer:
 def _outward(inside: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return the unit normals of a mask at its border pixels, as x + iy."""
     around = np.array([1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j], np.complex64)
-    padded = np.pad(inside, 1)
-    empty = ~padded[rows[:, None] + 1 + around.imag.astype(int), columns[:, None] + 1 + around.real.astype(int)]
+    steps = (around.imag * len(inside) + around.real).astype(int)
+    empty = ~inside.take((rows * len(inside) + columns)[:, None] + steps, mode="clip")
     normals = (empty * around).sum(axis=1)
     return normals / np.maximum(np.abs(normals), 1e-6)
 

@@ -8,9 +8,9 @@ from scipy import ndimage
 
 from ...errors import SwatchworkError
 from ..replay.layers import Patch
+from ..seams import min_cut
 from ..sources.feature_sheet import mismatch
 from ..sources.swatch_stock import Stock
-from . import min_cut
 from .lattice_phase import in_step, lattice_miss
 from .output_canvas import Canvas
 from .patch_search import PatchSearch

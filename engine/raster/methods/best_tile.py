@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ...errors import SwatchworkError
-from ..analysis.lattice import Lattice
+from ..analysis.repeats.lattice import Lattice
 from ..joining.output_canvas import Canvas
 from ..replay.layers import Patch
 from ..sources.feature_sheet import Sheet, mismatch

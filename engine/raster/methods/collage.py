@@ -1,22 +1,32 @@
 """The default method: cover the canvas with freely cut patches, then paint over the worst seams."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import ndimage
 
 from ...errors import SwatchworkError
 from ...progress import Progress
-from ..joining.output_canvas import EMPTY, Canvas
+from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
+from ..relaying.canvas_tiles import relay_canvas
+from ..seams import min_cut
+from ..seams.window import EMPTY
 from ..sources.feature_sheet import Sheet
-from ..sources.swatch_stock import CORE, Stock
+from ..sources.swatch_stock import CORE, REACH, Stock
 from .guide_image import GUIDED_SPACING, lay_guide
 from .request import Request
 
 LAST_EVENNESS = 0.3
 JITTER = 0.05
-QUICK_REACH = 0.95  # Of the spacing, where seams hide easily.
-SMALL_RESULT = 48  # Patches.
-HIDING_GRAIN = 0.5  # See `Sheet.mean_grain`.
+SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
+FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
+DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
+EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
+TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
+CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
+QUICK = Effort(14, (32, 16), cut_cells=(), bends=True)
+QUICK_REACH = 1.1  # Spacings. A patch that needs no careful cut needs little room for it.
 
 
 def cover(request: Request) -> None:
@@ -26,44 +36,48 @@ def cover(request: Request) -> None:
     run(stock, canvas, request.rng, request.tuning.effort, request.progress, planes, fineness)
 
 
-def choose_effort(sheet: Sheet, patches: float, care: float = 1.0) -> tuple[Effort, int]:
-    """Return how hard to try for each of so many patches, and how many mends to attempt.
+@dataclass(frozen=True)
+class Plan:
+    """How hard to try. It depends on the swatch and the effort, and never on the result's size."""
 
-    A small result is looked at closely and is cheap to perfect. A large one gets a fixed effort
-    for each patch, so its time grows in step with its area. Coarse grain hides seams by itself.
-    """
-    if patches <= SMALL_RESULT and care >= 1:
-        return Effort(candidates=96), round(care * min(5 * patches, 150))
-    exposure = care * float(np.clip((HIDING_GRAIN - sheet.mean_grain) / 0.2, 0, 1))
-    if exposure < 0.2:
-        return Effort(candidates=10, cut_cells=(18,)), 0
-    return Effort(candidates=32, cut_cells=(18, 54)), round(exposure * (min(1.5 * patches, 120) + 0.4 * patches))
+    patches: Effort
+    reach: float
+    """How far a patch may spread, in spacings."""
+    mends: float
+    """Attempts for each patch of the first covering."""
+    relays: bool = False
+    """Whether damaged pieces are then replaced by whole ones."""
+
+
+def plan(sheet: Sheet, effort: float = 1.0, *, pliable: bool = False) -> Plan:
+    """The first covering is the same at every effort, so a low one is a draft of the same layout."""
+    if pliable and sheet.shapes is not None:
+        return Plan(QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
+    exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
+    exposure = max(exposure, TINY_EXPOSURE * (sheet.side < TINY))
+    mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
+    return Plan(CAREFUL, REACH, mends) if exposure > EXPOSED else Plan(QUICK, QUICK_REACH, mends)
 
 
 def run(
     stock: Stock,
     canvas: Canvas,
     rng: np.random.Generator,
-    care: float,
+    effort: float,
     progress: Progress,
     guide_planes: np.ndarray | None = None,
     fineness: float = 1.0,
 ) -> None:
     """Cover an empty canvas. `fineness` scales the stock's patch spacing."""
     spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
-    radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing))
+    how = plan(canvas.sheet, effort, pliable=stock.pliable)
+    radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing, how.reach))
     spacing = min(spacing, radius)
-    effort, mends = choose_effort(canvas.sheet, canvas.shown.size / (0.866 * spacing**2), care)
-    radius = min(radius, spread(stock, canvas.sheet, spacing, mends))
-    placer = Placer(stock, canvas.sheet, radius, rng, effort, guide_planes)
+    placer = Placer(stock, canvas.sheet, radius, rng, how.patches, guide_planes)
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
-    mend(canvas, placer, radius, mends, progress.part(0.4, 1))
-
-
-def spread(stock: Stock, sheet: Sheet, spacing: float, mends: int) -> int:
-    """Return the radius of a patch's window."""
-    radius = stock.radius(sheet, spacing)
-    return radius if mends else min(radius, round(QUICK_REACH * spacing) + 2)
+    mend(canvas, placer, radius, round(how.mends * len(canvas.layers)), progress.part(0.4, 0.5 if how.relays else 1))
+    if how.relays:
+        relay_canvas(canvas, placer.lattices, rng, progress.part(0.5, 1))
 
 
 def fitted_radius(canvas: Canvas, radius: int) -> int:
@@ -120,8 +134,7 @@ def mend(canvas: Canvas, placer: Placer, radius: int, attempts: int, progress: P
 
 def _lay(canvas: Canvas, placer: Placer, x: int, y: int, radius: int, core: float) -> None:
     window = canvas.window(int(x), int(y), radius)
-    span = np.arange(-radius, radius + 1)
-    if not (window.shown[span[:, None] ** 2 + span**2 <= core**2] == EMPTY).any():
+    if not (window.shown[min_cut.rays(radius, *placer.effort.rays).distance <= core] == EMPTY).any():
         return
     cut = placer.place(window, core)
     if cut is None:

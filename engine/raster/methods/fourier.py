@@ -5,7 +5,7 @@ from scipy.cluster import vq
 
 from ...errors import SwatchworkError
 from ...progress import Progress
-from ..analysis import fourier_mask
+from ..analysis.repeats import fourier_mask
 from ..joining import pixel_repair
 from ..joining.output_canvas import Canvas
 from ..joining.pixel_repair import NeighbourhoodIndex

@@ -4,26 +4,24 @@ import numpy as np
 from scipy import ndimage
 
 from ..joining import pixel_repair
-from ..joining.square_blocks import LEAST_OVERLAP, Block, BlockLayer
+from ..joining.square_blocks import Block, BlockLayer
 from .request import Request
 
 # The paper's two tolerances, as shares of the error between unrelated pixels.
 PATCH_TOLERANCE, PIXEL_TOLERANCE = 0.6, 0.35
-MOST_SPLITS = 2  # Each split makes four times the searches.
-SMALLEST_TO_SPLIT = 4 * LEAST_OVERLAP  # The quarters of a smaller block would be all overlap.
+LENIENCE = 1.25  # The tolerance grows by this with each split. Grain never matches, and would split down to pixels.
 
 
 def cover(request: Request) -> None:
     layer = BlockLayer(request.stock, request.canvas, request.rng)
     similar, unrelated = pixel_repair.similar_pixels(layer.sheet, request.rng), layer.search.typical
 
-    def lay(block: Block, splits: int) -> None:
+    def lay(block: Block, tolerance: float) -> None:
         match = layer.match(block)
         error = match.errors.sum() / max(match.known.sum(), 1)
-        may_split = splits and min(block.width, block.height) >= SMALLEST_TO_SPLIT
-        if may_split and error > PATCH_TOLERANCE * unrelated:
+        if error > tolerance and min(block.width, block.height) > 1:
             for quarter in block.quarters():
-                lay(quarter, splits - 1)
+                lay(quarter, tolerance * LENIENCE)
             return
         layer.join(block, match, "blend")
         invalid = match.errors > PIXEL_TOLERANCE * unrelated + 1e-6
@@ -34,7 +32,7 @@ def cover(request: Request) -> None:
     for row, blocks in enumerate(layer.grid):
         for block in blocks:
             request.progress(row / len(layer.grid))
-            lay(block, MOST_SPLITS)
+            lay(block, PATCH_TOLERANCE * unrelated + 1e-6)
 
 
 def traversal_map(invalid: np.ndarray) -> np.ndarray:

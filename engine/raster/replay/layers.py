@@ -1,14 +1,61 @@
 """What a source map is made of: masked patches and mosaics, each able to paint itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from ... import pixels
+from .doubling import read_between
 
 ON_A_PIXEL = 0.05  # A smaller shift does not show, and resampling would only blur.
+MOST_TURN = 0.6  # Radians: a bend turns normals no further, since more is a joint being drawn out.
+
+
+@dataclass(frozen=True)
+class Field:
+    """Values that vary smoothly over a patch, stored on a coarse grid."""
+
+    values: np.ndarray
+    """(channels, rows, columns)."""
+    x: int
+    y: int
+    """Where the first value lies."""
+    cell: int
+    """Pixels from one value to the next."""
+
+    def on_grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return (channels, rows, columns). Both must ascend evenly."""
+        values, places = self.values, [(rows - self.y) / self.cell, (columns - self.x) / self.cell]
+        if not len(rows) or not len(columns):
+            return np.zeros((len(values), len(rows), len(columns)), np.float32)
+        first = min(max(int(places[0][0]), 0), values.shape[1] - 1)
+        values, places[0] = values[:, first : max(int(places[0][-1]), first) + 2], places[0] - first
+        for axis in (2, 1):
+            start, end, count = float(places[axis - 1][0]), float(places[axis - 1][-1]), len(places[axis - 1])
+            if start.is_integer() and start >= 0 and start + count - 1 == end < values.shape[axis]:
+                values = values[:, int(start) : int(end) + 1] if axis == 1 else values[..., int(start) : int(end) + 1]
+            else:
+                values = pixels.interpolate(values, places[axis - 1], axis)
+        return values.astype(np.float32, copy=False)
+
+    def at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Return (points, channels)."""
+        return pixels.bilinear(np.moveaxis(self.values, 0, 2), (x - self.x) / self.cell, (y - self.y) / self.cell)
+
+    def moved(self, across: int, down: int) -> "Field":
+        return replace(self, x=self.x + across, y=self.y + down)
+
+    def mixed(self, shares: np.ndarray) -> "Field":
+        """Return the field with its channels mixed by (channels, new channels) shares."""
+        return replace(self, values=np.einsum("crx,cn->nrx", self.values, shares))
+
+    def turns(self) -> "Field":
+        """For a bend, return the angle by which it turns a slope, anticlockwise as seen."""
+        across, down = self.values.astype(np.float32)
+        curl = (np.gradient(down, axis=1) - np.gradient(across, axis=0)) / (2 * self.cell)
+        return replace(self, values=curl.clip(-MOST_TURN, MOST_TURN)[None])
 
 
 @dataclass
@@ -26,6 +73,14 @@ class Band:
     subpixel: bool
     reduced: Callable[[int, int], tuple[np.ndarray, np.ndarray]]
     """From a view and a mipmap level to (height, width, channels) pixels, and how many lie in a working pixel."""
+    doubled: Callable[[int], np.ndarray]
+    """From a view to its source at twice the resolution; or to the source itself, if that is fine enough."""
+    tone_shares: list[np.ndarray | None]
+    """For each view, how this map takes a tone correction. See `tone`."""
+
+    def read(self, view: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Return (channels, ...) values from between a source's pixels, as sharp as the source is."""
+        return read_between(self.doubled(view), self.sources[view].shape, x, y)
 
     def blend(self, where: tuple[slice, slice], values: np.ndarray, alpha: np.ndarray) -> None:
         target = self.planes[:, where[0], where[1]]
@@ -57,8 +112,8 @@ class _Masked:
 
     def _span(self, band: Band, shift: tuple[int, int]) -> tuple[tuple[slice, slice], np.ndarray, np.ndarray] | None:
         """Return the part of the band under this layer, and its pixels' places in the mask."""
-        left, top, right, bottom = (np.reshape(self.box, (2, 2)) + shift).ravel()
-        across, down = band.scale
+        left, top, right, bottom = (edge + int(move) for edge, move in zip(self.box, shift * 2, strict=True))
+        across, down = band.scale.tolist()
         x0, x1 = max(0, round(left * across)), min(band.planes.shape[2], round(right * across))
         y0, y1 = max(band.top, round(top * down)), min(band.top + band.planes.shape[1], round(bottom * down))
         if x0 >= x1 or y0 >= y1:
@@ -70,16 +125,35 @@ class _Masked:
 
 @dataclass(frozen=True)
 class Patch(_Masked):
-    """A piece of one view, moved as a whole."""
+    """A part of one view, moved as a whole and perhaps bent a little."""
 
     view: int
     source: tuple[float, float]
     """Where the mask's first pixel lies in the view. Fractions count on a finer output."""
+    bend: Field | None = None
+    """What to add to the source's (x, y), over the mask."""
+    tone: Field | None = None
+    """What to add to the swatch's measured channels, over the mask."""
 
     def paint(self, band: Band, shift: tuple[int, int]) -> None:
         if (span := self._span(band, shift)) is None:
             return
         where, rows, columns = span
+        # Only part of a round patch's width shows in one band.
+        showing = np.flatnonzero(self.alpha[max(int(rows[0]), 0) : int(rows[-1]) + 2].any(axis=0))
+        if not len(showing):
+            return
+        first, last = np.searchsorted(columns, (showing[0] - 1, showing[-1] + 1))
+        if first == last:
+            return
+        where, columns = (where[0], slice(where[1].start + first, where[1].start + last)), columns[first:last]
+        values = self._bent(band, self.bend, rows, columns) if self.bend else self._rigid(band, rows, columns)
+        if self.tone and (shares := band.tone_shares[self.view]) is not None:
+            values = values + self.tone.mixed(shares).on_grid(rows, columns)
+        alpha = Field(self.alpha[None], 0, 0, 1).on_grid(rows, columns)[0] * np.float32(1 / 255)
+        band.blend(where, values, alpha)
+
+    def _rigid(self, band: Band, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         values = band.sources[self.view]
         for axis, places in ((1, rows), (2, columns)):
             start = (self.source[2 - axis] + places[0] + 0.5) * band.scale[2 - axis] - 0.5
@@ -90,8 +164,16 @@ class Patch(_Masked):
                 values = values[(slice(None),) * axis + (slice(first, first + len(places)),)]
             else:
                 values = values.take(np.arange(first, first + len(places)), axis=axis, mode="clip")
-        alpha = pixels.interpolate(pixels.interpolate(self.alpha, rows, 0), columns, 1)
-        band.blend(where, values, alpha / np.float32(255))
+        return values
+
+    def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        across, down = bend.on_grid(rows, columns)
+        x = (across + (columns + self.source[0] + 0.5).astype(np.float32)) * np.float32(band.scale[0])
+        y = (down + (rows + self.source[1] + 0.5).astype(np.float32)[:, None]) * np.float32(band.scale[1])
+        values = band.read(self.view, x - np.float32(0.5), y - np.float32(0.5))
+        if band.kind.startswith("normal"):
+            turn_normals(values, bend.turns().on_grid(rows, columns)[0], band.kind)
+        return values
 
 
 @dataclass(frozen=True)
@@ -116,3 +198,10 @@ class Mosaic(_Masked):
             here = (view == index) & (alpha > 0)
             values[:, here] = source[:, y[here].clip(0, source.shape[1] - 1), x[here].clip(0, source.shape[2] - 1)]
         band.blend(where, values, alpha)
+
+
+def turn_normals(values: np.ndarray, angles: np.ndarray, kind: str) -> None:
+    """Turn (channels, ...) encoded normals in place."""
+    angles = angles if kind == "normal" else -angles
+    across, up, cos, sin = values[0] - 0.5, values[1] - 0.5, np.cos(angles), np.sin(angles)
+    values[0], values[1] = across * cos - up * sin + 0.5, across * sin + up * cos + 0.5

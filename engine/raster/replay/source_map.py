@@ -4,6 +4,7 @@ A map is a stack of layers painted in order. Layers are recorded on a working gr
 coarser than the output when the swatch is large, so an 8K map takes a few megabytes.
 """
 
+import threading
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -15,7 +16,9 @@ from ...errors import SwatchworkError
 from ...parallel.threads import in_parallel
 from ...pixels import alike
 from ...validate import as_list, check_proportions
+from .doubling import doubled
 from .layers import Band, Layer
+from .readying import Readied
 from .turned_views import View, unit_normals
 
 KINDS = ("color", "data", "normal", "normal_directx")
@@ -36,6 +39,8 @@ class SourceMap:
     layers: list[Layer] = field(default_factory=list)
     subpixel: bool = False
     """Resample patches that fall between pixels. It softens grain, but keeps ruled lines straight."""
+    readied: list[Readied] = field(default_factory=list)
+    """For each swatch, what was done to it before patches were cut; or nothing."""
 
     def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
         """Return the output for `maps`: one image of each swatch, of any resolution and depth."""
@@ -47,7 +52,13 @@ class SourceMap:
         weighted = kind == "color" and any(
             pixels.has_alpha(image) and pixels.to_float(image[..., -1]).min() < 1 for image in images
         )
-        sources = self._sources(images, kind, weighted, self.zoom((width, height), images))
+        floats = [pixels.to_float(pixels.without_nans(image)[0]) for image in images]
+        limits = min(image.min() for image in floats), max(image.max() for image in floats)
+        readied = self.readied or [Readied()] * len(floats)
+        pairs = [own.applied(image, kind, weighted) for own, image in zip(readied, floats, strict=True)]
+        floats, shares = [image for image, _ in pairs], [own for _, own in pairs]
+        sources = self._sources(floats, kind, weighted, self.zoom((width, height), images))
+        del floats, pairs
         result = np.empty((height, width, images[0].shape[2]), images[0].dtype)
         scale = np.divide((width, height), self.grid)
         layers, shifts, tops, bottoms = self._showing(scale[1])
@@ -61,6 +72,12 @@ class SourceMap:
                 smaller, self.views[view].size
             ).astype(np.float32)
 
+        lock, sharp = threading.Lock(), cache(lambda view: doubled(sources[view]))
+
+        def finer(view: int) -> np.ndarray:
+            with lock:
+                return sharp(view)
+
         def paint(top: int) -> None:
             band = Band(
                 np.zeros((len(sources[0]) + 1, min(step, height - top), width), np.float32),
@@ -70,6 +87,8 @@ class SourceMap:
                 kind,
                 self.subpixel,
                 reduced,
+                finer,
+                [shares[view.swatch] for view in self.views],
             )
             for index in np.flatnonzero((tops < top + step) & (bottoms > top)):
                 self.layers[layers[index]].paint(band, tuple(shifts[index]))
@@ -77,6 +96,8 @@ class SourceMap:
             values /= np.maximum(band.planes[-1], np.float32(1e-12))
             if weighted:
                 values[:-1] /= values[-1] + CLEAR_WEIGHT
+            if any(own is not None for own in shares):
+                np.clip(values, *limits, out=values)
             rows = np.stack(list(values), axis=2)
             result[top : top + step] = pixels.to_depth(
                 unit_normals(rows) if kind.startswith("normal") else rows, result.dtype
@@ -111,8 +132,7 @@ class SourceMap:
         self, images: list[np.ndarray], kind: str, weighted: bool, zooms: list[np.ndarray]
     ) -> list[np.ndarray]:
         prepared = []
-        for image, size, zoom in zip(images, self.swatch_sizes, zooms, strict=True):
-            values = pixels.to_float(pixels.without_nans(image)[0])
+        for values, size, zoom in zip(images, self.swatch_sizes, zooms, strict=True):
             if weighted:
                 values = values.copy()
                 values[..., :-1] *= values[..., -1:] + CLEAR_WEIGHT

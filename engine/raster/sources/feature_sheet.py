@@ -11,20 +11,24 @@ from scipy import ndimage
 from scipy.cluster import vq
 
 from ... import pixels
-from ..analysis import appearance, mortar, object_outlines
+from ..analysis import appearance
+from ..analysis.pieces import depths
 from ..replay.turned_views import View
+from .piece_shapes import PieceShapes
+from .survey import Survey
 
 SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels across.
 FARTHEST_REACH = 0.8  # Of the swatch's shorter side: the largest window radius.
 USAGE_CELLS = 12  # Use of the swatch is counted on a grid of this many cells across,
 TONES = 8  # and by colour, so that the result neither lightens nor darkens.
-TONE_WEIGHT = 2.0  # An overused tone shows from farther away than an overused place.
+TONE_WEIGHT = 3.5  # An overused tone shows from farther away than an overused place.
 WHOLLY_USABLE = 0.99  # A turned pixel that blends in any unusable one is unusable too.
+JOINT_WEIGHT, PIECE_COLOUR_WEIGHT = 0.8, 0.55  # Where there are pieces: of the depth inside them, and of colour.
+COURSE_WEIGHT = 0.9  # A course that stops dead shows more than any difference in colour.
 
 
 class Sheet:
-    def __init__(self, looks: Sequence[np.ndarray], usable: Sequence[np.ndarray], views: Sequence[View]) -> None:
-        """`looks` and `usable` hold each swatch's appearance and the pixels that may be copied."""
+    def __init__(self, swatches: Sequence[Survey], views: Sequence[View]) -> None:
         self.views = list(views)
         self.side = min(min(view.size) for view in views)
         self.stride = max(1, round(float(np.sqrt(np.prod(views[0].size))) / SEARCH_SIDE))
@@ -41,15 +45,25 @@ class Sheet:
         """See `object_outlines.owners`."""
         self.broad_owner = np.zeros_like(self.owner)
         """The same, widened so that a coarse grid does not step over an outline."""
-        self.joint, self.broad_joint = np.zeros_like(self.edge), np.zeros_like(self.edge)
-        """See `mortar.find_joints`; and the same, widened."""
+        self.piece, self.depth = np.zeros(self.shape, np.int32), np.zeros_like(self.edge)
+        """The number of the piece at each pixel, if any, and how deep inside it the pixel lies."""
+        channels = 0 if swatches[0].soft is None else swatches[0].soft.channels.shape[2]
+        self.tones = np.zeros((*self.shape, channels), np.float32)
+        """The channels that are levelled, without their grain."""
+        self.calm = np.zeros_like(self.edge)
+        """See `SoftTone`."""
         self.grain = np.zeros(self.shape, np.float32)
         """The typical change from one pixel to the next."""
         self.room = np.zeros(self.shape, np.float32)
         """Distance to the nearest pixel that may not be copied."""
-        layers = [self._describe(look) for look in looks]
+        layers = [self._describe(swatch) for swatch in swatches]
         for index, view in enumerate(views):
-            self._add(index, view, layers[view.swatch], usable[view.swatch])
+            self._add(index, view, layers[view.swatch], swatches[view.swatch].swatch.usable)
+        soft = [swatch.soft for swatch in swatches if swatch.soft is not None]
+        self.has_courses = any(swatch.courses is not None for swatch in swatches)
+        self.mean_tone = np.mean([own.channels.mean(axis=(0, 1)) for own in soft] or [0], axis=0)
+        self.softness = float(np.mean([own.calm.mean() for own in soft])) if soft else 0.0
+        """How much of a step in tone is levelled away, on the whole."""
         self.mean_grain = float(self.grain[self.room > 0].mean()) if self.room.any() else 0.0
         """In standard deviations of the whole swatch: near 0 for smooth objects, near 1 for noise."""
         self.cell = max(2, self.side // USAGE_CELLS)
@@ -59,6 +73,10 @@ class Sheet:
         places = ((first + y // self.cell) * self.cell_shape[2] + x // self.cell).ravel()
         self.cells = places * TONES + self._tones()
         """Each pixel's usage cell: a place on the swatch and a tone."""
+        self.first_standout = int(np.prod(self.cell_shape)) * TONES
+        """What stands out has usage cells of its own, from this one on."""
+        self.standouts = self._mark_standouts(swatches)
+        self._add_pieces(swatches)
         self._supply = self._shares(np.flatnonzero(self.room), None)
 
     def index(self, view: np.ndarray | int, x: np.ndarray | int, y: np.ndarray | int) -> np.ndarray:
@@ -73,7 +91,7 @@ class Sheet:
 
     def offsets(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return index offsets for a grid of row and column offsets."""
-        return (rows[:, None] * self.width + columns).astype(np.int32)
+        return (rows * self.width).astype(np.int32)[:, None] + columns.astype(np.int32)
 
     def look(self, index: np.ndarray, *, smooth: bool = False) -> np.ndarray:
         table = self.smooth if smooth else self.features
@@ -85,17 +103,19 @@ class Sheet:
         Zero is a fair share and -1 is unused.
         """
         if not len(used):
-            return np.zeros(int(np.prod(self.cell_shape)) * TONES, np.float32)
+            return np.zeros(self.first_standout + self.standouts, np.float32)
         shares = self._shares(used, weights)
         by_place, by_tone = (
             np.minimum(got / np.maximum(fair, 1e-9) - 1, 4) for got, fair in zip(shares, self._supply, strict=True)
         )
-        return (by_place[:, None] + TONE_WEIGHT * by_tone).astype(np.float32).ravel()
+        return np.append(by_place[:, None] + TONE_WEIGHT * by_tone, np.zeros(self.standouts)).astype(np.float32)
 
     def _shares(self, used: np.ndarray, weights: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-        places, tones = np.divmod(self.cells[used], TONES)
+        ordinary = self.cells[used] < self.first_standout
+        places, tones = np.divmod(self.cells[used][ordinary], TONES)
+        weights = None if weights is None else weights[ordinary]
         by_place = np.bincount(places, weights, int(np.prod(self.cell_shape))).reshape(self.cell_shape)
-        total = by_place.sum()
+        total = by_place.sum() + 1e-12
         by_place = ndimage.uniform_filter(by_place / total, (1, 3, 3), mode="constant")
         return by_place.ravel(), np.bincount(tones, weights, TONES) / total
 
@@ -110,22 +130,66 @@ class Sheet:
             tones[usable] = vq.vq(colours, centres)[0]
         return tones
 
-    def _describe(self, look: np.ndarray) -> np.ndarray:
-        edge, distance = appearance.edges(look)
-        owner = object_outlines.owners(look, edge)
+    def _where(self, index: int) -> tuple[int, slice, slice]:
+        width, height = self.views[index].size
+        return index, slice(self.margin, self.margin + height), slice(self.margin, self.margin + width)
+
+    def _mark_standouts(self, swatches: Sequence[Survey]) -> int:
+        found = [swatch.standouts for swatch in swatches]
+        firsts = np.cumsum([0, *(numbers.max() for numbers in found)])
+        for index, view in enumerate(self.views):
+            numbers = view.warp(found[view.swatch][..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
+            cells = self.cells.reshape(self.shape)[self._where(index)]
+            np.copyto(cells, self.first_standout + firsts[view.swatch] + numbers - 1, where=numbers > 0)
+        return int(firsts[-1])
+
+    def _add_pieces(self, swatches: Sequence[Survey]) -> None:
+        self.half_width, self.shapes = 0.0, None
+        """Of the usual piece, or zero if there are none; and the whole ones, if there are enough to lay."""
+        found = [swatch.pieces for swatch in swatches if swatch.pieces is not None]
+        if len(found) < len(swatches):
+            return
+        shapely, tone = [np.zeros(1, bool)], np.zeros_like(self.depth)
+        for index, view in enumerate(self.views):
+            pieces, where = found[view.swatch], self._where(index)
+            labels = view.warp(pieces.labels[..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
+            self.piece[where] = np.where(labels > 0, labels + sum(map(len, shapely)), 0)
+            self.depth[where] = depths(labels)
+            tone[where] = view.warp(pixels.blur(pieces.tone, 1)[..., None], order=1)[..., 0]
+            shapely.append(pieces.shapely)
+        self.half_width = float(np.mean([pieces.half_width for pieces in found]))
+        self.shapely, at = np.concatenate(shapely), np.flatnonzero(self.piece)
+        numbers, count = self.piece.flat[at], len(self.shapely)
+        areas = np.maximum(np.bincount(numbers, minlength=count), 1)
+        self.piece_tones = np.column_stack([np.bincount(numbers, one, count) / areas for one in self.look(at)[:, :3].T])
+        self.piece_rarity = np.bincount(numbers, self.cells[at] >= self.first_standout, count) / areas
+        cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, self.depth.flat[at] > 2))
+        whole = np.flatnonzero((cut == 0) & (cored > 0))
+        if all(pieces.loose for pieces in found) and self.shapely[whole].any():
+            planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
+            self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
+
+    def _describe(self, swatch: Survey) -> np.ndarray:
+        look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner
         grain = pixels.blur(appearance.gradient(look, 0), 1.5)
-        return np.dstack([look, distance, mortar.find_joints(look), owner.real, owner.imag, edge, grain])
+        if swatch.pieces is not None and swatch.pieces.loose:
+            # Joints must meet, whatever the colours of the pieces between them.
+            distance = np.sqrt(np.minimum(depths(swatch.pieces.labels), swatch.pieces.half_width))
+            distance = (distance - distance.mean()) / (distance.std() + 1e-6) * np.float32(JOINT_WEIGHT)
+            look = look * np.float32(PIECE_COLOUR_WEIGHT)
+        elif swatch.courses is not None:
+            distance = swatch.courses * np.float32(COURSE_WEIGHT)
+        tones = [] if swatch.soft is None else [swatch.soft.channels, swatch.soft.calm]
+        return np.dstack([look, distance, *tones, owner.real, owner.imag, edge, grain])
 
     def _add(self, index: int, view: View, layers: np.ndarray, usable: np.ndarray) -> None:
-        warped = view.warp(layers, order=1)
+        warped, where = view.warp(layers, order=1), self._where(index)
         allowed = view.warp(usable[..., None].astype(np.float32), order=1, outside=0)[..., 0] > WHOLLY_USABLE
-        height, width = allowed.shape
-        where = (index, slice(self.margin, self.margin + height), slice(self.margin, self.margin + width))
         self.features[where] = warped[..., : appearance.CHANNELS]
         self.smooth[where] = pixels.blur(warped[..., : appearance.CHANNELS], 0.4 * self.stride)
+        if self.tones.size:
+            self.tones[where], self.calm[where] = warped[..., appearance.CHANNELS : -5], warped[..., -5]
         self.edge[where], self.grain[where] = warped[..., -2], warped[..., -1]
-        self.joint[where] = warped[..., -5]
-        self.broad_joint[where] = ndimage.maximum_filter(warped[..., -5], self.stride | 1)
         owner = warped[..., -4:-2] @ view.turn.T
         self.owner[where] = owner[..., 0] + 1j * owner[..., 1]
         strength = ndimage.maximum_filter(np.abs(self.owner[where]), max(1, self.side // 70) | 1)

@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from numpy.typing import ArrayLike
 
-from ..analysis.lattice import Lattice
+from ..analysis.repeats.lattice import Lattice
 
 LatticeChoice = str | Lattice | ArrayLike | None
 """The word "auto", None to ignore any lattice, or one or two (x, y) vectors in pixels."""

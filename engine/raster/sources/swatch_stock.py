@@ -8,15 +8,21 @@ from numpy.typing import ArrayLike
 
 from ... import limits, pixels, validate
 from ...errors import SwatchworkError
+from ...parallel.threads import side_by_side
 from ...photo import cut_out
 from ...pixels import alike
 from ...validate import as_list, check_proportions
-from ..analysis import appearance, auto_choice, lattice_detection
-from ..analysis.lattice import Lattice
+from ..analysis import auto_choice
+from ..analysis.repeats import lattice_detection
+from ..analysis.repeats.lattice import Lattice
+from ..analysis.repeats.lattice_bend import find_bend
+from ..replay.readying import Readied
+from ..replay.straightening import still_usable, straightened
 from ..replay.turned_views import View, make_views, stretched
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .masks import check_mask, marked
 from .options import LatticeChoice, Sourcing
+from .survey import Survey, Working, surveys
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
 REACH = 1.4  # Of the spacing: how far a patch may spread.
@@ -30,11 +36,18 @@ FIRM_LATTICE = 0.6  # A weaker lattice wobbles, so patches may stray from it,
 STRAY = 0.03  # by this share of its shortest vector.
 UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
+DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
+FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
+SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
 
 
 class Stock:
-    def __init__(self, sample: ArrayLike, sourcing: Sourcing, working_side: float) -> None:
-        """Swatches wider than about `working_side` are searched on a reduced copy."""
+    def __init__(self, sample: ArrayLike, sourcing: Sourcing, working_side: float, *, pliable: bool = False) -> None:
+        """Swatches wider than about `working_side` are searched on a reduced copy.
+
+        Patches from a `pliable` stock may be bent and have their tone levelled.
+        """
+        self.pliable = pliable
         self.notes: list[str] = []
         self.images = _swatches(sample)
         self.sizes = [pixels.size_of(image) for image in self.images]
@@ -61,10 +74,24 @@ class Stock:
             self.small = list(map(_levelled, self.small, self.grounds))
             clean = tuple(map(_levelled, clean, self.grounds))
         helpers = [self._fitted(maps, working, "A guiding map") for maps in sourcing.match]
-        self.looks = appearance.appearance(self.small, helpers)
-        self.analysis = auto_choice.measure(self.small[0], self._lattice(sourcing.lattice, clean))
+        swatches = [
+            Working(image, usable, [maps[index] for maps in helpers])
+            for index, (image, usable) in enumerate(zip(self.small, self.usable, strict=True))
+        ]
+        lattice, self.surveys = side_by_side(
+            lambda: self._lattice(sourcing.lattice, clean), lambda: surveys(swatches, levelled=pliable)
+        )
+        shifts = None
+        found_alone = pliable and isinstance(sourcing.lattice, str) and len(swatches) == 1
+        if lattice and found_alone and (bent := find_bend(self.surveys[0].look, lattice)):
+            (shifts, lattice), one = bent, swatches[0]
+            image, *reliefs = (straightened(image, shifts) for image in (one.image, *one.reliefs))
+            self.surveys = surveys([Working(image, still_usable(one.usable, shifts), reliefs)], levelled=True)
+        self.small = [survey.swatch.image for survey in self.surveys]
+        self.readied = [Readied(shifts, survey.tones) for survey in self.surveys]
+        self.analysis = auto_choice.measure(self.small[0], lattice)
         """In working pixels."""
-        self.lattice = self.analysis.lattice
+        self.lattice = lattice
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
 
@@ -93,7 +120,10 @@ class Stock:
             )
 
     def sheet(self) -> Sheet:
-        sheet = Sheet(self.looks, self.usable, self.views)
+        swatches = [self._suited(survey) for survey in self.surveys]
+        if not all(swatch.soft for swatch in swatches):
+            swatches = [replace(swatch, soft=None) for swatch in swatches]
+        sheet = Sheet(swatches, self.views)
         if sheet.room.max() < LEAST_PATCH / 2:
             raise SwatchworkError("Too little of the swatch is left to copy from. Mask less of it.")
         return sheet
@@ -109,11 +139,11 @@ class Stock:
         if self.lattice is not None and len(self.lattice.vectors) == 2:
             # Leave each patch a few places in step with the lattice to choose from.
             period = np.sqrt(abs(np.linalg.det(self.lattice.vectors)))
-            wanted = min(wanted, max(0.25 * sheet.side, (sheet.side - 2.5 * period) / (2 * CORE)))
+            wanted = min(wanted, max(SMALLEST_IN_STEP * sheet.side, (sheet.side - 2.5 * period) / (2 * CORE)))
         return max(2.0, min(wanted, most))
 
-    def radius(self, sheet: Sheet, spacing: float) -> int:
-        return max(3, int(min(REACH * spacing + 1, FARTHEST_REACH * sheet.side)))
+    def radius(self, sheet: Sheet, spacing: float, reach: float = REACH) -> int:
+        return max(3, int(min(reach * spacing + 1, FARTHEST_REACH * sheet.side)))
 
     def lattices(self, sheet: Sheet) -> list[Lattice] | None:
         """Return the lattice as it lies in each view."""
@@ -128,6 +158,16 @@ class Stock:
         if self.lattice is None or self.lattice.strength > FIRM_LATTICE:
             return 0
         return round(STRAY * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
+
+    def _suited(self, survey: Survey) -> Survey:
+        """Return a survey with only what should steer this stock's patches."""
+        pieces, regular = survey.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
+        if pieces and (not self.pliable or pieces.loose < (FEWEST_REGULAR if regular else FEWEST_LOOSE)):
+            # In step, the joints of both sides coincide, and a cut along one would only thin it.
+            pieces = None if self.lattice else replace(pieces, loose=0)
+        # Levelling would smear one piece's colour over the next.
+        soft = survey.soft.for_seams(in_step=self.lattice is not None) if survey.soft and not pieces else None
+        return replace(survey, pieces=pieces, soft=soft, courses=None if self.lattice else survey.courses)
 
     def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
         width, height = self.views[index].size
@@ -151,6 +191,9 @@ class Stock:
         validate.choice(wanted, ["auto"], "lattice")
         found = [lattice_detection.find_lattice(image) for image in clean]
         if found[0] is None:
+            return None
+        tiles = np.prod(self.sizes[0]) / np.sqrt(np.linalg.det(found[0].vectors @ found[0].vectors.T))
+        if self.pliable and found[0].strength < DOUBTFUL_LATTICE and tiles < FEWEST_TILES:
             return None
         if not all(_same(found[0], found[view.swatch], view) for view in self.views):
             self.notes.append("The lattice is not kept: it differs between the swatches, rotations or scales.")

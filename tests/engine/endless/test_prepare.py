@@ -4,7 +4,7 @@ import samples
 from swatchwork import engine
 from swatchwork.engine.endless.lookup import Swap
 from swatchwork.engine.endless.prepare import best_swaps, worst_seam
-from swatchwork.engine.raster.joining.output_canvas import Cut
+from swatchwork.engine.raster.seams.window import Cut
 
 
 def test_nothing_repeats_and_block_borders_do_not_show(endless):

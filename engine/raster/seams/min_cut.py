@@ -34,14 +34,14 @@ def sweep(along: np.ndarray, across: np.ndarray) -> np.ndarray:
 
 
 def trace(totals: np.ndarray, across: np.ndarray) -> np.ndarray:
-    """Return the lane at each step of the cheapest path in one problem that `sweep` solved."""
+    """Return the lane at each step of the cheapest path that `sweep` found; for one problem, or a row of them."""
     crossing = np.cumsum(across, axis=1) - across / 2
-    lanes = np.empty(len(totals), int)
-    lane = int(totals[-1].argmin())
-    lanes[-1] = lane
+    lanes = np.empty((len(totals), *totals.shape[2:]), int)
+    problems = tuple(map(np.arange, totals.shape[2:]))
+    lanes[-1] = lane = totals[-1].argmin(axis=0)
     for step in range(len(totals) - 1, 0, -1):
         toll = crossing[step]
-        lanes[step - 1] = lane = (totals[step - 1] + np.abs(toll - toll[lane])).argmin()
+        lanes[step - 1] = lane = (totals[step - 1] + np.abs(toll - toll[(lane, *problems)])).argmin(axis=0)
     return lanes
 
 

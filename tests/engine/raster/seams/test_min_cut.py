@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from swatchwork.engine.raster.joining import min_cut
+from swatchwork.engine.raster.seams import min_cut
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import SwatchworkError
+from ....errors import SwatchworkError
 
 SHORTEST_VECTOR = 2.0  # Pixels: nothing shorter can be shown.
 LEVEL, SHEAR_WEIGHT = 0.02, 4.0  # Where rows slope less than this, tilting them shows far more than a stretch.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from swatchwork.engine.raster.analysis.lattice import Lattice
+from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 
 
 def test_least_stretch_holds_whole_periods():

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
-from ... import pixels, validate
-from . import appearance
+from .... import pixels, validate
+from .. import appearance
 from .lattice import SHORTEST_VECTOR, Lattice, reduce_basis
 
-ANALYSIS_SIDE = 320  # A larger swatch is reduced to this; vectors are refined below a pixel anyway.
+ANALYSIS_SIDE = 256  # A larger swatch is reduced to this; vectors are refined below a pixel anyway.
 GOODNESS_POWER = 1.12  # The thesis's alpha: of two equally good lattices, the finer wins.
 SIGNIFICANT = 0.85  # The share of a tile that an overlap must hold for its correlation to count.
 BARELY_SIGNIFICANT, NEARLY_EXACT = 0.1, 0.85  # With little over one period, only a close repeat will do.
@@ -28,6 +28,7 @@ FEW_STRIPES_STRENGTH = 0.5  # With two periods or fewer, stripes must be this cl
 PEAK, HIGH_PEAK = 0.6, 0.6  # Of the least strength, to be a peak; and of the highest, to be a high one.
 LEAST_OVERLAP = 0.25  # Of the swatch, under a shift that is to count as a peak.
 SAME_WAY = 0.05  # The sine between two peaks on one ridge.
+GUESSED = (0.12, 0.26)  # Of the side: steps that are long enough to mean something, and leave patches a choice.
 
 
 def find_lattice(sample: ArrayLike) -> Lattice | None:
@@ -41,6 +42,18 @@ def find_lattice(sample: ArrayLike) -> Lattice | None:
     small = pixels.shrink(image, ANALYSIS_SIDE)
     lattice = lattice_of(appearance.appearance([small])[0])
     return lattice and lattice.transformed(np.diag(np.divide(image.shape[1::-1], small.shape[1::-1])))
+
+
+def likeliest_lattice(look: np.ndarray) -> Lattice:
+    """Return the two steps under which an irregular swatch is most like itself."""
+    (height, width), values = look.shape[:2], gncc(look, look)
+    y, x = np.mgrid[1 - height : height, 1 - width : width]
+    vectors = []
+    for along, across in ((x / width, y / height), (y / height, x / width)):
+        within = (along >= GUESSED[0]) & (along <= GUESSED[1]) & (np.abs(across) <= along / 4)
+        best = np.where(within, values, -np.inf).argmax()
+        vectors.append([x.flat[best], y.flat[best]])
+    return Lattice(reduce_basis(np.array(vectors, float)), 0.0)
 
 
 def gncc(first: np.ndarray, second: np.ndarray) -> np.ndarray:

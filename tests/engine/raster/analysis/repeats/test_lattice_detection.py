@@ -3,7 +3,7 @@ import pytest
 import samples
 
 from swatchwork import engine
-from swatchwork.engine.raster.analysis.lattice_detection import gncc
+from swatchwork.engine.raster.analysis.repeats.lattice_detection import gncc
 
 
 @pytest.mark.parametrize(("dx", "dy"), [(0, 0), (3, -2), (-5, 4), (11, 7)])

@@ -3,7 +3,7 @@ import pytest
 import samples
 
 from swatchwork import engine
-from swatchwork.engine.raster.analysis.fourier_mask import extract
+from swatchwork.engine.raster.analysis.repeats.fourier_mask import extract
 
 
 @pytest.mark.parametrize("side", [64, 28])

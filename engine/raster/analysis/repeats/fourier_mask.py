@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from ... import pixels, validate
+from .... import pixels, validate
 from .lattice import Lattice
 from .lattice_detection import find_lattice
 

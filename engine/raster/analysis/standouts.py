@@ -1,0 +1,28 @@
+"""Find what stands out in a swatch: a knot, a stain, an odd stone. Seen twice, it gives a result away."""
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+
+SIDE = 34  # Places across the swatch that are compared.
+APART = 5  # Places: nearer ones are the same thing, and do not count as its like.
+LIKES = 6  # A place is as rare as its distance from this many others.
+RARE = 2.6  # Times the distance that nine places in ten stay within.
+MOST_AREA = 0.03  # Of the swatch. More than this is part of the material.
+
+
+def find_standouts(look: np.ndarray) -> np.ndarray:
+    """Return (height, width) numbers from 1 over each thing that stands out, and 0 elsewhere."""
+    small = pixels.shrink(look, SIDE)
+    if min(small.shape[:2]) <= 3 * APART:
+        return np.zeros(look.shape[:2], np.int32)
+    grain = np.sqrt(np.maximum(pixels.shrink((look**2).sum(axis=2), SIDE) - (small**2).sum(axis=2), 0))
+    rows = np.dstack([small, pixels.blur(small, 1.2), grain]).reshape(small[..., 0].size, -1)
+    lengths, (y, x) = (rows**2).sum(axis=1), np.indices(small.shape[:2], np.int16).reshape(2, -1)
+    distances = lengths[:, None] + lengths - 2 * rows @ rows.T
+    distances[(np.abs(y[:, None] - y) < APART) & (np.abs(x[:, None] - x) < APART)] = np.inf
+    rarity = np.sqrt(np.maximum(np.partition(distances, LIKES, axis=1)[:, LIKES], 0)).reshape(small.shape[:2])
+    least = max(RARE * np.quantile(rarity, 0.9), np.quantile(rarity, 1 - MOST_AREA), 1e-2)
+    rare = ndimage.binary_dilation(rarity > least).astype(np.float32)
+    return ndimage.label(pixels.resize(rare, pixels.size_of(look)) > 0.5)[0]

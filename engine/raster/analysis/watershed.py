@@ -1,0 +1,142 @@
+"""Divide an image along the ridges of a boundary strength, as finely as those ridges stand out.
+
+Basins are merged across their weakest boundaries, a level at a time. In grain, the boundaries that
+are left are only a little stronger than those that went. Between real pieces they are far stronger,
+and enclose plump, smooth shapes. The level where both hold best wins, and its score says how well.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse import csgraph
+
+from ...vector.small_matrices import determinants
+
+LEVELS = np.arange(0.2, 0.72, 0.05)  # Of boundary strength, where a third is the image's mean.
+SPECK = 1 / 1500  # Of the image: a smaller region merges more easily.
+LARGEST_PIECE = 1 / 8  # Of the image; a larger region is the ground, or several pieces.
+FEWEST_REGIONS = 8  # Fewer are too few to judge by.
+LEAST_INNER = 0.4  # Of the image: regions clear of the border are scored as if they covered this much.
+RAGGED, PLUMP = 0.72, 0.92  # Area over that of the ellipse with the same spread. A rectangle has 0.95.
+WINDING, SMOOTH = 0.7, 0.95  # The perimeter of a convex shape of the same spread, over its own.
+
+
+@dataclass(frozen=True)
+class Regions:
+    labels: np.ndarray
+    """(height, width), from zero."""
+    shapeliness: np.ndarray
+    """For each region, 1 if it is plump and smooth, down to 0."""
+    score: float
+    """About 0.6 for grain, and from 1 up for pieces."""
+
+
+@dataclass(frozen=True)
+class _Borders:
+    """Pairs of regions that touch, with the length of their border and the sum of its strength."""
+
+    first: np.ndarray
+    second: np.ndarray
+    lengths: np.ndarray
+    sums: np.ndarray
+
+    def merged(self, into: np.ndarray) -> "_Borders":
+        a, b, count = into[self.first].astype(np.int64), into[self.second].astype(np.int64), int(into.max()) + 1
+        apart = a != b
+        keys, pair = np.unique((np.minimum(a, b) * count + np.maximum(a, b))[apart], return_inverse=True)
+        lengths, sums = (np.bincount(pair, values[apart], len(keys)) for values in (self.lengths, self.sums))
+        return _Borders(keys // count, keys % count, lengths, sums)
+
+
+def best_regions(strength: np.ndarray) -> Regions:
+    """`strength` is (height, width), from 0 to 1."""
+    basins = _basins(strength)
+    count = int(basins.max()) + 1
+    first = np.concatenate([basins[:, :-1].ravel(), basins[:-1].ravel()])
+    second = np.concatenate([basins[:, 1:].ravel(), basins[1:].ravel()])
+    across, down = np.maximum(strength[:, :-1], strength[:, 1:]), np.maximum(strength[:-1], strength[1:])
+    apart = first != second
+    first, second, heights = first[apart], second[apart], np.append(across, down)[apart]
+    own = np.arange(count)
+    borders = finest = _Borders(first, second, np.ones(len(first)), heights).merged(own)
+    squares = _Borders(first, second, np.ones(len(first)), heights**2).merged(own).sums
+    y, x = np.indices(basins.shape).reshape(2, -1).astype(float)
+    moments = np.array([np.bincount(basins.ravel(), term, count) for term in (None, x, y, x * x, x * y, y * y)])
+    at_edge = np.isin(own, np.concatenate([basins[0], basins[-1], basins[:, 0], basins[:, -1]]))
+    best, region = (0.0, own * 0, np.zeros(1)), own
+    for level in LEVELS:
+        region, borders = _merge(region, borders, moments[0], level)
+        kept = region[finest.first] != region[finest.second]
+        if region.max() + 1 < FEWEST_REGIONS:
+            break
+        if kept.all():
+            continue
+        summed = np.array([np.bincount(region, moment) for moment in moments])
+        shapeliness, inner = _shapeliness(summed, borders), np.bincount(region, at_edge) == 0
+        shape = (shapeliness * summed[0])[inner].sum() / max(summed[0][inner].sum(), LEAST_INNER * basins.size)
+        score = float(shape * _separation(finest, squares, kept))
+        if score > best[0]:
+            best = score, region, shapeliness
+    return Regions(best[1][basins], best[2], best[0])
+
+
+def plumpness(moments: np.ndarray) -> np.ndarray:
+    """Return area over that of the ellipse with the same spread, from sums of 1, x, y, xx, xy and yy."""
+    return moments[0] / (4 * np.pi * np.sqrt(determinants(covariances(moments))))
+
+
+def covariances(moments: np.ndarray) -> np.ndarray:
+    """Return (n, 2, 2) covariances of regions of whole pixels."""
+    _, x, y, xx, xy, yy = moments / np.maximum(moments[0], 1)
+    return np.array([[xx - x * x + 1 / 12, xy - x * y], [xy - x * y, yy - y * y + 1 / 12]]).transpose(2, 0, 1)
+
+
+def _basins(strength: np.ndarray) -> np.ndarray:
+    """Number each pixel by the hollow that it drains into."""
+    lowest = ndimage.gaussian_filter(strength, 0.8)
+    (height, width), padded = lowest.shape, np.pad(lowest, 1, constant_values=np.inf)
+    own = np.arange(lowest.size).reshape(lowest.shape)
+    drain = own
+    for down, across in ((0, 1), (1, 0), (0, -1), (-1, 0)):
+        beside = padded[1 + down : 1 + down + height, 1 + across : 1 + across + width]
+        drain, lowest = np.where(beside < lowest, own + down * width + across, drain), np.minimum(beside, lowest)
+    drain = drain.ravel()
+    while not np.array_equal(further := drain[drain], drain):
+        drain = further
+    return (np.cumsum(drain == own.ravel()) - 1)[drain].reshape(own.shape)
+
+
+def _merge(region: np.ndarray, borders: _Borders, basin_areas: np.ndarray, level: float) -> tuple[np.ndarray, _Borders]:
+    """Merge regions, the weakest borders first, until every border is as strong as `level`."""
+    for _ in range(12):
+        areas, a, b = np.bincount(region, basin_areas), borders.first, borders.second
+        smaller = np.where(areas[a] < areas[b], a, b)
+        ease = np.sqrt(np.minimum(1, areas[smaller] / (SPECK * areas.sum())))
+        strengths = borders.sums / np.maximum(borders.lengths, 1) * ease + np.arange(len(a)) * 1e-10
+        weakest = np.full(len(areas), np.inf)
+        np.minimum.at(weakest, np.append(a, b), np.tile(strengths, 2))
+        mutual = (strengths == weakest[a]) & (strengths == weakest[b]) & (strengths < level)
+        overdue = (strengths == weakest[smaller]) & (strengths < level - (LEVELS[1] - LEVELS[0]))
+        if not (going := mutual | overdue).any():
+            break
+        links = sparse.coo_matrix((np.ones(going.sum()), (a[going], b[going])), shape=(len(areas),) * 2)
+        into = csgraph.connected_components(links, directed=False)[1]
+        region, borders = into[region], borders.merged(into)
+    return region, borders
+
+
+def _separation(borders: _Borders, squares: np.ndarray, kept: np.ndarray) -> float:
+    """Return how far the kept borders' strength lies above the others', in their spreads."""
+    lengths, sums, squares = (np.bincount(kept, values) for values in (borders.lengths, borders.sums, squares))
+    means = sums / lengths
+    spreads = np.sqrt(np.maximum(squares / lengths - means**2, 0))
+    return float((means[1] - means[0]) / (spreads.sum() + 0.02))
+
+
+def _shapeliness(moments: np.ndarray, borders: _Borders) -> np.ndarray:
+    areas, spreads = moments[0], np.sqrt(covariances(moments).diagonal(axis1=1, axis2=2))
+    perimeters = np.bincount(np.append(borders.first, borders.second), np.tile(borders.lengths, 2), len(areas))
+    plump = np.interp(plumpness(moments), (RAGGED, PLUMP), (0, 1))
+    smooth = np.interp(8 * spreads.sum(axis=1) / np.maximum(perimeters, 1), (WINDING, SMOOTH), (0, 1))
+    return plump * smooth * (areas < LARGEST_PIECE * areas.sum())

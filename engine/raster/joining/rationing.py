@@ -1,0 +1,29 @@
+"""Ration what stands out in the swatch, so that it does not come back in a pattern."""
+
+import numpy as np
+
+from ..sources.feature_sheet import Sheet
+
+SPARSENESS = 7.0  # Each may show once, and once more for every so many swatch areas that are painted.
+PRICE = 0.6  # Seam cost, in swatch widths, worth paying to leave one out.
+
+
+class Rations:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self._pixels = np.flatnonzero(sheet.cells >= sheet.first_standout)
+        self._numbers = sheet.cells[self._pixels] - sheet.first_standout
+        self._areas = np.maximum(np.bincount(self._numbers, minlength=sheet.standouts), 1) / len(sheet.views)
+        self._uses, self._painted = np.zeros(sheet.standouts), 0.0
+
+    def prices(self) -> np.ndarray:
+        """Return the cost per pixel of showing each once more."""
+        allowed = 1 + self._painted / (SPARSENESS * self.sheet.side**2)
+        return np.clip(self._uses + 1 - allowed, 0, 1) * PRICE * self.sheet.side / self._areas
+
+    def count(self, shown: np.ndarray, weight: float, painted: float) -> None:
+        """`shown` are sheet indices from a new patch, each standing for `weight` pixels; `painted` of it was empty."""
+        numbers = self.sheet.cells.take(shown, mode="clip") - self.sheet.first_standout
+        seen = np.bincount(numbers[numbers >= 0], minlength=len(self._uses)) * weight
+        self._uses += np.minimum(2 * seen / self._areas, 1)
+        self._painted += painted

@@ -1,0 +1,1 @@
+"""Lay whole pieces where seams have cut through stones, bricks or beans."""

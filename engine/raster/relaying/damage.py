@@ -1,0 +1,75 @@
+"""Find the cells that a viewer would take for one piece each, and which of them a seam has damaged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ...vector.small_matrices import least_stretches
+from ..analysis.watershed import plumpness
+from ..sources.feature_sheet import Sheet
+from ..sources.piece_shapes import Figures
+
+JUMP = 3  # Pixels: neighbours whose sources are farther out of step lie on two sides of a seam.
+DEEP = 1.6  # Pixels: a seam nearer than this to a piece's outline runs in its joint.
+LEAST_BREAK = 3  # Pixels of seam that make a piece damaged.
+MISSHAPEN = 0.88  # A spliced cell less plump than this is taken apart at its seams,
+OVERSIZED = 1.25  # as is one this much larger than the largest piece.
+
+
+@dataclass(frozen=True)
+class Cells:
+    numbers: np.ndarray
+    """(height, width) from 1, over each cell's core; 0 in joints and on the ground."""
+    figures: Figures
+    pieces: np.ndarray
+    """By number, the piece on the sheet that most of the cell shows."""
+    damaged: np.ndarray
+    half_widths: np.ndarray
+
+
+def find_cells(sheet: Sheet, shown: np.ndarray) -> Cells:
+    """`shown` is a window of sheet indices, negative where there is nothing."""
+    assert sheet.shapes is not None
+    depth, piece = (plane.take(shown, mode="clip") for plane in (sheet.depth, sheet.piece))
+    core, broken, seam = depth > 1, np.zeros(shown.shape, bool), np.zeros(shown.shape, bool)
+    for one, other, step in ((np.s_[:, :-1], np.s_[:, 1:], 1), (np.s_[:-1], np.s_[1:], sheet.width)):
+        y, x = np.nonzero(shown[other] - shown[one] != step)
+        before, after = shown[one][y, x], shown[other][y, x]
+        rows, columns = np.divmod(after - before - step + JUMP * (sheet.width + 1), sheet.width)
+        jumps = (rows < 0) | (rows > 2 * JUMP) | (columns > 2 * JUMP) | (piece[one][y, x] != piece[other][y, x])
+        jumps &= (before >= 0) & (after >= 0)
+        y, x = y[jumps], x[jumps]
+        for side in (one, other):
+            seam[side][y, x] = True
+            broken[side][y, x] |= depth[side][y, x] > DEEP
+    core &= broken | ~seam
+    numbers, count = ndimage.label(core)
+    moments = _figures(numbers, count, rims=False).moments
+    unlikely = (plumpness(moments) < MISSHAPEN) | (moments[0] > OVERSIZED * sheet.shapes.figures.moments[0].max())
+    parted = broken & unlikely[numbers]
+    numbers, count = ndimage.label(core & ~parted)
+    broken |= ndimage.binary_dilation(parted)
+    some, inside = np.s_[::2, ::2], numbers[::2, ::2] > 0
+    pairs, areas = np.unique(numbers[some][inside].astype(np.int64) << 32 | piece[some][inside], return_counts=True)
+    pieces, by_area = np.zeros(count + 1, int), pairs[np.argsort(areas, kind="stable")]
+    pieces[by_area >> 32] = by_area & 0xFFFFFFFF
+    figures = _figures(numbers, count)
+    breaks = np.bincount(numbers[broken], minlength=count + 1)
+    damaged = (breaks >= LEAST_BREAK) | (2 * breaks >= figures.moments[0])
+    damaged[0] = False
+    # A rectangle's half width is the root of three times its least spread.
+    return Cells(numbers, figures, pieces, damaged, np.sqrt(3) * least_stretches(figures.spreads) + 1)
+
+
+def figures_of(marked: np.ndarray) -> Figures:
+    """Return the figures of each connected part of a mask."""
+    numbers, count = ndimage.label(marked)
+    return _figures(numbers, count)[np.arange(1, count + 1)]
+
+
+def _figures(numbers: np.ndarray, count: int, *, rims: bool = True) -> Figures:
+    padded = np.pad(numbers > 0, 1)
+    surrounded = padded[2:, 1:-1] & padded[:-2, 1:-1] & padded[1:-1, 2:] & padded[1:-1, :-2]
+    y, x = np.nonzero(numbers)
+    return Figures.of(numbers[y, x], x + 1j * y, ~surrounded[y, x] & rims, count + 1)

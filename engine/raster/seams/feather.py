@@ -1,0 +1,67 @@
+"""Soften a cut by as much as its seam needs and no more."""
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+from ..sources.feature_sheet import Sheet, mismatch
+
+WIDEST = 1 / 14  # Of the swatch's side.
+CRISP_BELOW, SOFT_ABOVE = 3.0, 9.0  # The step at a seam, in multiples of the texture's own grain.
+LEAST_SOFTNESS = 0.02  # On average along the seam; less is not worth spreading.
+
+
+def feather(
+    sheet: Sheet,
+    inside: np.ndarray,
+    room: np.ndarray,
+    border: tuple[np.ndarray, np.ndarray],
+    old: np.ndarray,
+    new: np.ndarray,
+) -> np.ndarray:
+    """Return uint8 blend weights for the mask `inside`.
+
+    `old` and `new` are the sheet indices on the two sides at the `border` pixels. A seam in grain
+    or along an outline stays crisp, since blending would ghost. A step in tone across a smooth
+    area is spread wide, unless it is levelled. `room` is the distance to pixels that the patch cannot supply.
+    """
+    alpha, width = crisp(inside), sheet.side * WIDEST
+    step = np.sqrt(mismatch(sheet.look(old, smooth=True)[:, :3], sheet.look(new, smooth=True)[:, :3]))
+    grain = np.maximum(sheet.grain.take(old), sheet.grain.take(new))
+    softness = np.interp(step / (grain + 1e-3), (CRISP_BELOW, SOFT_ABOVE), (0, 1)) * (old >= 0)
+    softness *= 1 - np.minimum(sheet.calm.take(old), sheet.calm.take(new))
+    if width >= 3 and len(softness) and softness.mean() > LEAST_SOFTNESS:
+        alpha = _spread(alpha, inside, room, border, softness, width)
+    return np.maximum(alpha * (room > 0), inside)
+
+
+def crisp(inside: np.ndarray) -> np.ndarray:
+    """Return a mask as uint8 weights, with only its steps smoothed."""
+    padded = np.zeros(np.add(inside.shape, 2), np.uint8)
+    padded[1:-1, 1:-1] = inside
+    rows = padded[2:] + padded[:-2] + 2 * padded[1:-1]
+    sixteenths = rows[:, 2:] + rows[:, :-2] + 2 * rows[:, 1:-1]
+    return sixteenths * np.uint8(15) + np.minimum(sixteenths, np.uint8(15))
+
+
+def _spread(
+    alpha: np.ndarray,
+    inside: np.ndarray,
+    room: np.ndarray,
+    border: tuple[np.ndarray, np.ndarray],
+    softness: np.ndarray,
+    width: float,
+) -> np.ndarray:
+    cell = max(1, int(width / 5))
+    count = -(-len(inside) // cell)
+    at = border[0] // cell * count + border[1] // cell
+    sums = [np.bincount(at, weights, count**2).reshape(count, count) for weights in (softness, None)]
+    coarse = np.pad(inside, (0, cell), mode="edge")[cell // 2 :: cell, cell // 2 :: cell][:count, :count]
+    sigma = width / cell / 2.5
+    planes = np.array([*sums, coarse], np.float32)
+    soft, seam, wide = ndimage.gaussian_filter(planes, (0, sigma, sigma), mode="constant", truncate=3)
+    places = np.clip((np.arange(len(inside)) - cell // 2) / cell, 0, count - 1)
+    mix = pixels.enlarge(np.minimum(1.5 * soft / (seam + 1e-3), 1), places)
+    edge = np.minimum(np.arange(len(inside)), np.arange(len(inside))[::-1]).astype(np.float32)
+    mix *= np.minimum(np.minimum(np.minimum(edge[:, None], edge), room) * np.float32(2 / width), 1)
+    return (alpha + mix * (pixels.enlarge(wide * 255, places) - alpha) + 0.5).astype(np.uint8)

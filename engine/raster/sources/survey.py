@@ -1,0 +1,69 @@
+"""Measure a set of swatches at working resolution: everything that does not depend on their lattice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import pixels
+from ..analysis import appearance, object_outlines
+from ..analysis.pieces import Pieces, find_pieces
+from ..analysis.repeats.courses import find_courses
+from ..analysis.soft_tone import SoftTone, soft_tone
+from ..analysis.standouts import find_standouts
+from ..replay.tone import Tones
+
+
+@dataclass(frozen=True)
+class Working:
+    """One swatch at working resolution."""
+
+    image: np.ndarray
+    usable: np.ndarray
+    """The pixels that may be copied."""
+    reliefs: list[np.ndarray]
+    """Its other maps that guide the match."""
+
+    @property
+    def channels(self) -> np.ndarray:
+        """Its colour and height, which are what is levelled."""
+        heights = [relief[..., :1] for relief in self.reliefs if not pixels.is_normal_map(relief)]
+        return np.dstack([pixels.colour(self.image), *heights])
+
+    def evened(self, tones: Tones) -> "Working":
+        reliefs = [
+            relief if pixels.is_normal_map(relief) else tones.evened(relief, tones.shares(relief), lit=False)
+            for relief in self.reliefs
+        ]
+        return Working(tones.evened(self.image, tones.shares(self.image), lit=True), self.usable, reliefs)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What is known of one swatch. The functions of `analysis` that are named alike describe each part."""
+
+    swatch: Working
+    tones: Tones | None
+    look: np.ndarray
+    edge: np.ndarray
+    edge_distance: np.ndarray
+    owner: np.ndarray
+    standouts: np.ndarray
+    pieces: Pieces | None
+    soft: SoftTone | None
+    courses: np.ndarray | None
+
+
+def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:
+    """Swatches that are to be `levelled` first have their uneven light taken out, unless any is transparent."""
+    levelled &= not any(pixels.has_alpha(one.image) and one.image[..., -1].min() < 1 for one in swatches)
+    tones = [Tones.measure(one.channels, one.usable) if levelled else None for one in swatches]
+    swatches = [one.evened(own) if own else one for one, own in zip(swatches, tones, strict=True)]
+    reliefs = list(zip(*(one.reliefs for one in swatches), strict=True))
+    return list(map(_survey, swatches, tones, appearance.appearance([one.image for one in swatches], reliefs)))
+
+
+def _survey(swatch: Working, tones: Tones | None, look: np.ndarray) -> Survey:
+    pieces, (edge, distance) = find_pieces(look, swatch.usable, swatch.reliefs), appearance.edges(look)
+    owner = np.zeros(edge.shape, np.complex64) if pieces and pieces.paved else object_outlines.owners(look, edge)
+    soft, courses = soft_tone(swatch.channels) if tones else None, None if pieces else find_courses(look)
+    return Survey(swatch, tones, look, edge, distance, owner, find_standouts(look), pieces, soft, courses)
