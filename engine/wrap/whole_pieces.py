@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..progress import Progress
-from ..raster.relaying.relay import reach_of, relay
+from ..raster.relaying.relay import Site, reach_of, relay
 from ..raster.seams.window import OUTSIDE
 from .charts import Chart
 from .covering import Covering, Laid, goes_on
@@ -29,10 +29,10 @@ def relay_surface(covering: Covering, progress: Progress) -> None:
         for index, laid in enumerate(covering.laid[listed:], listed):
             for face in laid.faces[laid.under_patch()].tolist():
                 on_face[face].append(index)
-        listed, site = len(covering.laid), int(waiting.argmax())
-        waiting[site] = False
+        listed, first = len(covering.laid), int(waiting.argmax())
+        waiting[first] = False
         radius = round(max(WINDOW * covering.radius, LEAST_WINDOW * reach))
-        near = covering.neighbourhood(site, radius)
+        near = covering.neighbourhood(first, radius)
         # Move into the waiting area, so that the window is not half spent on what is done.
         inner = max(near.radius - reach, LEAST_DONE * near.radius)
         if (open_ := waiting[near.sites] & (np.abs(near.places) < 0.9 * inner)).any():
@@ -40,14 +40,14 @@ def relay_surface(covering: Covering, progress: Progress) -> None:
             near = covering.neighbourhood(near.sites[open_][np.abs(places - 2 * places.mean()).argmin()], radius)
         waiting[near.sites[np.abs(near.places) < max(near.radius - reach, LEAST_DONE * near.radius)]] = False
         under = sorted({index for face in near.chart.faces.tolist() for index in on_face[face]})
-        shown, locked = _picture(covering, near.chart, near.radius, [covering.laid[index] for index in under])
-        for piece in relay(covering.sheet, covering.placer.lattices, shown, locked, covering.rng):
+        site = _site(covering, near.chart, near.radius, [covering.laid[index] for index in under])
+        for piece in relay(covering.sheet, covering.placer.lattices, site, covering.rng):
             patch = piece.moved(-near.radius, -near.radius).patch
             laid = Laid(patch, near.chart.faces, near.chart.corners.astype(np.complex64))
             covering.laid.append(laid.on(laid.under_patch()))
 
 
-def _picture(covering: Covering, chart: Chart, radius: int, patches: list[Laid]) -> tuple[np.ndarray, np.ndarray]:
+def _site(covering: Covering, chart: Chart, radius: int, patches: list[Laid]) -> Site:
     """Return exactly what a chart shows, as sheet indices, and where it must not change."""
     sheet, mesh, side = covering.sheet, covering.charts.mesh, 2 * radius + 1
     atlas = Atlas(chart.corners + radius * (1 + 1j), (side, side))
@@ -68,4 +68,4 @@ def _picture(covering: Covering, chart: Chart, radius: int, patches: list[Laid])
     locked = ndimage.maximum_filter(ending, 7) & ndimage.maximum_filter(faces < 0, 7)
     locked |= np.append(~chart.sound, False)[faces]
     locked[:2] = locked[-2:] = locked[:, :2] = locked[:, -2:] = True
-    return shown.reshape(side, side), locked
+    return Site(shown.reshape(side, side), locked, None)

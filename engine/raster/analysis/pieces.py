@@ -25,7 +25,7 @@ JOINTED = 0.95  # Joints differ from pieces by this many times as much as pieces
 CERTAIN = 1.4  # unless their lines score this well.
 LEAST_WHOLE = 0.2  # Of the area. Fewer whole pieces than this do not stand for the swatch.
 NETWORK = 80  # A ragged region of more squared half widths than this is a network of joints.
-LEAST_SHAPELY = 0.7  # Of the pieces' area. With less, too much of the swatch is not understood.
+LEAST_SHAPELY = 0.7  # Of the area of those that no border cuts. With less, too much of the swatch is not understood.
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,11 @@ def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarr
     jointed = ((joints.mean(axis=0) - bodies.mean(axis=0)) ** 2).sum() > JOINTED**2 * bodies.var(axis=0).sum()
     shapely = np.append(False, shapely & ~ground)
     jointed |= regions.score * bonus >= CERTAIN
-    whole = shapely.copy()
-    whole[labels[~ndimage.binary_erosion(usable)]] = False
+    uncut = np.arange(len(shapely)) > 0
+    uncut[labels[~ndimage.binary_erosion(usable)]] = False
+    whole = uncut & shapely
     enough = whole[labels].sum() > LEAST_WHOLE * (usable & (labels > 0)).sum()
-    enough &= shapely[labels].sum() > LEAST_SHAPELY * (labels > 0).sum()
+    enough &= whole[labels].sum() > LEAST_SHAPELY * uncut[labels].sum()
     loose = int(whole.sum()) if enough and plain and jointed and regions.score * bonus >= LAYABLE else 0
     return Pieces(labels.astype(np.int32), shapely, bool(paved and jointed), usual, tone, loose)
 

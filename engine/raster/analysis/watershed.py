@@ -15,7 +15,8 @@ from ...vector.small_matrices import determinants
 
 LEVELS = np.arange(0.2, 0.72, 0.05)  # Of boundary strength, where a third is the image's mean.
 SPECK = 1 / 1500  # Of the image: a smaller region merges more easily.
-LARGEST_PIECE = 1 / 8  # Of the image; a larger region is the ground, or several pieces.
+NEARLY_BEST = 0.92  # The finest division that scores this well is taken, so that a faint joint still counts.
+LARGEST_PIECE = 1 / 6  # Of the image; a larger region is the ground, or several pieces.
 FEWEST_REGIONS = 8  # Fewer are too few to judge by.
 LEAST_INNER = 0.4  # Of the image: regions clear of the border are scored as if they covered this much.
 RAGGED, PLUMP = 0.72, 0.92  # Area over that of the ellipse with the same spread. A rectangle has 0.95.
@@ -64,7 +65,7 @@ def best_regions(strength: np.ndarray) -> Regions:
     y, x = np.indices(basins.shape).reshape(2, -1).astype(float)
     moments = np.array([np.bincount(basins.ravel(), term, count) for term in (None, x, y, x * x, x * y, y * y)])
     at_edge = np.isin(own, np.concatenate([basins[0], basins[-1], basins[:, 0], basins[:, -1]]))
-    best, region = (0.0, own * 0, np.zeros(1)), own
+    tried, region = [(0.0, own * 0, np.zeros(1))], own
     for level in LEVELS:
         region, borders = _merge(region, borders, moments[0], level)
         kept = region[finest.first] != region[finest.second]
@@ -75,10 +76,10 @@ def best_regions(strength: np.ndarray) -> Regions:
         summed = np.array([np.bincount(region, moment) for moment in moments])
         shapeliness, inner = _shapeliness(summed, borders), np.bincount(region, at_edge) == 0
         shape = (shapeliness * summed[0])[inner].sum() / max(summed[0][inner].sum(), LEAST_INNER * basins.size)
-        score = float(shape * _separation(finest, squares, kept))
-        if score > best[0]:
-            best = score, region, shapeliness
-    return Regions(best[1][basins], best[2], best[0])
+        tried.append((float(shape * _separation(finest, squares, kept)), region, shapeliness))
+    best = max(score for score, _, _ in tried)
+    _, region, shapeliness = next(one for one in tried if one[0] >= NEARLY_BEST * best)
+    return Regions(region[basins], shapeliness, best)
 
 
 def plumpness(moments: np.ndarray) -> np.ndarray:

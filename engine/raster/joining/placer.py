@@ -62,9 +62,9 @@ class Placer:
         self.shortlist = Shortlist(sheet, radius, self.lattices, self.tolerance, guide_planes)
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
         self.seam_cost, self.rations = SeamCost(sheet), Rations(sheet)
-        # Bends bring lines together. Grain and soft tone have none, and courses must stay straight.
+        # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
         lined = sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY and not sheet.has_courses
-        self.bends = stock.pliable and effort.bends and bool(self.lattices or sheet.shapes or lined)
+        self.bends = stock.pliable and effort.bends and not sheet.shapes and bool(self.lattices or lined)
 
     def place(self, window: Window, core: float, *, mend: bool = False) -> Cut | None:
         """Return the best patch that covers the window's empty pixels within `core` of its centre.

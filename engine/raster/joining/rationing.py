@@ -5,7 +5,7 @@ import numpy as np
 from ..sources.feature_sheet import Sheet
 
 SPARSENESS = 7.0  # Each may show once, and once more for every so many swatch areas that are painted.
-PRICE = 0.6  # Seam cost, in swatch widths, worth paying to leave one out.
+PRICE = 1.5  # Seam cost, in swatch widths, worth paying to leave one out.
 
 
 class Rations:
@@ -19,7 +19,7 @@ class Rations:
     def prices(self) -> np.ndarray:
         """Return the cost per pixel of showing each once more."""
         allowed = 1 + self._painted / (SPARSENESS * self.sheet.side**2)
-        return np.clip(self._uses + 1 - allowed, 0, 1) * PRICE * self.sheet.side / self._areas
+        return (self._uses + 0.7 > allowed) * PRICE * self.sheet.side / self._areas
 
     def count(self, shown: np.ndarray, weight: float, painted: float) -> None:
         """`shown` are sheet indices from a new patch, each standing for `weight` pixels; `painted` of it was empty."""

@@ -8,7 +8,7 @@ from ...parallel.threads import in_parallel
 from ...progress import Progress
 from ..analysis.repeats.lattice import Lattice
 from ..joining.output_canvas import Canvas
-from .relay import reach_of, relay
+from .relay import Site, reach_of, relay
 from .stencils import Piece
 
 TILE = 560  # Working pixels: large enough that little is done twice, and small enough to stay in the cache.
@@ -22,7 +22,8 @@ def relay_canvas(canvas: Canvas, lattices: list[Lattice] | None, rng: np.random.
 
     def mended(rows: np.ndarray, columns: np.ndarray, seed: int) -> list[Piece]:
         locked = np.pad(np.zeros((len(rows) - 4, len(columns) - 4), bool), 2, constant_values=True)
-        pieces = relay(sheet, lattices, canvas.read(rows, columns), locked, np.random.default_rng(seed))
+        site = Site(canvas.read(rows, columns), locked, np.array([columns[0], rows[0]], float))
+        pieces = relay(sheet, lattices, site, np.random.default_rng(seed))
         return [piece.moved(int(columns[0]), int(rows[0])) for piece in pieces]
 
     def meet(first: tuple[np.ndarray, ...], second: tuple[np.ndarray, ...]) -> bool:

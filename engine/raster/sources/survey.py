@@ -65,5 +65,5 @@ def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:
 def _survey(swatch: Working, tones: Tones | None, look: np.ndarray) -> Survey:
     pieces, (edge, distance) = find_pieces(look, swatch.usable, swatch.reliefs), appearance.edges(look)
     owner = np.zeros(edge.shape, np.complex64) if pieces and pieces.paved else object_outlines.owners(look, edge)
-    soft, courses = soft_tone(swatch.channels) if tones else None, None if pieces else find_courses(look)
+    soft, courses = soft_tone(swatch.channels) if tones else None, find_courses(look)
     return Survey(swatch, tones, look, edge, distance, owner, find_standouts(look), pieces, soft, courses)

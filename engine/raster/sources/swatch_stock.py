@@ -39,6 +39,7 @@ SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by les
 DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
 FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
+FEWEST_IN_COURSES = 12  # Planks, of which fewer are whole, are better carried on than laid end to end.
 
 
 class Stock:
@@ -162,12 +163,14 @@ class Stock:
     def _suited(self, survey: Survey) -> Survey:
         """Return a survey with only what should steer this stock's patches."""
         pieces, regular = survey.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
-        if pieces and (not self.pliable or pieces.loose < (FEWEST_REGULAR if regular else FEWEST_LOOSE)):
+        fewest = FEWEST_REGULAR if regular else FEWEST_LOOSE if survey.courses is None else FEWEST_IN_COURSES
+        if pieces and (not self.pliable or pieces.loose < fewest):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
-            pieces = None if self.lattice else replace(pieces, loose=0)
+            pieces = None if self.lattice or survey.courses is not None else replace(pieces, loose=0)
         # Levelling would smear one piece's colour over the next.
         soft = survey.soft.for_seams(in_step=self.lattice is not None) if survey.soft and not pieces else None
-        return replace(survey, pieces=pieces, soft=soft, courses=None if self.lattice else survey.courses)
+        soft = soft and replace(soft, calm=soft.calm * (survey.standouts == 0))
+        return replace(survey, pieces=pieces, soft=soft, courses=None if self.lattice or pieces else survey.courses)
 
     def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
         width, height = self.views[index].size
