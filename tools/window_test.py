@@ -67,7 +67,7 @@ class Window:
             yield 0.01
             yield 0.01
             with self.inside("UI"):
-                if bpy.ops.ui.copy_python_command_button.poll():
+                if bpy.ops.ui.copy_python_command_button.poll():  # type: ignore[call-arg]
                     bpy.ops.ui.copy_python_command_button()
                     if command in bpy.context.window_manager.clipboard:
                         break
@@ -82,7 +82,7 @@ class Window:
         with self.inside():
             bpy.ops.screen.screenshot_area(filepath=str(path))
         image = bpy.data.images.load(str(path))
-        pixels = np.array(image.pixels[:], np.float32).reshape(-1, 4)
+        pixels = np.array(image.pixels, np.float32).reshape(-1, 4)
         if not pixels[:, :3].any() and sys.platform == "linux":
             area, window = self.area, self.window
             pixels = read_x11(window.x + area.x, window.y + area.y, *image.size)
@@ -90,6 +90,10 @@ class Window:
             image.save()
         bpy.data.images.remove(image)
         assert pixels[:, :3].std() > 0.01, f"The screenshot {name} is blank."
+
+
+def is_compiling() -> bool:
+    return bool(bpy.app.is_job_running("SHADER_COMPILATION"))  # type: ignore[func-returns-value]
 
 
 def read_x11(x: int, y: int, width: int, height: int) -> np.ndarray:
@@ -148,7 +152,7 @@ def each_job(window: Window) -> Steps:
         print(f"{job}: {report()}", flush=True)
         for _ in range(4):  # A material is grey until it has been compiled, and compiling starts in stages.
             yield from window.redraw(2)
-            yield from until(lambda: not bpy.app.is_job_running("SHADER_COMPILATION"), "shaders")
+            yield from until(lambda: not is_compiling(), "shaders")
         yield from window.screenshot(f"{job}-done")
         with window.inside():
             bpy.ops.ed.undo()
