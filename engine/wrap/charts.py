@@ -55,7 +55,7 @@ class Charts:
     def around(self, face: int, spot: complex, radius: float) -> Chart:
         """Return the chart about a spot of a face, out to `radius` working pixels or a sharp bend."""
         mesh = self.mesh
-        faces = self._region(face, spot, radius)
+        faces = self.region(face, spot, radius)
         # Near a pole the field swings right round. There the centre's direction is carried on instead.
         normal, up = mesh.normals[face], mesh.direction(np.array([face]), self.ups[[face]])[0]
         normals = mesh.normals[faces]
@@ -90,7 +90,7 @@ class Charts:
             faces, corners, sound, None if phase_at is None else phase_at + np.array([centre.real, centre.imag])
         )
 
-    def _region(self, face: int, spot: complex, radius: float) -> np.ndarray:
+    def region(self, face: int, spot: complex, radius: float) -> np.ndarray:
         """Return the faces that can be reached from `face` within the radius, starting with it."""
         mesh = self.mesh
         centre = mesh.lift(np.array([face]), np.array([spot]))[0]

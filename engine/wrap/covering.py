@@ -1,6 +1,6 @@
 """Cover a surface with patches, each chosen and cut in its own chart by Texture's placer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,11 @@ from ..surface.uv_atlas import runs
 from .charts import Chart, Charts, affine, apply_affine
 
 SITES_PER_RADIUS = 36
-SMALLEST_SHARE = 0.25  # Patches shrink to this share of their radius where the surface bends.
+SHRINK, SMALLEST_SHARE = 0.65, 0.25  # Where the surface bends, patches shrink by steps down to a share of their radius.
+MIDDLE, MOST_STRAINED = 0.6, 0.1  # This much of a chart's radius may have this share of its area strained.
+HEART = 0.35  # Of a strained chart's radius: one as large is not tried again from this near.
+INROAD, LEAD = 0.75, 1.6  # A patch moves within this share of its core, so many times toward the empty sites' middle.
+SITE_REACH = 2.3  # In steps: farther than this from every site, there is no surface.
 
 
 @dataclass(frozen=True)
@@ -71,28 +75,25 @@ class Covering:
         self.corrections = np.zeros((len(faces), self.sheet.tones.shape[-1]), np.float16)
         self._scouts = self.rng.permutation(len(faces))[: max(64, len(faces) // 40)]
         self._scout_tree = cKDTree(self._points(self._scouts))
+        self._too_large = np.full(len(mesh.faces), np.inf)
+        """The least radius at which a chart about each face is known not to lie flat."""
         self.laid: list[Laid] = []
 
     def fill(self, progress: Progress) -> None:
         """Lay patches outward from what is covered until no site is empty."""
         front, done = [np.zeros(0, int)], 0
         for site in self._empty_sites(front):
-            near = self.neighbourhood(site)
             # A centre a little way into the empty area lets the patch cover more of it.
-            empty = (self.shown[near.sites] == EMPTY) & (np.abs(near.places) < 0.75 * self._core(near))
-            if empty.sum() > 20:
-                site = near.sites[empty][np.abs(near.places[empty] - 1.6 * near.places[empty].mean()).argmin()]
-                near = self.neighbourhood(site)
+            core = self.core * self.flat_radius(site, self.radius) / self.radius
+            site = self.moved_into(site, INROAD * core, lambda sites: self.shown[sites] == EMPTY)
+            near = self.neighbourhood(site)
             before = int((self.shown[near.sites] == EMPTY).sum())
             if cut := self.placer.place(self._window(site, near), self._core(near)):
                 self._paint(near, cut)
             if self.shown[site] == EMPTY:  # Nothing fits this speck; it will take its neighbours' colour.
                 self.shown[site] = OUTSIDE
-            front.append(
-                near.sites[self.shown[near.sites] == EMPTY][
-                    np.argsort(np.abs(near.places[self.shown[near.sites] == EMPTY]))
-                ]
-            )
+            left = self.shown[near.sites] == EMPTY
+            front.append(near.sites[left][np.argsort(np.abs(near.places[left]))])
             done += before - len(front[-1])
             progress(done / len(self.shown))
 
@@ -130,24 +131,44 @@ class Covering:
     def _core(self, near: Neighbourhood) -> float:
         return self.core * near.radius / self.radius
 
+    def moved_into(self, site: int, reach: float, is_wanted: Callable[[np.ndarray], np.ndarray]) -> int:
+        """Return a wanted site within `reach` pixels of one at the edge of their area, and deeper inside it."""
+        face = self.faces[site]
+        sites = self._sites_on(self.charts.region(face, complex(self.spots[site]), reach))[1]
+        sites = sites[is_wanted(sites)]
+        offsets = (self._points(sites) - self._points(np.array([site]))) / self.charts.pixel_sizes[face]
+        near = np.linalg.norm(offsets, axis=1) <= reach
+        sites, offsets = sites[near], offsets[near]
+        return int(sites[np.linalg.norm(offsets - LEAD * offsets.mean(axis=0), axis=1).argmin()])
+
+    def flat_radius(self, site: int, radius: int) -> int:
+        """Return `radius`, shrunk until it is not known to be too large for a chart about a site."""
+        while radius >= self._too_large[self.faces[site]]:
+            radius = round(radius * SHRINK)
+        return radius
+
+    def _sites_on(self, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return for each site on some faces which of them it is on, and its number."""
+        owners, places = runs(self.counts[faces])
+        return owners, self.firsts[faces][owners] + places
+
     def neighbourhood(self, site: int, radius: int | None = None) -> Neighbourhood:
         """Return the largest chart about a site whose middle lies flat."""
         radius, mesh = radius or self.radius, self.charts.mesh
         while True:
+            radius = self.flat_radius(site, radius)
             chart = self.charts.around(self.faces[site], complex(self.spots[site]), radius)
-            middle = np.abs(chart.corners).min(axis=1) < 0.6 * radius
-            strained = (
-                mesh.areas[chart.faces[middle & ~chart.sound]].sum() > 0.1 * mesh.areas[chart.faces[middle]].sum()
-            )
-            if not strained or radius * 0.65 < max(4, SMALLEST_SHARE * self.radius):
+            distances, areas = np.abs(chart.corners).min(axis=1) / radius, mesh.areas[chart.faces]
+            middle = distances < MIDDLE
+            lies_flat = areas[middle & ~chart.sound].sum() <= MOST_STRAINED * areas[middle].sum()
+            if lies_flat or radius * SHRINK < max(4, SMALLEST_SHARE * self.radius):
                 break
-            radius = round(radius * 0.65)
+            np.minimum.at(self._too_large, np.append(chart.faces[0], chart.faces[distances < HEART]), radius)
         # Better a stretched core than a hole.
         usable = chart.sound | (np.abs(chart.corners).min(axis=1) < self.core * min(radius / self.radius, 1))
         usable[0] = True
         chart = Chart(chart.faces[usable], chart.corners[usable], chart.sound[usable], chart.phase)
-        owners, places = runs(self.counts[chart.faces])
-        sites = self.firsts[chart.faces][owners] + places
+        owners, sites = self._sites_on(chart.faces)
         flat = apply_affine(
             tuple(part.astype(np.complex64)[owners] for part in affine(mesh.corners[chart.faces], chart.corners)),
             self.spots[sites],
@@ -163,7 +184,7 @@ class Covering:
         nearest = np.full((side, side), -1)
         nearest[(rows + radius) // step, (columns + radius) // step] = np.arange(len(shown))
         distance, found = ndimage.distance_transform_edt(nearest < 0, return_indices=True)
-        nearest, beyond = nearest[tuple(found)], distance > 2.3
+        nearest, beyond = nearest[tuple(found)], distance > SITE_REACH
         # Each site continues its own patch over the pixels that it is nearest to.
         centres = np.where(shown >= 0, shown - (rows * self.sheet.width + columns), shown)[nearest]
         cells, span = np.arange(2 * radius + 1) // step, np.arange(-radius, radius + 1)

@@ -134,20 +134,30 @@ class Atlas:
             tuple(part[self.faces] for part in affine(self.corners, corner_values.astype(complex))), self.places
         ).real
 
-    def hits(self, laid: Laid, open_: np.ndarray) -> Hits:
-        """Return where a patch shows on the texels whose entry in `open_` is above zero."""
-        laid = laid.on(laid.under_patch())
-        patch, faces = laid.patch, laid.faces
+    def placed(self, faces: np.ndarray, corners: np.ndarray, open_: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return the texels of some faces whose entry in `open_` is above zero, and where a chart has them.
+
+        Then follow each one's face, among `faces`, and the three parts of those faces' `affine` maps.
+        """
         slots, places = uv_atlas.runs(self.counts[faces])
         at = self.firsts[faces][slots] + places
         free = open_[at] > 0
         at, slots = at[free], slots[free]
-        maps = affine(self.corners[faces] - self.corners[faces, :1], laid.corners - complex(patch.x, patch.y))
+        maps = affine(self.corners[faces] - self.corners[faces, :1], corners)
         offsets = self.places[at] - self.corners[faces, 0].astype(np.complex64)[slots]
-        inside = apply_affine(tuple(part.astype(np.complex64)[slots] for part in maps), offsets)
-        alpha = pixels.bilinear(np.pad(patch.alpha, 1), inside.real + 1, inside.imag + 1) / np.float32(255)
-        shows = alpha > 0
-        return Hits(patch, at[shows], slots[shows], inside[shows], alpha[shows], maps)
+        return at, apply_affine(tuple(part.astype(np.complex64)[slots] for part in maps), offsets), slots, *maps
+
+    def hits(self, laid: Laid, open_: np.ndarray) -> Hits:
+        """Return where a patch shows on the texels whose entry in `open_` is above zero."""
+        laid = laid.on(laid.under_patch())
+        patch, (height, width) = laid.patch, laid.patch.alpha.shape
+        at, inside, slots, *maps = self.placed(laid.faces, laid.corners - complex(patch.x, patch.y), open_)
+        near = np.flatnonzero((inside.real > -1) & (inside.real < width) & (inside.imag > -1) & (inside.imag < height))
+        framed = np.zeros((height + 2, width + 2), np.uint8)
+        framed[1:-1, 1:-1] = patch.alpha
+        alpha = pixels.bilinear(framed, inside.real[near] + 1, inside.imag[near] + 1) / np.float32(255)
+        shows = near[alpha > 0]
+        return Hits(patch, at[shows], slots[shows], inside[shows], alpha[alpha > 0], tuple(maps))
 
     def layers(self, laid: list[Laid], factor: float, first_view: int = 0) -> tuple[list[Texels], np.ndarray]:
         """Return layers for the patches, and which texels they reach. `factor` is swatch pixels per working pixel."""

@@ -26,7 +26,7 @@ class Chooser:
     ) -> None:
         assert sheet.shapes is not None
         self.sheet, self.shapes, self.rng = sheet, sheet.shapes, rng
-        self.lattices, self.shown = lattices, shown
+        self.lattices, self.shown, self.cells = lattices, shown, cells
         self.shapely = sheet.shapely[self.shapes.numbers]
         own = self.shapes.figures[np.flatnonzero(self.shapely)]
         self.narrow = np.quantile(least_stretches(own.spreads), 0.1)

@@ -36,20 +36,35 @@ class Site:
     """No cell that touches this changes."""
     phase: np.ndarray | None
     """The (x, y) on the swatch's lattice that its first pixel lies at, if one phase holds exactly over all of it."""
+    seams: tuple[np.ndarray, np.ndarray] | None = None
+    """Rows and columns along the seams that are yet to be mended, if others already are."""
 
 
-def relay(sheet: Sheet, lattices: list[Lattice] | None, site: Site, rng: np.random.Generator) -> list[Piece]:
-    """Return whole pieces to lay over a window."""
-    shapes, half_width = sheet.shapes, sheet.half_width
-    assert shapes is not None
-    real, shown = site.shown >= 0, _carried_on(sheet, site.shown)
+def relay(
+    sheet: Sheet, lattices: list[Lattice] | None, site: Site, rng: np.random.Generator
+) -> tuple[list[Piece], np.ndarray]:
+    """Return whole pieces to lay over a window, and the pixels of the cells that had to stay as they were."""
+    assert sheet.shapes is not None
+    shown = _carried_on(sheet, site.shown)
     cells = find_cells(sheet, shown)
     territory = np.where(cells.numbers > 0, cells.numbers, ndimage.maximum_filter(cells.numbers, 3))
     held = np.isin(np.arange(len(cells.damaged)), territory[site.locked])
-    held |= cells.figures.moments[0] > GIANT * shapes.figures.moments[0].max()
-    damaged, ruled = cells.damaged & ~held, site.phase is not None and is_ruled(sheet, lattices)
+    held |= cells.figures.moments[0] > GIANT * sheet.shapes.figures.moments[0].max()
+    damaged = cells.damaged & ~held
+    if site.seams is not None:
+        damaged &= np.isin(np.arange(len(damaged)), territory[site.seams])
+    stayed = site.locked | (held & (np.arange(len(held)) > 0))[territory]
     if not damaged.any():
-        return []
+        return [], stayed
+    return _replaced(sheet, site, Chooser(sheet, lattices, shown, cells, rng), territory, damaged, held), stayed
+
+
+def _replaced(
+    sheet: Sheet, site: Site, chooser: Chooser, territory: np.ndarray, damaged: np.ndarray, held: np.ndarray
+) -> list[Piece]:
+    """`territory` numbers each pixel's cell. The `damaged` cells are replaced, and those not `held` may give way."""
+    shapes, cells, lattices, half_width = chooser.shapes, chooser.cells, chooser.lattices, sheet.half_width
+    real, ruled = site.shown >= 0, site.phase is not None and is_ruled(sheet, lattices)
     beside = np.zeros_like(damaged)
     if not ruled:
         beside[territory[ndimage.maximum_filter(damaged[territory], 5)]] = True
@@ -60,7 +75,6 @@ def relay(sheet: Sheet, lattices: list[Lattice] | None, site: Site, rng: np.rand
     if shapes.paved:  # A wide joint far from any change stays too.
         walls |= real & (territory == 0) & ~ndimage.maximum_filter(moving, 2 * round(half_width / 2) + 1)
     vacant = ~walls if shapes.paved else ~walls & moving
-    chooser = Chooser(sheet, lattices, shown, cells, rng)
     refitted, kept = np.flatnonzero(damaged & chooser.is_large(cells.figures)), np.flatnonzero(beside)
     loose = chooser.choose(cells.figures[refitted], cells.pieces[refitted])
     if lattices and (ruled or (len(lattices[0].vectors) == 2 and lattices[0].strength > FIRM_LATTICE)):
@@ -73,7 +87,7 @@ def relay(sheet: Sheet, lattices: list[Lattice] | None, site: Site, rng: np.rand
         loose = _settled(loose, chooser, walls, near & vacant)
     if not len(loose.rows):
         return []
-    claims = Claims(shapes, loose, shown.shape, half_width, 1)
+    claims = Claims(shapes, loose, real.shape, half_width, 1)
     paintable = real & (vacant | (~walls & (claims.first > 0)))
     return claims.cuts(sheet, paintable, walls, RULED_SLACK * half_width if ruled else 0)
 
