@@ -198,13 +198,18 @@ class Covering:
         used = self.shown[self._scouts[scouts]]
         flawed = self.flaws[near.sites] > 0
         flaws = np.column_stack([rows[flawed] + radius, columns[flawed] + radius, self.flaws[near.sites[flawed]]])
+
+        def corrections(down: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+            sites = nearest[down // step, across // step]
+            return rows[sites] + radius, columns[sites] + radius, self.corrections[near.sites[sites]]
+
         return Window(
             picture,
             self.sheet.overuse(used[used >= 0]),
             flaws,
             self._price(near, beyond, nearest)[cells][:, cells],
             phase=near.chart.phase,
-            corrections=lambda rows, columns: self.corrections[near.sites[nearest[rows // step, columns // step]]],
+            corrections=corrections,
         )
 
     def _price(self, near: Neighbourhood, beyond: np.ndarray, nearest: np.ndarray) -> np.ndarray:
@@ -219,8 +224,7 @@ class Covering:
         columns, rows = np.round(near.places.real).astype(int), np.round(near.places.imag).astype(int)
         inside = cut.inside[rows + near.radius, columns + near.radius]
         self.shown[near.sites[inside]] = cut.indices(self.sheet)[rows + near.radius, columns + near.radius][inside]
-        if cut.tone is not None:
-            self.corrections[near.sites[inside]] = cut.tone.at(columns[inside], rows[inside])
+        self.corrections[near.sites[inside]] = cut.tone.at(columns[inside], rows[inside]) if cut.tone else 0
         self.flaws[near.sites[inside]] = 0
         if len(cut.seam):
             closest = cKDTree(np.column_stack([rows, columns]), balanced_tree=False).query(

@@ -27,12 +27,11 @@ from .uv_texels import Atlas, AtlasMap, Texels
 from .whole_pieces import relay_surface
 
 WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
-EDGES_PER_RADIUS = 5  # The mesh is refined until a chart can bend this many times.
-SPACING_SHARE = 0.8  # Of Texture's: smaller patches follow a field and a bend more closely.
+EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
 PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
 SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
-MENDING = 0.5  # Of Texture's mends for each patch, since there are more patches to an area.
+MENDING = 0.5  # Of Texture's mends for each patch, since bends and gaps make more patches to an area.
 
 
 @dataclass(eq=False)
@@ -96,10 +95,7 @@ def synthesize_on_mesh(
     shares = None if mix is None else given.per_vertex(mix, "The mix")
 
     sheets = [stock.sheet() for stock in stocks]
-    spacings = [
-        max(3.0, stock.spacing(sheet) * (1 if patch_size else SPACING_SHARE))
-        for stock, sheet in zip(stocks, sheets, strict=True)
-    ]
+    spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
     pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
     reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
     room = float(given.areas @ scaled[given.given_faces].mean(axis=1) ** -2)
@@ -109,7 +105,7 @@ def synthesize_on_mesh(
             f"over the limit of {limits.WRAP_PATCHES:,}. "
             f"Use a scale of {1.01 * scale * np.sqrt(count / limits.WRAP_PATCHES):.3g} or more, or Endless."
         )
-    edge = 1.4 * reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_RADIUS
+    edge = reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_SPACING
     fine = refine(given.vertices, given.given_faces, edge)
     mesh = Mesh(fine.vertices, fine.faces)
     cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))

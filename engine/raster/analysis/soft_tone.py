@@ -23,10 +23,10 @@ class SoftTone:
     calm: np.ndarray
     """From 0 to 1: how much of a step would show at each pixel."""
 
-    def for_seams(self, *, in_step: bool) -> "SoftTone | None":
-        """Return this if levelling is worth it. Patches `in_step` share their marks, which then hide nothing."""
-        if in_step:
-            return replace(self, calm=np.ones_like(self.calm))
+    def for_seams(self, shared: np.ndarray | None) -> "SoftTone | None":
+        """Return this if levelling is worth it. Marks hide nothing where patches in step have them `shared`."""
+        if shared is not None:
+            return replace(self, calm=shared.astype(np.float32))
         return self if self.calm.mean() > WORTHWHILE else None
 
 

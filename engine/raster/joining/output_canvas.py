@@ -78,6 +78,14 @@ class Canvas:
         cells, within = self._cells(x, y, radius)
         costs = self.flaws[cells]
         down, across = np.nonzero(costs)
+
+        def corrections(*wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+            row, column = (
+                np.searchsorted((centres[1:] + centres[:-1]) / 2, places)
+                for centres, places in zip(within, wanted, strict=True)
+            )
+            return within[0][row], within[1][column], self.corrections[cells][row, column]
+
         return Window(
             shown=self.read(rows, columns),
             overuse=self.overuse(x, y),
@@ -85,7 +93,7 @@ class Canvas:
             price=None if self.price is None else self.crop(self.price, rows, columns),
             guide=None if self.guide is None else self.crop(self.guide, rows, columns),
             phase=np.array([x, y], float),
-            corrections=lambda down, across: self.corrections[self._cell_at(rows[down], columns[across])],
+            corrections=corrections if costs.size else None,
         )
 
     def paint(self, x: int, y: int, cut: Cut) -> None:
@@ -96,8 +104,8 @@ class Canvas:
         cells, within = self._cells(x, y, radius)
         covered = cut.inside[np.ix_(*within)]
         self.flaws[cells] *= ~covered
-        if cut.tone is not None:
-            own = np.moveaxis(cut.tone.on_grid(within[0] - radius, within[1] - radius), 0, 2)
+        if self.corrections.size:
+            own = np.moveaxis(cut.tone.on_grid(within[0] - radius, within[1] - radius), 0, 2) if cut.tone else 0
             self.corrections[cells] = np.where(covered[..., None], own, self.corrections[cells])
         rows, columns = (cut.seam[:, :2].astype(int) + np.array([y, x]) - radius).T
         np.add.at(self.flaws, self._cell_at(rows, columns), cut.seam[:, 2])

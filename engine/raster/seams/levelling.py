@@ -12,8 +12,8 @@ from ..sources.feature_sheet import Sheet
 from .window import Window
 
 CELL = 1 / 32  # Of the swatch's side: a finer step is detail, and is left to the cut.
-BANDS = (0.55, 1.3, 3.2)  # In cells: the blurs that part the step into bands,
-FADES = (4.5, 7.5, 11.0)  # and how far inside the seam each is gone.
+BANDS = (0.65, 1.4, 3.2)  # In cells: the blurs that part the step into bands,
+FADES = (5.5, 9.0, 13.0)  # and how far inside the seam each is gone.
 UNRELATED = 0.55  # How independent the two tones are taken to be; the search makes them a little alike.
 
 
@@ -21,17 +21,19 @@ def fit_tone(sheet: Sheet, window: Window, new: np.ndarray, inside: np.ndarray, 
     """`new` holds the patch's sheet indices over the window, and `inside` its mask."""
     cell, radius = max(2, round(CELL * sheet.side)), len(inside) // 2
     span = np.arange(-(radius // cell), radius // cell + 1) * cell + radius
-    old, new, inside = (plane[span[0] :: cell, span[0] :: cell] for plane in (window.shown, new, inside))
+    old, whole, inside = (plane[span[0] :: cell, span[0] :: cell] for plane in (window.shown, new, inside))
     kept = (old >= 0) & ~inside
     if window.corrections is None or not kept.any():
         return None
-    whole, usable = new.clip(0, sheet.room.size - 1), sheet.room.take(new, mode="clip") > 0
+    whole, usable = whole.clip(0, sheet.room.size - 1), sheet.room.take(whole, mode="clip") > 0
     rows, columns = np.nonzero((old >= 0) & usable)
-    old, new, tones = old[rows, columns], new[rows, columns], sheet.tones.reshape(-1, sheet.tones.shape[-1])
-    steps = tones[old] + window.corrections(span[rows], span[columns]) - tones[new]
+    *probes, corrections = window.corrections(span[rows], span[columns])
+    old, new = (plane[tuple(probes)].clip(0, sheet.room.size - 1) for plane in (window.shown, new))
+    tones = sheet.tones.reshape(-1, sheet.tones.shape[-1])
+    steps, known = tones[old] + corrections - tones[new], np.minimum(sheet.room.take(old), sheet.room.take(new)) > 0
     planes = np.zeros((1 + steps.shape[1], *inside.shape), np.float32)
     calm = np.minimum(sheet.calm.take(old), sheet.calm.take(new))
-    planes[0, rows, columns], planes[1:, rows, columns] = 1, steps.T * calm
+    planes[0, rows, columns], planes[1:, rows, columns] = known, steps.T * (calm * known)
     depth = np.maximum(ndimage.distance_transform_edt(~kept) - 0.5, 0)
     shares = [(0.5 + 0.5 * np.cos(np.pi * np.minimum(depth / fade, 1))).astype(np.float32) for fade in FADES]
     correction, broader = np.zeros_like(planes[1:]), np.zeros_like(planes[1:])

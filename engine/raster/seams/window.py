@@ -13,6 +13,10 @@ BRINK = -2  # Empty, but so near painted pixels that a cut here would be a butt 
 OUTSIDE = -3  # Past the edge of an output that does not wrap.
 
 
+Corrections = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
+"""From rows and columns to the nearest ones whose tone corrections are known, and those (n, channels) corrections."""
+
+
 @dataclass
 class Window:
     """The surroundings of the place where a patch is wanted, centred on it."""
@@ -29,8 +33,7 @@ class Window:
     """(side, side, channels) that the sheet's guide planes should match."""
     phase: np.ndarray | None = None
     """The (x, y) on the swatch's lattice that the centre must agree with."""
-    corrections: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
-    """From rows and columns to the (n, channels) tone corrections that are shown there."""
+    corrections: Corrections | None = None
 
 
 @dataclass

@@ -168,8 +168,8 @@ class Stock:
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
             pieces = None if self.lattice or survey.courses is not None else replace(pieces, loose=0)
         # Levelling would smear one piece's colour over the next.
-        soft = survey.soft.for_seams(in_step=self.lattice is not None) if survey.soft and not pieces else None
-        soft = soft and replace(soft, calm=soft.calm * (survey.standouts == 0))
+        shared = (survey.standouts == 0) if self.lattice else None
+        soft = survey.soft.for_seams(shared) if survey.soft and not pieces else None
         return replace(survey, pieces=pieces, soft=soft, courses=None if self.lattice or pieces else survey.courses)
 
     def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
