@@ -83,5 +83,6 @@ def synthesize(
     METHODS[method].cover(request)
     report(1)
     canvas, regular = request.canvas, stock.analysis.kind == "regular"
-    source_map = SourceMap(size, canvas.size, stock.sizes, stock.views, tileable, canvas.layers, regular, stock.readied)
+    extent = stock.extent(size, tileable)
+    source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, canvas.layers, regular, stock.readied)
     return Synthesis(method, source_map, sample, stock.notes, stock.stretch)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 from ... import pixels
 
@@ -10,6 +11,8 @@ APART = 5  # Places: nearer ones are the same thing, and do not count as its lik
 LIKES = 6  # A place is as rare as its distance from this many others.
 RARE = 2.6  # Times the distance that nine places in ten stay within.
 MOST_AREA = 0.03  # Of the swatch. More than this is part of the material.
+KINDRED = 3  # A piece is as salient as its distance from this many others,
+MARKS_WEIGHT, MOST_SALIENT = 2.0, 5.0  # where its marks count this much against its colour; up to a limit.
 
 
 def find_standouts(look: np.ndarray) -> np.ndarray:
@@ -26,3 +29,21 @@ def find_standouts(look: np.ndarray) -> np.ndarray:
     least = max(RARE * np.quantile(rarity, 0.9), np.quantile(rarity, 1 - MOST_AREA), 1e-2)
     rare = ndimage.binary_dilation(rarity > least).astype(np.float32)
     return ndimage.label(pixels.resize(rare, pixels.size_of(look)) > 0.5)[0]
+
+
+def salience(numbers: np.ndarray, looks: np.ndarray, inner: np.ndarray, count: int) -> np.ndarray:
+    """Return how easily each of `count` pieces is known again, by its colour and marks: 1 for the usual one.
+
+    `numbers`, `looks` and `inner` are rows for pixels: their piece, their appearance, and whether they are clear of joints.
+    """
+    numbers, looks = numbers[inner], looks[inner]
+    areas = np.bincount(numbers, minlength=count)
+    if (present := areas > 0).sum() <= KINDRED:
+        return np.ones(count)
+    means = np.column_stack([np.bincount(numbers, one, count) for one in looks.T]) / np.maximum(areas, 1)[:, None]
+    marks = (np.bincount(numbers, ((looks - means[numbers]) ** 2).sum(axis=1) ** 2, count) / np.maximum(areas, 1)) ** 0.25
+    rows = np.column_stack([means, MARKS_WEIGHT * marks])[present]
+    apart = cKDTree(rows).query(rows, [KINDRED + 1])[0][:, 0] + np.maximum(marks - np.median(marks[present]), 0)[present]
+    found = np.ones(count)
+    found[present] = np.clip(apart / (np.median(apart) + 1e-3), 1, MOST_SALIENT)
+    return found

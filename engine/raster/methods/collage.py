@@ -9,7 +9,9 @@ from ...errors import SwatchworkError
 from ...progress import Progress
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
+from ..relaying.bond import find_bond
 from ..relaying.canvas_tiles import relay_canvas
+from ..relaying.whole_bond import lay_bond
 from ..seams import min_cut
 from ..seams.window import EMPTY
 from ..sources.feature_sheet import Sheet
@@ -76,7 +78,9 @@ def run(
     placer = Placer(stock, canvas.sheet, radius, rng, how.patches, guide_planes)
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
     mend(canvas, placer, radius, round(how.mends * len(canvas.layers)), progress.part(0.4, 0.5 if how.relays else 1))
-    if how.relays:
+    if how.relays and (bond := find_bond(canvas.sheet, placer.lattices)):
+        lay_bond(canvas, bond, rng, progress.part(0.5, 1))
+    elif how.relays:
         relay_canvas(canvas, placer.lattices, rng, progress.part(0.5, 1))
 
 

@@ -1,5 +1,6 @@
 """What a method is given."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,7 +35,8 @@ class Request:
     @cached_property
     def canvas(self) -> Canvas:
         """The empty output, for the method to cover. A method that refines the lattice does so before it asks."""
-        grid = self.stock.grid(self.size)
+        width, height = map(math.ceil, self.stock.extent(self.size, self.tileable))
+        grid = width, height
         if self.tileable:
             self.stock.fit_lattice(grid)
         return Canvas(self.stock.sheet(), grid, self.tileable)

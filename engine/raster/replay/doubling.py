@@ -1,4 +1,4 @@
-"""Double an image's resolution, so that it can be read between its pixels without losing its grain."""
+"""Double an image's resolution, once or twice, so that it can be read between its pixels without losing its grain."""
 
 import numpy as np
 from scipy import ndimage
@@ -6,28 +6,35 @@ from scipy import ndimage
 TAPS = np.arange(-5.5, 6)
 HALFWAY = np.sinc(TAPS) * np.sinc(TAPS / 7)  # A Lanczos filter, long enough to keep the finest grain.
 OVERSHOOT = 2.5  # Times the usual step between pixels: grain may ring this much, and a clean edge may not.
-MOST_DOUBLED = 1500**2  # Pixels. In a larger image half a pixel does not show, and doubling takes too much memory.
+CUBIC = np.array([-1, 9, 9, -1.0])  # Enough for a second doubling, since the first leaves nothing that fine.
+# Pixels, up to which an image is doubled once and twice. In a larger one the steps between its
+# pixels do not show along an edge, and doubling takes too much memory.
+MOST_DOUBLED = (1500**2, 640**2)
 
 
 def doubled(planes: np.ndarray) -> np.ndarray:
-    """Return (channels, 2 height, 2 width): the given pixels at even places, and those halfway between them.
+    """Return (channels, height, width) planes at two or four times the resolution, beginning with the same pixel.
 
     A large image comes back as it is.
     """
-    if planes[0].size > MOST_DOUBLED:
-        return planes
-    some = planes[:, ::4]
-    slack = OVERSHOOT * np.median(np.abs(np.diff(some, axis=2, append=some[..., -1:])), axis=(1, 2), keepdims=True)
-    low, high = planes.min(axis=(1, 2), keepdims=True), planes.max(axis=(1, 2), keepdims=True)
-    for axis in (1, 2):
-        halves = ndimage.correlate1d(planes, HALFWAY / HALFWAY.sum(), axis, mode="nearest", origin=-1)
-        after = planes.take(np.arange(1, planes.shape[axis] + 1), axis, mode="clip")
-        np.maximum(halves, np.maximum(np.minimum(planes, after) - slack, low), out=halves)
-        np.minimum(halves, np.minimum(np.maximum(planes, after) + slack, high), out=halves)
-        shape = list(planes.shape)
-        shape[axis] *= 2
-        planes = np.stack([planes, halves], axis=axis + 1).reshape(shape)
-    return planes
+    filters = [taps for taps, most in zip((HALFWAY, CUBIC), MOST_DOUBLED, strict=True) if planes[0].size <= most]
+    return np.array([_doubled(plane, filters) for plane in planes]) if filters else planes
+
+
+def _doubled(plane: np.ndarray, filters: list[np.ndarray]) -> np.ndarray:
+    some, low, high = plane[::4], plane.min(), plane.max()
+    slack = np.float32(OVERSHOOT * np.median(np.abs(np.diff(some, append=some[:, -1:]))))
+    for taps in filters:
+        for _ in range(2):
+            halves = ndimage.correlate1d(plane, taps / taps.sum(), mode="nearest", origin=-1)
+            if taps is HALFWAY:
+                after = np.concatenate([plane[:, 1:], plane[:, -1:]], axis=1)
+                np.maximum(halves, np.minimum(plane, after) - slack, out=halves)
+                np.minimum(halves, np.maximum(plane, after) + slack, out=halves)
+            both = np.empty((2 * plane.shape[1], len(plane)), plane.dtype)
+            both[::2], both[1::2] = plane.T, halves.T
+            plane = both
+    return np.clip(plane, low, high, out=plane)
 
 
 def read_between(planes: np.ndarray, shape: tuple[int, ...], x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -67,6 +67,8 @@ class Band:
     top: int
     scale: np.ndarray
     """Output pixels per working pixel, (x, y)."""
+    drift: np.ndarray
+    """How many more of a source's pixels lie in a working pixel, since a wrapping output's grid is rounded."""
     sources: list[np.ndarray]
     """For each view, its (channels, height, width) pixels at the output's scale."""
     kind: str
@@ -74,7 +76,7 @@ class Band:
     reduced: Callable[[int, int], tuple[np.ndarray, np.ndarray]]
     """From a view and a mipmap level to (height, width, channels) pixels, and how many lie in a working pixel."""
     doubled: Callable[[int], np.ndarray]
-    """From a view to its source at twice the resolution; or to the source itself, if that is fine enough."""
+    """From a view to its source at a finer resolution; or to the source itself, if that is fine enough."""
     tone_shares: list[np.ndarray | None]
     """For each view, how this map takes a tone correction. See `tone`."""
 
@@ -153,10 +155,19 @@ class Patch(_Masked):
         alpha = Field(self.alpha[None], 0, 0, 1).on_grid(rows, columns)[0] * np.float32(1 / 255)
         band.blend(where, values, alpha)
 
+    def _corner(self, band: Band) -> list[float]:
+        """Return the (x, y) in the band's source that the mask's first pixel shows."""
+        return [
+            (start + 0.5) * scale - 0.5 + (start + length / 2) * drift
+            for start, length, scale, drift in zip(
+                self.source, self.alpha.shape[::-1], band.scale.tolist(), band.drift.tolist(), strict=True
+            )
+        ]
+
     def _rigid(self, band: Band, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         values = band.sources[self.view]
         for axis, places in ((1, rows), (2, columns)):
-            start = (self.source[2 - axis] + places[0] + 0.5) * band.scale[2 - axis] - 0.5
+            start = self._corner(band)[2 - axis] + places[0] * band.scale[2 - axis]
             first = int(np.floor(start + 0.5))
             if band.subpixel and abs(start - first) > ON_A_PIXEL:
                 values = pixels.interpolate(values, start + np.arange(len(places)), axis)
@@ -168,9 +179,10 @@ class Patch(_Masked):
 
     def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         across, down = bend.on_grid(rows, columns)
-        x = (across + (columns + self.source[0] + 0.5).astype(np.float32)) * np.float32(band.scale[0])
-        y = (down + (rows + self.source[1] + 0.5).astype(np.float32)[:, None]) * np.float32(band.scale[1])
-        values = band.read(self.view, x - np.float32(0.5), y - np.float32(0.5))
+        (left, top), (wide, high) = self._corner(band), band.scale.tolist()
+        x = across * np.float32(wide) + (left + columns * wide).astype(np.float32)
+        y = down * np.float32(high) + (top + rows * high).astype(np.float32)[:, None]
+        values = band.read(self.view, x, y)
         if band.kind.startswith("normal"):
             turn_normals(values, bend.turns().on_grid(rows, columns)[0], band.kind)
         return values

@@ -30,8 +30,8 @@ CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under 
 class SourceMap:
     size: tuple[int, int]
     """(width, height) of the output."""
-    grid: tuple[int, int]
-    """(width, height) of the working grid that layers are placed on."""
+    grid: tuple[float, float]
+    """(width, height) of the output in the working pixels that layers are placed in. Whole numbers if it wraps."""
     swatch_sizes: list[tuple[int, int]]
     """(width, height) of each swatch at the output's scale."""
     views: list[View]
@@ -61,6 +61,8 @@ class SourceMap:
         del floats, pairs
         result = np.empty((height, width, images[0].shape[2]), images[0].dtype)
         scale = np.divide((width, height), self.grid)
+        own_scale = np.divide(self.swatch_sizes[0], self.views[0].swatch_size) * np.divide((width, height), self.size)
+        drift = (own_scale - scale) * self.wraps
         layers, shifts, tops, bottoms = self._showing(scale[1])
         step = max(1, BAND_PIXELS // width)
 
@@ -83,6 +85,7 @@ class SourceMap:
                 np.zeros((len(sources[0]) + 1, min(step, height - top), width), np.float32),
                 top,
                 scale,
+                drift,
                 sources,
                 kind,
                 self.subpixel,
@@ -113,7 +116,7 @@ class SourceMap:
     def _showing(self, zoom: float) -> tuple[np.ndarray, ...]:
         """Return each layer that shows, once for each way round a wrapping output: its number, shift and rows."""
         turns = (-1, 0, 1) if self.wraps else (0,)
-        shifts = np.array([(i * self.grid[0], j * self.grid[1]) for j in turns for i in turns])
+        shifts = np.array([(i * self.grid[0], j * self.grid[1]) for j in turns for i in turns], int)
         boxes = np.array([layer.box for layer in self.layers]).reshape(-1, 1, 4) + np.tile(shifts, 2)
         layers, moves = np.nonzero((boxes[..., :2] < self.grid).all(axis=2) & (boxes[..., 2:] > 0).all(axis=2))
         return layers, shifts[moves], *(boxes[layers, moves][:, 1::2].T * zoom)

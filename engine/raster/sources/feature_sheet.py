@@ -13,6 +13,7 @@ from scipy.cluster import vq
 from ... import pixels
 from ..analysis import appearance
 from ..analysis.pieces import depths
+from ..analysis.standouts import salience
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
 from .survey import Survey
@@ -163,6 +164,8 @@ class Sheet:
         areas = np.maximum(np.bincount(numbers, minlength=count), 1)
         self.piece_tones = np.column_stack([np.bincount(numbers, one, count) / areas for one in self.look(at)[:, :3].T])
         self.piece_rarity = np.bincount(numbers, self.cells[at] >= self.first_standout, count) / areas
+        self.piece_salience = salience(numbers, self.look(at)[:, :3], self.depth.flat[at] > 2, count)
+        """How easily each is known again. See `salience`."""
         cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, self.depth.flat[at] > 2))
         whole = np.flatnonzero((cut == 0) & (cored > 0))
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():

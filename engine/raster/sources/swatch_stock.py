@@ -96,10 +96,11 @@ class Stock:
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
 
-    def grid(self, size: tuple[int, int]) -> tuple[int, int]:
-        """Return the working size of an output."""
-        width, height = np.maximum(np.round(np.multiply(size, self.views[0].swatch_size) / self.sizes[0]), 1)
-        return int(width), int(height)
+    def extent(self, size: tuple[int, int], wraps: bool) -> tuple[float, float]:
+        """Return the size of an output in working pixels: exactly, unless it must be whole to wrap."""
+        exact = np.multiply(size, self.views[0].swatch_size) / self.sizes[0]
+        width, height = np.maximum(np.round(exact), 1) if wraps else exact
+        return float(width), float(height)
 
     def fit_lattice(self, grid: tuple[int, int]) -> None:
         """Stretch every view by the least that puts a whole number of periods in `grid`."""
@@ -168,7 +169,7 @@ class Stock:
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
             pieces = None if self.lattice or survey.courses is not None else replace(pieces, loose=0)
         # Levelling would smear one piece's colour over the next.
-        shared = (survey.standouts == 0) if self.lattice else None
+        shared = (survey.standouts == 0) if self.lattice and not survey.pieces else None
         soft = survey.soft.for_seams(shared) if survey.soft and not pieces else None
         return replace(survey, pieces=pieces, soft=soft, courses=None if self.lattice or pieces else survey.courses)
 

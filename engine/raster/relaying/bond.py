@@ -1,0 +1,101 @@
+"""Where a lattice has its pieces. In a bond or a weave that is known, whatever the seams have left."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..analysis.repeats.lattice import Lattice
+from ..sources.feature_sheet import Sheet
+from ..sources.piece_shapes import Figures
+
+SAME_PLACE = 0.6  # In half widths: pieces whose centres are this nearly in step are of one kind.
+SAME_SIZE = 1.3  # If their areas are within this factor too.
+MOST_KINDS, FEWEST_ALIKE = 12, 2  # To a tile, and of each kind.
+MOST_COMPARED = 200  # Pieces that are tried as the middle of a kind.
+TYPICAL = 0.7  # This share of the pieces must be of the kinds that together fill one tile,
+FILLED = (0.8, 1.25)  # to within these shares of its area.
+RULED = 0.5  # Pixels. Machine-made tiles keep within this, and hand-laid bricks do not.
+
+
+@dataclass(frozen=True)
+class Bond:
+    """The kinds of piece that make up one tile of a lattice."""
+
+    sheet: Sheet
+    lattices: list[Lattice]
+    kinds: Figures
+    """One piece of each kind, with its centre at the kind's mean (x, y) on the lattice."""
+    kind_of: np.ndarray
+    """For each row of the sheet's shapes; -1 for a piece of none."""
+    strays: np.ndarray
+    """How far each lies from its place."""
+
+    @property
+    def is_ruled(self) -> bool:
+        """Whether the pieces keep so exactly to their places that anything but a whole step would show."""
+        return bool(np.median(np.abs(self.strays[self.kind_of >= 0])) < RULED)
+
+    def places(self, points: np.ndarray, phases: np.ndarray) -> Figures:
+        """Return a cell for each place within a half width of `points`, which lie at `phases` on the lattice."""
+        misses = _miss(self.lattices[0], self.kinds.centres - phases[:, None])
+        near, kinds = np.nonzero(np.abs(misses) < self.sheet.half_width)
+        order = np.argsort(np.abs(misses[near, kinds]), kind="stable")
+        centres, kinds = (points[near] + misses[near, kinds])[order], kinds[order]
+        pairs = cKDTree(_rows(centres)).query_pairs(self.sheet.half_width, output_type="ndarray")
+        single = np.setdiff1d(np.arange(len(centres)), pairs[:, 1])
+        return replace(self.kinds[kinds[single]], centres=centres[single])
+
+    def within(self, first: complex, last: complex) -> tuple[np.ndarray, np.ndarray]:
+        """Return the centre and kind of every place in a box, row by row."""
+        lattice = self.lattices[0]
+        corners = _rows(np.array([first, last, complex(first.real, last.imag), complex(last.real, first.imag)]))
+        steps = corners @ lattice.waves
+        one, other = (np.arange(np.floor(axis.min()) - 2, axis.max() + 2) for axis in steps.T)
+        vectors = lattice.vectors @ np.array([1, 1j])
+        centres = (one[:, None] * vectors[0] + other * vectors[1]).reshape(-1, 1) + _miss(lattice, self.kinds.centres)
+        x, y = np.round(centres.real, 6), np.round(centres.imag, 6)
+        tiles, kinds = np.nonzero((x >= first.real) & (x < last.real) & (y >= first.imag) & (y < last.imag))
+        order = np.argsort(y[tiles, kinds], kind="stable")
+        return centres[tiles, kinds][order], kinds[order]
+
+
+def find_bond(sheet: Sheet, lattices: list[Lattice] | None) -> Bond | None:
+    """Return how the sheet's pieces fill a tile of its lattice, or None if they lie anyhow within it."""
+    if not lattices or len(lattices[0].vectors) < 2 or sheet.shapes is None or not sheet.shapes.paved:
+        return None
+    pieces, shapely = sheet.shapes.figures, sheet.shapely[sheet.shapes.numbers]
+    phases, tile = phases_of(sheet, lattices, pieces.centres), abs(np.linalg.det(lattices[0].vectors))
+    misses = _miss(lattices[0], phases - phases[:: 1 + len(phases) // MOST_COMPARED, None])
+    alike = (np.abs(misses) < SAME_PLACE * sheet.half_width) & shapely
+    # A piece's core leaves out a pixel all round, and a rectangle's side is the root of twelve spreads.
+    areas = pieces.moments[0] + 2 * np.sqrt(12) * np.trace(pieces.spreads, axis1=1, axis2=2) + 4
+    kind_of, strays, typical = np.full(len(phases), -1), np.zeros_like(phases), list[int]()
+    while areas[typical].sum() < FILLED[0] * tile:
+        free = alike & (kind_of < 0)
+        middle = free.sum(axis=1).argmax()
+        if free[middle].sum() < FEWEST_ALIKE or len(typical) == MOST_KINDS:
+            return None
+        members = np.flatnonzero(free[middle])
+        typical.append(members[np.argsort(areas[members])[len(members) // 2]])
+        members = members[np.abs(np.log(areas[members] / areas[typical[-1]])) < np.log(SAME_SIZE)]
+        kind_of[members], strays[members] = len(typical) - 1, misses[middle, members] - misses[middle, members].mean()
+    if (kind_of >= 0).sum() < TYPICAL * shapely.sum() or areas[typical].sum() > FILLED[1] * tile:
+        return None
+    kinds = replace(pieces[np.array(typical)], centres=(phases - strays)[typical])
+    return Bond(sheet, lattices, kinds, kind_of, strays)
+
+
+def phases_of(sheet: Sheet, lattices: list[Lattice], points: np.ndarray) -> np.ndarray:
+    """Return the x + iy on the lattice of points on the sheet, whose views lie one below another."""
+    origins = np.array([complex(*lattice.origin) for lattice in lattices])
+    views = np.clip(points.imag // sheet.shape[1], 0, len(origins) - 1).astype(int)
+    return points - 1j * sheet.shape[1] * views - sheet.margin * (1 + 1j) - origins[views]
+
+
+def _miss(lattice: Lattice, offsets: np.ndarray) -> np.ndarray:
+    return lattice.miss(_rows(offsets)) @ np.array([1, 1j])
+
+
+def _rows(points: np.ndarray) -> np.ndarray:
+    return np.stack([points.real, points.imag], axis=-1)
