@@ -83,7 +83,7 @@ def _repaint(
     canvas.price = np.where(editable, 0, FORBIDDEN).astype(np.float32)
     spacing = max(3.0, min(spacing, stock.spacing(sheet)))
     radius = collage.fitted_radius(canvas, stock.radius(sheet, 1.3 * spacing))
-    how = collage.plan(sheet)
+    how = collage.plan(stock, sheet)
     mends = round(MENDS * (editable.sum() / spacing**2 + 4))
     placer, report = Placer(stock, sheet, radius, rng, how.patches), Progress(progress)
     collage.fill_gaps(canvas, placer, radius, min(CORE * spacing, radius - 1), report.part(0, 0.4))

@@ -82,7 +82,7 @@ def synthesize(
     request = Request(stock, size, tileable, tuning, rng, report.part(0.1, 1))
     METHODS[method].cover(request)
     report(1)
-    canvas, regular = request.canvas, stock.analysis.kind == "regular"
+    regular = stock.analysis.kind == "regular"
     extent = stock.extent(size, tileable)
-    source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, canvas.layers, regular, stock.readied)
+    source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, request.layers, regular, stock.readied)
     return Synthesis(method, source_map, sample, stock.notes, stock.stretch)

@@ -30,6 +30,12 @@ def least_stretches(matrices: np.ndarray) -> np.ndarray:
     return (np.hypot(a + d, b - c) - np.hypot(a - d, b + c)) / 2
 
 
+def most_stretches(matrices: np.ndarray) -> np.ndarray:
+    """Return the larger singular value of each (..., 2, 2)."""
+    (a, b), (c, d) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    return (np.hypot(a + d, b - c) + np.hypot(a - d, b + c)) / 2
+
+
 def solve(systems: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Solve positive definite (n, k, k) systems for (n, k, m) values, by elimination."""
     size = systems.shape[1]

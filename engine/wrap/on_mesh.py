@@ -117,7 +117,7 @@ def synthesize_on_mesh(
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part = report.part(0.05 + 0.8 * index / len(stocks), 0.05 + 0.8 * (index + 1) / len(stocks))
-        plan = collage.plan(sheet, validate.positive(effort, "The effort"), pliable=True)
+        plan = collage.plan(stock, sheet, validate.positive(effort, "The effort"))
         radius = stock.radius(sheet, spacing, plan.reach)
         covering = Covering(
             Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice),

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..progress import Progress
+from ..raster.laying.bond import Bond, find_bond
 from ..raster.relaying.relay import Site, reach_of, relay
 from ..raster.relaying.stencils import Piece
 from ..raster.replay.layers import Patch
@@ -66,7 +67,7 @@ class _Coats:
 
 def relay_surface(covering: Covering, progress: Progress) -> None:
     """Add patches of whole pieces to `covering.laid`."""
-    sheet, coats = covering.sheet, _Coats()
+    sheet, coats, bond = covering.sheet, _Coats(), find_bond(covering.sheet, covering.placer.lattices)
     for laid in covering.laid:
         part = laid.on(laid.under_patch()), _indices(sheet, laid.patch), laid.patch.alpha > 127
         coats.add([part], laid.faces, laid.corners)
@@ -82,13 +83,13 @@ def relay_surface(covering: Covering, progress: Progress) -> None:
         while waiting[first]:
             near = covering.neighbourhood(centre, radius)
             if near.radius > reach and waiting[near.sites].any():
-                waiting[_mend(covering, coats, near, waiting[near.sites])] = False
+                waiting[_mend(covering, coats, bond, near, waiting[near.sites])] = False
             # No other window would see more of what lies in the middle of this one.
             waiting[near.sites[np.abs(near.places) < max(LEAST_DONE * near.radius, reach / 2)]] = False
             waiting[centre], centre = False, first
 
 
-def _mend(covering: Covering, coats: _Coats, near: Neighbourhood, waiting: np.ndarray) -> np.ndarray:
+def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourhood, waiting: np.ndarray) -> np.ndarray:
     """Lay whole pieces over the `waiting` sites of a neighbourhood, and return those that need no more."""
     chart, places = near.chart, near.places[waiting]
     first = np.maximum(np.floor([chart.corners.real.min(), chart.corners.imag.min()]) - 4, -near.radius).astype(int)
@@ -102,7 +103,7 @@ def _mend(covering: Covering, coats: _Coats, near: Neighbourhood, waiting: np.nd
     locked |= np.append(~chart.sound, False)[faces]
     locked[:2] = locked[-2:] = locked[:, :2] = locked[:, -2:] = True
     seams = np.rint(places.imag).astype(int) - first[1], np.rint(places.real).astype(int) - first[0]
-    pieces, stayed = relay(covering.sheet, covering.placer.lattices, Site(shown, locked, None, seams), covering.rng)
+    pieces, stayed = relay(covering.sheet, covering.placer.lattices, bond, Site(shown, locked, seams), covering.rng)
     if pieces:
         _lay(covering, coats, [piece.moved(*first.tolist()) for piece in pieces], near)
     return near.sites[waiting][~stayed[seams]]

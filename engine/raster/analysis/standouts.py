@@ -34,16 +34,20 @@ def find_standouts(look: np.ndarray) -> np.ndarray:
 def salience(numbers: np.ndarray, looks: np.ndarray, inner: np.ndarray, count: int) -> np.ndarray:
     """Return how easily each of `count` pieces is known again, by its colour and marks: 1 for the usual one.
 
-    `numbers`, `looks` and `inner` are rows for pixels: their piece, their appearance, and whether they are clear of joints.
+    The arrays have a row for each pixel: its piece, its appearance, and whether it is clear of the joints.
     """
     numbers, looks = numbers[inner], looks[inner]
     areas = np.bincount(numbers, minlength=count)
     if (present := areas > 0).sum() <= KINDRED:
         return np.ones(count)
     means = np.column_stack([np.bincount(numbers, one, count) for one in looks.T]) / np.maximum(areas, 1)[:, None]
-    marks = (np.bincount(numbers, ((looks - means[numbers]) ** 2).sum(axis=1) ** 2, count) / np.maximum(areas, 1)) ** 0.25
+    marks = (
+        np.bincount(numbers, ((looks - means[numbers]) ** 2).sum(axis=1) ** 2, count) / np.maximum(areas, 1)
+    ) ** 0.25
     rows = np.column_stack([means, MARKS_WEIGHT * marks])[present]
-    apart = cKDTree(rows).query(rows, [KINDRED + 1])[0][:, 0] + np.maximum(marks - np.median(marks[present]), 0)[present]
+    apart = (
+        cKDTree(rows).query(rows, [KINDRED + 1])[0][:, 0] + np.maximum(marks - np.median(marks[present]), 0)[present]
+    )
     found = np.ones(count)
     found[present] = np.clip(apart / (np.median(apart) + 1e-3), 1, MOST_SALIENT)
     return found

@@ -63,7 +63,7 @@ def best_regions(strength: np.ndarray) -> Regions:
     borders = finest = _Borders(first, second, np.ones(len(first)), heights).merged(own)
     squares = _Borders(first, second, np.ones(len(first)), heights**2).merged(own).sums
     y, x = np.indices(basins.shape).reshape(2, -1).astype(float)
-    moments = np.array([np.bincount(basins.ravel(), term, count) for term in (None, x, y, x * x, x * y, y * y)])
+    moments = moments_of(basins.ravel(), x, y, count)
     at_edge = np.isin(own, np.concatenate([basins[0], basins[-1], basins[:, 0], basins[:, -1]]))
     tried, region = [(0.0, own * 0, np.zeros(1))], own
     for level in LEVELS:
@@ -82,8 +82,13 @@ def best_regions(strength: np.ndarray) -> Regions:
     return Regions(region[basins], shapeliness, best)
 
 
+def moments_of(numbers: np.ndarray, x: np.ndarray, y: np.ndarray, count: int) -> np.ndarray:
+    """Return (6, count) sums of 1, x, y, xx, xy and yy over numbered points."""
+    return np.array([np.bincount(numbers, term, count) for term in (None, x, y, x * x, x * y, y * y)])
+
+
 def plumpness(moments: np.ndarray) -> np.ndarray:
-    """Return area over that of the ellipse with the same spread, from sums of 1, x, y, xx, xy and yy."""
+    """Return area over that of the ellipse with the same spread."""
     return moments[0] / (4 * np.pi * np.sqrt(determinants(covariances(moments))))
 
 

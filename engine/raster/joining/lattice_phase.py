@@ -5,8 +5,6 @@ import numpy as np
 from ..analysis.repeats.lattice import Lattice
 from ..sources.feature_sheet import Sheet
 
-RULED = 0.5  # Pixels. Machine-made tiles keep within this, and hand-laid bricks do not.
-
 
 def lattice_miss(sheet: Sheet, lattices: list[Lattice], sources: np.ndarray, phase: np.ndarray) -> np.ndarray:
     """Return by how much, as (..., 2) x and y, each source is out of step with the point `phase`."""
@@ -23,15 +21,3 @@ def in_step(
     excess = np.round(miss - np.clip(miss, -tolerance, tolerance)).astype(int)
     near = (np.abs(excess) <= sheet.stride / 2).all(axis=-1)
     return places - near * (excess[..., 1] * sheet.width + excess[..., 0]), near
-
-
-def is_ruled(sheet: Sheet, lattices: list[Lattice] | None) -> bool:
-    """Whether the sheet's pieces lie so exactly on a lattice that anything but a whole step would show."""
-    if not lattices or len(lattices[0].vectors) < 2 or sheet.shapes is None:
-        return False
-    centres = sheet.shapes.figures.centres[sheet.shapes.figures.centres.imag < sheet.shape[1]]
-    centres = centres[:: 1 + len(centres) // 100]
-    apart = (centres[:, None] - centres)[np.triu_indices(len(centres), 1)]
-    misses = np.linalg.norm(lattices[0].miss(np.column_stack([apart.real, apart.imag])), axis=1)
-    alike = misses[misses < sheet.half_width / 2]  # The others are of another kind, elsewhere in the tile.
-    return len(alike) > 0 and bool(np.median(alike) < RULED)

@@ -63,8 +63,8 @@ class Placer:
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
         self.seam_cost, self.rations = SeamCost(sheet), Rations(sheet)
         # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
-        lined = sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY and not sheet.has_courses
-        self.bends = stock.pliable and effort.bends and not sheet.shapes and bool(self.lattices or lined)
+        lined = bool(self.lattices) or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
+        self.bends = stock.pliable and effort.bends and lined and not (sheet.shapes or sheet.has_courses)
 
     def place(self, window: Window, core: float, *, mend: bool = False) -> Cut | None:
         """Return the best patch that covers the window's empty pixels within `core` of its centre.

@@ -9,14 +9,16 @@ from ...errors import SwatchworkError
 from ...progress import Progress
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
-from ..relaying.bond import find_bond
+from ..laying.bond import find_bond
+from ..laying.coursed import course_cutter
+from ..laying.whole_bond import lay_bond
+from ..laying.whole_courses import lay_courses
 from ..relaying.canvas_tiles import relay_canvas
-from ..relaying.whole_bond import lay_bond
 from ..seams import min_cut
 from ..seams.window import EMPTY
 from ..sources.feature_sheet import Sheet
 from ..sources.swatch_stock import CORE, REACH, Stock
-from .guide_image import GUIDED_SPACING, lay_guide
+from .guide_image import GUIDED_SPACING, SWELLING_SPACING, lay_guide, lay_progression
 from .request import Request
 
 LAST_EVENNESS = 0.3
@@ -28,13 +30,23 @@ EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 QUICK = Effort(14, (32, 16), cut_cells=(), bends=True)
+IN_STEP = Effort(14, (32, 16), cut_cells=(36,), bends=True)  # A pattern hides no seam, which must go around its marks.
 QUICK_REACH = 1.1  # Spacings. A patch that needs no careful cut needs little room for it.
 
 
 def cover(request: Request) -> None:
-    stock, canvas, guide = request.stock, request.canvas, request.tuning.guide
-    planes = None if guide is None else lay_guide(stock, canvas, guide)
-    fineness = 1.0 if guide is None or stock.patch_size else GUIDED_SPACING
+    stock, guide = request.stock, request.tuning.guide
+    if cutter := course_cutter(stock, stock.extent(request.size, request.tileable), request.tileable):
+        size = request.grid[::-1] if cutter.upright else request.grid
+        side = min(stock.views[0].size)
+        request.layers = lay_courses(cutter, size, side, request.tileable, request.rng, request.progress)
+        return
+    canvas = request.canvas
+    if guide is not None:
+        planes, fineness = lay_guide(stock, canvas, guide), 1.0 if stock.patch_size else GUIDED_SPACING
+    else:
+        planes = lay_progression(stock, canvas, request.rng)
+        fineness = 1.0 if planes is None else SWELLING_SPACING
     run(stock, canvas, request.rng, request.tuning.effort, request.progress, planes, fineness)
 
 
@@ -51,14 +63,17 @@ class Plan:
     """Whether damaged pieces are then replaced by whole ones."""
 
 
-def plan(sheet: Sheet, effort: float = 1.0, *, pliable: bool = False) -> Plan:
+def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     """The first covering is the same at every effort, so a low one is a draft of the same layout."""
-    if pliable and sheet.shapes is not None:
+    if stock.pliable and sheet.shapes is not None:
         return Plan(QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
     exposure = max(exposure, TINY_EXPOSURE * (sheet.side < TINY))
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
-    return Plan(CAREFUL, REACH, mends) if exposure > EXPOSED else Plan(QUICK, QUICK_REACH, mends)
+    if exposure > EXPOSED:
+        return Plan(CAREFUL, REACH, mends)
+    in_step = stock.lattice is not None and len(stock.lattice.vectors) == 2
+    return Plan(IN_STEP if in_step else QUICK, QUICK_REACH, mends)
 
 
 def run(
@@ -72,7 +87,7 @@ def run(
 ) -> None:
     """Cover an empty canvas. `fineness` scales the stock's patch spacing."""
     spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
-    how = plan(canvas.sheet, effort, pliable=stock.pliable)
+    how = plan(stock, canvas.sheet, effort)
     radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing, how.reach))
     spacing = min(spacing, radius)
     placer = Placer(stock, canvas.sheet, radius, rng, how.patches, guide_planes)

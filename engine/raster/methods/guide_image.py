@@ -2,14 +2,18 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from ... import pixels, validate
 from ...errors import SwatchworkError
+from ..analysis.progression import find_progression
 from ..joining.output_canvas import Canvas
 from ..sources.feature_sheet import Sheet
 from ..sources.swatch_stock import Stock
 
 GUIDED_SPACING = 0.45  # Smaller patches can follow a guide's shapes.
+SWELLING_SPACING = 0.6  # Each patch then holds little of the change that it is to follow.
+SWELL, SWELL_CELLS = 0.8, 8  # In swatch widths: the blur that makes the swells; and the cells to a width.
 
 
 def lay_guide(stock: Stock, canvas: Canvas, guide: ArrayLike) -> np.ndarray:
@@ -28,6 +32,22 @@ def lay_guide(stock: Stock, canvas: Canvas, guide: ArrayLike) -> np.ndarray:
     spread = levels.std() + 1e-6
     canvas.guide = (np.interp(wanted, known, np.quantile(levels, ranks)) / spread).astype(np.float32)[..., None]
     return on_sheet(canvas.sheet, [tone / spread for tone in tones])
+
+
+def lay_progression(stock: Stock, canvas: Canvas, rng: np.random.Generator) -> np.ndarray | None:
+    """If the swatch changes steadily from side to side, guide the canvas through that change in slow swells."""
+    survey = stock.surveys[0]
+    if not stock.pliable or stock.is_directed or canvas.sheet.shapes is not None:
+        return None
+    if (ramp := find_progression(survey.look, survey.swatch.usable)) is None:
+        return None
+    cells = np.maximum(np.round(np.divide(canvas.size, canvas.sheet.side / SWELL_CELLS)), 1).astype(int)
+    margin = 0 if canvas.wraps else 3 * SWELL_CELLS
+    noise = rng.normal(size=cells[::-1] + margin)
+    swells = ndimage.gaussian_filter(noise, SWELL * SWELL_CELLS, mode="wrap")[: cells[1], : cells[0]]
+    swells = (swells - swells.mean()) * 2 * np.sqrt(np.pi) * SWELL * SWELL_CELLS  # Unit variance, on a large canvas.
+    canvas.guide = pixels.resize(np.tanh(swells).astype(np.float32), canvas.size)[..., None]
+    return on_sheet(canvas.sheet, [view.warp(ramp[..., None], order=1) for view in stock.views])
 
 
 def on_sheet(sheet: Sheet, images: list[np.ndarray]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What a method is given."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...progress import Progress
 from ..joining.output_canvas import Canvas
+from ..replay.layers import Layer
 from ..sources.swatch_stock import Stock
 
 
@@ -31,12 +32,20 @@ class Request:
     tuning: Tuning
     rng: np.random.Generator
     progress: Progress
+    layers: list[Layer] = field(default_factory=list)
+    """The result: the canvas's layers, unless the method needs no canvas."""
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        """The output's (width, height) in whole working pixels."""
+        width, height = map(math.ceil, self.stock.extent(self.size, self.tileable))
+        return width, height
 
     @cached_property
     def canvas(self) -> Canvas:
         """The empty output, for the method to cover. A method that refines the lattice does so before it asks."""
-        width, height = map(math.ceil, self.stock.extent(self.size, self.tileable))
-        grid = width, height
         if self.tileable:
-            self.stock.fit_lattice(grid)
-        return Canvas(self.stock.sheet(), grid, self.tileable)
+            self.stock.fit_lattice(self.grid)
+        canvas = Canvas(self.stock.sheet(), self.grid, self.tileable)
+        self.layers = canvas.layers
+        return canvas

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...vector.small_matrices import inverses, least_stretches
+from ...vector.small_matrices import inverses, least_stretches, most_stretches
 from ..analysis.repeats.lattice import Lattice
 from ..joining.lattice_phase import lattice_miss
+from ..laying.twins import Twins
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 from .damage import Cells
@@ -14,8 +15,10 @@ SLIVER = 0.75  # Of the narrow pieces' half width: a narrower cell is left to it
 SMALL = 0.5  # Of the small pieces' area: likewise.
 SHAPE_WEIGHT = 2.0  # Of a difference in outline, against one in size.
 TONE_WEIGHT = 0.02  # Of a difference in colour from the piece that was there.
-REUSE_WEIGHT = 0.03  # For each time that a piece has been chosen more than its share.
-NEARBY, NEARBY_WEIGHT = 7.0, 0.25  # In half widths: the same piece this near is seen as a twin.
+TWIN_WEIGHT = 0.16  # Of the same piece right beside, if it is no more salient than most.
+STRAINED, STRAIN_WEIGHT = 0.25, 8.0  # A piece stretched by more than this share shows it in its grain.
+TOO_LARGE = 1.4  # A cell that would stretch every piece by more than this is shared between two.
+GLARING = 1.2  # An undamaged piece with this much of its twins in sight is replaced.
 UNSHAPELY_WEIGHT = 0.3  # A region that may be several pieces is chosen last.
 STEP_WEIGHT = 0.4  # Of being a half width or more out of step with the lattice.
 
@@ -30,21 +33,46 @@ class Chooser:
         self.shapely = sheet.shapely[self.shapes.numbers]
         own = self.shapes.figures[np.flatnonzero(self.shapely)]
         self.narrow = np.quantile(least_stretches(own.spreads), 0.1)
-        self.small = np.quantile(own.moments[0], 0.1)
-        rows = self.shapes.row_of[cells.pieces]
-        intact = (rows >= 0) & ~cells.damaged
-        self.rows, self.places = rows[intact], cells.figures.centres[intact]
+        self.small = np.quantile(own.areas, 0.1)
+        self.twins = Twins(len(self.shapes.numbers), shown.shape[::-1], sheet.side)
+        self.glare = sheet.piece_salience[self.shapes.numbers] ** 2
+
+    def note_intact(self, free: np.ndarray) -> np.ndarray:
+        """Note the undamaged cells as seen, and return those of the `free` ones that are a twin too many."""
+        rows, glaring = self.shapes.row_of[self.cells.pieces], np.zeros_like(free)
+        intact = np.flatnonzero((rows >= 0) & ~self.cells.damaged)
+        for cell in intact[np.argsort(free[intact], kind="stable")].tolist():
+            row, place = int(rows[cell]), complex(self.cells.figures.centres[cell])
+            glaring[cell] = free[cell] and self.glare[row] * self.twins.near(place)[row] > GLARING
+            if not glaring[cell]:
+                self.twins.note(row, place)
+        return glaring
+
+    def parted(self, cells: Figures) -> tuple[Figures, np.ndarray]:
+        """Return cells with those that no piece could fill cut in two, and which of the given each comes from."""
+        origins, own = np.arange(len(cells.centres)), self.shapes.figures[np.flatnonzero(self.shapely)]
+        for _ in range(2 * self.shapes.paved):
+            stretches = np.einsum("aij,bjk->abik", cells.spreads, inverses(own.spreads))
+            most = most_stretches(stretches)
+            large = np.flatnonzero(most.min(axis=1) > TOO_LARGE)
+            if not len(large):
+                break
+            across = np.linalg.svd(stretches[large, most[large].argmin(axis=1)])[0][..., 0]
+            cells, origins = cells.halved(large, across), np.append(origins, origins[large])
+        return cells, origins
 
     def is_large(self, cells: Figures, slack: float = 1.0) -> np.ndarray:
         wide = least_stretches(cells.spreads) > slack * SLIVER * self.narrow
-        return wide & (cells.moments[0] > slack**2 * SMALL * self.small)
+        return wide & (cells.areas > slack**2 * SMALL * self.small)
 
     def choose(self, cells: Figures, pieces: np.ndarray | None) -> Loose:
-        shapes, own, count = self.shapes, self.shapes.figures, len(self.shapes.numbers)
+        shapes, own = self.shapes, self.shapes.figures
         strains = np.einsum("aij,bjk->abik", cells.spreads, inverses(own.spreads)) - np.eye(2)
-        growth = np.sqrt(cells.moments[0][:, None] / own.moments[0])
+        growth = np.sqrt(cells.areas[:, None] / own.areas)
         costs = (strains**2).sum(axis=(2, 3)) / growth
         costs += SHAPE_WEIGHT * ((cells.extents[:, None] - own.extents) ** 2).mean(axis=2)
+        most = most_stretches(strains + np.eye(2))
+        costs += STRAIN_WEIGHT * np.maximum(most - 1 - STRAINED, 0) ** 2 * shapes.paved
         if pieces is not None:
             tones = self.sheet.piece_tones
             costs += TONE_WEIGHT * ((tones[pieces, None] - tones[shapes.numbers]) ** 2).sum(axis=2)
@@ -52,16 +80,11 @@ class Chooser:
         if self.lattices:
             costs += self._out_of_step(self.lattices, cells.centres)
         costs += 0.01 * self.rng.random(costs.shape)
-        uses = np.bincount(self.rows, minlength=count).astype(float)
-        rows, places = np.append(self.rows, np.zeros(len(costs), int)), np.append(self.places, cells.centres)
-        first, reach = len(self.rows), NEARBY * self.sheet.half_width
-        for index, (cost, place) in enumerate(zip(costs, cells.centres, strict=True), first):
-            cost += REUSE_WEIGHT * uses / np.sqrt(1 + index / count)
-            cost[rows[:index][np.abs(places[:index] - place) < reach]] += NEARBY_WEIGHT
-            rows[index] = cost.argmin()
-            uses[rows[index]] += 1
-        self.rows, self.places = rows, places
-        return Loose.fitted(shapes, rows[first:], cells, np.zeros(len(costs), bool))
+        rows = []
+        for cost, place in zip(costs, cells.centres.tolist(), strict=True):
+            rows.append(int((cost + TWIN_WEIGHT * self.glare * self.twins.near(place)).argmin()))
+            self.twins.note(rows[-1], place)
+        return Loose.fitted(shapes, np.array(rows, int), cells, np.zeros(len(costs), bool))
 
     def phases(self, lattices: list[Lattice], centres: np.ndarray) -> np.ndarray:
         """Return the (x, y) on the lattice that the window shows at each of some points."""

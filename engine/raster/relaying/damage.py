@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...vector.small_matrices import least_stretches
-from ..analysis.watershed import plumpness
+from ..analysis.watershed import moments_of, plumpness
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 
@@ -45,8 +45,9 @@ def find_cells(sheet: Sheet, shown: np.ndarray) -> Cells:
             broken[side][y, x] |= depth[side][y, x] > DEEP
     core &= broken | ~seam
     numbers, count = ndimage.label(core)
-    moments = _figures(numbers, count, rims=False).moments
-    unlikely = (plumpness(moments) < MISSHAPEN) | (moments[0] > OVERSIZED * sheet.shapes.figures.moments[0].max())
+    y, x = np.nonzero(numbers)
+    moments = moments_of(numbers[y, x], x.astype(float), y.astype(float), count + 1)
+    unlikely = (plumpness(moments) < MISSHAPEN) | (moments[0] > OVERSIZED * sheet.shapes.figures.areas.max())
     parted = broken & unlikely[numbers]
     numbers, count = ndimage.label(core & ~parted)
     broken |= ndimage.binary_dilation(parted)
@@ -56,7 +57,7 @@ def find_cells(sheet: Sheet, shown: np.ndarray) -> Cells:
     pieces[by_area >> 32] = by_area & 0xFFFFFFFF
     figures = _figures(numbers, count)
     breaks = np.bincount(numbers[broken], minlength=count + 1)
-    damaged = (breaks >= LEAST_BREAK) | (2 * breaks >= figures.moments[0])
+    damaged = (breaks >= LEAST_BREAK) | (2 * breaks >= figures.areas)
     damaged[0] = False
     # A rectangle's half width is the root of three times its least spread.
     return Cells(numbers, figures, pieces, damaged, np.sqrt(3) * least_stretches(figures.spreads) + 1)
@@ -68,8 +69,8 @@ def figures_of(marked: np.ndarray) -> Figures:
     return _figures(numbers, count)[np.arange(1, count + 1)]
 
 
-def _figures(numbers: np.ndarray, count: int, *, rims: bool = True) -> Figures:
+def _figures(numbers: np.ndarray, count: int) -> Figures:
     padded = np.pad(numbers > 0, 1)
     surrounded = padded[2:, 1:-1] & padded[:-2, 1:-1] & padded[1:-1, 2:] & padded[1:-1, :-2]
     y, x = np.nonzero(numbers)
-    return Figures.of(numbers[y, x], x + 1j * y, ~surrounded[y, x] & rims, count + 1)
+    return Figures.of(numbers[y, x], x + 1j * y, ~surrounded[y, x], count + 1)

@@ -61,13 +61,12 @@ class Claims:
             np.maximum(second, np.minimum(first, one.depth), out=second)
             np.maximum(first, one.depth, out=first)
 
-    def cuts(self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray, slack: float) -> list[Piece]:
-        """Return the pieces, cut to fit. `walls` are those that stay. A misfit of `slack` pixels is left alone."""
+    def cuts(self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray) -> list[Piece]:
+        """Return the pieces, cut to fit. `walls` are those that stay."""
         clearance = ndimage.distance_transform_cdt(~walls, "taxicab").astype(np.float32) - 0.5
         # A wall counts as a piece that is just as deep where the wall begins.
         second = np.maximum(self.second, self.first - 2 * clearance) if walls.any() else self.second
         overlap = np.maximum((self.first + second) / 2, -ABSORBED * self.half_width * self.shapes.paved)
-        overlap -= overlap.clip(-slack, slack)
         outward = overlap * np.exp((second - self.first) / np.float32(2 * FADE * self.half_width))
         owner = np.where(paintable, self.owner, -1)
         outward = _soften(outward * (owner >= 0)) / np.maximum(_soften((owner >= 0).astype(np.float32)), 1e-3)
@@ -79,15 +78,13 @@ class Claims:
                     slice(max(a.start - 1, b.start), min(a.stop + 1, b.stop)) for a, b in zip(box, own, strict=True)
                 )
                 if min(side.stop - side.start for side in box) > 1:
-                    found.append(self._cut(sheet, index, box, owner[box] == index, outward[box], slack))
+                    found.append(self._cut(sheet, index, box, owner[box] == index, outward[box]))
         return found
 
-    def _cut(
-        self, sheet: Sheet, index: int, box: tuple[slice, ...], inside: np.ndarray, outward: np.ndarray, slack: float
-    ) -> Piece:
+    def _cut(self, sheet: Sheet, index: int, box: tuple[slice, ...], inside: np.ndarray, outward: np.ndarray) -> Piece:
         one, centre = self.stencils[index], self.shapes.figures.centres[self.rows[index]]
         crop = tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(box, one.box, strict=True))
-        sources = one.sources[crop] + one.inward[crop] * np.maximum(-outward, -slack - one.depth[crop])
+        sources = one.sources[crop] + one.inward[crop] * np.maximum(-outward, -one.depth[crop])
         sources += np.complex64(centre)
         indices = np.rint(sources.imag).astype(np.int32) * sheet.width + np.rint(sources.real).astype(np.int32)
         (height, width), (column, row) = inside.shape, (round(centre.real), round(centre.imag))

@@ -14,7 +14,7 @@ from ... import pixels
 SIDE = 64  # Pixels across the copies that a map is compared on.
 EXPLAINED = (0.5, 0.8)  # A map takes nothing until this share of its variation is explained, and then all.
 LIGHT = 5.0  # A drift this many times as strong as the next finer waves is light, not material.
-DIMMEST = 0.15  # Of the mean: light is not divided out below this.
+MOST_GAIN = 3.0  # Contrast is evened by no more than this factor, which would bring up noise.
 
 
 @dataclass(frozen=True)
@@ -26,17 +26,24 @@ class Tones:
     usable: np.ndarray
     drift: np.ndarray
     """The part of them that is uneven light, around zero. It is taken out of the swatch."""
+    gain: np.ndarray
+    """(height, width, 1): what then makes the contrast even. Shade lowers it, and so does glare."""
 
     @classmethod
     def measure(cls, channels: np.ndarray, usable: np.ndarray) -> "Tones":
         small, usable = pixels.shrink(channels, SIDE), pixels.shrink(usable.astype(np.float32), SIDE) > 0.99
         if usable.sum() < SIDE:
-            return cls(small, usable, np.zeros_like(small))
+            return cls(small, usable, np.zeros_like(small), np.ones_like(small[..., :1]))
         level, broad, finer = (_surface(small, usable, degree) for degree in (0, 2, 4))
         # The two fits have five and nine terms of their own. In an even material each term explains as much.
         drift, next_finer = ((broad - level)[usable] ** 2).sum() / 5, ((finer - broad)[usable] ** 2).sum() / 9
         share = np.clip(2 - 2 * LIGHT * next_finer / (drift + 1e-9), 0, 1)
-        return cls(small, usable, ((broad - level) * share).astype(np.float32))
+        detail = pixels.shrink(
+            ((channels - pixels.resize(finer.astype(np.float32), pixels.size_of(channels))) ** 2).sum(axis=2), SIDE
+        )
+        contrast = np.log(pixels.blur(detail, 2) + 0.01 * detail.mean() + 1e-12)[..., None] / 2
+        gain = np.exp(share * (contrast[usable].mean() - _surface(contrast, usable, 2))).clip(1 / MOST_GAIN, MOST_GAIN)
+        return cls(small, usable, ((broad - level) * share).astype(np.float32), gain.astype(np.float32))
 
     def shares(self, image: np.ndarray) -> np.ndarray:
         """Return (channels, the image's channels): what a correction to each of ours adds to each of its."""
@@ -50,15 +57,15 @@ class Tones:
         return (shares * np.interp(explained, EXPLAINED, (0, 1))).astype(np.float32)
 
     def evened(self, image: np.ndarray, shares: np.ndarray, *, lit: bool) -> np.ndarray:
-        """Return a float map without the drift. Light multiplies a `lit` map, and adds to any other."""
+        """Return a float map without the drift, and with even contrast if it is `lit`."""
         if not (self.drift.any() and shares.any()):
             return image
-        drift, low, high = self.drift @ shares, image.min(), image.max()
-        if not lit or low < 0:
-            return np.clip(image - pixels.resize(drift, pixels.size_of(image)), low, high)
-        mean = pixels.resize(image, pixels.size_of(drift))[self.usable].mean(axis=0) + np.float32(1e-6)
-        gain = 1 / np.maximum(1 + drift / mean, np.float32(DIMMEST))
-        return np.clip(image * pixels.resize(gain, pixels.size_of(image)), low, high)
+        size = pixels.size_of(image)
+        even = image - pixels.resize(self.drift @ shares, size)
+        if lit:
+            mean = pixels.resize(image, pixels.size_of(self.drift))[self.usable].mean(axis=0)
+            even += (even - mean) * (pixels.resize(self.gain, size) - 1) * shares.any(axis=0)
+        return np.clip(even, image.min(), image.max())
 
 
 def _surface(image: np.ndarray, usable: np.ndarray, degree: int) -> np.ndarray:

@@ -181,7 +181,7 @@ class Sheet:
             distance = (distance - distance.mean()) / (distance.std() + 1e-6) * np.float32(JOINT_WEIGHT)
             look = look * np.float32(PIECE_COLOUR_WEIGHT)
         elif swatch.courses is not None:
-            distance = swatch.courses * np.float32(COURSE_WEIGHT)
+            distance = swatch.courses.pull * np.float32(COURSE_WEIGHT)
         tones = [] if swatch.soft is None else [swatch.soft.channels, swatch.soft.calm]
         return np.dstack([look, distance, *tones, owner.real, owner.imag, edge, grain])
 

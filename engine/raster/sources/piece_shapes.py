@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from ... import pixels
 from ...vector.small_matrices import inverses, square_roots
-from ..analysis.watershed import covariances
+from ..analysis.watershed import covariances, moments_of
 
 OUTLINE_POINTS = 32  # Enough for a few on the short end of a plank.
 DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)  # In which a shape's extent is measured.
@@ -20,7 +20,7 @@ PADDING = 4  # Pixels around a piece in its table of depths.
 # What it costs to turn an outline, where joints run any way and where all are square to each other;
 FREE_TURN, SQUARE_TURN = 0.12, 4.0
 SQUARENESS = (0.25, 0.6)  # which is told by how well four times their angles agree.
-STRETCH = 0.05  # What it costs to lengthen an outline,
+STRETCH = 0.1  # What it costs to lengthen an outline,
 RIGID = 50.0  # and to deform an object that does not have to fit.
 
 
@@ -28,7 +28,7 @@ RIGID = 50.0  # and to deform an object that does not have to fit.
 class Figures:
     """What the shapes of numbered regions are compared by."""
 
-    moments: np.ndarray
+    areas: np.ndarray
     centres: np.ndarray
     spreads: np.ndarray
     """(n, 2, 2): the square root of each one's covariance."""
@@ -38,8 +38,7 @@ class Figures:
     @classmethod
     def of(cls, numbers: np.ndarray, points: np.ndarray, on_rim: np.ndarray, count: int) -> "Figures":
         """`numbers` gives the region of each of `points`."""
-        x, y = points.real, points.imag
-        moments = np.array([np.bincount(numbers, term, count) for term in (None, x, y, x * x, x * y, y * y)])
+        moments = moments_of(numbers, points.real, points.imag, count)
         centres = (moments[1] + 1j * moments[2]) / np.maximum(moments[0], 1)
         spreads = square_roots(covariances(moments))
         order = np.argsort(numbers[on_rim], kind="stable")
@@ -49,14 +48,25 @@ class Figures:
         extents = np.zeros((count, len(DIRECTIONS)))
         if len(present):
             extents[present] = np.maximum.reduceat((even[:, None] * DIRECTIONS.conj()).real, starts)
-        return cls(moments, centres, spreads, extents)
+        return cls(moments[0], centres, spreads, extents)
 
     def scaled(self, factor: float) -> "Figures":
-        powers = np.array([2, 3, 3, 4, 4, 4])[:, None]
-        return Figures(self.moments * factor**powers, self.centres * factor, self.spreads * factor, self.extents)
+        return Figures(self.areas * factor**2, self.centres * factor, self.spreads * factor, self.extents)
+
+    def halved(self, chosen: np.ndarray, normals: np.ndarray) -> "Figures":
+        """Cut some in two across (x, y) normals. One half keeps its place in the list, and the other joins its end."""
+        both = np.append(chosen, len(self.centres) + np.arange(len(chosen)))
+        result = self[np.append(np.arange(len(self.centres)), chosen)]
+        covariance = self.spreads[chosen] @ self.spreads[chosen]
+        steps = np.einsum("nij,nj->ni", covariance, normals)
+        steps *= np.sqrt(0.75 / (steps * normals).sum(axis=1, keepdims=True))  # To the middles of a rectangle's halves.
+        result.centres[both] += np.append(steps, -steps, axis=0) @ np.array([1, 1j])
+        result.spreads[both] = np.tile(square_roots(covariance - steps[:, :, None] * steps[:, None]), (2, 1, 1))
+        result.areas[both] /= 2
+        return result
 
     def __getitem__(self, chosen: np.ndarray) -> "Figures":
-        return Figures(self.moments[:, chosen], self.centres[chosen], self.spreads[chosen], self.extents[chosen])
+        return Figures(self.areas[chosen], self.centres[chosen], self.spreads[chosen], self.extents[chosen])
 
 
 class PieceShapes:
@@ -111,7 +121,7 @@ class PieceShapes:
         """Return (pieces, 12, 12): the cost of a deformation, against a squared pixel of gap at each point."""
         tangents, rows = 1j * self.normals, np.arange(len(self.numbers))
         ahead, behind = (self.terms_at(rows, self.outlines + step * tangents) for step in (0.5, -0.5))
-        slopes = (ahead - behind) * np.sqrt(self.figures.moments[0] / np.pi)[:, None, None]
+        slopes = (ahead - behind) * np.sqrt(self.figures.areas / np.pi)[:, None, None]
         turning, stretching = (along(direction, slopes) for direction in (self.normals, tangents))
         turn = float(np.interp(abs((self.normals**4).mean()), SQUARENESS, (FREE_TURN, SQUARE_TURN)))
         turn, stretch = (turn, STRETCH) if self.paved else (RIGID, RIGID)

@@ -7,7 +7,7 @@ import numpy as np
 from ... import pixels
 from ..analysis import appearance, object_outlines
 from ..analysis.pieces import Pieces, find_pieces
-from ..analysis.repeats.courses import find_courses
+from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
 from ..replay.tone import Tones
@@ -50,7 +50,7 @@ class Survey:
     standouts: np.ndarray
     pieces: Pieces | None
     soft: SoftTone | None
-    courses: np.ndarray | None
+    courses: Courses | None
 
 
 def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:

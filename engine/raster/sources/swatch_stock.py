@@ -95,6 +95,8 @@ class Stock:
         self.lattice = lattice
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
+        self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
+        """Whether the user has said how patches are to lie."""
 
     def extent(self, size: tuple[int, int], wraps: bool) -> tuple[float, float]:
         """Return the size of an output in working pixels: exactly, unless it must be whole to wrap."""
@@ -159,6 +161,8 @@ class Stock:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
         if self.lattice is None or self.lattice.strength > FIRM_LATTICE:
             return 0
+        if self.pliable and len(self.lattice.vectors) == 2:  # It was straightened, and patches bend for the rest.
+            return 0
         return round(STRAY * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
 
     def _suited(self, survey: Survey) -> Survey:
@@ -171,7 +175,7 @@ class Stock:
         # Levelling would smear one piece's colour over the next.
         shared = (survey.standouts == 0) if self.lattice and not survey.pieces else None
         soft = survey.soft.for_seams(shared) if survey.soft and not pieces else None
-        return replace(survey, pieces=pieces, soft=soft, courses=None if self.lattice or pieces else survey.courses)
+        return replace(survey, pieces=pieces, soft=soft, courses=None if pieces else survey.courses)
 
     def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
         width, height = self.views[index].size

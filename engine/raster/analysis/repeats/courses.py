@@ -1,5 +1,7 @@
 """Find courses: joints that run right across a swatch, as between planks or rows of setts, evenly spaced or not."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import ndimage
 
@@ -11,8 +13,17 @@ LINE = 9  # Pixels: a line is what stands out from this many around it.
 HALO = 1 / 60  # Of the swatch: how far from a line a patch is still drawn toward it.
 
 
-def find_courses(look: np.ndarray) -> np.ndarray | None:
-    """Return a (height, width) plane of unit variance that peaks along each joint, or None if there are no courses."""
+@dataclass(frozen=True)
+class Courses:
+    upright: bool
+    """Whether they run down the swatch."""
+    crossed: bool
+    """Whether others run square to them, as in a grid."""
+    pull: np.ndarray
+    """(height, width) of unit variance, which peaks along each joint."""
+
+
+def find_courses(look: np.ndarray) -> Courses | None:
     found = [_profile(planes) for planes in (look, look.transpose(1, 0, 2))]
     axis = int(found[1][0] > found[0][0])
     agreement, profile = found[axis]
@@ -23,7 +34,8 @@ def find_courses(look: np.ndarray) -> np.ndarray | None:
         [sigma * ndimage.gaussian_filter1d(peaks, sigma) for sigma in (1, max(2, HALO * len(peaks)))], axis=0
     )
     peaks = ((peaks - peaks.mean()) / (peaks.std() + 1e-9)).astype(np.float32)
-    return np.broadcast_to(peaks if axis else peaks[:, None], look.shape[:2])
+    pull = np.broadcast_to(peaks if axis else peaks[:, None], look.shape[:2])
+    return Courses(bool(axis), found[1 - axis][0] >= AGREEMENT, pull)
 
 
 def _profile(look: np.ndarray) -> tuple[float, np.ndarray]:

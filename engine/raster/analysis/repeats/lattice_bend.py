@@ -13,7 +13,7 @@ from .lattice import Lattice
 
 FEWEST_TILES = 16  # With fewer, a warp only fits the differences between them.
 STRAIGHT = 0.85  # A lattice this strong is not bent enough to show.
-LEAST_GAIN = 1.2  # The mean tile must then explain this many times as much.
+LEAST_GAIN = 1.07  # The mean tile must then explain this many times as much.
 LEAST_SHIFT = 0.04  # Of a period: patches bend by that much themselves.
 POINTS = 120  # Across the swatch, at which it is compared.
 BINS = 24  # Across the mean tile.

@@ -69,7 +69,7 @@ def find_bond(sheet: Sheet, lattices: list[Lattice] | None) -> Bond | None:
     misses = _miss(lattices[0], phases - phases[:: 1 + len(phases) // MOST_COMPARED, None])
     alike = (np.abs(misses) < SAME_PLACE * sheet.half_width) & shapely
     # A piece's core leaves out a pixel all round, and a rectangle's side is the root of twelve spreads.
-    areas = pieces.moments[0] + 2 * np.sqrt(12) * np.trace(pieces.spreads, axis1=1, axis2=2) + 4
+    areas = pieces.areas + 2 * np.sqrt(12) * np.trace(pieces.spreads, axis1=1, axis2=2) + 4
     kind_of, strays, typical = np.full(len(phases), -1), np.zeros_like(phases), list[int]()
     while areas[typical].sum() < FILLED[0] * tile:
         free = alike & (kind_of < 0)

@@ -6,12 +6,12 @@ from ...progress import Progress
 from ..joining.output_canvas import Canvas
 from .bond import Bond
 from .moulds import Mould
+from .twins import Twins
 
 MISFIT_WEIGHT = 3.0  # Of a piece's misfit, in half widths.
 TONE_WEIGHT = 0.15  # Of a difference in colour from the piece that the patches had there.
 CHANCE = 0.1  # Keeps the pieces from coming round in one order.
-TWIN_WEIGHT, TWIN_REACH = 0.6, 0.9  # Of the same piece nearby; and, in swatch widths, how near that is.
-STRIPS = 2  # To a reach. Each strip of the canvas remembers where each piece was last laid.
+TWIN_WEIGHT = 0.5  # Of the same piece right beside, if it is no more salient than most.
 
 
 def lay_bond(canvas: Canvas, bond: Bond, rng: np.random.Generator, progress: Progress) -> None:
@@ -21,22 +21,21 @@ def lay_bond(canvas: Canvas, bond: Bond, rng: np.random.Generator, progress: Pro
     moulds = [Mould(bond, kind) for kind in range(len(bond.kinds.centres))]
     beyond = 0 if canvas.wraps else complex(*np.max([mould.reach for mould in moulds], axis=0))
     centres, kinds = bond.within(0j - beyond, size + beyond)
-    x, y = (np.clip(axis, 0, n - 1).astype(int) for axis, n in zip((centres.real, centres.imag), canvas.size))
+    x, y = (
+        np.clip(axis, 0, n - 1).astype(int) for axis, n in zip((centres.real, centres.imag), canvas.size, strict=True)
+    )
     shown = sheet.piece.take(canvas.shown[y, x], mode="clip")
     canvas.layers.clear()
     for kind, mould in enumerate(moulds):
         numbers, own = sheet.shapes.numbers[mould.rows], kinds == kind
         tones, salience = sheet.piece_tones[numbers], sheet.piece_salience[numbers]
         costs = MISFIT_WEIGHT * np.array([piece.misfit for piece in mould.pieces]) + sheet.piece_rarity[numbers]
-        reach = TWIN_REACH * sheet.side * np.sqrt(salience)
-        strips = ((centres[own].real - centres.real.min()) * STRIPS / reach.max()).astype(int) + STRIPS
-        last = np.full((strips.max(initial=0) + STRIPS + 1, len(numbers)), np.inf, complex)
-        for done, (centre, strip, was) in enumerate(zip(centres[own], strips, shown[own], strict=True)):
+        twins = Twins(len(numbers), canvas.size, sheet.side, canvas.wraps)
+        for done, (centre, was) in enumerate(zip(centres[own].tolist(), shown[own], strict=True)):
             if done % 256 == 0:
-                progress((kind + done / len(strips)) / len(moulds))
-            nearest = np.abs(last[strip - STRIPS : strip + STRIPS + 1] - centre).min(axis=0)
-            cost = costs + TWIN_WEIGHT * salience * np.maximum(1 - nearest / reach, 0)
+                progress((kind + done / own.sum()) / len(moulds))
+            cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre)
             cost += TONE_WEIGHT * ((tones - sheet.piece_tones[was]) ** 2).sum(axis=1) + CHANCE * rng.random(len(cost))
             chosen = int(cost.argmin())
-            last[strip, chosen] = centre
+            twins.note(chosen, centre)
             canvas.layers.append(mould.patch(mould.pieces[chosen], centre))

@@ -1,0 +1,157 @@
+"""Trace the joints of level courses: the beds that run right across, and the heads that end each piece."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from .... import pixels
+from ...seams import min_cut
+
+WIDTHS = (0.9, 1.8, 3.4)  # Pixels: the blurs at which joints are looked for.
+EDGE_WIDTHS, EDGE_SURROUND = (0.6, 2.0), 21  # The same for joints that are only edges, and what they stand out from.
+EDGE_HANDICAP = 0.45  # Edges are trusted less than lines, since a wide joint has two.
+CLEAR, FAINT = 0.55, 0.15  # Of the usual bed's strength: a bed anywhere, and one where a bed is due.
+NEAR, DUE = 0.45, 0.75  # In course heights: how far those two must lie from any stronger one.
+WANDER = 0.2  # In course heights: how far a bed may stray from its row.
+HEAD_TURN = 0.7  # What it costs a head joint to step one pixel aside, where a clear pixel of it gains 1.
+BED_TURN = 0.5  # The same for a bed, for each squared pixel of its width, where a clear pixel gains 0.5.
+BED_SMOOTHING = 2.5  # In the bed's widths: a wide joint has room for a straighter line.
+HEAD_SPAN = (0.15, 0.85)  # Of a course's height: the part of a head joint that is clear of the beds.
+MISSING, SURE = 0.25, 0.7  # Of the beds' strength: where there is no joint, and where there surely is one.
+MOST_ASTRAY = 0.2  # See `_astray`.
+HEAD_POINTS = 5  # From bed to bed, at which a head joint's place is kept.
+
+
+@dataclass(frozen=True)
+class Joints:
+    beds: np.ndarray
+    """(beds, width): the row of each in every column."""
+    heads: list[np.ndarray]
+    """For each course between two beds, (heads, points): their columns from top to bottom."""
+
+
+class _Cue(NamedTuple):
+    """One way to see joints, with a plane for those that lie each way."""
+
+    trust: float
+    width: float
+    level: np.ndarray
+    upright: np.ndarray
+
+
+def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | None:
+    """Return the joints of a swatch whose courses run across it, or None if it lacks two unbroken ones."""
+    _, width, level, upright = max(_cues(look, reliefs), key=lambda cue: cue.trust * _peakedness(cue.level))
+    rows = _bed_rows(level.mean(axis=1))
+    if len(rows) < 3:
+        return None
+    reach = max(2, int(WANDER * np.median(np.diff(rows))))
+    lanes = np.arange(-reach, reach + 1)
+    gains = np.moveaxis(level[(rows + lanes[:, None]).clip(0, len(level) - 1)], 2, 0)
+    turns = np.full_like(gains, BED_TURN * width**2)
+    taken = min_cut.trace(min_cut.sweep(0.01 * (lanes[:, None] / reach) ** 2 - gains, turns), turns)
+    beds = (rows + taken - reach).T.clip(0, len(level) - 1)
+    columns = np.arange(level.shape[1])
+    before, on, after = (
+        ndimage.gaussian_filter1d(level[(beds + step).clip(0, len(level) - 1), columns], 2 * BED_SMOOTHING * width)
+        for step in (-1, 0, 1)
+    )
+    fractions = ((after - before) / 2 / np.maximum(2 * on - before - after, 0.02)).clip(-0.5, 0.5)
+    beds = ndimage.gaussian_filter1d(beds + fractions, BED_SMOOTHING * width)
+    # Within a wide joint, any line will do, and a straight one leaves the pieces' edges as they are.
+    terms = np.vander(columns, 2)
+    wander = beds - beds @ np.linalg.pinv(terms).T @ terms.T
+    beds -= wander.clip(1 - width, width - 1) * (width > 1)
+    lines = ndimage.uniform_filter1d(level, 2 * round(reach / WANDER / 2) + 1, axis=1) / max(on.mean(), 1e-6)
+    if _astray(lines, beds) > MOST_ASTRAY:
+        return None
+    return Joints(beds, [_heads(upright / max(on.mean(), 1e-6), top, bottom) for top, bottom in pairwise(beds)])
+
+
+def _cues(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Iterator[_Cue]:
+    normals = [relief for relief in reliefs if pixels.is_normal_map(relief)]
+    heights = [pixels.luminance(relief) for relief in reliefs if not pixels.is_normal_map(relief)]
+    for width in WIDTHS:
+        for tone, signs in [(look[..., 0], (1, -1)), *((height, (1,)) for height in heights)]:
+            smooth = pixels.blur(tone, width)
+            level, upright = _evened(
+                *(ndimage.correlate1d(smooth, [1, -2, 1], axis, mode="nearest") for axis in (0, 1))
+            )
+            yield from (_Cue(1, width, sign * level, sign * upright) for sign in signs)
+        for normal in normals:
+            across, down = (pixels.blur(normal[..., axis], width) for axis in (0, 1))
+            level, upright = _evened(np.gradient(down, axis=0), -np.gradient(across, axis=1))
+            yield from (_Cue(1, width, green * level, upright) for green in (1, -1))
+    smooth = pixels.blur(look, 0.8)
+    slopes = [np.sqrt((np.gradient(smooth, axis=axis) ** 2) @ np.ones(3, np.float32)) for axis in (0, 1)]
+    around = [ndimage.uniform_filter1d(slope, EDGE_SURROUND, axis) for axis, slope in enumerate(slopes)]
+    for width in EDGE_WIDTHS:
+        edges = (pixels.blur(slope, width) - usual for slope, usual in zip(slopes, around, strict=True))
+        yield _Cue(EDGE_HANDICAP, 1, *_evened(*edges))
+
+
+def _evened(level: np.ndarray, upright: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Bring two planes between -1 and 1, so that a knot or a hole counts for no more than a joint."""
+    usual = 2 * (np.abs(level).mean() + np.abs(upright).mean()) + np.float32(1e-9)
+    return level / (np.abs(level) + usual), upright / (np.abs(upright) + usual)
+
+
+def _peakedness(level: np.ndarray) -> float:
+    profile = level.mean(axis=1)
+    return float(((profile - np.median(profile)) ** 3).mean())
+
+
+def _bed_rows(profile: np.ndarray) -> np.ndarray:
+    profile = profile - np.median(profile)
+    peaks = np.flatnonzero((profile >= ndimage.maximum_filter1d(profile, 7)) & (profile > 1e-3))
+    peaks = peaks[(peaks > 1) & (peaks < len(profile) - 2)]
+    if len(peaks) < 3:
+        return peaks
+    profile /= np.average(profile[peaks], weights=profile[peaks] ** 3)
+    if len(clear := peaks[profile[peaks] > CLEAR]) < 3:
+        return clear
+    # Clear beds may have faint ones between them, so the height is among their least gaps.
+    height, rows = max(np.quantile(np.diff(clear), 0.1), np.median(np.diff(clear)) / 2), list[int]()
+    for row in peaks[np.argsort(-profile[peaks])].tolist():
+        room = min((abs(row - other) for other in rows), default=np.inf) / height
+        if (profile[row] > CLEAR and room > NEAR) or (profile[row] > FAINT and room > DUE):
+            rows.append(row)
+    return np.sort(rows)
+
+
+def _astray(lines: np.ndarray, beds: np.ndarray) -> float:
+    """Return the share of the beds that is missing, plus that of the courses with a bed inside them, as in ashlar."""
+    columns = np.arange(lines.shape[1])
+    on = ndimage.maximum_filter1d(lines, 3, axis=0)[np.rint(beds).astype(int).clip(0, len(lines) - 1), columns]
+    shares = np.linspace(0.25, 0.75, 16)[:, None, None]
+    off = lines[np.rint(beds[:-1] + shares * np.diff(beds, axis=0)).astype(int), columns].max(axis=0)
+    return float((on < MISSING).mean() + (off > SURE).mean())
+
+
+def _heads(upright: np.ndarray, top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    height = float((bottom - top).mean())
+    shares = np.linspace(*HEAD_SPAN, max(4, round(height * np.ptp(HEAD_SPAN))))
+    rows = np.rint(top + (bottom - top) * shares[:, None]).astype(int)
+    gains, middle = upright[rows, np.arange(len(top))], len(shares) // 2
+    turns = np.full_like(gains, HEAD_TURN)
+    down, up = (min_cut.sweep(-part, turns[: len(part)]) for part in (gains[: middle + 1], gains[middle:][::-1]))
+    strengths = -(down[-1] + up[-1] + gains[middle]) / len(shares)
+    peaks = (strengths >= ndimage.maximum_filter1d(strengths, round(height) | 1)) & (strengths > SURE)
+    peaks[:2] = peaks[-2:] = False
+    columns, halves = np.flatnonzero(peaks), []
+    for totals in (down, up):
+        lanes = [columns]
+        for step in totals[-2::-1]:
+            lanes.append((step + HEAD_TURN * np.abs(np.arange(len(top)) - lanes[-1][:, None])).argmin(axis=1))
+        halves.append(lanes)
+    paths = np.array(halves[0][:0:-1] + halves[1])
+    before, on, after = (
+        np.take_along_axis(gains, (paths + step).clip(0, len(top) - 1), 1).mean(0) for step in (-1, 0, 1)
+    )
+    paths = paths + ((after - before) / 2 / np.maximum(2 * on - before - after, 0.02)).clip(-0.5, 0.5)
+    curves = np.linalg.pinv(np.vander(shares, 3)) @ paths
+    return (np.vander(np.linspace(0, 1, HEAD_POINTS).clip(*HEAD_SPAN), 3) @ curves).T

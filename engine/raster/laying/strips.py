@@ -1,0 +1,133 @@
+"""A swatch's courses as strips, with the stops along them where one length may end and another begin.
+
+Everything here lies as if the courses ran across the swatch.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+from ..analysis.repeats.joints import HEAD_POINTS, Joints
+from ..analysis.standouts import salience
+
+LEAST_HEIGHT = 5  # Pixels: lower courses are grain.
+FEWEST_BLOCKS, LEAST_BLOCKED = 6, 0.4  # So many whole pieces, over this share of the strips, need no splices.
+RELATED = 0.3  # Courses whose tones agree more than this are the ribs of one sheet, and not boards.
+LANES = 12  # Across a strip, on which splices are compared.
+FADE = 0.25  # In course heights: how far a splice is blended to either side.
+MOST_STOPS = 600
+SHORTEST = 0.3  # Of a strip: the least that a board runs between splices.
+TONE_WEIGHT = 0.5  # Of a step in tone at a splice, which is levelled, against one in grain, which is not.
+KNOT_WEIGHT = 1.0  # Of splicing where the board changes along its length.
+SLANT_WEIGHT = 20.0  # Of the difference between two head joints, in course heights.
+
+
+@dataclass(frozen=True)
+class Strips:
+    """One row for each stop, strip after strip and from left to right."""
+
+    beds: np.ndarray
+    courses: np.ndarray
+    """Each stop lies between the bed of this number and the next."""
+    heights: np.ndarray
+    columns: np.ndarray
+    slants: np.ndarray
+    """(stops, points): how far a head joint lies from its column, from top to bottom."""
+    is_head: np.ndarray
+    ends: np.ndarray
+    """(stops, 2): the first stop that a length from this one may end at, and the one past the last."""
+    joins: np.ndarray
+    """(stops, stops): what it costs to end at one and begin again at another."""
+    tones: np.ndarray
+    """(stops, channels) around each."""
+    salience: np.ndarray
+    """Of what lies between each stop and the next."""
+    fade: float
+    """Pixels."""
+
+    @property
+    def starts(self) -> np.ndarray:
+        return self.ends[:, 0] < self.ends[:, 1]
+
+    @property
+    def spliced(self) -> bool:
+        return not self.is_head.all()
+
+
+def cut_strips(joints: Joints, look: np.ndarray, channels: np.ndarray, usable: np.ndarray) -> Strips | None:
+    """Return the strips of whole courses, or None if too little of them may be used."""
+    heights, width = np.diff(joints.beds, axis=0).mean(axis=1), look.shape[1]
+    if heights.min() < LEAST_HEIGHT:
+        return None
+    shares = (np.arange(LANES)[:, None] + 0.5) / LANES
+    y = np.array([top + (bottom - top) * shares for top, bottom in pairwise(joints.beds)])
+    x = np.broadcast_to(np.arange(width), y.shape)
+    grain, tones = (pixels.bilinear(image, x, y) for image in (look, channels))
+    barred = np.cumsum(pixels.bilinear(usable.astype(np.float32), x, y).min(axis=1) < 1, axis=1)
+    fade = FADE * float(np.median(heights))
+    courses = np.concatenate([np.full(len(heads), course) for course, heads in enumerate(joints.heads)])
+    paths = np.concatenate(joints.heads)
+    ends = _ends(courses, paths.mean(axis=1), barred, 0, 1)
+    blocks = np.diff(paths.mean(axis=1))[(ends[:, 0] < ends[:, 1])[:-1]]
+    is_head = np.ones(len(paths), bool)
+    if len(blocks) < FEWEST_BLOCKS or blocks.sum() < LEAST_BLOCKED * (width - barred[:, -1]).sum():
+        if _kinship(grain) > RELATED:
+            return None
+        along = np.arange(np.ceil(fade) + 1, width - fade - 2, max(2, width * len(heights) // MOST_STOPS))
+        courses, is_head = np.repeat(np.arange(len(heights)), len(along)), np.zeros(len(along) * len(heights), bool)
+        paths = np.tile(along, len(heights))[:, None].repeat(HEAD_POINTS, axis=1)
+        ends = _ends(courses, paths[:, 0], barred, SHORTEST * width, len(along), fade)
+    if (ends[:, 0] < ends[:, 1]).sum() < FEWEST_BLOCKS:
+        return None
+    columns = paths.mean(axis=1)
+    slants, at = paths - columns[:, None], np.rint(columns).astype(int).clip(0, width - 1)
+    if is_head.all():
+        joins = SLANT_WEIGHT * _distances(slants / heights[courses, None]) / HEAD_POINTS
+    else:
+        joins = _splice_costs(grain, courses, at, fade)
+    around = ndimage.uniform_filter1d(tones[:, 1:-1].mean(axis=1), round(2 * fade) | 1, axis=1)[courses, at]
+    stop_at = np.searchsorted(courses * width + at, np.arange(len(heights) * width), "right").reshape(-1, 1, width) - 1
+    numbers = np.broadcast_to(stop_at.clip(0), y.shape)[:, 2:-2]
+    marks = salience(numbers.ravel(), grain[:, 2:-2].reshape(-1, 3), np.ones(numbers.size, bool), len(courses))
+    return Strips(joints.beds, courses, heights[courses], columns, slants, is_head, ends, joins, around, marks, fade)
+
+
+def _ends(
+    courses: np.ndarray, columns: np.ndarray, barred: np.ndarray, shortest: float, most: int, margin: float = 1
+) -> np.ndarray:
+    """Return which stops each can reach: at most `most` further on, with no `barred` column counted on the way."""
+    last = barred.shape[1] - 1
+    before, after = (barred[courses, (columns + step).clip(0, last).astype(int)] for step in (-margin - 1, margin + 1))
+    ahead = np.arange(len(courses)) - np.arange(len(courses))[:, None]
+    reached = (courses[:, None] == courses) & (before[:, None] == after) & (ahead > 0) & (ahead <= most)
+    reached &= columns - columns[:, None] >= shortest
+    first = reached.argmax(axis=1) if len(courses) else np.zeros(0, int)
+    return np.column_stack([first, first + reached.sum(axis=1)])
+
+
+def _kinship(grain: np.ndarray) -> float:
+    """Return how well the tone along each course correlates with the next one's."""
+    tones = grain[..., 0].mean(axis=1)
+    tones -= tones.mean(axis=1, keepdims=True)
+    return float((tones[1:] * tones[:-1]).mean() / ((tones**2).mean() + 1e-9))
+
+
+def _splice_costs(grain: np.ndarray, courses: np.ndarray, at: np.ndarray, fade: float) -> np.ndarray:
+    """Return how ill any two stops would blend, where 1 is the usual mismatch."""
+    smooth = ndimage.uniform_filter1d(grain, round(fade) | 1, axis=2)
+    columns = (at[:, None] + np.rint(np.array([-1, 0, 1]) * fade).astype(int)).clip(0, grain.shape[2] - 1)
+    windows = smooth[courses[:, None], :, columns]
+    means = windows.mean(axis=(1, 2), keepdims=True)
+    costs = _distances((windows - (1 - TONE_WEIGHT) * means).reshape(len(at), -1))
+    knots = windows.var(axis=1).sum(axis=(1, 2)) * 3
+    costs += KNOT_WEIGHT * (knots[:, None] + knots)
+    return (costs / (np.median(costs) + 1e-6)).astype(np.float32)
+
+
+def _distances(rows: np.ndarray) -> np.ndarray:
+    """Return the squared distance between every two rows."""
+    lengths = (rows**2).sum(axis=1)
+    return np.maximum(lengths[:, None] + lengths - 2 * rows @ rows.T, 0)

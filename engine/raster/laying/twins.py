@@ -1,0 +1,36 @@
+"""Remember where each piece has been laid, so that it does not come back within sight of itself."""
+
+import numpy as np
+
+SIGHT = 1.0  # In swatch widths: a twin any farther off is not noticed.
+CELLS = 4  # To that distance.
+
+
+class Twins:
+    def __init__(self, count: int, size: tuple[float, float], side: float, wraps: bool = False) -> None:
+        """For `count` pieces on a canvas of `size`, from a swatch `side` pixels across."""
+        self._cells = np.maximum(np.round(np.divide(size, SIGHT * side / CELLS)), 1).astype(int).tolist()
+        self._per_pixel, self._wraps = np.divide(self._cells, size).tolist(), wraps
+        self._heat = np.zeros((*self._cells[::-1], count), np.float32)
+        span = np.arange(-CELLS, CELLS + 1)
+        self._glow = (np.maximum(1 - np.hypot(span, span[:, None]) / (CELLS + 1), 0) ** 2).astype(np.float32)
+
+    def near(self, place: complex) -> np.ndarray:
+        """Return how much of each piece is in sight of a point: 1 for each twin that is right there."""
+        column, row = self._cell(place)
+        return self._heat[row, column]
+
+    def note(self, piece: int | slice, place: complex) -> None:
+        (column, row), (width, height) = self._cell(place), self._cells
+        rows, columns = np.arange(row - CELLS, row + CELLS + 1), np.arange(column - CELLS, column + CELLS + 1)
+        glow = self._glow if isinstance(piece, int) else self._glow[..., None]
+        if self._wraps and not (CELLS <= row < height - CELLS and CELLS <= column < width - CELLS):
+            self._heat[(rows % height)[:, None], columns % width, piece] += glow
+            return
+        top, left = max(row - CELLS, 0), max(column - CELLS, 0)
+        target = self._heat[top : row + CELLS + 1, left : column + CELLS + 1, piece]
+        target += glow[top - rows[0] :, left - columns[0] :][: target.shape[0], : target.shape[1]]
+
+    def _cell(self, place: complex) -> list[int]:
+        axes = zip((place.real, place.imag), self._per_pixel, self._cells, strict=True)
+        return [min(max(int(at * per_pixel), 0), count - 1) for at, per_pixel, count in axes]
