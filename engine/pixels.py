@@ -132,9 +132,11 @@ def interpolate(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray
     weight = (places - low).astype(np.float32)
     if not weight.any():
         return first
-    return first + (values.take(low + 1, axis=axis, mode="clip") - first) * (
-        weight if axis == values.ndim - 1 else weight[:, None]
-    )
+    change = values.take(low + 1, axis=axis, mode="clip").astype(np.float32, copy=False)
+    change -= first
+    change *= weight if axis == values.ndim - 1 else weight[:, None]
+    change += first
+    return change
 
 
 def enlarge(planes: np.ndarray, places: np.ndarray) -> np.ndarray:

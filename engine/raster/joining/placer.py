@@ -42,8 +42,10 @@ class Effort:
     rays: tuple[int, int] = (64, 24)
     """The rays and lanes of the polar grid that they are judged on."""
     cut_cells: tuple[int, ...] = (24, 96)
-    """Grid cells per window radius for each round of the graph cut. With none, the ring is only refined."""
+    """Grid cells per window radius for each round of the graph cut. With none, the cut is a ring."""
     bends: bool = False
+    refines: bool = True
+    """Whether a ring that gets no graph cut is refined."""
 
 
 class Placer:
@@ -91,7 +93,8 @@ class Placer:
         if self.effort.cut_cells:
             inside = self._graph_cut(window, new, core, ring.take(coarse.ray_of) - coarse.distance)
         else:
-            inside = ring_cut.refined(radius, ring, partial(self._ring_cost, window, new))
+            cost = partial(self._ring_cost, window, new)
+            inside = ring_cut.refined(radius, ring, cost) if self.effort.refines else ring_cut.rough(radius, ring)
             inside |= (coarse.distance <= core) & _empty(window.shown)
         cut = self._finish(window, source, bend, new, inside, mend)
         if not cut.inside.any() or (mend and cut.cost >= 0):

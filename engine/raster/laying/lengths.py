@@ -75,7 +75,7 @@ class Cutter:
         reach = min(LEVELLING * (length.bottom - length.top), length.right - length.left)
         halves = (tones[[length.before, length.after]] - tones[[length.start, length.end]]) / 2
         shares = (1 - np.array([x - length.left, length.right - x]) / reach).clip(0, 1)
-        return Field((halves.T @ shares)[:, None].repeat(2, axis=1).astype(np.float32), 0, 0, CELL)
+        return Field((halves.T @ shares)[:, None].astype(np.float32), 0, 0, CELL)
 
 
 def _turned(patch: Patch) -> Patch:

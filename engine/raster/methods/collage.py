@@ -31,6 +31,7 @@ TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 QUICK = Effort(14, (32, 16), cut_cells=(), bends=True)
 IN_STEP = Effort(14, (32, 16), cut_cells=(36,), bends=True)  # A pattern hides no seam, which must go around its marks.
+SCAFFOLD = Effort(10, (32, 12), cut_cells=(), refines=False)  # Every piece that its seams touch is laid anew.
 QUICK_REACH = 1.1  # Spacings. A patch that needs no careful cut needs little room for it.
 
 
@@ -66,13 +67,13 @@ class Plan:
 def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     """The first covering is the same at every effort, so a low one is a draft of the same layout."""
     if stock.pliable and sheet.shapes is not None:
-        return Plan(QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
+        return Plan(SCAFFOLD if sheet.shapes.paved else QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
     exposure = max(exposure, TINY_EXPOSURE * (sheet.side < TINY))
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
     if exposure > EXPOSED:
         return Plan(CAREFUL, REACH, mends)
-    in_step = stock.lattice is not None and len(stock.lattice.vectors) == 2
+    in_step = stock.lattice is not None and len(stock.lattice.vectors) == 2 and not sheet.has_courses
     return Plan(IN_STEP if in_step else QUICK, QUICK_REACH, mends)
 
 

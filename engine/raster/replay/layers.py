@@ -26,7 +26,7 @@ class Field:
     """Pixels from one value to the next."""
 
     def on_grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Return (channels, rows, columns). Both must ascend evenly."""
+        """Return (channels, rows, columns). Both must ascend evenly. An axis of one value is left to broadcast."""
         values, places = self.values, [(rows - self.y) / self.cell, (columns - self.x) / self.cell]
         if not len(rows) or not len(columns):
             return np.zeros((len(values), len(rows), len(columns)), np.float32)
@@ -34,6 +34,8 @@ class Field:
         values, places[0] = values[:, first : max(int(places[0][-1]), first) + 2], places[0] - first
         for axis in (2, 1):
             start, end, count = float(places[axis - 1][0]), float(places[axis - 1][-1]), len(places[axis - 1])
+            if values.shape[axis] == 1 == self.values.shape[axis]:
+                continue
             if start.is_integer() and start >= 0 and start + count - 1 == end < values.shape[axis]:
                 values = values[:, int(start) : int(end) + 1] if axis == 1 else values[..., int(start) : int(end) + 1]
             else:

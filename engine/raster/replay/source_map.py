@@ -23,6 +23,7 @@ from .turned_views import View, unit_normals
 
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
+THREADED_PIXELS = 2500  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
 CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under them survives.
 
 
@@ -106,7 +107,11 @@ class SourceMap:
                 unit_normals(rows) if kind.startswith("normal") else rows, result.dtype
             )
 
-        in_parallel(paint, range(0, height, step))
+        if width * height > THREADED_PIXELS * len(layers):
+            in_parallel(paint, range(0, height, step))
+        else:
+            for top in range(0, height, step):
+                paint(top)
         return result[..., 0] if np.ndim(given[0]) == 2 else result
 
     def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:

@@ -18,7 +18,7 @@ Cost = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarr
 def refined(radius: int, ring: np.ndarray, cost: Cost) -> np.ndarray:
     """Return the pixels of a window inside the best cut near `ring`: radii, evenly around."""
     fine, spacing = min_cut.rays(radius, ARCS * STEPS, 1), max(1.0, STRAYING * radius / LANES[-1])
-    middle = np.interp(np.arange(ARCS * STEPS) / (ARCS * STEPS), np.arange(len(ring)) / len(ring), ring, period=1)
+    middle = _on_fine_rays(ring)
     radii = np.clip(middle[:, None] + spacing * LANES, 1, radius).astype(np.float32)
     points = radii * fine.outward[:, None]
     rows, columns = (np.rint(axis).astype(np.int32) + radius for axis in (points.imag, points.real))
@@ -28,3 +28,13 @@ def refined(radius: int, ring: np.ndarray, cost: Cost) -> np.ndarray:
     along, across = (plane[order].transpose(0, 2, 1) for plane in (along, seam * np.float32(spacing)))
     lanes = min_cut.trace(min_cut.sweep(along, across), across)[RUN_ON:-RUN_ON]
     return fine.distance <= radii[np.arange(len(radii)), lanes.T.ravel()].take(fine.ray_of)
+
+
+def rough(radius: int, ring: np.ndarray) -> np.ndarray:
+    """Return the pixels of a window that lie inside a ring of evenly spaced radii."""
+    fine = min_cut.rays(radius, ARCS * STEPS, 1)
+    return fine.distance <= _on_fine_rays(ring).take(fine.ray_of)
+
+
+def _on_fine_rays(ring: np.ndarray) -> np.ndarray:
+    return np.interp(np.arange(ARCS * STEPS) / (ARCS * STEPS), np.arange(len(ring)) / len(ring), ring, period=1)

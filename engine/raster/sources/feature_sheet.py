@@ -16,9 +16,10 @@ from ..analysis.pieces import depths
 from ..analysis.standouts import salience
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
-from .survey import Survey
+from .survey import Findings
 
 SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels across.
+PAVED_STRIDE = 0.45  # In half widths. Where pieces are laid anew, it need only see where they lie.
 FARTHEST_REACH = 0.8  # Of the swatch's shorter side: the largest window radius.
 USAGE_CELLS = 12  # Use of the swatch is counted on a grid of this many cells across,
 TONES = 8  # and by colour, so that the result neither lightens nor darkens.
@@ -29,10 +30,13 @@ COURSE_WEIGHT = 0.9  # A course that stops dead shows more than any difference i
 
 
 class Sheet:
-    def __init__(self, swatches: Sequence[Survey], views: Sequence[View]) -> None:
+    def __init__(self, swatches: Sequence[Findings], views: Sequence[View]) -> None:
         self.views = list(views)
         self.side = min(min(view.size) for view in views)
         self.stride = max(1, round(float(np.sqrt(np.prod(views[0].size))) / SEARCH_SIDE))
+        if all(one.pieces and one.pieces.loose and one.pieces.paved for one in swatches):
+            finest = min(one.pieces.half_width for one in swatches if one.pieces) * PAVED_STRIDE
+            self.stride = int(np.clip(finest, self.stride, np.ceil(1.5 * self.stride)))
         self.stride = min(self.stride, max(1, self.side // 16))
         self.margin = int(FARTHEST_REACH * self.side) + 4 * self.stride
         width, height = np.max([view.size for view in views], axis=0) + 2 * self.margin
@@ -59,7 +63,7 @@ class Sheet:
         """Distance to the nearest pixel that may not be copied."""
         layers = [self._describe(swatch) for swatch in swatches]
         for index, view in enumerate(views):
-            self._add(index, view, layers[view.swatch], swatches[view.swatch].swatch.usable)
+            self._add(index, view, layers[view.swatch], swatches[view.swatch].usable)
         soft = [swatch.soft for swatch in swatches if swatch.soft is not None]
         self.has_courses = any(swatch.courses is not None for swatch in swatches)
         self.mean_tone = np.mean([own.channels.mean(axis=(0, 1)) for own in soft] or [0], axis=0)
@@ -135,7 +139,7 @@ class Sheet:
         width, height = self.views[index].size
         return index, slice(self.margin, self.margin + height), slice(self.margin, self.margin + width)
 
-    def _mark_standouts(self, swatches: Sequence[Survey]) -> int:
+    def _mark_standouts(self, swatches: Sequence[Findings]) -> int:
         found = [swatch.standouts for swatch in swatches]
         firsts = np.cumsum([0, *(numbers.max() for numbers in found)])
         for index, view in enumerate(self.views):
@@ -144,7 +148,7 @@ class Sheet:
             np.copyto(cells, self.first_standout + firsts[view.swatch] + numbers - 1, where=numbers > 0)
         return int(firsts[-1])
 
-    def _add_pieces(self, swatches: Sequence[Survey]) -> None:
+    def _add_pieces(self, swatches: Sequence[Findings]) -> None:
         self.half_width, self.shapes = 0.0, None
         """Of the usual piece, or zero if there are none; and the whole ones, if there are enough to lay."""
         found = [swatch.pieces for swatch in swatches if swatch.pieces is not None]
@@ -172,7 +176,7 @@ class Sheet:
             planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
             self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
 
-    def _describe(self, swatch: Survey) -> np.ndarray:
+    def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner
         grain = pixels.blur(appearance.gradient(look, 0), 1.5)
         if swatch.pieces is not None and swatch.pieces.loose:

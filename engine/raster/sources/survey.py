@@ -1,6 +1,7 @@
 """Measure a set of swatches at working resolution: everything that does not depend on their lattice."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,11 +39,10 @@ class Working:
 
 
 @dataclass(frozen=True)
-class Survey:
-    """What is known of one swatch. The functions of `analysis` that are named alike describe each part."""
+class Findings:
+    """What steers the patches of one swatch. The functions of `analysis` that are named alike describe each part."""
 
-    swatch: Working
-    tones: Tones | None
+    usable: np.ndarray
     look: np.ndarray
     edge: np.ndarray
     edge_distance: np.ndarray
@@ -53,17 +53,30 @@ class Survey:
     courses: Courses | None
 
 
+@dataclass(frozen=True)
+class Survey:
+    """What is known of one swatch."""
+
+    swatch: Working
+    tones: Tones | None
+    look: np.ndarray
+    courses: Courses | None
+
+    @cached_property
+    def findings(self) -> Findings:
+        """These take the longest, and a swatch that is laid course by course never needs them."""
+        look, swatch = self.look, self.swatch
+        pieces, (edge, distance) = find_pieces(look, swatch.usable, swatch.reliefs), appearance.edges(look)
+        owner = np.zeros(edge.shape, np.complex64) if pieces and pieces.paved else object_outlines.owners(look, edge)
+        soft = soft_tone(swatch.channels) if self.tones else None
+        return Findings(swatch.usable, look, edge, distance, owner, find_standouts(look), pieces, soft, self.courses)
+
+
 def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:
     """Swatches that are to be `levelled` first have their uneven light taken out, unless any is transparent."""
     levelled &= not any(pixels.has_alpha(one.image) and one.image[..., -1].min() < 1 for one in swatches)
     tones = [Tones.measure(one.channels, one.usable) if levelled else None for one in swatches]
     swatches = [one.evened(own) if own else one for one, own in zip(swatches, tones, strict=True)]
     reliefs = list(zip(*(one.reliefs for one in swatches), strict=True))
-    return list(map(_survey, swatches, tones, appearance.appearance([one.image for one in swatches], reliefs)))
-
-
-def _survey(swatch: Working, tones: Tones | None, look: np.ndarray) -> Survey:
-    pieces, (edge, distance) = find_pieces(look, swatch.usable, swatch.reliefs), appearance.edges(look)
-    owner = np.zeros(edge.shape, np.complex64) if pieces and pieces.paved else object_outlines.owners(look, edge)
-    soft, courses = soft_tone(swatch.channels) if tones else None, find_courses(look)
-    return Survey(swatch, tones, look, edge, distance, owner, find_standouts(look), pieces, soft, courses)
+    looks = appearance.appearance([one.image for one in swatches], reliefs)
+    return [Survey(*parts, find_courses(parts[-1])) for parts in zip(swatches, tones, looks, strict=True)]

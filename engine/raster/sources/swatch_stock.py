@@ -22,7 +22,7 @@ from ..replay.turned_views import View, make_views, stretched
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .masks import check_mask, marked
 from .options import LatticeChoice, Sourcing
-from .survey import Survey, Working, surveys
+from .survey import Findings, Survey, Working, surveys
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
 REACH = 1.4  # Of the spacing: how far a patch may spread.
@@ -80,7 +80,7 @@ class Stock:
             for index, (image, usable) in enumerate(zip(self.small, self.usable, strict=True))
         ]
         lattice, self.surveys = side_by_side(
-            lambda: self._lattice(sourcing.lattice, clean), lambda: surveys(swatches, levelled=pliable)
+            lambda: self._lattice(sourcing.lattice, clean), lambda: _surveyed(swatches, pliable)
         )
         shifts = None
         found_alone = pliable and isinstance(sourcing.lattice, str) and len(swatches) == 1
@@ -124,7 +124,7 @@ class Stock:
             )
 
     def sheet(self) -> Sheet:
-        swatches = [self._suited(survey) for survey in self.surveys]
+        swatches = [self._suited(survey.findings) for survey in self.surveys]
         if not all(swatch.soft for swatch in swatches):
             swatches = [replace(swatch, soft=None) for swatch in swatches]
         sheet = Sheet(swatches, self.views)
@@ -165,17 +165,17 @@ class Stock:
             return 0
         return round(STRAY * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
 
-    def _suited(self, survey: Survey) -> Survey:
-        """Return a survey with only what should steer this stock's patches."""
-        pieces, regular = survey.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
-        fewest = FEWEST_REGULAR if regular else FEWEST_LOOSE if survey.courses is None else FEWEST_IN_COURSES
+    def _suited(self, found: Findings) -> Findings:
+        """Return only the findings that should steer this stock's patches."""
+        pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
+        fewest = FEWEST_REGULAR if regular else FEWEST_LOOSE if found.courses is None else FEWEST_IN_COURSES
         if pieces and (not self.pliable or pieces.loose < fewest):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
-            pieces = None if self.lattice or survey.courses is not None else replace(pieces, loose=0)
+            pieces = None if self.lattice or found.courses is not None else replace(pieces, loose=0)
         # Levelling would smear one piece's colour over the next.
-        shared = (survey.standouts == 0) if self.lattice and not survey.pieces else None
-        soft = survey.soft.for_seams(shared) if survey.soft and not pieces else None
-        return replace(survey, pieces=pieces, soft=soft, courses=None if pieces else survey.courses)
+        shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
+        soft = found.soft.for_seams(shared) if found.soft and not pieces else None
+        return replace(found, pieces=pieces, soft=soft, courses=None if pieces else found.courses)
 
     def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
         width, height = self.views[index].size
@@ -261,6 +261,15 @@ def _swatches(sample: ArrayLike) -> list[np.ndarray]:
                 f"It needs at least {limits.SMALLEST_SWATCH} pixels each way."
             )
     return alike(images)
+
+
+def _surveyed(swatches: list[Working], levelled: bool) -> list[Survey]:
+    """Survey swatches, with the findings that they are sure to need."""
+    found = surveys(swatches, levelled=levelled)
+    for survey in found:
+        if survey.courses is None:
+            _ = survey.findings
+    return found
 
 
 def _levelled(image: np.ndarray, ground: np.ndarray) -> np.ndarray:

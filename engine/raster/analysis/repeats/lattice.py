@@ -1,6 +1,7 @@
 """A texture's lattice: the translations that map it onto itself."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +34,7 @@ class Lattice:
             raise SwatchworkError("The lattice vectors are too short, or point the same way.")
         return cls(reduce_basis(rows))
 
-    @property
+    @cached_property
     def waves(self) -> np.ndarray:
         """(2, vectors): a point times this is its place in periods."""
         return np.linalg.pinv(self.vectors)
