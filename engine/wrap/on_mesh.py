@@ -87,6 +87,8 @@ def synthesize_on_mesh(
     ]
     if second is not None:
         stocks.append(Stock(second, Sourcing(), WORKING_SIDE, pliable=True))
+    for stock in stocks:
+        stock.even_courses()
     scaled = (
         np.ones(len(given.vertices))
         if sizes is None

@@ -119,6 +119,10 @@ def _lay(covering: Covering, coats: _Coats, pieces: list[Piece], near: Neighbour
 
 
 def _indices(sheet: Sheet, patch: Patch) -> np.ndarray:
-    """Return the sheet indices over the mask of a patch that is not bent."""
-    first = sheet.index(patch.view, *map(round, patch.source))
-    return sheet.offsets(*map(np.arange, patch.alpha.shape)) + np.int32(first)
+    """Return the sheet indices over a patch's mask."""
+    rows, columns = map(np.arange, patch.alpha.shape)
+    indices = sheet.offsets(rows, columns) + np.int32(sheet.index(patch.view, *map(round, patch.source)))
+    if patch.bend is not None:
+        across, down = np.rint(patch.bend.on_grid(rows, columns)).astype(np.int32)
+        indices += down * sheet.width + across
+    return indices

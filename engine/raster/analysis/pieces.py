@@ -25,6 +25,7 @@ JOINTED = 0.95  # Joints differ from pieces by this many times as much as pieces
 CERTAIN = 1.4  # unless their lines score this well.
 LEAST_WHOLE = 0.2  # Of the area. Fewer whole pieces than this do not stand for the swatch.
 NETWORK = 80  # A ragged region of more squared half widths than this is a network of joints.
+MOST_BARE = 0.2  # Of the area. A larger region is ground that pieces are set in, and not more of a pile.
 LEAST_SHAPELY = 0.7  # Of the area of those that no border cuts. With less, too much of the swatch is not understood.
 
 
@@ -42,6 +43,8 @@ class Pieces:
     """What they were found by: it is lowest along the middle of a joint."""
     loose: int
     """How many could be laid one by one: none if they lie in a pile, or if too little of the swatch is whole."""
+    piled: bool
+    """Whether they lie on one another."""
 
 
 def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarray] = ()) -> Pieces | None:
@@ -85,7 +88,9 @@ def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarr
     enough = whole[labels].sum() > LEAST_WHOLE * (usable & (labels > 0)).sum()
     enough &= whole[labels].sum() > LEAST_SHAPELY * uncut[labels].sum()
     loose = int(whole.sum()) if enough and plain and jointed and regions.score * bonus >= LAYABLE else 0
-    return Pieces(labels.astype(np.int32), shapely, bool(paved and jointed), usual, tone, loose)
+    paved = bool(paved and jointed)
+    piled = bool(not paved and not loose and areas.max() < MOST_BARE * labels.size)
+    return Pieces(labels.astype(np.int32), shapely, paved, usual, tone, loose, piled)
 
 
 def depths(labels: np.ndarray) -> np.ndarray:

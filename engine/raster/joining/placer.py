@@ -12,6 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
+from ...vector.cheapest_path import sweep, trace
 from ..replay.layers import Field
 from ..seams import min_cut, ring_cut
 from ..seams.bending import fit_bend
@@ -81,11 +82,11 @@ class Placer:
             return None
         coarse = min_cut.rays(radius, *self.effort.rays)
         along, across = self._costs(window, sources, coarse, core)
-        totals = min_cut.sweep(along, across)
+        totals = sweep(along, across)
         best = int(totals[-1].min(axis=0).argmin())
         if mend and totals[-1, :, best].min() >= 0:
             return None
-        lanes = min_cut.trace(totals[..., best], across[..., best])
+        lanes = trace(totals[..., best], across[..., best])
         source = self._align(window, int(sources[best]), coarse, lanes, core)
         ring = coarse.radii[lanes]
         bend = fit_bend(self.sheet, window.shown, source, ring) if self.bends else None

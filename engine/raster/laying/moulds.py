@@ -12,8 +12,10 @@ from .bond import Bond
 AVERAGED = 40  # Pieces: enough for a smooth mean shape.
 OVERLAP = 0.8  # Of full cover, where a piece meets its neighbour. It fades out over one pixel.
 ROUNDS = 4
-STIFFNESS = np.array([0.01, 0.15, 0.15, 2.0, 2.0, 2.0] * 2)  # Of moving, stretching and curving, for each point.
-STRAIN = 0.1  # How much a pixel of stretch counts toward a misfit.
+STIFFNESS = np.array([0.0003, 0.005, 0.005, 0.06, 0.06, 0.06] * 2)  # Of moving, stretching and curving, for each point.
+STRAIN, UNLIKENESS = 0.1, 0.5  # How much a pixel of stretch counts toward a misfit, and edges unlike the mean.
+RIM, EDGE_BLUR = 0.3, 0.8  # In half widths to either side of the outline, and pixels: the edges that are aligned.
+SLIP = 2.0  # Pixels: how far aligning may move a piece from its outline.
 SNUG = 0.7  # Pixels: a wider gap pulls no harder, since it is more likely a chip.
 
 
@@ -46,7 +48,9 @@ class Mould:
         inward = (across + 1j * down)[rim]
         inward /= np.abs(inward) + 1e-9
         self.outline = offsets[rim] - self.inside[rim] * inward
-        self.pieces = [self._pressed(row) for row in self.rows]
+        weights = np.array([self._fitted(row) for row in self.rows])
+        weights, unlikeness = self._aligned(weights, offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
+        self.pieces = [self._pressed(*parts) for parts in zip(self.rows, weights, unlikeness, strict=True)]
 
     def patch(self, piece: Pressed, centre: complex) -> Patch:
         """Return a piece laid with its centre at a point."""
@@ -74,30 +78,61 @@ class Mould:
                 found, others = (depth, others) if abs(centre) < 1 else (found, np.maximum(others, depth))
         return (found - others) / 2
 
-    def _pressed(self, row: int) -> Pressed:
-        sheet, size = self.bond.sheet, complex(*self.reach)
+    def _terms(self, offsets: np.ndarray) -> np.ndarray:
+        return quadratic(offsets.real / self.reach[0] + 1j * offsets.imag / self.reach[1])
 
-        def terms_at(offsets: np.ndarray) -> np.ndarray:
-            return quadratic(offsets.real / size.real + 1j * offsets.imag / size.imag)
-
-        terms, weights = terms_at(self.outline), np.zeros(12)
+    def _fitted(self, row: int) -> np.ndarray:
+        """Return the twelve weights that take the mould's outline to a piece's. See `piece_shapes`."""
+        terms, weights = self._terms(self.outline), np.zeros(12)
         if self.bond.is_ruled:
             weights[[0, 6]] = -self.bond.strays[row].real, -self.bond.strays[row].imag
-        stiffness = np.diag(STIFFNESS * len(terms) / 32)
-        for _ in range(1 if self.bond.is_ruled else ROUNDS):
-            depths, inward = self.shapes.depth_at(row, self.outline + terms @ (weights[:6] + 1j * weights[6:]))
+            return weights
+        stiffness = np.diag(STIFFNESS * len(terms))
+        for _ in range(ROUNDS):
+            depths, inward = self.shapes.depth_at(row, self.outline + terms @ _moves(weights))
             moves = along(inward, terms)
             pulls = moves.T / np.maximum(1, np.abs(depths) / SNUG)
-            if not self.bond.is_ruled:
-                weights -= np.linalg.solve(pulls @ moves + stiffness, pulls @ depths + stiffness @ weights)
+            weights -= np.linalg.solve(pulls @ moves + stiffness, pulls @ depths + stiffness @ weights)
+        return weights
+
+    def _aligned(self, weights: np.ndarray, rim: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Refine (pieces, 12) weights until the edges around each piece lie as they do around the mean one.
+
+        That is surer than its outline, which a stain or a hole misleads. Also return how unlike the mean each stays.
+        """
+        sheet, terms = self.bond.sheet, self._terms(rim)
+        edges = pixels.blur(np.sqrt(sheet.edge.reshape(-1, sheet.width)), EDGE_BLUR)
+        planes, start = np.dstack([edges, *np.gradient(edges)]), weights.copy()
+        for done in range(1 if self.bond.is_ruled else ROUNDS + 1):
+            places = self.shapes.figures.centres[self.rows, None] + rim + _moves(weights) @ terms.T
+            seen = pixels.bilinear(planes, places.real, places.imag)
+            seen[..., 0] -= seen[..., 0].mean(axis=1, keepdims=True)
+            seen /= seen[..., :1].std(axis=1, keepdims=True) + 1e-6
+            mean, down, across = seen.mean(axis=0).T
+            if done < ROUNDS and not self.bond.is_ruled:
+                moves = along(across + 1j * down, terms)
+                system = moves.T @ moves
+                stiffness = np.diag(STIFFNESS * (across**2 + down**2).sum() + 1e-9)
+                forces = (mean - seen[..., 0]) @ moves - weights @ stiffness * (STIFFNESS[0] < STIFFNESS)
+                weights = start + (weights + np.linalg.solve(system + stiffness, forces.T).T - start).clip(-SLIP, SLIP)
+        return weights, 1 - seen[..., 0] @ mean / (len(rim) * mean.std() + 1e-9)
+
+    def _pressed(self, row: int, weights: np.ndarray, unlikeness: float) -> Pressed:
+        sheet = self.bond.sheet
+        depths = self.shapes.depth_at(row, self.outline + self._terms(self.outline) @ _moves(weights))[0]
         cell = max(2, int(self.reach.min()) // 2)
         y, x = np.indices(2 * self.reach[::-1] // cell + 2) * cell
-        bend = terms_at(x + 1j * y - size) @ (weights[:6] + 1j * weights[6:])
+        bend = self._terms(x + 1j * y - complex(*self.reach)) @ _moves(weights)
         centre = self.shapes.figures.centres[row]
         view = int(centre.imag // sheet.shape[1])
         centre -= 1j * view * sheet.shape[1] + sheet.margin * (1 + 1j)
         misfit = (np.sqrt((depths**2).mean()) + STRAIN * np.abs(weights[[1, 2, 7, 8]]).sum()) / sheet.half_width
+        misfit += UNLIKENESS * unlikeness
         return Pressed(view, centre, Field(np.array([bend.real, bend.imag], np.float32), 0, 0, cell), float(misfit))
+
+
+def _moves(weights: np.ndarray) -> np.ndarray:
+    return weights[..., :6] + 1j * weights[..., 6:]
 
 
 def _mean_depth(shapes: PieceShapes, rows: np.ndarray) -> tuple[np.ndarray, complex]:

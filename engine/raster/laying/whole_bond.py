@@ -10,6 +10,7 @@ from .twins import Twins
 
 MISFIT_WEIGHT = 3.0  # Of a piece's misfit, in half widths.
 TONE_WEIGHT = 0.15  # Of a difference in colour from the piece that the patches had there.
+SALIENCE_WEIGHT = 0.08  # A piece that is easily known again is laid a little less often.
 CHANCE = 0.1  # Keeps the pieces from coming round in one order.
 TWIN_WEIGHT = 0.5  # Of the same piece right beside, if it is no more salient than most.
 
@@ -30,6 +31,7 @@ def lay_bond(canvas: Canvas, bond: Bond, rng: np.random.Generator, progress: Pro
         numbers, own = sheet.shapes.numbers[mould.rows], kinds == kind
         tones, salience = sheet.piece_tones[numbers], sheet.piece_salience[numbers]
         costs = MISFIT_WEIGHT * np.array([piece.misfit for piece in mould.pieces]) + sheet.piece_rarity[numbers]
+        costs += SALIENCE_WEIGHT * salience
         twins = Twins(len(numbers), canvas.size, sheet.side, canvas.wraps)
         for done, (centre, was) in enumerate(zip(centres[own].tolist(), shown[own], strict=True)):
             if done % 256 == 0:

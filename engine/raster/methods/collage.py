@@ -7,13 +7,16 @@ from scipy import ndimage
 
 from ...errors import SwatchworkError
 from ...progress import Progress
+from ..analysis.repeats.herringbone import Herringbone, find_herringbone
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
 from ..laying.bond import find_bond
 from ..laying.coursed import course_cutter
 from ..laying.whole_bond import lay_bond
 from ..laying.whole_courses import lay_courses
+from ..laying.whole_herringbone import lay_herringbone
 from ..relaying.canvas_tiles import relay_canvas
+from ..replay.turned_views import make_views
 from ..seams import min_cut
 from ..seams.window import EMPTY
 from ..sources.feature_sheet import Sheet
@@ -25,6 +28,7 @@ LAST_EVENNESS = 0.3
 JITTER = 0.05
 SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
 FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
+PILE_MENDS = 2.5  # Whole pieces on top hide what is left.
 DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
@@ -42,6 +46,12 @@ def cover(request: Request) -> None:
         side = min(stock.views[0].size)
         request.layers = lay_courses(cutter, size, side, request.tileable, request.rng, request.progress)
         return
+    if herringbone := _close_herringbone(stock):
+        stock.views = make_views([stock.views[0].swatch_size], [180], False, ())
+        request.layers = lay_herringbone(
+            herringbone, stock.views[0].size, request.grid, request.tileable, request.rng, request.progress
+        )
+        return
     canvas = request.canvas
     if guide is not None:
         planes, fineness = lay_guide(stock, canvas, guide), 1.0 if stock.patch_size else GUIDED_SPACING
@@ -49,6 +59,14 @@ def cover(request: Request) -> None:
         planes = lay_progression(stock, canvas, request.rng)
         fineness = 1.0 if planes is None else SWELLING_SPACING
     run(stock, canvas, request.rng, request.tuning.effort, request.progress, planes, fineness)
+
+
+def _close_herringbone(stock: Stock) -> Herringbone | None:
+    """With whole planks to see, herringbone is a bond like any other."""
+    survey = stock.surveys[0]
+    if not stock.pliable or stock.is_directed or ((pieces := survey.findings.pieces) and pieces.loose):
+        return None
+    return find_herringbone(survey.look, survey.swatch.usable)
 
 
 @dataclass(frozen=True)
@@ -68,6 +86,8 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     """The first covering is the same at every effort, so a low one is a draft of the same layout."""
     if stock.pliable and sheet.shapes is not None:
         return Plan(SCAFFOLD if sheet.shapes.paved else QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
+    if sheet.uppermost is not None:
+        return Plan(CAREFUL, REACH, effort * PILE_MENDS, relays=effort > DRAFT)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
     exposure = max(exposure, TINY_EXPOSURE * (sheet.side < TINY))
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)

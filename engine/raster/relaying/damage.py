@@ -33,16 +33,9 @@ def find_cells(sheet: Sheet, shown: np.ndarray) -> Cells:
     assert sheet.shapes is not None
     depth, piece = (plane.take(shown, mode="clip") for plane in (sheet.depth, sheet.piece))
     core, broken, seam = depth > 1, np.zeros(shown.shape, bool), np.zeros(shown.shape, bool)
-    for one, other, step in ((np.s_[:, :-1], np.s_[:, 1:], 1), (np.s_[:-1], np.s_[1:], sheet.width)):
-        y, x = np.nonzero(shown[other] - shown[one] != step)
-        before, after = shown[one][y, x], shown[other][y, x]
-        rows, columns = np.divmod(after - before - step + JUMP * (sheet.width + 1), sheet.width)
-        jumps = (rows < 0) | (rows > 2 * JUMP) | (columns > 2 * JUMP) | (piece[one][y, x] != piece[other][y, x])
-        jumps &= (before >= 0) & (after >= 0)
-        y, x = y[jumps], x[jumps]
-        for side in (one, other):
-            seam[side][y, x] = True
-            broken[side][y, x] |= depth[side][y, x] > DEEP
+    for side in seam_sides(sheet, shown):
+        seam[side] = True
+        broken[side] |= depth[side] > DEEP
     core &= broken | ~seam
     numbers, count = ndimage.label(core)
     y, x = np.nonzero(numbers)
@@ -61,6 +54,22 @@ def find_cells(sheet: Sheet, shown: np.ndarray) -> Cells:
     damaged[0] = False
     # A rectangle's half width is the root of three times its least spread.
     return Cells(numbers, figures, pieces, damaged, np.sqrt(3) * least_stretches(figures.spreads) + 1)
+
+
+def seam_sides(sheet: Sheet, shown: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return the rows and columns on one side of every seam or outline in a window, and those facing them."""
+    found = []
+    for down, across in ((0, 1), (1, 0)):
+        before, after = shown[: len(shown) - down, : shown.shape[1] - across], shown[down:, across:]
+        step = down * sheet.width + across
+        y, x = np.nonzero(after - before != step)
+        before, after = before[y, x], after[y, x]
+        rows, columns = np.divmod(after - before - step + JUMP * (sheet.width + 1), sheet.width)
+        jumps = (rows < 0) | (rows > 2 * JUMP) | (columns > 2 * JUMP)
+        jumps |= sheet.piece.take(before, mode="clip") != sheet.piece.take(after, mode="clip")
+        jumps &= (before >= 0) & (after >= 0)
+        found.append([[y[jumps], x[jumps]], [y[jumps] + down, x[jumps] + across]])
+    return [(rows, columns) for rows, columns in np.concatenate(found, axis=2)]
 
 
 def figures_of(marked: np.ndarray) -> Figures:

@@ -14,6 +14,7 @@ from .chooser import Chooser
 from .damage import figures_of, find_cells
 from .easing import Loose, ease
 from .stencils import Claims, Piece
+from .topping import top_up
 
 CRUSHED, DRAWN_OUT = 0.5, 1.35  # A piece pressed or stretched beyond these is taken out.
 HOLE_SLACK = 0.55  # A hole may be this much smaller than a cell, since its neighbours give way.
@@ -40,7 +41,8 @@ def relay(
     sheet: Sheet, lattices: list[Lattice] | None, bond: Bond | None, site: Site, rng: np.random.Generator
 ) -> tuple[list[Piece], np.ndarray]:
     """Return whole pieces to lay over a window, and the pixels of the cells that had to stay as they were."""
-    assert sheet.shapes is not None
+    if sheet.shapes is None:
+        return top_up(sheet, site.shown, site.locked, rng)
     shown = _carried_on(sheet, site.shown)
     cells = find_cells(sheet, shown)
     territory = np.where(cells.numbers > 0, cells.numbers, ndimage.maximum_filter(cells.numbers, 3))
@@ -124,8 +126,9 @@ def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:
 
 def reach_of(sheet: Sheet) -> int:
     """Return how far inside a window a cell's centre must lie, for the cell and its neighbours to be free."""
-    assert sheet.shapes is not None
-    return round(MARGIN * np.quantile(np.abs(sheet.shapes.outlines).max(axis=1), 0.95)) + 4
+    shapes = sheet.shapes or sheet.uppermost
+    assert shapes is not None
+    return round(MARGIN * np.quantile(np.abs(shapes.outlines).max(axis=1), 0.95)) + 4
 
 
 def _carried_on(sheet: Sheet, shown: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...vector.cheapest_path import sweep, trace
 from . import min_cut
 
 ARCS, STEPS = 24, 10  # The ring is refined as so many arcs at once, each of so many rays.
@@ -26,7 +27,7 @@ def refined(radius: int, ring: np.ndarray, cost: Cost) -> np.ndarray:
     along = seam * (middle * 2 * np.pi / len(middle)).astype(np.float32)[:, None] + barred * np.float32(4 * radius)
     order = (np.arange(ARCS) * STEPS + np.arange(-RUN_ON, STEPS + RUN_ON)[:, None]) % len(middle)
     along, across = (plane[order].transpose(0, 2, 1) for plane in (along, seam * np.float32(spacing)))
-    lanes = min_cut.trace(min_cut.sweep(along, across), across)[RUN_ON:-RUN_ON]
+    lanes = trace(sweep(along, across), across)[RUN_ON:-RUN_ON]
     return fine.distance <= radii[np.arange(len(radii)), lanes.T.ravel()].take(fine.ray_of)
 
 

@@ -12,8 +12,9 @@ from scipy.cluster import vq
 
 from ... import pixels
 from ..analysis import appearance
-from ..analysis.pieces import depths
+from ..analysis.pieces import Pieces, depths
 from ..analysis.standouts import salience
+from ..analysis.uppermost import find_uppermost
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
 from .survey import Findings
@@ -26,6 +27,7 @@ TONES = 8  # and by colour, so that the result neither lightens nor darkens.
 TONE_WEIGHT = 3.5  # An overused tone shows from farther away than an overused place.
 WHOLLY_USABLE = 0.99  # A turned pixel that blends in any unusable one is unusable too.
 JOINT_WEIGHT, PIECE_COLOUR_WEIGHT = 0.8, 0.55  # Where there are pieces: of the depth inside them, and of colour.
+FEWEST_ON_TOP = 5  # Fewer whole pieces would be seen too often, and change the mix of a pile.
 COURSE_WEIGHT = 0.9  # A course that stops dead shows more than any difference in colour.
 
 
@@ -135,7 +137,8 @@ class Sheet:
             tones[usable] = vq.vq(colours, centres)[0]
         return tones
 
-    def _where(self, index: int) -> tuple[int, slice, slice]:
+    def where(self, index: int) -> tuple[int, slice, slice]:
+        """Return the index of one view's pixels in any of the sheet's planes."""
         width, height = self.views[index].size
         return index, slice(self.margin, self.margin + height), slice(self.margin, self.margin + width)
 
@@ -144,19 +147,23 @@ class Sheet:
         firsts = np.cumsum([0, *(numbers.max() for numbers in found)])
         for index, view in enumerate(self.views):
             numbers = view.warp(found[view.swatch][..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
-            cells = self.cells.reshape(self.shape)[self._where(index)]
+            cells = self.cells.reshape(self.shape)[self.where(index)]
             np.copyto(cells, self.first_standout + firsts[view.swatch] + numbers - 1, where=numbers > 0)
         return int(firsts[-1])
 
     def _add_pieces(self, swatches: Sequence[Findings]) -> None:
-        self.half_width, self.shapes = 0.0, None
-        """Of the usual piece, or zero if there are none; and the whole ones, if there are enough to lay."""
+        self.half_width = 0.0
+        """Of the usual piece, or zero if there are none."""
+        self.shapes: PieceShapes | None = None
+        """The whole pieces, if there are enough to lay side by side."""
+        self.uppermost: PieceShapes | None = None
+        """Or else those that lie on top of a pile."""
         found = [swatch.pieces for swatch in swatches if swatch.pieces is not None]
         if len(found) < len(swatches):
             return
         shapely, tone = [np.zeros(1, bool)], np.zeros_like(self.depth)
         for index, view in enumerate(self.views):
-            pieces, where = found[view.swatch], self._where(index)
+            pieces, where = found[view.swatch], self.where(index)
             labels = view.warp(pieces.labels[..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
             self.piece[where] = np.where(labels > 0, labels + sum(map(len, shapely)), 0)
             self.depth[where] = depths(labels)
@@ -172,9 +179,26 @@ class Sheet:
         """How easily each is known again. See `salience`."""
         cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, self.depth.flat[at] > 2))
         whole = np.flatnonzero((cut == 0) & (cored > 0))
+        planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():
-            planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
             self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
+        elif all(pieces.piled for pieces in found):
+            self.uppermost = self._on_top(swatches, found)
+
+    def _on_top(self, swatches: Sequence[Findings], found: Sequence[Pieces]) -> PieceShapes | None:
+        ovals, marked = (
+            [find_uppermost(one.look, own) for one, own in zip(swatches, found, strict=True)],
+            self.piece * 0,
+        )
+        for index, view in enumerate(self.views):
+            labels = view.warp(ovals[view.swatch][..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
+            first = 1 + sum(len(found[other.swatch].shapely) for other in self.views[:index])
+            marked[self.where(index)] = np.where(labels > 0, labels + first, 0)
+        whole = np.setdiff1d(marked, np.append(0, marked[self.room <= 1]))
+        if len(whole) < FEWEST_ON_TOP:
+            return None
+        marked = marked.reshape(-1, self.width)
+        return PieceShapes(marked, depths(marked), marked, whole, paved=False)
 
     def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner
@@ -190,7 +214,7 @@ class Sheet:
         return np.dstack([look, distance, *tones, owner.real, owner.imag, edge, grain])
 
     def _add(self, index: int, view: View, layers: np.ndarray, usable: np.ndarray) -> None:
-        warped, where = view.warp(layers, order=1), self._where(index)
+        warped, where = view.warp(layers, order=1), self.where(index)
         allowed = view.warp(usable[..., None].astype(np.float32), order=1, outside=0)[..., 0] > WHOLLY_USABLE
         self.features[where] = warped[..., : appearance.CHANNELS]
         self.smooth[where] = pixels.blur(warped[..., : appearance.CHANNELS], 0.4 * self.stride)

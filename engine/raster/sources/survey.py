@@ -9,6 +9,7 @@ from ... import pixels
 from ..analysis import appearance, object_outlines
 from ..analysis.pieces import Pieces, find_pieces
 from ..analysis.repeats.courses import Courses, find_courses
+from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
 from ..replay.tone import Tones
@@ -61,6 +62,22 @@ class Survey:
     tones: Tones | None
     look: np.ndarray
     courses: Courses | None
+
+    def lying(self, image: np.ndarray) -> np.ndarray:
+        """Return one of the swatch's planes lying so that its courses run across it."""
+        return image.swapaxes(0, 1) if self.courses and self.courses.upright else image
+
+    @cached_property
+    def joints(self) -> Joints | None:
+        """Those of its courses, as they lie in `lying` planes."""
+        if self.courses is None or self.courses.crossed:
+            return None
+        reliefs = self.swatch.reliefs
+        if self.courses.upright:  # Normals are taken to have green up.
+            reliefs = [
+                np.dstack([1 - one[..., 1::-1], one[..., 2]]) if pixels.is_normal_map(one) else one for one in reliefs
+            ]
+        return trace_joints(self.lying(self.look), list(map(self.lying, reliefs)))
 
     @cached_property
     def findings(self) -> Findings:

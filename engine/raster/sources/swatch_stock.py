@@ -13,15 +13,15 @@ from ...photo import cut_out
 from ...pixels import alike
 from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
-from ..analysis.repeats import lattice_detection
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
 from ..replay.readying import Readied
 from ..replay.straightening import still_usable, straightened
-from ..replay.turned_views import View, make_views, stretched
+from ..replay.turned_views import make_views, stretched
+from . import stock_lattice
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .masks import check_mask, marked
-from .options import LatticeChoice, Sourcing
+from .options import Sourcing
 from .survey import Findings, Survey, Working, surveys
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
@@ -35,8 +35,7 @@ NOTICEABLE_SHEAR = 0.05  # Degrees.
 FIRM_LATTICE = 0.6  # A weaker lattice wobbles, so patches may stray from it,
 STRAY = 0.03  # by this share of its shortest vector.
 UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
-SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
-DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
+COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
 FEWEST_IN_COURSES = 12  # Planks, of which fewer are whole, are better carried on than laid end to end.
@@ -75,24 +74,19 @@ class Stock:
             self.small = list(map(_levelled, self.small, self.grounds))
             clean = tuple(map(_levelled, clean, self.grounds))
         helpers = [self._fitted(maps, working, "A guiding map") for maps in sourcing.match]
-        swatches = [
+        self._swatches = [
             Working(image, usable, [maps[index] for maps in helpers])
             for index, (image, usable) in enumerate(zip(self.small, self.usable, strict=True))
         ]
-        lattice, self.surveys = side_by_side(
-            lambda: self._lattice(sourcing.lattice, clean), lambda: _surveyed(swatches, pliable)
+        lattice, found = side_by_side(
+            lambda: stock_lattice.chosen(sourcing.lattice, clean, self.views, self.notes, doubting=pliable),
+            lambda: _surveyed(self._swatches, pliable),
         )
-        shifts = None
-        found_alone = pliable and isinstance(sourcing.lattice, str) and len(swatches) == 1
-        if lattice and found_alone and (bent := find_bend(self.surveys[0].look, lattice)):
-            (shifts, lattice), one = bent, swatches[0]
-            image, *reliefs = (straightened(image, shifts) for image in (one.image, *one.reliefs))
-            self.surveys = surveys([Working(image, still_usable(one.usable, shifts), reliefs)], levelled=True)
-        self.small = [survey.swatch.image for survey in self.surveys]
-        self.readied = [Readied(shifts, survey.tones) for survey in self.surveys]
-        self.analysis = auto_choice.measure(self.small[0], lattice)
-        """In working pixels."""
-        self.lattice = lattice
+        found_alone = pliable and isinstance(sourcing.lattice, str) and len(found) == 1
+        if lattice and found_alone and (bent := find_bend(found[0].look, lattice)):
+            self._straighten(*bent)
+        else:
+            self._take(found, lattice)
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
@@ -136,7 +130,7 @@ class Stock:
         """Return the distance between patches, in working pixels."""
         most = 0.8 * float(sheet.room.max()) / CORE
         if self.lattice is not None:
-            most = min(most, self._room_at_every_phase(sheet) / CORE)
+            most = min(most, stock_lattice.room_at_every_phase(self.lattice, sheet) / CORE)
         if self.patch_size:
             return max(2.0, min(self.patch_size, most))
         wanted = float(self.analysis.patch_size)
@@ -151,19 +145,37 @@ class Stock:
 
     def lattices(self, sheet: Sheet) -> list[Lattice] | None:
         """Return the lattice as it lies in each view."""
-        if self.lattice is None:
-            return None
-        first = self._view_look(sheet, 0)
-        origins = [np.zeros(2)] + [_best_shift(self._view_look(sheet, i), first) for i in range(1, len(self.views))]
-        return [replace(self.lattice, origin=(float(x), float(y))) for x, y in origins]
+        return self.lattice and stock_lattice.in_each_view(self.lattice, sheet)
 
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
-        if self.lattice is None or self.lattice.strength > FIRM_LATTICE:
-            return 0
-        if self.pliable and len(self.lattice.vectors) == 2:  # It was straightened, and patches bend for the rest.
+        if self.lattice is None or self.lattice.strength > FIRM_LATTICE or self.pliable:  # It is straightened instead.
             return 0
         return round(STRAY * float(np.linalg.norm(self.lattice.vectors, axis=1).min()))
+
+    def even_courses(self) -> None:
+        """Give courses that have no lattice one height, and so a lattice, which keeps patches of them in line."""
+        survey = self.surveys[0]
+        if self.lattice or self.is_directed or not survey.courses or not survey.joints:
+            return
+        if evening := survey.joints.evening(len(survey.lying(survey.look))):
+            down, period = evening
+            shifts, vector = np.array([0 * down, down], np.float32), np.array([[0, period]])
+            if survey.courses.upright:
+                shifts, vector = shifts[::-1].transpose(0, 2, 1), vector[:, ::-1]
+            self._straighten(shifts, Lattice(vector, COURSES_STRENGTH))
+
+    def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
+        one = self._swatches[0]
+        image, *reliefs = (straightened(image, shifts) for image in (one.image, *one.reliefs))
+        self._take(surveys([Working(image, still_usable(one.usable, shifts), reliefs)], levelled=True), lattice, shifts)
+
+    def _take(self, found: list[Survey], lattice: Lattice | None, shifts: np.ndarray | None = None) -> None:
+        self.surveys, self.lattice = found, lattice
+        self.small = [survey.swatch.image for survey in found]
+        self.readied = [Readied(shifts, survey.tones) for survey in found]
+        self.analysis = auto_choice.measure(self.small[0], lattice)
+        """In working pixels."""
 
     def _suited(self, found: Findings) -> Findings:
         """Return only the findings that should steer this stock's patches."""
@@ -171,42 +183,15 @@ class Stock:
         fewest = FEWEST_REGULAR if regular else FEWEST_LOOSE if found.courses is None else FEWEST_IN_COURSES
         if pieces and (not self.pliable or pieces.loose < fewest):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
-            pieces = None if self.lattice or found.courses is not None else replace(pieces, loose=0)
+            pieces = (
+                None
+                if self.lattice or found.courses is not None
+                else replace(pieces, loose=0, piled=self.pliable and pieces.piled)
+            )
         # Levelling would smear one piece's colour over the next.
         shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
         soft = found.soft.for_seams(shared) if found.soft and not pieces else None
         return replace(found, pieces=pieces, soft=soft, courses=None if pieces else found.courses)
-
-    def _view_look(self, sheet: Sheet, index: int) -> np.ndarray:
-        width, height = self.views[index].size
-        return sheet.features[index, sheet.margin : sheet.margin + height, sheet.margin : sheet.margin + width]
-
-    def _room_at_every_phase(self, sheet: Sheet) -> float:
-        assert self.lattice is not None
-        y, x = np.nonzero(sheet.room[0])
-        bins = np.maximum(1, np.minimum(12, 0.5 / np.linalg.norm(self.lattice.waves, axis=0))).astype(int)
-        phases = (np.column_stack([x, y]) @ self.lattice.waves % 1 * bins).astype(int) % bins
-        room = np.zeros(bins)
-        np.maximum.at(room, tuple(phases.T), sheet.room[0, y, x])
-        return 0.9 * float(room.min()) - 1
-
-    def _lattice(self, wanted: LatticeChoice, clean: Sequence[np.ndarray]) -> Lattice | None:
-        if wanted is None:
-            return None
-        to_working = np.diag(np.divide(self.views[0].size, self.sizes[0]))
-        if not isinstance(wanted, str):
-            return (wanted if isinstance(wanted, Lattice) else Lattice.from_vectors(wanted)).transformed(to_working)
-        validate.choice(wanted, ["auto"], "lattice")
-        found = [lattice_detection.find_lattice(image) for image in clean]
-        if found[0] is None:
-            return None
-        tiles = np.prod(self.sizes[0]) / np.sqrt(np.linalg.det(found[0].vectors @ found[0].vectors.T))
-        if self.pliable and found[0].strength < DOUBTFUL_LATTICE and tiles < FEWEST_TILES:
-            return None
-        if not all(_same(found[0], found[view.swatch], view) for view in self.views):
-            self.notes.append("The lattice is not kept: it differs between the swatches, rotations or scales.")
-            return None
-        return found[0].transformed(to_working)
 
     def _fitted(self, maps: ArrayLike, working: list[tuple[int, int]], name: str) -> list[np.ndarray]:
         images = [validate.image(image, name) for image in as_list(maps)]
@@ -284,22 +269,3 @@ def _checked_variety(sourcing: Sourcing) -> tuple[Sequence[float], bool, Sequenc
     if not all(SMALLEST_SCALE <= scale <= LARGEST_SCALE for scale in sourcing.scales):
         raise SwatchworkError(f"Scales must lie between {SMALLEST_SCALE} and {LARGEST_SCALE}.")
     return sourcing.rotations, sourcing.mirror, sourcing.scales
-
-
-def _same(first: Lattice, other: Lattice | None, view: View) -> bool:
-    if other is None or len(other.vectors) != len(first.vectors):
-        return False
-    turned = other.transformed(view.linear)
-    steps = np.round(turned.vectors @ first.waves)
-    slip = np.linalg.norm(turned.vectors - steps @ first.vectors, axis=1) / np.linalg.norm(turned.vectors, axis=1)
-    return bool(round(abs(np.linalg.det(steps))) == 1 and slip.max() < SAME_LATTICE)
-
-
-def _best_shift(look: np.ndarray, first: np.ndarray) -> np.ndarray:
-    """Return the (x, y) by which `first` must move to lie in step with `look`."""
-    scores = lattice_detection.gncc(look, first)
-    centre = np.array(scores.shape) // 2
-    reach = np.minimum(look.shape[:2], first.shape[:2]) // 3
-    near = scores[tuple(slice(c - r, c + r + 1) for c, r in zip(centre, reach, strict=True))]
-    peak = np.array(np.unravel_index(near.argmax(), near.shape)) + centre - reach
-    return (peak - np.array(first.shape[:2]) + 1)[::-1]

@@ -9,13 +9,16 @@ import numpy as np
 from scipy import ndimage
 
 from .... import pixels
-from ...seams import min_cut
+from ....vector.cheapest_path import sweep, trace
 
 WIDTHS = (0.9, 1.8, 3.4)  # Pixels: the blurs at which joints are looked for.
 EDGE_WIDTHS, EDGE_SURROUND = (0.6, 2.0), 21  # The same for joints that are only edges, and what they stand out from.
 EDGE_HANDICAP = 0.45  # Edges are trusted less than lines, since a wide joint has two.
 CLEAR, FAINT = 0.55, 0.15  # Of the usual bed's strength: a bed anywhere, and one where a bed is due.
 NEAR, DUE = 0.45, 0.75  # In course heights: how far those two must lie from any stronger one.
+LEAST_COVERED = 0.55  # Of the swatch's height: whole courses must make up this much.
+EVEN = 0.25  # Courses within this share of one height can be made so without it showing.
+WARP_CELLS = 128  # Across the warp that does so.
 WANDER = 0.2  # In course heights: how far a bed may stray from its row.
 HEAD_TURN = 0.7  # What it costs a head joint to step one pixel aside, where a clear pixel of it gains 1.
 BED_TURN = 0.5  # The same for a bed, for each squared pixel of its width, where a clear pixel gains 0.5.
@@ -33,6 +36,21 @@ class Joints:
     heads: list[np.ndarray]
     """For each course between two beds, (heads, points): their columns from top to bottom."""
 
+    def evening(self, height: int) -> tuple[np.ndarray, float] | None:
+        """Return how far down to read, in shares of `height`, for straight beds a period apart; and that period.
+
+        The shifts are (rows, columns) from corner to corner. Courses of very different heights give None.
+        """
+        rows = self.beds.mean(axis=1)
+        period = np.ptp(rows) / (len(rows) - 1)
+        if np.abs(np.diff(rows) / period - 1).max() > EVEN:
+            return None
+        even = rows[0] + period * np.arange(len(rows))
+        beds = ndimage.gaussian_filter1d(self.beds, period / 2, mode="nearest")
+        beds = pixels.interpolate(beds, np.linspace(0, beds.shape[1] - 1, WARP_CELLS + 1), 1)
+        wanted = np.linspace(0, height - 1, WARP_CELLS + 1)
+        return np.column_stack([np.interp(wanted, even, own - even) for own in beds.T]) / height, float(period)
+
 
 class _Cue(NamedTuple):
     """One way to see joints, with a plane for those that lie each way."""
@@ -47,13 +65,13 @@ def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | No
     """Return the joints of a swatch whose courses run across it, or None if it lacks two unbroken ones."""
     _, width, level, upright = max(_cues(look, reliefs), key=lambda cue: cue.trust * _peakedness(cue.level))
     rows = _bed_rows(level.mean(axis=1))
-    if len(rows) < 3:
+    if len(rows) < 3 or np.ptp(rows) < LEAST_COVERED * len(look):
         return None
     reach = max(2, int(WANDER * np.median(np.diff(rows))))
     lanes = np.arange(-reach, reach + 1)
     gains = np.moveaxis(level[(rows + lanes[:, None]).clip(0, len(level) - 1)], 2, 0)
     turns = np.full_like(gains, BED_TURN * width**2)
-    taken = min_cut.trace(min_cut.sweep(0.01 * (lanes[:, None] / reach) ** 2 - gains, turns), turns)
+    taken = trace(sweep(0.01 * (lanes[:, None] / reach) ** 2 - gains, turns), turns)
     beds = (rows + taken - reach).T.clip(0, len(level) - 1)
     columns = np.arange(level.shape[1])
     before, on, after = (
@@ -138,7 +156,7 @@ def _heads(upright: np.ndarray, top: np.ndarray, bottom: np.ndarray) -> np.ndarr
     rows = np.rint(top + (bottom - top) * shares[:, None]).astype(int)
     gains, middle = upright[rows, np.arange(len(top))], len(shares) // 2
     turns = np.full_like(gains, HEAD_TURN)
-    down, up = (min_cut.sweep(-part, turns[: len(part)]) for part in (gains[: middle + 1], gains[middle:][::-1]))
+    down, up = (sweep(-part, turns[: len(part)]) for part in (gains[: middle + 1], gains[middle:][::-1]))
     strengths = -(down[-1] + up[-1] + gains[middle]) / len(shares)
     peaks = (strengths >= ndimage.maximum_filter1d(strengths, round(height) | 1)) & (strengths > SURE)
     peaks[:2] = peaks[-2:] = False

@@ -62,6 +62,14 @@ def find_bend(look: np.ndarray, lattice: Lattice) -> tuple[np.ndarray, Lattice] 
     return shifts.astype(np.float32), Lattice(np.linalg.inv(waves), lattice.strength)
 
 
+def periodic_share(look: np.ndarray, lattice: Lattice, axis: int) -> float:
+    """Return how much of a swatch's detail its mean tile explains, leaving out the lines that run along an axis."""
+    signal = _signal(look, np.sqrt(abs(np.linalg.det(lattice.vectors))))[::2, ::2]
+    signal = (signal - signal.mean(axis=axis, keepdims=True)).reshape(-1, signal.shape[2])
+    points = np.indices(look[::2, ::2, 0].shape).reshape(2, -1)[::-1].T * 2
+    return float(_folded(signal, points @ lattice.waves)[0].var() / (signal.var() + 1e-9))
+
+
 def _signal(look: np.ndarray, period: float) -> np.ndarray:
     """Return detail and edges, with their contrast evened out, and soft enough to be found from a little way off."""
     planes = np.dstack([look[..., 0], appearance.gradient(look, 0.8)])

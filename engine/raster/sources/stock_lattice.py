@@ -1,0 +1,75 @@
+"""The one lattice that all of a stock's swatches and views share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ... import pixels, validate
+from ..analysis.repeats import lattice_detection
+from ..analysis.repeats.lattice import Lattice
+from ..replay.turned_views import View
+from .feature_sheet import Sheet
+from .options import LatticeChoice
+
+SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
+DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
+MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
+
+
+def chosen(
+    wanted: LatticeChoice, images: Sequence[np.ndarray], views: list[View], notes: list[str], *, doubting: bool
+) -> Lattice | None:
+    """Return the lattice that was asked for or is found, in working pixels. Say in `notes` if one is not kept."""
+    if wanted is None:
+        return None
+    size = pixels.size_of(images[0])
+    to_working = np.diag(np.divide(views[0].size, size))
+    if not isinstance(wanted, str):
+        return (wanted if isinstance(wanted, Lattice) else Lattice.from_vectors(wanted)).transformed(to_working)
+    validate.choice(wanted, ["auto"], "lattice")
+    found = [lattice_detection.find_lattice(image) for image in images]
+    if found[0] is None:
+        return None
+    tiles = np.prod(size) / np.sqrt(np.linalg.det(found[0].vectors @ found[0].vectors.T))
+    if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles < FEWEST_TILES:
+        return None
+    if not all(_same(found[0], found[view.swatch], view) for view in views):
+        notes.append("The lattice is not kept: it differs between the swatches, rotations or scales.")
+        return None
+    return found[0].transformed(to_working)
+
+
+def in_each_view(lattice: Lattice, sheet: Sheet) -> list[Lattice]:
+    first, *others = (sheet.features[sheet.where(index)] for index in range(len(sheet.views)))
+    origins = [np.zeros(2), *(_best_shift(look, first) for look in others)]
+    return [replace(lattice, origin=(float(x), float(y))) for x, y in origins]
+
+
+def room_at_every_phase(lattice: Lattice, sheet: Sheet) -> float:
+    """Return the radius of the largest patch that can be had wherever on the lattice its centre must lie."""
+    y, x = np.nonzero(sheet.room[0])
+    bins = np.maximum(1, np.minimum(MOST_PHASES, 0.5 / np.linalg.norm(lattice.waves, axis=0))).astype(int)
+    phases = (np.column_stack([x, y]) @ lattice.waves % 1 * bins).astype(int) % bins
+    room = np.zeros(bins)
+    np.maximum.at(room, tuple(phases.T), sheet.room[0, y, x])
+    return 0.9 * float(room.min()) - 1
+
+
+def _same(first: Lattice, other: Lattice | None, view: View) -> bool:
+    if other is None or len(other.vectors) != len(first.vectors):
+        return False
+    turned = other.transformed(view.linear)
+    steps = np.round(turned.vectors @ first.waves)
+    slip = np.linalg.norm(turned.vectors - steps @ first.vectors, axis=1) / np.linalg.norm(turned.vectors, axis=1)
+    return bool(round(abs(np.linalg.det(steps))) == 1 and slip.max() < SAME_LATTICE)
+
+
+def _best_shift(look: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """Return the (x, y) by which `first` must move to lie in step with `look`."""
+    scores = lattice_detection.gncc(look, first)
+    centre = np.array(scores.shape) // 2
+    reach = np.minimum(look.shape[:2], first.shape[:2]) // 3
+    near = scores[tuple(slice(c - r, c + r + 1) for c, r in zip(centre, reach, strict=True))]
+    peak = np.array(np.unravel_index(near.argmax(), near.shape)) + centre - reach
+    return (peak - np.array(first.shape[:2]) + 1)[::-1]
