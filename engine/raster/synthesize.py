@@ -71,6 +71,9 @@ def synthesize(
     sourcing = Sourcing(mask, match, rotations, mirror, scales, wanted, patch_size)
     side = PIXEL_SIDE if asked.picks_pixels(tuning) else WORKING_SIDE
     stock = Stock(sample, sourcing, side, pliable=asked.pliable and guide is None)
+    # A bond and courses are laid to a fraction of a pixel as it is.
+    if stock.pliable and not stock.lattice and not stock.surveys[0].courses:
+        stock = stock.fine_enough()
     if method == "auto":
         plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
         method = stock.analysis.method if plain else "collage"

@@ -28,6 +28,10 @@ class Chart:
     phase: np.ndarray | None
     """The (x, y) on the swatch's lattice that the centre lies at."""
 
+    def moved(self, shift: complex) -> "Chart":
+        phase_at = None if self.phase is None else self.phase - (shift.real, shift.imag)
+        return Chart(self.faces, self.corners + shift, self.sound, phase_at)
+
 
 class Charts:
     def __init__(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Lattice | None) -> None:

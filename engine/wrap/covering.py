@@ -22,6 +22,7 @@ SHRINK, SMALLEST_SHARE = 0.65, 0.25  # Where the surface bends, patches shrink b
 MIDDLE, MOST_STRAINED = 0.6, 0.1  # This much of a chart's radius may have this share of its area strained.
 HEART = 0.35  # Of a strained chart's radius: one as large is not tried again from this near.
 INROAD, LEAD = 0.75, 1.6  # A patch moves within this share of its core, so many times toward the empty sites' middle.
+GRID_VOTERS = 8  # One site in so many is asked where the pixels lie.
 SITE_REACH = 2.3  # In steps: farther than this from every site, there is no surface.
 
 
@@ -73,6 +74,8 @@ class Covering:
         self.shown = np.full(len(faces), EMPTY, np.int32)
         self.flaws = np.zeros(len(faces), np.float32)
         self.corrections = np.zeros((len(faces), self.sheet.tones.shape[-1]), np.float16)
+        self._painted_at = np.zeros(len(faces), np.complex64)
+        """Where each site lay in the chart of the patch that it shows."""
         self._scouts = self.rng.permutation(len(faces))[: max(64, len(faces) // 40)]
         self._scout_tree = cKDTree(self._points(self._scouts))
         self._too_large = np.full(len(mesh.faces), np.inf)
@@ -173,8 +176,19 @@ class Covering:
             tuple(part.astype(np.complex64)[owners] for part in affine(mesh.corners[chart.faces], chart.corners)),
             self.spots[sites],
         )
+        shift = self._onto_grid(sites, flat)
+        flat += shift
         within = np.maximum(np.abs(flat.real), np.abs(flat.imag)) < radius
-        return Neighbourhood(chart, sites[within], flat[within], radius)
+        return Neighbourhood(chart.moved(shift), sites[within], flat[within], radius)
+
+    def _onto_grid(self, sites: np.ndarray, places: np.ndarray) -> complex:
+        """Return the shift that puts a chart's pixels on those of the patches that it finds.
+
+        Seams are cut from pixel to pixel, and half of one out of step can close a thin joint.
+        """
+        some = np.flatnonzero(self.shown[sites] >= 0)[::GRID_VOTERS]
+        apart = self._painted_at[sites[some]] - places[some]
+        return complex(*(np.angle(np.exp(2j * np.pi * axis).sum()) / (2 * np.pi) for axis in (apart.real, apart.imag)))
 
     def _window(self, site: int, near: Neighbourhood) -> Window:
         """Rebuild the picture around a site from the sites near it."""
@@ -225,7 +239,7 @@ class Covering:
         inside = cut.inside[rows + near.radius, columns + near.radius]
         self.shown[near.sites[inside]] = cut.indices(self.sheet)[rows + near.radius, columns + near.radius][inside]
         self.corrections[near.sites[inside]] = cut.tone.at(columns[inside], rows[inside]) if cut.tone else 0
-        self.flaws[near.sites[inside]] = 0
+        self.flaws[near.sites[inside]], self._painted_at[near.sites[inside]] = 0, near.places[inside]
         if len(cut.seam):
             closest = cKDTree(np.column_stack([rows, columns]), balanced_tree=False).query(
                 cut.seam[:, :2] - near.radius

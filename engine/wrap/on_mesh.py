@@ -87,6 +87,7 @@ def synthesize_on_mesh(
     ]
     if second is not None:
         stocks.append(Stock(second, Sourcing(), WORKING_SIDE, pliable=True))
+    stocks = [stock.fine_enough() for stock in stocks]
     for stock in stocks:
         stock.even_courses()
     scaled = (

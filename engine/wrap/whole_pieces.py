@@ -18,6 +18,7 @@ from .uv_texels import Atlas
 
 WINDOW = 1 / SHRINK  # Of a patch's radius: larger charts do less twice, but lie less flat.
 LEAST_WINDOW = 3.0  # Of a piece's reach.
+BESIDE = 0.4  # In half widths: a cell this near to a seam may have been cut by it.
 LEAST_DONE = 0.4  # Of a window's radius: this much counts as mended, even where pieces are too large for it.
 
 
@@ -92,8 +93,11 @@ def relay_surface(covering: Covering, progress: Progress) -> None:
 def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourhood, waiting: np.ndarray) -> np.ndarray:
     """Lay whole pieces over the `waiting` sites of a neighbourhood, and return those that need no more."""
     chart, places = near.chart, near.places[waiting]
-    first = np.maximum(np.floor([chart.corners.real.min(), chart.corners.imag.min()]) - 4, -near.radius).astype(int)
-    last = np.minimum(np.ceil([chart.corners.real.max(), chart.corners.imag.max()]) + 4, near.radius).astype(int)
+    corners = np.array([chart.corners.real.ravel(), chart.corners.imag.ravel()])
+    # Pieces at an open border are whole beyond it, and need room there.
+    room = 2 * reach_of(covering.sheet)
+    first = np.maximum(corners.min(axis=1) - room, -near.radius).astype(int)
+    last = np.minimum(corners.max(axis=1) + room, near.radius).astype(int)
     atlas = Atlas(chart.corners - complex(*first), tuple((last - first + 1).tolist()))
     shown, faces = np.full(atlas.size[::-1], OUTSIDE, np.int32), np.full(atlas.size[::-1], -1)
     shown.flat[atlas.texels], faces.flat[atlas.texels] = coats.shown(atlas, chart.faces), atlas.faces
@@ -103,10 +107,14 @@ def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourh
     locked |= np.append(~chart.sound, False)[faces]
     locked[:2] = locked[-2:] = locked[:, :2] = locked[:, -2:] = True
     seams = np.rint(places.imag).astype(int) - first[1], np.rint(places.real).astype(int) - first[0]
-    pieces, stayed = relay(covering.sheet, covering.placer.lattices, bond, Site(shown, locked, seams), covering.rng)
+    # A sliver may lie between two sites.
+    beside, unmended = 2 * round(covering.step + BESIDE * covering.sheet.half_width) + 1, np.zeros_like(locked)
+    unmended[seams] = True
+    site = Site(shown, locked, ndimage.maximum_filter(unmended, beside))
+    pieces, stayed = relay(covering.sheet, covering.placer.lattices, bond, site, covering.rng)
     if pieces:
         _lay(covering, coats, [piece.moved(*first.tolist()) for piece in pieces], near)
-    return near.sites[waiting][~stayed[seams]]
+    return near.sites[waiting][~ndimage.maximum_filter(stayed, 5)[seams]]
 
 
 def _lay(covering: Covering, coats: _Coats, pieces: list[Piece], near: Neighbourhood) -> None:

@@ -46,6 +46,14 @@ class Pieces:
     piled: bool
     """Whether they lie on one another."""
 
+    @property
+    def joint_width(self) -> float:
+        """In pixels, out to where the tone is half way to the pieces' own."""
+        depth = depths(self.labels)
+        edge, near = depth < 1, depth < self.half_width / 2
+        half_way = (np.median(self.tone[edge]) + np.median(self.tone[~near])) / 2
+        return float(2 * (near & (self.tone < half_way)).sum() / edge.sum())
+
 
 def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarray] = ()) -> Pieces | None:
     """Return the pieces of a swatch, or None if it has none. `reliefs` are its height or normal maps."""

@@ -49,7 +49,7 @@ class Cutter:
         beds = np.minimum(y - length.top, length.bottom - y)[:, None] + OVERLAP
         alpha = (np.minimum(np.maximum(ends, 0), 1) * np.minimum(np.maximum(beds, 0), 1) * 255).astype(np.uint8)
 
-        x, y = (low + CELL * np.arange(len(axis) // CELL + 2) for low, axis in ((left, x), (top, y)))
+        x, y = (float(low) + CELL * np.arange(len(axis) // CELL + 2) for low, axis in ((left, x), (top, y)))
         along, down = (x - length.left) / (length.right - length.left), (y - length.top) / (length.bottom - length.top)
         own = [
             np.interp(y, points, strips.slants[stop] - slant)[:, None]

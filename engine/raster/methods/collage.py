@@ -53,6 +53,7 @@ def cover(request: Request) -> None:
         )
         return
     canvas = request.canvas
+    planes: np.ndarray | None
     if guide is not None:
         planes, fineness = lay_guide(stock, canvas, guide), 1.0 if stock.patch_size else GUIDED_SPACING
     else:

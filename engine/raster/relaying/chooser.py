@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import pixels
 from ...vector.small_matrices import inverses, least_stretches, most_stretches
 from ..analysis.repeats.lattice import Lattice
 from ..joining.lattice_phase import lattice_miss
@@ -34,7 +35,7 @@ class Chooser:
         own = self.shapes.figures[np.flatnonzero(self.shapely)]
         self.narrow = np.quantile(least_stretches(own.spreads), 0.1)
         self.small = np.quantile(own.areas, 0.1)
-        self.twins = Twins(len(self.shapes.numbers), shown.shape[::-1], sheet.side)
+        self.twins = Twins(len(self.shapes.numbers), pixels.size_of(shown), sheet.side)
         self.glare = sheet.piece_salience[self.shapes.numbers] ** 2
 
     def note_intact(self, free: np.ndarray) -> np.ndarray:

@@ -33,8 +33,8 @@ class Site:
     """Sheet indices, negative beyond the picture."""
     locked: np.ndarray
     """No cell that touches this changes."""
-    seams: tuple[np.ndarray, np.ndarray] | None = None
-    """Rows and columns along the seams that are yet to be mended, if others already are."""
+    seams: np.ndarray | None = None
+    """The pixels about the seams that are yet to be mended, if others already are."""
 
 
 def relay(

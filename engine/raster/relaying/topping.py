@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from ... import pixels
 from ..laying.twins import Twins
 from ..replay.layers import Patch
 from ..sources.feature_sheet import Sheet
@@ -11,6 +12,7 @@ from .damage import seam_sides
 from .stencils import Piece
 
 SPLICED = 0.12  # In half widths: a seam this far inside the pieces on both its sides follows the outline of neither.
+FRINGE = 0.4  # In half widths: a whole piece's oval lies no deeper than this in its region.
 TRIED = np.array([complex(i, j) for i in range(-2, 3) for j in range(-2, 3)]) * 0.35  # In half widths, from a flaw.
 LEAST_GAIN = 0.9  # In half widths of seam, that a piece must hide.
 AREA_COST = 0.1  # Half widths of seam that each squared half width is worth: a small piece disturbs less.
@@ -24,11 +26,7 @@ def top_up(
     """Return pieces to lay over a window, and the pixels that were too near its locked ones to be mended."""
     shapes, half_width = sheet.uppermost, sheet.half_width
     assert shapes is not None
-    one, other = seam_sides(sheet, shown)
-    depths, rooms = (
-        np.minimum(plane.take(shown[one]), plane.take(shown[other])) for plane in (sheet.depth, sheet.room)
-    )
-    flaws = (one[1] + 1j * one[0])[(depths > max(SPLICED * half_width, 1)) | (rooms < 3)][::2].astype(np.complex64)
+    flaws = _flaws(sheet, shapes, shown)
     clearance, reaches = ndimage.distance_transform_cdt(~locked), np.abs(shapes.outlines).max(axis=1) + RIM + 1
     twins, laid = _twins_in(sheet, shapes, shown), []
     costs, waiting = AREA_COST * shapes.figures.areas / half_width**2, np.ones(len(flaws), bool)
@@ -57,8 +55,19 @@ def top_up(
     return laid, clearance < np.median(reaches)
 
 
+def _flaws(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> np.ndarray:
+    """Return every other point of the seams that follow no outline."""
+    sides = seam_sides(sheet, shown)
+    indices = np.array([shown[side] for side in sides])
+    depths, (rows, columns) = sheet.depth.take(indices) / sheet.half_width, sides[0]
+    spliced, cut_off = (depths > SPLICED).all(axis=0), (sheet.room.take(indices) < 3).any(axis=0)
+    topped = (np.isin(sheet.piece.take(indices), shapes.numbers) & (depths < FRINGE)).any(axis=0)
+    flawed = (spliced | cut_off) & ~topped
+    return (columns + 1j * rows)[flawed][::2].astype(np.complex64)
+
+
 def _twins_in(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> Twins:
-    twins, own = Twins(len(shapes.numbers), shown.shape[::-1], sheet.side), np.round(shapes.figures.centres)
+    twins, own = Twins(len(shapes.numbers), pixels.size_of(shown), sheet.side), np.round(shapes.figures.centres)
     centres = (own.imag * sheet.width + own.real).astype(int)
     for y, x in np.argwhere(np.isin(shown, centres)).tolist():
         twins.note(int((centres == shown[y, x]).argmax()), complex(x, y))

@@ -1,5 +1,6 @@
 """The stock: swatches checked, measured and laid out on a sheet, ready for any raster job."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -38,16 +39,19 @@ UNMASKED = 0.02  # A working pixel that is masked by more than this share is not
 COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
+THIN_JOINT = 2.8  # Working pixels. Each piece brings half of a joint, give or take a pixel.
 FEWEST_IN_COURSES = 12  # Planks, of which fewer are whole, are better carried on than laid end to end.
 
 
 class Stock:
+    lattice: Lattice | None
+
     def __init__(self, sample: ArrayLike, sourcing: Sourcing, working_side: float, *, pliable: bool = False) -> None:
         """Swatches wider than about `working_side` are searched on a reduced copy.
 
         Patches from a `pliable` stock may be bent and have their tone levelled.
         """
-        self.pliable = pliable
+        self.pliable, self._sourcing = pliable, sourcing
         self.notes: list[str] = []
         self.images = _swatches(sample)
         self.sizes = [pixels.size_of(image) for image in self.images]
@@ -164,6 +168,14 @@ class Stock:
             if survey.courses.upright:
                 shifts, vector = shifts[::-1].transpose(0, 2, 1), vector[:, ::-1]
             self._straighten(shifts, Lattice(vector, COURSES_STRENGTH))
+
+    def fine_enough(self) -> "Stock":
+        """Return this stock, or one reduced by half as much if its pieces' joints are too thin to be laid here."""
+        pieces = self._suited(self.surveys[0].findings).pieces if self.factor > 1 else None
+        if not (pieces and pieces.loose and pieces.paved and pieces.joint_width < THIN_JOINT):
+            return self
+        side = np.sqrt(max(width * height for width, height in self.sizes))
+        return Stock(self.images, self._sourcing, side / math.ceil(self.factor / 2) + 1, pliable=self.pliable)
 
     def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
         one = self._swatches[0]

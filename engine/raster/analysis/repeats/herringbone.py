@@ -98,8 +98,8 @@ def _planks(joints: np.ndarray, way: complex, width: float, usable: np.ndarray) 
     for pair in map(np.array, pairwise(joints / way)):
         ends = np.array([pair[:, 0].real.max() + 2, pair[:, 1].real.min() - 2])
         corners = np.array([ends + 1j * np.interp(ends, side.real, side.imag) for side in pair])
-        sides = np.linspace(*(corners * way).T, 4 * round(width))
-        points = np.linspace(*sides.T, round(width))
+        sides = np.linspace(corners[:, 0] * way, corners[:, 1] * way, 4 * round(width))
+        points = np.linspace(sides[:, 0], sides[:, 1], round(width))
         is_free = pixels.bilinear(usable.astype(np.float32), points.real, points.imag).min() == 1
         is_alike = abs(np.diff(corners.imag, axis=0).mean() / width - 1) < ALIKE
         if is_free and is_alike and np.diff(ends)[0] > LEAST_LENGTH * width:
