@@ -83,7 +83,8 @@ class Placer:
         coarse = min_cut.rays(radius, *self.effort.rays)
         along, across = self._costs(window, sources, coarse, core)
         totals = sweep(along, across)
-        best = int(totals[-1].min(axis=0).argmin())
+        twins = 0 if mend else self.rations.twin_costs(window.shown, sources, core)
+        best = int((totals[-1].min(axis=0) + twins).argmin())
         if mend and totals[-1, :, best].min() >= 0:
             return None
         lanes = trace(totals[..., best], across[..., best])

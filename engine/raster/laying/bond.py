@@ -13,7 +13,7 @@ SAME_PLACE = 0.6  # In half widths: pieces whose centres are this nearly in step
 SAME_SIZE = 1.3  # If their areas are within this factor too.
 MOST_KINDS, FEWEST_ALIKE = 12, 2  # To a tile, and of each kind.
 MOST_COMPARED = 200  # Pieces that are tried as the middle of a kind.
-TYPICAL = 0.7  # This share of the pieces must be of the kinds that together fill one tile,
+TYPICAL = 0.7  # This share of the pieces' area must be of the kinds that together fill one tile,
 FILLED = (0.8, 1.25)  # to within these shares of its area.
 RULED = 0.5  # Pixels. Machine-made tiles keep within this, and hand-laid bricks do not.
 
@@ -80,7 +80,7 @@ def find_bond(sheet: Sheet, lattices: list[Lattice] | None) -> Bond | None:
         typical.append(members[np.argsort(areas[members])[len(members) // 2]])
         members = members[np.abs(np.log(areas[members] / areas[typical[-1]])) < np.log(SAME_SIZE)]
         kind_of[members], strays[members] = len(typical) - 1, misses[middle, members] - misses[middle, members].mean()
-    if (kind_of >= 0).sum() < TYPICAL * shapely.sum() or areas[typical].sum() > FILLED[1] * tile:
+    if areas[kind_of >= 0].sum() < TYPICAL * areas[shapely].sum() or areas[typical].sum() > FILLED[1] * tile:
         return None
     kinds = replace(pieces[np.array(typical)], centres=(phases - strays)[typical])
     return Bond(sheet, lattices, kinds, kind_of, strays)

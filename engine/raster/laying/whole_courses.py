@@ -11,7 +11,7 @@ from .strips import Strips
 from .twins import Twins
 
 HEIGHT_WEIGHT = 25.0  # Of the squared share by which a length is stretched to its course's height.
-TWIN_WEIGHT = 0.5  # Of the same length right beside, if it is no more salient than most.
+TWIN_WEIGHT = 1.2  # Of the same length right beside, if it is no more salient than most.
 STAGGER, STAGGER_WEIGHT = 0.25, 0.3  # In course heights: a head joint this near one in the last course costs this much.
 CHANCE = 0.08  # Keeps the lengths from coming round in one order.
 LONG_REWARD = 0.3  # For running a whole strip without a splice.

@@ -43,7 +43,7 @@ def cover(request: Request) -> None:
     stock, guide = request.stock, request.tuning.guide
     if cutter := course_cutter(stock, stock.extent(request.size, request.tileable), request.tileable):
         size = request.grid[::-1] if cutter.upright else request.grid
-        side = min(stock.views[0].size)
+        side = float(np.sqrt(np.prod(stock.views[0].size)))
         request.layers = lay_courses(cutter, size, side, request.tileable, request.rng, request.progress)
         return
     if herringbone := _close_herringbone(stock):
