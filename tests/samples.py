@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -107,3 +108,54 @@ def write_obj(path, vertices, faces, uvs=None):
         lines.append("f " + " ".join(corners))
     path.write_text("\n".join(lines) + "\n")
     return path
+
+
+def paving(kind, size=160, seed=0):
+    """Light pieces of one tone each, in dark joints: "stones", "bricks" in a bond, or "planks" of any length."""
+    rng, (y, x) = np.random.default_rng(seed), np.indices((size, size))
+    if kind == "stones":
+        points = scattered(50, 10, seed) * size / 100
+        numbers = cKDTree(points).query(np.dstack([x, y]))[1]
+    elif kind == "bricks":
+        numbers = (y + 5) // 16 * 100 + (x + 7 + (y + 5) // 16 % 2 * 16) // 32
+    else:
+        ends = np.cumsum(rng.uniform(26, 52, (size // 14 + 2, size // 20)), axis=1) - 30
+        numbers = (y + 5) // 14 * 100 + (x[..., None] > ends[(y + 5) // 14]).sum(axis=2)
+    joints = ndimage.maximum_filter(numbers, 4) != ndimage.minimum_filter(numbers, 4)
+    tones = rng.uniform(0.5, 0.8, (numbers.max() + 1, 1)) + rng.normal(0, 0.03, (numbers.max() + 1, 3))
+    image = ndimage.gaussian_filter(np.where(joints[..., None], 0.1, tones[numbers]), (0.5, 0.5, 0))
+    return np.float32(image + rng.normal(0, 0.008, (size, size, 1)))
+
+
+def herringbone(size=(300, 200), width=44, seed=0):
+    """A close view of planks four widths long, laid at 45 degrees."""
+    rng, (y, x) = np.random.default_rng(seed), np.indices(size[::-1])
+    along, across = (x + y) / np.sqrt(2) / width + 20.3, (y - x) / np.sqrt(2) / width + 20.6
+    i, j = along.astype(int), across.astype(int)
+    lying = (i + j) % 8 < 4
+    numbers = np.where(lying, j * 20 + (i + j) // 8, 1000 + i * 20 + (i + j) // 8)
+    joints = ndimage.maximum_filter(numbers, 3) != ndimage.minimum_filter(numbers, 3)
+    tones = rng.uniform(0.55, 0.75, (2000, 1)) * (1.1, 0.9, 0.7)
+    image = ndimage.gaussian_filter(np.where(joints[..., None], 0.1, tones[numbers]), (0.5, 0.5, 0))
+    return np.float32(image + rng.normal(0, 0.008, (*size[::-1], 1)))
+
+
+def spliced_share(image):
+    """The share of the area of `paving` that lies in two-toned pieces."""
+    labels, count = ndimage.label(image[..., :3].mean(axis=2) > 0.33)
+    labels, tones = labels * ndimage.binary_erosion(labels, iterations=3), ndimage.uniform_filter(image[..., 1], 3)
+    numbers = np.arange(1, count + 1)
+    spreads = ndimage.maximum(tones, labels, numbers) - ndimage.minimum(tones, labels, numbers)
+    return np.average(spreads > 0.06, weights=np.bincount(labels.ravel(), minlength=count + 1)[1:])
+
+
+def clouds(size=192, seed=0):
+    """Soft light and dark under fine grain."""
+    rng = np.random.default_rng(seed)
+    soft = ndimage.gaussian_filter(rng.normal(size=(size, size)), size / 14, mode="wrap")
+    return np.float32((0.5 + 0.07 * soft / soft.std() + rng.normal(0, 0.025, soft.shape))[..., None] * (1.1, 1, 0.85))
+
+
+def creases(image):
+    """How sharply tone bends at the worst places."""
+    return np.quantile(np.abs(ndimage.gaussian_laplace(image[..., 1], 3))[12:-12, 12:-12], 0.998)

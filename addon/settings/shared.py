@@ -116,7 +116,9 @@ class PatchSettings(RasterSettings):
     patch_size: int = setting(
         0, "Patch Size", "How large a piece of the swatch stays together. Zero chooses for you", min=0, subtype="PIXEL"
     )
-    effort: float = setting(1.0, "Effort", "How long to spend hiding seams", min=0.05, soft_max=4.0)
+    effort: float = setting(
+        1.0, "Effort", "Time spent on seams; a low value drafts the same layout", min=0.05, soft_max=4.0
+    )
 
 
 @dataclass

@@ -65,6 +65,7 @@ class Placer:
         self.shortlist = Shortlist(sheet, radius, self.lattices, self.tolerance, guide_planes)
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
         self.seam_cost, self.rations = SeamCost(sheet), Rations(sheet)
+        self.leaves_gaps = stock.pliable and sheet.standouts > 0
         # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
         lined = bool(self.lattices) or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
         self.bends = stock.pliable and effort.bends and lined and not (sheet.shapes or sheet.has_courses)
@@ -98,6 +99,9 @@ class Placer:
             cost = partial(self._ring_cost, window, new)
             inside = ring_cut.refined(radius, ring, cost) if self.effort.refines else ring_cut.rough(radius, ring)
             inside |= (coarse.distance <= core) & _empty(window.shown)
+        # Every large patch holds what lies in the middle of the swatch. That is left as a gap, for a small one.
+        if self.leaves_gaps and not (spent := self.rations.spent(new))[radius, radius]:
+            inside &= ~(spent & _empty(window.shown))
         cut = self._finish(window, source, bend, new, inside, mend)
         if not cut.inside.any() or (mend and cut.cost >= 0):
             return None

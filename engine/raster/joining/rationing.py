@@ -27,6 +27,11 @@ class Rations:
         allowed = 1 + self._painted / (SPARSENESS * self.sheet.side**2)
         return (self._uses + 0.7 > allowed) * PRICE * self.sheet.side / self._areas
 
+    def spent(self, shown: np.ndarray) -> np.ndarray:
+        """Return which of some sheet indices show something whose ration is used up."""
+        numbers = self.sheet.cells.take(shown, mode="clip") - self.sheet.first_standout
+        return np.append(self.prices() > 0, False)[np.maximum(numbers, -1)]
+
     def count(self, shown: np.ndarray, weight: float, painted: float) -> None:
         """`shown` are sheet indices from a new patch, each standing for `weight` pixels; `painted` of it was empty."""
         numbers = self.sheet.cells.take(shown, mode="clip") - self.sheet.first_standout

@@ -19,7 +19,7 @@ TIE_NOISE = 0.03  # as is this, so that near-equal sources are taken in turn.
 OBJECT_LURE = 2.0  # Small mends try whole objects first.
 REMEMBERED_JUMPS = 80  # From a patch to its neighbour; the same jump again would begin a tile.
 SPARE = 24  # More are listed than are wanted, since some will turn out to be such jumps.
-_STEPS = 10
+_STEPS = 10  # Along each of sixteen ways out from the centre, where the core is probed for empty pixels.
 _PROBES = np.exp(2j * np.pi * np.arange(16) / 16)[:, None] * np.arange(1, _STEPS + 1) / _STEPS
 
 

@@ -11,7 +11,7 @@ from .bond import Bond
 
 AVERAGED = 40  # Pieces: enough for a smooth mean shape.
 OVERLAP = 0.8  # Of full cover, where a piece meets its neighbour. It fades out over one pixel.
-ROUNDS = 4
+ROUNDS = 4  # Of fitting and of aligning, which start within a few pixels.
 STIFFNESS = np.array([0.0003, 0.005, 0.005, 0.06, 0.06, 0.06] * 2)  # Of moving, stretching and curving, for each point.
 STRAIN, UNLIKENESS = 0.1, 0.5  # How much a pixel of stretch counts toward a misfit, and edges unlike the mean.
 RIM, EDGE_BLUR = 0.3, 0.8  # In half widths to either side of the outline, and pixels: the edges that are aligned.

@@ -24,8 +24,8 @@ from ..sources.swatch_stock import CORE, REACH, Stock
 from .guide_image import GUIDED_SPACING, SWELLING_SPACING, lay_guide, lay_progression
 from .request import Request
 
-LAST_EVENNESS = 0.3
-JITTER = 0.05
+LAST_EVENNESS = 0.3  # Of the weight on even use, by the last mend.
+JITTER = 0.05  # In spacings: enough that patches do not line up, and too little to open gaps.
 SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
 FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
 PILE_MENDS = 2.5  # Whole pieces on top hide what is left.

@@ -37,3 +37,7 @@ def test_repair_gives_clashing_pixels_the_swatchs_own_values(monkeypatch):
     repaired, has_single_pixels = greys()
     monkeypatch.setattr(hybrid, "PIXEL_TOLERANCE", np.inf)
     assert has_single_pixels and repaired < 0.9 * greys()[0]
+
+
+def test_splitting_goes_deeper_than_two_levels():
+    assert patch_widths(samples.blobs((96, 96), 0, 1)).min() < patch_widths(samples.dots([[8, 0], [0, 8]])).max() / 4

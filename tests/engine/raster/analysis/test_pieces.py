@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+import samples
+
+from swatchwork.engine.raster.analysis.appearance import appearance
+from swatchwork.engine.raster.analysis.pieces import find_pieces
+
+
+def pieces_of(image, reliefs=()):
+    return find_pieces(appearance([image])[0], np.ones(image.shape[:2], bool), reliefs)
+
+
+@pytest.mark.parametrize("light_joints", [False, True])
+def test_each_stone_is_one_piece(light_joints):
+    image = samples.paving("stones")
+    found = pieces_of(1 - image if light_joints else image)
+    assert found.paved and len(np.unique(found.labels)) == pytest.approx(50, abs=4)
+    assert found.joint_width == pytest.approx(3.5, abs=1)
+
+
+def test_height_shows_pieces_that_colour_hides():
+    stain = samples.blobs((160, 160), sigma=1)
+    assert pieces_of(stain) is None
+    assert len(np.unique(pieces_of(stain, [samples.paving("stones")[..., :1]]).labels)) == pytest.approx(50, abs=4)

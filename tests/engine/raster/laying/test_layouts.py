@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+import samples
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import ndimage
+
+from swatchwork import engine
+
+KINDS = ("stones", "bricks", "planks", "herringbone")
+
+
+def swatch(kind):
+    return samples.herringbone() if kind == "herringbone" else samples.paving(kind)
+
+
+@pytest.mark.parametrize("upright", [False, True])
+@pytest.mark.parametrize(("kind", "course"), [("planks", 14), ("bricks", 16)])
+def test_beds_run_unbroken_across_the_result(kind, course, upright):
+    sample = samples.paving(kind)
+    image = engine.synthesize(sample.swapaxes(0, 1) if upright else sample, (420, 420), seed=2).image
+    image = image.swapaxes(0, 1) if upright else image
+    assert ndimage.label(image[..., 1].max(axis=1) < 0.3)[1] == pytest.approx(420 / course, abs=1.5)
+    assert samples.spliced_share(image) < 0.02
+
+
+def test_herringbone_has_whole_planks_of_one_width():
+    image = engine.synthesize(samples.herringbone(), (600, 600)).image
+    labels, count = ndimage.label(image.mean(axis=2) > 0.4)
+    inner = np.setdiff1d(np.arange(1, count + 1), [labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    areas = np.bincount(labels.ravel())[inner]
+    assert len(areas) > 12 and np.ptp(areas) < 0.2 * areas.mean()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_tileable_pieces_carry_on_across_the_border(kind):
+    image = engine.synthesize(swatch(kind), (448, 416), tileable=True).image
+    rolled = np.roll(image, (200, 200), (0, 1))
+    assert samples.spliced_share(rolled) < samples.spliced_share(image) + 0.04
+
+
+@settings(max_examples=12)
+@given(st.sampled_from(KINDS), st.integers(8, 200), st.integers(8, 200), st.booleans(), st.booleans())
+def test_any_size_is_covered_and_a_mask_is_kept_out(kind, width, height, tileable, masked):
+    sample = swatch(kind).copy()
+    mask = np.zeros(sample.shape[:2], np.float32)
+    mask[60:90, 50:100] = masked
+    sample[mask > 0] = (0, 1, 0)
+    result = engine.synthesize(sample, (width, height), tileable=tileable, mask=mask if masked else None)
+    assert result.apply(np.ones_like(mask), kind="data") == pytest.approx(1, abs=1e-3)
+    assert (result.image[..., 1] - result.image[..., 0]).max() < 0.3

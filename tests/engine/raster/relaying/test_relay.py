@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+import samples
+
+from swatchwork import engine
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_stones_stay_whole_and_a_draft_has_the_same_layout(seed):
+    sample = samples.paving("stones", seed=seed)
+    draft, final = (engine.synthesize(sample, (400, 400), seed=seed, effort=effort).image for effort in (0.1, 1))
+    assert samples.spliced_share(final) < 0.05 < samples.spliced_share(draft)
+    assert samples.correlation(draft, final) > 0.3
+
+
+def test_normals_turn_with_bent_stones():
+    height = samples.paving("stones")[..., 1]
+
+    def slopes(plane):
+        down, across = np.gradient(plane)
+        return np.dstack([-across, down])
+
+    vectors = np.dstack([slopes(height), np.ones_like(height)])
+    result = engine.synthesize(height, (300, 300))
+    normals = result.apply(vectors / np.linalg.norm(vectors, axis=2, keepdims=True) / 2 + 0.5, kind="normal")
+    assert samples.correlation(normals[..., :2], slopes(result.image)) > 0.9
+
+
+@pytest.mark.parametrize("kind", ["stones", "planks", "bricks"])
+def test_wrap_keeps_pieces_whole(kind):
+    vertices, faces, uvs = samples.plane()
+    ups = np.tile((0, 1, 0), (2, 1))
+    image = engine.synthesize_on_mesh(samples.paving(kind), vertices, faces, uvs, (400, 400), scale=0.4, directions=ups)
+    assert samples.spliced_share(image.image) < 0.12
