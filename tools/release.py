@@ -1,4 +1,4 @@
-"""Build extension zips: the add-on, with the SciPy and svgelements wheels of one platform and Python."""
+"""Build extension zips: the add-on, with the wheels that it needs on one platform and Python."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ PLATFORMS = {
     "linux-x64": "manylinux2014_x86_64",
 }
 # SciPy 1.15 is the last that takes Blender 4.2's NumPy. NumPy itself is Blender's, and is never bundled.
-WHEELS = {"3.11": ["scipy==1.15.3", "svgelements==1.9.6"], "3.13": ["scipy==1.16.3", "svgelements==1.9.6"]}
+PURE = ["svgelements==1.9.6", "threadpoolctl==3.8.0"]
+WHEELS = {"3.11": ["scipy==1.15.3", *PURE], "3.13": ["scipy==1.16.3", *PURE]}
 ALL = [(name, version) for version in WHEELS for name in PLATFORMS]
 SHIPPED = ("__init__.py", "LICENSE", "addon", "cli", "engine")
 

@@ -1,13 +1,17 @@
 """Use several cores for independent pieces of array work. NumPy lets go of Python's lock for them."""
 
 import os
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any, TypeVar
 
 MOST_THREADS = 4  # Each holds its own scratch arrays.
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_holding_blas = threading.Lock()
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -24,3 +28,23 @@ def side_by_side(first: Callable[[], Item], second: Callable[[], Result]) -> tup
     with ThreadPoolExecutor(1) as pool:
         pending, done = pool.submit(first), second()
         return pending.result(), done
+
+
+@contextmanager
+def quiet_blas() -> Iterator[None]:
+    """Keep BLAS to one thread. After even a 2x2 solve, its others spin on the cores that ours need."""
+    with ExitStack() as stack:
+        if _holding_blas.acquire(blocking=False):  # Or an outer call, or another thread, already sees to it.
+            stack.callback(_holding_blas.release)
+            if pools := _thread_pools():
+                stack.enter_context(pools.limit(limits=1, user_api="blas"))
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    try:
+        from threadpoolctl import ThreadpoolController
+    except ImportError:  # A checkout on a bare path still works, a little more slowly.
+        return None
+    return ThreadpoolController()

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from .. import validate
 from ..errors import SwatchworkError
+from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from .methods.request import Request, Tuning
 from .methods.table import METHODS
@@ -20,6 +21,7 @@ GUIDANCES = ("patch", "pixel", "cluster")
 SMALLEST_TILEABLE = 8  # Pixels: a patch must not meet itself around the result.
 
 
+@quiet_blas()
 def synthesize(
     sample: ArrayLike,
     size: tuple[int, int],

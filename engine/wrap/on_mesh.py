@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits, pixels, validate
 from ..errors import SwatchworkError
+from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..raster.joining.placer import Placer
 from ..raster.methods import collage
@@ -41,6 +42,7 @@ class Wrapped(Synthesis):
     tiles: dict[int, Synthesis] = field(default_factory=dict, repr=False)
 
 
+@quiet_blas()
 def synthesize_on_mesh(
     sample: ArrayLike,
     vertices: ArrayLike,

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ... import pixels
-from ..sources.feature_sheet import Sheet
+from ..sources.feature_sheet import Sheet, mismatch
 
 SPARSENESS = 7.0  # Each may show once, and once more for every so many swatch areas that are painted.
 SIGHT, SAMPLES = 0.8, 24  # In swatch widths: nearer twins are taken in at one glance. And samples to a width.
@@ -29,8 +28,9 @@ class Rations:
 
     def spent(self, shown: np.ndarray) -> np.ndarray:
         """Return which of some sheet indices show something whose ration is used up."""
-        numbers = self.sheet.cells.take(shown, mode="clip") - self.sheet.first_standout
-        return np.append(self.prices() > 0, False)[np.maximum(numbers, -1)]
+        spent = np.zeros(self.sheet.room.size, bool)
+        spent[self._pixels] = (self.prices() > 0)[self._numbers]
+        return spent.take(shown, mode="clip")
 
     def count(self, shown: np.ndarray, weight: float, painted: float) -> None:
         """`shown` are sheet indices from a new patch, each standing for `weight` pixels; `painted` of it was empty."""
@@ -62,6 +62,6 @@ def _marks(sheet: Sheet, step: int) -> np.ndarray:
     marks = np.zeros(sheet.shape, np.float32)
     for where in map(sheet.where, range(len(sheet.views))):
         look = sheet.smooth[where][..., :3]
-        spots = ((look - pixels.blur(look, step)) ** 2).sum(axis=2)
-        marks[where] = ndimage.maximum_filter(spots * (sheet.room[where] > 0), step) ** 3
+        spots = mismatch(look, ndimage.uniform_filter(look, (3 * step, 3 * step, 0)))
+        marks[where] = ndimage.maximum_filter(spots * spots * spots * (sheet.room[where] > 0), step)
     return marks / (marks[sheet.room > 0].mean() + 1e-9)

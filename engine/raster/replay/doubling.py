@@ -27,40 +27,47 @@ def doubled(planes: np.ndarray) -> np.ndarray:
         plane = planes[channel]
         some, low, high = plane[::4], plane.min(), plane.max()
         slack = np.float32(OVERSHOOT * np.median(np.abs(np.diff(some, append=some[:, -1:]))))
-        for _ in range(2):
-            plane = _interleaved(plane.T, _sharp_halves(plane, slack).T)
-        for _ in range(2 * (times - 1)):
-            plane = np.ascontiguousarray(plane.T)
-            plane = _interleaved(plane, _cubic_halves(plane))
+        for axis in (1, 0):
+            plane = _interleaved(plane, _sharp_halves(plane, slack, axis), axis)
+        for axis in (1, 0) * (times - 1):
+            plane = _interleaved(plane, _cubic_halves(plane, axis), axis)
         np.clip(plane, low, high, out=result[channel])
 
     in_parallel(double, range(len(planes)))
     return result
 
 
-def _sharp_halves(plane: np.ndarray, slack: np.float32) -> np.ndarray:
-    """Return what lies halfway to the next column."""
-    halves = ndimage.correlate1d(plane, HALFWAY / HALFWAY.sum(), mode="nearest", origin=-1)
-    after = np.concatenate([plane[:, 1:], plane[:, -1:]], axis=1)
+def _sharp_halves(plane: np.ndarray, slack: np.float32, axis: int) -> np.ndarray:
+    """Return what lies halfway to the next pixel along an axis."""
+    halves = ndimage.correlate1d(plane, HALFWAY / HALFWAY.sum(), axis, mode="nearest", origin=-1)
+    after = _moved(plane, axis, 1)
     np.maximum(halves, np.minimum(plane, after) - slack, out=halves)
     return np.minimum(halves, np.maximum(plane, after) + slack, out=halves)
 
 
-def _cubic_halves(plane: np.ndarray) -> np.ndarray:
-    """Return what lies halfway to the next row. A cubic will do, since the first doubling leaves nothing finer."""
-    padded = np.pad(plane, ((1, 2), (0, 0)), mode="edge")
-    halves = padded[1:-2] + padded[2:-1]
+def _cubic_halves(plane: np.ndarray, axis: int) -> np.ndarray:
+    """The same by a cubic, which will do once the first doubling has left nothing finer."""
+    halves = _moved(plane, axis, 1)
+    halves += plane
     halves *= 9
-    halves -= padded[:-3]
-    halves -= padded[3:]
+    halves -= _moved(plane, axis, -1)
+    halves -= _moved(plane, axis, 2)
     halves /= 16
     return halves
 
 
-def _interleaved(rows: np.ndarray, between: np.ndarray) -> np.ndarray:
-    both = np.empty((2 * len(rows), rows.shape[1]), rows.dtype)
-    both[::2], both[1::2] = rows, between
-    return both
+def _moved(plane: np.ndarray, axis: int, step: int) -> np.ndarray:
+    moved = np.empty_like(plane)
+    source, target = (one.swapaxes(0, axis) for one in (plane, moved))
+    if step > 0:
+        target[:-step], target[-step:] = source[step:], source[-1]
+    else:
+        target[-step:], target[:-step] = source[:step], source[0]
+    return moved
+
+
+def _interleaved(plane: np.ndarray, between: np.ndarray, axis: int) -> np.ndarray:
+    return np.stack([plane, between], axis + 1).reshape(np.multiply(plane.shape, (2 - axis, 1 + axis)))
 
 
 def read_between(planes: np.ndarray, shape: tuple[int, ...], x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ... import pixels, validate
 from ...errors import SwatchworkError
-from ...parallel.threads import in_parallel
+from ...parallel.threads import in_parallel, quiet_blas
 from ...pixels import alike
 from ...validate import as_list, check_proportions
 from .doubling import doubled
@@ -23,6 +23,7 @@ from .turned_views import View, unit_normals
 
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
+LEAST_BAND = 192  # Rows. In thinner bands, every stone would be painted in several goes.
 THREADED_PIXELS = 2500  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
 CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under them survives.
 
@@ -43,6 +44,7 @@ class SourceMap:
     readied: list[Readied] = field(default_factory=list)
     """For each swatch, what was done to it before patches were cut; or nothing."""
 
+    @quiet_blas()
     def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
         """Return the output for `maps`: one image of each swatch, of any resolution and depth."""
         validate.choice(kind, KINDS, "kind of map")
@@ -65,7 +67,7 @@ class SourceMap:
         own_scale = np.divide(self.swatch_sizes[0], self.views[0].swatch_size) * np.divide((width, height), self.size)
         drift = (own_scale - scale) * self.wraps
         layers, shifts, tops, bottoms = self._showing(scale[1])
-        step = max(1, BAND_PIXELS // width)
+        step = max(LEAST_BAND, BAND_PIXELS // width)
 
         @cache
         def reduced(view: int, level: int) -> tuple[np.ndarray, np.ndarray]:

@@ -4,6 +4,8 @@ At the seam the patch takes on the broad tone that lay there, slope and all. It 
 one band at a time, the finest first, as in Burt and Adelson's multiresolution spline.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage
 
@@ -57,4 +59,11 @@ def fit_tone(sheet: Sheet, window: Window, new: np.ndarray, inside: np.ndarray, 
 
 
 def _blurred(planes: np.ndarray, sigma: float) -> np.ndarray:
-    return ndimage.gaussian_filter(planes, (0, sigma, sigma), mode="constant", truncate=3)
+    blur = _blur_matrix(planes.shape[-1], sigma)
+    return blur @ planes @ blur
+
+
+@lru_cache(64)
+def _blur_matrix(count: int, sigma: float) -> np.ndarray:
+    """On so small a grid, two products are far quicker than a filter."""
+    return ndimage.gaussian_filter1d(np.eye(count, dtype=np.float32), sigma, mode="constant", truncate=3)

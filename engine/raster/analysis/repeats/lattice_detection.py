@@ -65,8 +65,10 @@ def gncc(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     full = np.add(first.shape[:2], second.shape[:2]) - 1
     shape = [fft.next_fast_len(int(n), real=True) for n in full]
     f, g = (np.moveaxis(image - image.mean(axis=(0, 1)), 2, 0).astype(float) for image in (first, second[::-1, ::-1]))
-    spectra = [fft.rfft2(planes.astype(np.float32), shape) for planes in (f, g)]
-    product = fft.irfft2((spectra[0] * spectra[1]).sum(axis=0), shape)[: full[0], : full[1]].astype(float)
+    spectrum = fft.rfft2(f.astype(np.float32), shape)
+    other = spectrum if second is first else fft.rfft2(g[:, ::-1, ::-1].astype(np.float32), shape)
+    product = np.roll(fft.irfft2((spectrum * other.conj()).sum(axis=0), shape), np.subtract(g.shape[1:], 1), (0, 1))
+    product = product[: full[0], : full[1]].astype(float)
     count = _overlap_sums(np.ones(f.shape[1:]), g.shape[1:])
     spread = np.zeros_like(product)
 
@@ -153,6 +155,10 @@ class _Autocorrelation:
         x, y = (shifts + self.size - 1).T
         return pixels.bilinear(self.values, x, y)
 
+    def _at_whole(self, shifts: np.ndarray) -> np.ndarray:
+        at = np.minimum(np.maximum(shifts.astype(int) + self.size - 1, 0), 2 * self.size - 2)
+        return self.values[at[..., 1], at[..., 0]]
+
     def overlap(self, shifts: np.ndarray) -> np.ndarray:
         return np.maximum(self.size - np.abs(shifts), 0)
 
@@ -173,8 +179,8 @@ class _Autocorrelation:
             if len(nearest) < 2 or self.at(nearest).mean() < PROMISING * least:
                 continue
             vectors = self._refine(vectors)
-            goodness, strength = self._judge(vectors, significance)
-            if strength >= least and goodness > best[0]:
+            goodness, strength = self._judge(vectors, significance, least)
+            if goodness > best[0]:
                 best = (goodness, Lattice(reduce_basis(vectors), strength))
         return best[1]
 
@@ -256,9 +262,9 @@ class _Autocorrelation:
             if np.linalg.matrix_rank(np.vstack([steps, [0, 0]])) < 2:
                 break
             near = np.round(steps @ vectors)[:, None] + around
-            peaks = near[np.arange(len(near)), self.at(near.reshape(-1, 2)).reshape(len(near), -1).argmax(axis=1)]
-            height = self.at(peaks)
-            before, after = (np.stack([self.at(peaks + sign * axis) for axis in np.eye(2)], axis=1) for sign in (-1, 1))
+            peaks = near[np.arange(len(near)), self._at_whole(near).argmax(axis=1)]
+            values = self._at_whole(peaks[:, None] + np.array([[0, 0], [-1, 0], [0, -1], [1, 0], [0, 1]]))
+            height, before, after = values[:, 0], values[:, 1:3], values[:, 3:]
             peaks += np.clip((after - before) / np.maximum(2 * (2 * height[:, None] - before - after), 1e-9), -0.5, 0.5)
             weights = (np.maximum(height, 0.01) * np.sqrt(self.overlap(peaks).prod(axis=1) + 1))[:, None]
             fitted = np.linalg.lstsq(steps * weights, peaks * weights, rcond=None)[0]
@@ -267,8 +273,8 @@ class _Autocorrelation:
             vectors = fitted
         return vectors
 
-    def _judge(self, vectors: np.ndarray, significance: float) -> tuple[float, float]:
-        """Return the goodness (equation 3.22) and mean correlation; zeros if it may be chance."""
+    def _judge(self, vectors: np.ndarray, significance: float, least: float) -> tuple[float, float]:
+        """Return the goodness (equation 3.22) and mean correlation; zeros if that is under `least`, or may be chance."""
         steps = self._multiples(vectors, 40)
         steps = steps[_tile_share(self.overlap(steps @ vectors), vectors, significance) >= significance]
         if np.linalg.matrix_rank(np.vstack([steps, [0, 0]])) < 2:
@@ -276,6 +282,8 @@ class _Autocorrelation:
         shifts = steps @ vectors
         weights = self.overlap(shifts).prod(axis=1)
         strength = float(np.average(self.at(shifts), weights=weights))
+        if strength < least:
+            return 0.0, 0.0
         # Stripes correlate all along a ridge; a lattice must dip between its points both ways.
         halves = np.array([[0.5, 0], [0, 0.5], [0.5, 0.5]]) @ vectors
         between = max(
@@ -303,8 +311,9 @@ def _tile_share(overlaps: np.ndarray, vectors: np.ndarray, needed: float) -> np.
 
 def _overlap_sums(plane: np.ndarray, other: tuple[int, ...]) -> np.ndarray:
     """Sum `plane` over its overlap with a window of shape `other`, at every shift."""
-    for axis, length in enumerate(other):
-        ends = np.arange(1, plane.shape[axis] + length)
-        running = np.insert(np.cumsum(plane, axis=axis), 0, 0, axis=axis)
-        plane = running.take(ends, axis=axis, mode="clip") - running.take(ends - length, axis=axis, mode="clip")
+    for length in other[::-1]:
+        running = np.cumsum(plane.T, axis=0)
+        plane = np.empty((len(running) + length - 1, running.shape[1]))
+        plane[: len(running)], plane[len(running) :] = running, running[-1]
+        plane[length:] -= running[:-1]
     return plane
