@@ -12,6 +12,7 @@ from ..engine.elements.pattern.from_drawing import read_pattern
 from ..engine.endless.prepare import build_endless
 from ..engine.formats.endless_file import load_endless, save_endless
 from ..engine.map_sets import Swatches
+from ..engine.preparing import Preparation
 from ..engine.raster.synthesize import synthesize
 from ..engine.surface.mesh import Mesh
 from ..engine.wrap.on_mesh import synthesize_on_mesh
@@ -38,7 +39,7 @@ def map_set() -> float:
         "normal": colour.copy(),
         "height": colour[..., 1:2].copy(),
     }
-    swatches = Swatches.prepare([maps])
+    swatches = Swatches.prepare([(maps, Preparation())])
     return timed(lambda: dict(swatches.through(synthesize(swatches.samples, (8192, 8192), match=swatches.matched()))))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from .. import __version__
 
 METHODS = ("auto", "collage", "hybrid", "quilt", "lattice", "tile", "fourier")
+CLEAN_UP_STEPS = ("light", "straighten", "litter")
 NUMBER = r"\d+(?:\.\d+)?"
 PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
 
@@ -48,6 +49,13 @@ def lattice(text: str) -> Any:
     return {"auto": "auto", "none": None}[text] if text in ("auto", "none") else numbers(text)
 
 
+def clean_up(text: str) -> list[str]:
+    steps = re.split(r"[,\s]+", text.strip().lower())
+    if steps not in (["auto"], ["off"]) and not set(steps) <= set(CLEAN_UP_STEPS):
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, off, or some of {','.join(CLEAN_UP_STEPS)}")
+    return steps
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="swatchwork", description="Cover any surface with more of a small swatch.")
     parser.add_argument("--version", action="version", version=f"swatchwork {__version__}")
@@ -78,6 +86,18 @@ def _sourcing(parser: argparse.ArgumentParser) -> None:
     add("--rotations", type=numbers, default=[], metavar="DEGREES", help="also lay patches turned, e.g. 90,180,270")
     add("--mirror", action="store_true", help="also lay patches mirrored")
     add("--lattice", type=lattice, default="auto", metavar="VECTORS", help="auto, none, or x,y[,x,y] in pixels")
+    add(
+        "--clean-up",
+        type=clean_up,
+        default="auto",
+        metavar="STEPS",
+        help="make a clean swatch of a snapshot: auto (default), off, or some of light,straighten,litter",
+    )
+    add(
+        "--derive-maps",
+        action="store_true",
+        help="also write height, normals, roughness and occlusion for a lone image",
+    )
     add("--flatten", action="store_true", help="even out a photograph's light first")
     add("--corners", type=numbers, metavar="X,Y,...", help="rectify first: four corners, clockwise from the top left")
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .elements.pattern.from_drawing import read_pattern
     from .endless.prepare import build_endless
     from .formats.endless_file import load_endless, save_endless
+    from .photo.clean_up import clean_photo
     from .photo.light import flatten_light
     from .photo.perspective import rectify
     from .raster.analysis.auto_choice import analyze
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .raster.analysis.repeats.lattice_detection import find_lattice
     from .raster.retouch import fill_hole, make_tileable
     from .raster.synthesize import synthesize
+    from .relief.derive import derive_maps
     from .surface.direction_fields import direction_field
     from .wrap.on_mesh import synthesize_on_mesh
 
@@ -30,6 +32,7 @@ _HOMES = {
     "elements.pattern.from_drawing": ("read_pattern",),
     "endless.prepare": ("build_endless",),
     "formats.endless_file": ("load_endless", "save_endless"),
+    "photo.clean_up": ("clean_photo",),
     "photo.light": ("flatten_light",),
     "photo.perspective": ("rectify",),
     "raster.analysis.auto_choice": ("analyze",),
@@ -37,6 +40,7 @@ _HOMES = {
     "raster.analysis.repeats.lattice_detection": ("find_lattice",),
     "raster.retouch": ("fill_hole", "make_tileable"),
     "raster.synthesize": ("synthesize",),
+    "relief.derive": ("derive_maps",),
     "surface.direction_fields": ("direction_field",),
     "wrap.on_mesh": ("synthesize_on_mesh",),
 }
@@ -45,6 +49,8 @@ __all__ = [
     "SwatchworkError",
     "analyze",
     "build_endless",
+    "clean_photo",
+    "derive_maps",
     "direction_field",
     "fill_hole",
     "find_lattice",

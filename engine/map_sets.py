@@ -1,23 +1,21 @@
-"""Whole PBR sets through the raster jobs. A set is a dictionary of images by role."""
+"""Whole PBR sets through the raster jobs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypedDict
+from itertools import zip_longest
+from typing import Any, TypedDict, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import pixels, validate
+from . import validate
 from .endless.lookup import EndlessTexture
 from .endless.prepare import build_endless
 from .formats.map_names import ROLES
-from .photo import light, perspective
+from .preparing import MapSet, Preparation, Prepared, prepare
 from .progress import Callback
 from .raster.replay.result import Synthesis
 from .raster.sources.options import SourcingOptions
-from .validate import check_proportions
 
-MapSet = dict[str, np.ndarray]
 MATCHED = ("height", "normal", "normal_directx")
 # What a swatch stands in with for a map that only the others have.
 _NEUTRAL = {
@@ -31,16 +29,7 @@ _NEUTRAL = {
 }
 
 
-@dataclass(frozen=True)
-class Preparation:
-    """What is done to a photograph first."""
-
-    flatten: bool = False
-    corners: ArrayLike | None = None
-    """To rectify it to, in pixels of the leading map."""
-
-
-AS_THEY_ARE = Preparation()
+Options = TypeVar("Options", bound=SourcingOptions)
 
 
 class WrapSwatches(TypedDict):
@@ -57,27 +46,54 @@ class Swatches:
     """One or more sets with the same roles, the leading role first."""
 
     sets: list[MapSet]
+    prepared: list[Prepared]
+    """What was done to each."""
 
     @classmethod
-    def prepare(cls, sets: Sequence[MapSet], preparation: Preparation = AS_THEY_ARE) -> "Swatches":
-        """Check and prepare the sets, and give each the roles that any has."""
-        flatten, corners = preparation.flatten, preparation.corners
-        roles = [role for role in ROLES if any(role in maps for maps in sets)]
-        prepared = []
-        for maps in sets:
-            size = pixels.size_of(next(iter(maps.values())))
-            for role, image in maps.items():
-                check_proportions(image, size, f"The {ROLES[role].label} map")
-            if corners is not None:
-                maps = {
-                    role: perspective.rectify(image, np.reshape(corners, (-1, 2)) * np.divide(image.shape[1::-1], size))
-                    for role, image in maps.items()
-                }
-            if flatten and "color" in maps:
-                maps = maps | {"color": light.flatten_light(maps["color"])}
-            lead = next(iter(maps.values()))
-            prepared.append({role: maps[role] if role in maps else _neutral(role, lead) for role in roles})
-        return cls(prepared)
+    def prepare(
+        cls, given: Sequence[tuple[MapSet, Preparation]], sourcing: SourcingOptions | None = None
+    ) -> "Swatches":
+        """Check and prepare the sets, and give each the roles that any has. `sourcing` has a mask for the first few."""
+        masks = [] if sourcing is None or sourcing["mask"] is None else validate.as_list(sourcing["mask"])
+        # Vectors that were measured on the photograph would not fit a straightened one.
+        measured = sourcing is not None and not isinstance(sourcing["lattice"], str | None)
+        prepared = [prepare(*own, mask, measured) for own, mask in zip_longest(given, masks)]
+        roles = [role for role in ROLES if any(role in one.maps for one in prepared)]
+        sets = [
+            {role: maps[role] if role in maps else _neutral(role, next(iter(maps.values()))) for role in roles}
+            for maps in (one.maps for one in prepared)
+        ]
+        return cls(sets, prepared)
+
+    def fitted(self, options: Options) -> Options:
+        """Return options that were meant for the swatches as given, fitted to them as they now are."""
+        first, changed = self.prepared[0], dict[str, Any](options)
+        masks = [
+            np.zeros(sample.shape[:2], bool) if one.mask is None else one.mask
+            for one, sample in zip(self.prepared, self.samples, strict=True)
+        ]
+        changed["mask"] = masks if any(one.mask is not None for one in self.prepared) else None
+        if first.zoom != 1 and not isinstance(options["lattice"], str | None):
+            changed["lattice"] = np.multiply(changed["lattice"], first.zoom)
+        if changed.get("patch_size"):
+            changed["patch_size"] = round(changed["patch_size"] * first.zoom)
+        if "scale" in changed:
+            changed["scale"] *= first.width
+        return cast(Options, changed)
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for one in self.prepared for note in one.notes]
+
+    @property
+    def derived(self) -> bool:
+        """Whether all but the colour was derived."""
+        return all(one.derived for one in self.prepared)
+
+    @property
+    def derived_roughness(self) -> float:
+        """The first set's mean, if that was derived; or else zero."""
+        return round(float(self.sets[0]["roughness"][::4, ::4].mean()) / 255, 2) if self.prepared[0].derived else 0.0
 
     @property
     def roles(self) -> list[str]:
@@ -92,6 +108,7 @@ class Swatches:
 
     def matched(self, wanted: bool = True) -> list[list[np.ndarray]]:
         """Return the relief maps that should guide the match: height if there is one, else normals."""
+        wanted &= not self.derived  # Derived relief says nothing that the colour does not.
         return [self.maps(role) for role in MATCHED if wanted and role in self.roles[1:]][:1]
 
     def through(self, result: Synthesis) -> Iterator[tuple[str, np.ndarray]]:
@@ -101,10 +118,9 @@ class Swatches:
     def endless(self, seed: int, relief: bool, sourcing: SourcingOptions, progress: Callback) -> EndlessTexture:
         """Return the first set as an endless texture, with its maps named by role."""
         match = [maps[0] for maps in self.matched(relief)]
-        texture = build_endless(self.samples[0], seed, match=match, progress=progress, **sourcing)
-        return replace(
-            texture, maps={role: (validate.image(image), ROLES[role].kind) for role, image in self.sets[0].items()}
-        )
+        texture = build_endless(self.samples[0], seed, match=match, progress=progress, **self.fitted(sourcing))
+        maps = {role: (validate.image(image), ROLES[role].kind) for role, image in self.sets[0].items()}
+        return replace(texture, maps=maps, notes=[*self.notes, *texture.notes])
 
     def for_wrap(self, relief: bool) -> WrapSwatches:
         """Return the first set, to be mixed with a second if there is one."""

@@ -108,6 +108,18 @@ def shrink(image: np.ndarray, side: float) -> np.ndarray:
     return resize(image, (max(1, round(width * ratio)), max(1, round(height * ratio))))
 
 
+def reduced(image: np.ndarray, step: int) -> np.ndarray:
+    """Return the float mean of each `step` by `step` block. For a large image it is far quicker than `resize`."""
+    if step == 1:
+        return to_float(image)
+    rows, columns = (n // step * step for n in image.shape[:2])
+    strips = image[:rows:step, :columns].astype(np.float32)
+    for row in range(1, step):
+        strips += image[row:rows:step, :columns]
+    total = sum(strips[:, column::step] for column in range(step))
+    return total * np.float32(1 / step**2 / (np.iinfo(image.dtype).max if image.dtype.kind == "u" else 1))
+
+
 def bilinear(image: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Sample (height, width[, channels]) at pixel centres x, y; edges extend outward."""
     height, width = image.shape[:2]

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
+from . import limits, pixels
 from .errors import SwatchworkError
 
 
-def image(pixels: Any, name: str = "The swatch") -> np.ndarray:
-    """Return `pixels` as (height, width, channels) of uint8, uint16 or float32."""
-    array = np.asarray(pixels)
+def image(given: Any, name: str = "The swatch") -> np.ndarray:
+    """Return `given` as (height, width, channels) of uint8, uint16 or float32."""
+    array = np.asarray(given)
     if array.ndim == 2:
         array = array[..., None]
     if array.ndim != 3 or not array.size or array.shape[2] > 4 or array.dtype.kind not in "buif":
@@ -80,3 +80,17 @@ def check_proportions(image: np.ndarray, size: tuple[int, int], name: str) -> No
             f"{name} is {width}x{height} but its swatch is {size[0]}x{size[1]}. "
             "Maps of one set must have the same proportions."
         )
+
+
+def marks(mask: Any, name: str) -> np.ndarray:
+    """Return where a mask image is light and opaque, as (height, width) float32 of 0 and 1."""
+    given = image(mask, name)
+    light = pixels.luminance(given) * (pixels.to_float(given[..., -1]) if pixels.has_alpha(given) else 1)
+    return (light > 0.5).astype(np.float32)
+
+
+def check_marks(found: np.ndarray, name: str) -> None:
+    if not found.any():
+        raise SwatchworkError(f"{name} is empty: nothing in it is white. Paint the area white on black.")
+    if found.all():
+        raise SwatchworkError(f"{name} covers the whole image, which leaves nothing to copy from.")

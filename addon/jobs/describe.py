@@ -1,6 +1,6 @@
 """What can be said about a job before it runs: Auto's findings, the scale and the element count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ from ...engine import pixels
 from ...engine.elements.grow import expected_count
 from ...engine.map_sets import Swatches
 from ...engine.raster.analysis.auto_choice import analyze, draw_lattice
+from ...engine.raster.sources.options import SourcingOptions
 from ..bridge import meshes
 from ..bridge.swatches import image_sets, patterns
 from ..settings.endless import EndlessSettings
 from ..settings.grow import GrowSettings
 from ..settings.shared import RasterSettings
 from ..settings.wrap import WrapSettings
+from ..toolkit.scratch import new_data
 from .base import suited_scale
 from .endless import LARGEST_AUTO_SCALE
 from .grow import scale_for
@@ -37,9 +39,13 @@ def description(settings: GrowSettings | RasterSettings, obj: Object | None) -> 
     return _of_drawing(settings, obj, area) if isinstance(settings, GrowSettings) else _of_image(settings, area)
 
 
-def prepared(settings: RasterSettings) -> Swatches:
-    maps = image_sets.Reader().main(settings)
-    return Swatches.prepare([maps], image_sets.preparation(settings, maps))
+def prepared(settings: RasterSettings) -> tuple[Swatches, SourcingOptions]:
+    """Return the swatch as a job would have it, but for derived maps; and the options that go with it."""
+    reader = image_sets.Reader()
+    with new_data(keep=False):
+        (maps, how), sourcing = reader.given(settings), reader.sourcing(settings)
+    swatches = Swatches.prepare([(maps, replace(how, derive=False))], sourcing)
+    return swatches, swatches.fitted(sourcing)
 
 
 def opaque(rgb: np.ndarray) -> np.ndarray:
@@ -63,10 +69,10 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, area: float) -> Desc
 
 
 def _of_image(settings: RasterSettings, area: float) -> Description:
-    swatches = prepared(settings)
+    swatches = prepared(settings)[0]
     sample = swatches.samples[0]
     analysis, small = analyze(sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
-    notes = [analysis.advice] if analysis.advice else []
+    notes = swatches.notes or ([analysis.advice] if analysis.advice else [])
     findings = analysis.as_dict() | {"size": pixels.size_of(sample), "maps": swatches.roles, "notes": notes}
     if area and isinstance(settings, WrapSettings):
         findings["scale"] = settings.scale or suited_scale(area)

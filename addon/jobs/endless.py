@@ -17,7 +17,6 @@ from ...engine.surface.uv_atlas import FIRST_UDIM
 from ..bridge import images, meshes
 from ..bridge.results import endless_shader
 from ..bridge.results.endless_shader import Mapping
-from ..bridge.swatches import image_sets
 from ..layers import record
 from ..settings.endless import EndlessSettings
 from ..tasks.endless import EndlessTask, Prepared
@@ -31,7 +30,7 @@ LEVEL = 0.8  # If it faces this much up or down it is a floor, whose up is +Y.
 
 class EndlessJob(Job[EndlessSettings, Prepared]):
     def _gather(self) -> None:
-        settings, maps = self.settings, self.reader.main(self.settings)
+        settings, given = self.settings, self.reader.given(self.settings)
         if self.earlier is not None:
             old = record.settings_of(self.earlier)
             if old.seed != settings.seed and old.rejected == settings.rejected:
@@ -44,18 +43,16 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
             shape = self._shape()
             self.scale = settings.scale or min(suited_scale(shape.areas.sum()), LARGEST_AUTO_SCALE)
             self.mapping = _mapping(shape, settings.mapping)
-        preparation, sourcing = image_sets.preparation(settings, maps), self.reader.sourcing(settings, [maps])
         rejected = [int(word) for word in re.findall(r"\d+", settings.rejected)]
-        self.task = EndlessTask(maps, preparation, settings.seed, settings.relief, sourcing, rejected)
+        self.task = EndlessTask(given, settings.seed, settings.relief, self.reader.sourcing(settings), rejected)
 
     def _write(self, made: Prepared) -> Result:
         atlases, clear, mapping = self.write_images(made.atlases), made.atlases.clear, self.mapping
         lookup = endless_shader.lookup_group(self.layer_name(), made.texture)
         group = endless_shader.texture_group(self.layer_name(), made.texture, lookup, atlases, clear)
-        fill = partial(
-            endless_shader.fill_material, group=group, roles=list(atlases), scale=self.scale, mapping=mapping
-        )
-        shape = f"{list(atlases)} {clear} {self.scale:.6g} {mapping.description()}"
+        scale = self.scale * made.width
+        fill = partial(endless_shader.fill_material, group=group, made=made.atlases, scale=scale, mapping=mapping)
+        shape = f"{made.atlases.shape} {scale:.6g} {mapping.description()}"
         parts: dict[str, ID] = {**atlases, "group": group, "lookup": lookup}
         stored = base64.b64encode(made.stored).decode()
         material = self.material_layer(parts, fill, shape, mapping.uv_map or "", stored=stored)

@@ -6,10 +6,9 @@ from ...engine import pixels
 from ...engine.elements.grow import grow_on_page
 from ...engine.raster.synthesize import synthesize
 from ...engine.vector.triangles import paint
-from ..bridge.swatches import image_sets, patterns
+from ..bridge.swatches import patterns
 from ..settings.grow import GrowSettings
 from ..settings.shared import RasterSettings
-from ..toolkit.scratch import new_data
 from .describe import PICTURE, opaque, prepared
 
 SWATCH_SIDE = 112  # Pixels, so that a preview takes under a second,
@@ -36,10 +35,8 @@ def _of_drawing(settings: GrowSettings) -> np.ndarray:
 
 
 def _of_image(settings: RasterSettings) -> np.ndarray:
-    swatches = prepared(settings)
+    swatches, options = prepared(settings)
     small = pixels.shrink(pixels.without_nans(swatches.samples[0])[0], SWATCH_SIDE)
-    with new_data(keep=False):
-        options = image_sets.Reader().sourcing(settings, swatches.sets)
     if settings.lattice == "CUSTOM":
         options["lattice"] = np.asarray(options["lattice"]) * (small.shape[1] / swatches.samples[0].shape[1])
     result = synthesize(small, (PICTURE, PICTURE), seed=settings.seed, effort=EFFORT, **options)

@@ -4,11 +4,9 @@ from functools import partial
 
 from bpy.types import Image, Material
 
-from ...engine.map_sets import MapSet
 from ...engine.surface import uv_atlas
 from ..bridge import meshes
 from ..bridge.results import materials
-from ..bridge.swatches import image_sets
 from ..layers import record
 from ..settings.texture import TextureSettings
 from ..tasks.records import Maps
@@ -24,22 +22,21 @@ class TextureJob(Job[TextureSettings, Maps]):
         if self.obj is not None:
             self.check_takes_material()
         self.uv_map = self._uv_map()
-        sets = [reader.main(settings)]
-        preparation = image_sets.preparation(settings, sets[0])
+        sets = [reader.given(settings)]
         if settings.mode == "TILEABLE":
-            self.task = MakeTileable(sets, preparation, settings.seed, settings.border)
+            self.task = MakeTileable(sets, settings.seed, settings.border)
         elif settings.mode == "FILL":
-            hole = reader.needed_picture("hole", settings.hole, "a hole mask")
-            self.task = FillHole(sets, preparation, settings.seed, hole)
+            self.task = FillHole(sets, settings.seed, reader.needed_picture("hole", settings.hole, "a hole mask"))
         else:
             for index, image in enumerate(settings.others):
-                sets.append(reader.swatch(f"other{index}", "IMAGE", ("", "", image, None), settings.find_maps))
-            self.task = Extend(sets, preparation, settings.seed, settings.relief, self._options(sets))
+                maps = reader.swatch(f"other{index}", "IMAGE", ("", "", image, None), settings.find_maps)
+                sets.append(reader.further(f"other{index}", maps, sets[0][1]))
+            self.task = Extend(sets, settings.seed, settings.relief, self._options())
 
-    def _options(self, sets: list[MapSet]) -> ExtendOptions:
+    def _options(self) -> ExtendOptions:
         settings = self.settings
         return ExtendOptions(
-            **self.reader.sourcing(settings, sets),
+            **self.reader.sourcing(settings),
             size=settings.size,
             method=settings.method,
             tileable=settings.tileable,
@@ -66,10 +63,8 @@ class TextureJob(Job[TextureSettings, Maps]):
         if self.obj is None and not isinstance(self.earlier, Material):
             return Result(self._image_layer(images), images)
         scale = max(self.obj.dimensions[:]) / SWATCHES_ACROSS if self.obj else 1.0
-        fill = partial(
-            materials.from_images, images=images, uv_map=self.uv_map, scale=scale, clear=made.clear, repeats=True
-        )
-        shape = f"{list(images)} {made.clear}{BOX if self.uv_map is None else ''}"
+        fill = partial(materials.from_images, images=images, uv_map=self.uv_map, scale=scale, made=made, repeats=True)
+        shape = f"{made.shape}{BOX if self.uv_map is None else ''}"
         return Result(self.material_layer(images, fill, shape, self.uv_map or ""), images)
 
     def _image_layer(self, images: dict[str, Image]) -> Image:

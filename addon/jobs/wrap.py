@@ -1,17 +1,16 @@
 """Wrap: images in an object's own UVs, and their material."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from bpy.types import Material
 
 from ...engine.errors import SwatchworkError
-from ...engine.map_sets import Preparation
 from ..bridge import meshes
 from ..bridge.results import materials
 from ..bridge.scene import unwrap
 from ..bridge.steering.gather import steered_surface, wanted_fields
-from ..bridge.swatches import image_sets
 from ..layers import material_slots
 from ..settings.wrap import WrapSettings
 from ..tasks.records import Maps
@@ -25,12 +24,11 @@ class WrapJob(Job[WrapSettings, Maps]):
         settings, reader, mixing = self.settings, self.reader, self.settings.mix != "NONE"
         meshes.check_mesh(self.obj)
         self.check_takes_material(whole=not settings.selected_only)
-        first = reader.main(settings)
-        sets = [(first, image_sets.preparation(settings, first))]
+        sets = [reader.given(settings)]
         if mixing:
             second = (settings.second_gallery, settings.second_path, settings.second_image, settings.second_material)
             maps = reader.swatch("second", settings.mix, second, settings.find_maps)
-            sets.append((maps, Preparation(settings.flatten)))
+            sets.append(reader.further("second", maps, replace(sets[0][1], corners=None)))
             if settings.shading == "LIVE":
                 raise SwatchworkError("A wrapped image cannot follow a live light. Mix by Scene Lights instead.")
         self.faces = self._chosen_faces()
@@ -42,7 +40,7 @@ class WrapJob(Job[WrapSettings, Maps]):
             surface.density = np.full(len(surface.fine.vertices), settings.balance)
         self.scale = settings.scale or suited_scale(self.unwrapped.snapshot.areas.sum())
         options = WrapOptions(
-            **reader.sourcing(settings, [first]),
+            **reader.sourcing(settings),
             size=settings.size,
             scale=self.scale,
             seed=settings.seed,
@@ -65,9 +63,6 @@ class WrapJob(Job[WrapSettings, Maps]):
 
     def _write(self, made: Maps) -> Result:
         images, uv_map = self.write_images(made), self.unwrapped.name_on(self.obj)
-        fill = partial(
-            materials.from_images, images=images, uv_map=uv_map, scale=self.scale, clear=made.clear, repeats=False
-        )
-        shape = f"{list(images)} {made.clear}"
-        material = self.material_layer(images, fill, shape, uv_map, faces=self.faces, unwrapped=self.unwrapped)
+        fill = partial(materials.from_images, images=images, uv_map=uv_map, scale=self.scale, made=made, repeats=False)
+        material = self.material_layer(images, fill, made.shape, uv_map, faces=self.faces, unwrapped=self.unwrapped)
         return Result(material, images)

@@ -30,11 +30,7 @@ def register(icon: Callable[[str], int]) -> None:
     """`icon` gives the thumbnail of a gallery swatch."""
     for helper in (SWATCHWORK_PG_image, SWATCHWORK_PG_part):
         _register(helper)
-    groups = {}
-    for job, kind in JOBS.items():
-        own = {item.name: _property(item, icon) for item in fields(kind)}
-        own["format_version"] = props.IntProperty(default=PRESET_VERSION, options={"HIDDEN"})  # Saved in presets.
-        groups[job] = props.PointerProperty(type=_group(job, own))
+    groups = {job: _job_group(job, job, "in_panel", icon) for job in JOBS}
     tabs = [
         ("texture", "Texture", "Make a larger, tileable image and its material"),
         ("wrap", "Wrap", "Synthesize on the surface itself, with no seams or stretch"),
@@ -53,7 +49,7 @@ def register(icon: Callable[[str], int]) -> None:
         "uv_map": props.StringProperty(description="The UV map that its nodes name"),
         "surface": props.PointerProperty(type=bpy.types.Object, description="The object that it grew on"),
     }
-    record_group = _group("record", groups | record)
+    record_group = _group("record", {job: _job_group(f"stored_{job}", job, "formerly", icon) for job in JOBS} | record)
     for owner in RESULT_TYPES:
         owner.swatchwork = props.PointerProperty(type=record_group)
     _OWNERS.Mesh.swatchwork_names = props.StringProperty(options={"HIDDEN"})
@@ -97,8 +93,15 @@ def _group(name: str, members: dict[str, Any]) -> type:
     return _register(type(f"SWATCHWORK_PG_{name}", (bpy.types.PropertyGroup,), {"__annotations__": members}))
 
 
-def _property(item: Field, icon: Callable[[str], int]) -> Any:
-    about, default = dict(item.metadata), item.default
+def _job_group(name: str, job: str, defaults: str, icon: Callable[[str], int]) -> Any:
+    """`defaults` names the settings' own for this use. See `setting`."""
+    own = {item.name: _property(item, item.metadata.get(defaults, item.default), icon) for item in fields(JOBS[job])}
+    own["format_version"] = props.IntProperty(default=PRESET_VERSION, options={"HIDDEN"})  # Saved in presets.
+    return props.PointerProperty(type=_group(name, own))
+
+
+def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
+    about = {key: value for key, value in item.metadata.items() if key not in ("in_panel", "formerly")}
     if about.pop("several", None):
         return props.CollectionProperty(type=SWATCHWORK_PG_image, **about)
     if target := about.pop("points_to", None):

@@ -8,7 +8,10 @@ from ...engine.errors import SwatchworkError
 
 
 def setting(default: Any, name: str, description: str, **more: Any) -> Any:
-    """`more` holds `choices`, or `points_to` and `types` for a datablock, or the options of a bpy property."""
+    """`more` holds `choices`, or `points_to` and `types` for a datablock, or the options of a bpy property.
+
+    It may also hold the default `in_panel`, and the value that a layer had `formerly`, before there was this setting.
+    """
     return field(default=default, metadata={"name": name, "description": description, **more})
 
 

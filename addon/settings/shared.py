@@ -14,6 +14,7 @@ from ..gallery.catalog import IMAGES, label
 from .declare import checked, picture, setting
 
 TURNS = {"NONE": 1, "HALF": 2, "QUARTER": 4, "EIGHTH": 8}
+SLIDERS = ("Relief", "Roughness")  # The Value nodes by which derived maps are adjusted in their material.
 Choices = dict[str, tuple[str, str]]
 
 
@@ -77,6 +78,26 @@ class RasterSettings(Settings):
         },
     )
     mirror: bool = setting(False, "Mirror", "Also lay patches mirrored")
+    clean_up: str = setting(
+        "AUTO",
+        "Clean Up",
+        "Make a clean swatch of a snapshot. A map set is left alone",
+        formerly="OFF",
+        choices={
+            "AUTO": ("Auto", "Do what the picture needs, and nothing if it is already even"),
+            "OFF": ("Off", "Use the picture as it is"),
+            "CUSTOM": ("Custom", "Choose the steps yourself"),
+        },
+    )
+    even_light: bool = setting(True, "Light", "Even out light, colour and contrast, and leave out glare and blur")
+    straighten: bool = setting(True, "Straighten", "Undo tilt and perspective, and straighten crooked rows")
+    remove_litter: bool = setting(True, "Litter", "Leave out things that do not belong, such as a leaf")
+    leave_out: str = setting(
+        "", "Leave Out", "Discs painted on the photograph: across, up and radius, in shares of its width and height"
+    )
+    derive_maps: bool = setting(
+        False, "Derive Maps", "Give a lone photograph height, normals, roughness and occlusion", in_panel=True
+    )
     flatten: bool = setting(False, "Flatten Light", "Even out a photograph's shading and colour casts first")
     rectify: bool = setting(
         False, "Rectify", "Undo a photograph's perspective, from the four corners of a rectangle in it"

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ...engine.endless.lookup import EndlessTexture
 from ...engine.formats import endless_file
-from ...engine.map_sets import MapSet, Preparation, Swatches
+from ...engine.map_sets import Swatches
+from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import SourcingOptions
 from ...engine.surface.uv_atlas import FIRST_UDIM
@@ -19,22 +20,24 @@ class Prepared:
     stored: bytes
     """The texture as an `.endless` file."""
     atlases: Maps
+    width: float
+    """The share of the photograph's width that its swatch kept."""
 
 
 @dataclass(frozen=True)
 class EndlessTask:
-    maps: MapSet
-    preparation: Preparation
+    given: tuple[MapSet, Preparation]
     seed: int
     relief: bool
     sourcing: SourcingOptions
     rejected: list[int]
 
     def __call__(self, progress: Callback | None) -> Prepared:
-        swatches, report = Swatches.prepare([self.maps], self.preparation), Progress(progress)
+        swatches, report = Swatches.prepare([self.given], self.sourcing), Progress(progress)
         texture = swatches.endless(self.seed, self.relief, self.sourcing, report.part(0, BUILDING_SHARE))
         texture, atlases = texture.without(self.rejected), {}
         for done, (role, (_, kind)) in enumerate(texture.maps.items()):
             report.part(BUILDING_SHARE, 1)(done / len(texture.maps))
             atlases[role] = {FIRST_UDIM: Picture.of(texture.only(role).atlas(), kind)}
-        return Prepared(texture, endless_file.to_bytes(texture), Maps(atlases, texture.notes))
+        maps = Maps(atlases, texture.notes, swatches.derived_roughness)
+        return Prepared(texture, endless_file.to_bytes(texture), maps, swatches.prepared[0].width)

@@ -37,6 +37,8 @@ class Maps:
     pictures: dict[str, dict[int, Picture]]
     """By role, then UDIM tile."""
     notes: list[str]
+    roughness: float = 0.0
+    """The mean of a roughness map that was derived, with the relief."""
 
     @classmethod
     def replayed(cls, swatches: Swatches, tiles: dict[int, Synthesis], notes: list[str], progress: Progress) -> "Maps":
@@ -45,7 +47,16 @@ class Maps:
             for index, (role, image) in enumerate(swatches.through(result)):
                 pictures[role][number] = Picture.of(image, ROLES[role].kind)
                 progress((done + (index + 1) / len(pictures)) / len(tiles))
-        return cls(pictures, notes)
+        return cls(pictures, [*swatches.notes, *notes], swatches.derived_roughness)
+
+    @property
+    def derived(self) -> bool:
+        return self.roughness > 0
+
+    @property
+    def shape(self) -> str:
+        """What decides the nodes of their material."""
+        return f"{list(self.pictures)} {self.clear}" + f" derived {self.roughness:.1f}" * self.derived
 
     @property
     def clear(self) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.map_sets import MapSet, Preparation, Swatches
+from ...engine.map_sets import Swatches
+from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.replay.result import Synthesis
 from ...engine.raster.retouch import fill_hole, make_tileable
@@ -34,14 +35,16 @@ class ExtendOptions(SourcingOptions):
 
 @dataclass(frozen=True)
 class TextureTask:
-    sets: list[MapSet]
-    preparation: Preparation
+    sets: list[tuple[MapSet, Preparation]]
     seed: int
 
     def __call__(self, progress: Callback | None) -> Maps:
-        swatches, report = Swatches.prepare(self.sets, self.preparation), Progress(progress)
+        swatches, report = self.prepared(), Progress(progress)
         result = self.synthesis(swatches, report.part(0, SYNTHESIS_SHARE))
         return Maps.replayed(swatches, {FIRST_UDIM: result}, result.notes, report.part(SYNTHESIS_SHARE, 1))
+
+    def prepared(self) -> Swatches:
+        return Swatches.prepare(self.sets)
 
     def synthesis(self, swatches: Swatches, progress: Progress) -> Synthesis:
         raise NotImplementedError
@@ -52,9 +55,14 @@ class Extend(TextureTask):
     relief: bool
     options: ExtendOptions
 
+    def prepared(self) -> Swatches:
+        return Swatches.prepare(self.sets, self.options)
+
     def synthesis(self, swatches: Swatches, progress: Progress) -> Synthesis:
         match = swatches.matched(self.relief)
-        return synthesize(swatches.samples, seed=self.seed, match=match, progress=progress, **self.options)
+        return synthesize(
+            swatches.samples, seed=self.seed, match=match, progress=progress, **swatches.fitted(self.options)
+        )
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...engine.map_sets import MapSet, Preparation, Swatches
+from ...engine.map_sets import Swatches
+from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import SourcingOptions
 from ...engine.wrap.on_mesh import synthesize_on_mesh
@@ -29,8 +30,10 @@ class WrapTask:
     options: WrapOptions
 
     def __call__(self, progress: Callback | None) -> Maps:
-        swatches = Swatches.prepare([Swatches.prepare([maps], own).sets[0] for maps, own in self.sets])
+        swatches = Swatches.prepare(self.sets, self.options)
         surface, fine, report = self.surface, self.surface.fine, Progress(progress)
+        options = swatches.fitted(self.options)
+        options["mask"] = swatches.prepared[0].mask  # The second swatch takes none, and has its flaws painted over.
         assert surface.uvs is not None
         result = synthesize_on_mesh(
             vertices=fine.vertices,
@@ -41,6 +44,6 @@ class WrapTask:
             mix=surface.density,
             progress=report.part(0, SYNTHESIS_SHARE),
             **swatches.for_wrap(self.relief),
-            **self.options,
+            **options,
         )
         return Maps.replayed(swatches, result.tiles, result.notes, report.part(SYNTHESIS_SHARE, 1))

@@ -14,6 +14,7 @@ from ...engine.endless.lookup import EndlessTexture
 from ...engine.errors import SwatchworkError
 from ...engine.formats import endless_file
 from ...engine.parallel import processes
+from ...engine.preparing import ENDLESS_PIXELS
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from .. import console
 from ..files import images, swatches
@@ -33,7 +34,7 @@ def run(options: argparse.Namespace) -> None:
     dpi = PRINT_DPI if options.dpi is None else validate.positive(options.dpi, "The DPI")
     if options.size.unit != "x" and not saving:
         _check_size(options, options.size.pixels((1, 1), dpi))
-    texture, inputs = _texture(options)
+    texture, inputs, given_size = _texture(options)
     files.protect(inputs, filter(None, (options.output, options.sheet)))
     console.notes(texture.notes)
     if options.sheet:
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
         engine.save_endless(texture, options.output)
         console.wrote(options.output)
         return
-    size, (x, y) = options.size.pixels(texture.swatch_size, dpi), map(int, options.origin)
+    size, (x, y) = options.size.pixels(given_size, dpi), map(int, options.origin)
     _check_size(options, size)
     box = (x, y, size[0], size[1])
     stored_dpi = dpi if options.dpi or options.size.unit not in ("", "x") else None
@@ -53,18 +54,26 @@ def run(options: argparse.Namespace) -> None:
         _write_region(texture, box, inputs, stored_dpi, options.output)
 
 
-def _texture(options: argparse.Namespace) -> tuple[EndlessTexture, list[Path]]:
+def _texture(options: argparse.Namespace) -> tuple[EndlessTexture, list[Path], tuple[int, int]]:
+    """Return the texture, the files that it was made from, and the size that "4x" is a multiple of."""
     if options.swatch.suffix.lower() == SUFFIX:
         texture, inputs = engine.load_endless(options.swatch), [options.swatch]
         texture = texture if options.seed is None else texture.with_seed(options.seed)
+        given_size = texture.swatch_size
     else:
         paths = swatches.map_files(options.swatch, options.maps)
         inputs = [*paths.values(), *filter(None, [options.mask])]
         files.protect(inputs, [options.output])
-        texture = swatches.load([paths], options).endless(
-            options.seed or 0, options.relief, swatches.sourcing(options), console.progress
+        own, sourcing = swatches.load([paths], options, ENDLESS_PIXELS)
+        texture, given_size = (
+            own.endless(options.seed or 0, options.relief, sourcing, console.progress),
+            own.prepared[0].given_size,
         )
-    return (texture.without(texture.rejected | set(map(int, options.reject))) if options.reject else texture), inputs
+    return (
+        (texture.without(texture.rejected | set(map(int, options.reject))) if options.reject else texture),
+        inputs,
+        given_size,
+    )
 
 
 def _check_size(options: argparse.Namespace, size: tuple[int, int]) -> None:

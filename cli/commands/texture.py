@@ -11,8 +11,10 @@ from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
 from ...engine.map_sets import Swatches
 from ...engine.parallel import processes
+from ...engine.photo.clean_up import MOST_PIXELS
 from ...engine.raster import retouch
 from ...engine.raster.replay.result import Synthesis
+from ...engine.raster.sources.options import SourcingOptions
 from ...engine.raster.synthesize import synthesize
 from .. import console
 from ..files import images, swatches
@@ -29,18 +31,21 @@ def run(options: argparse.Namespace) -> None:
         )
         if len(set(targets)) < len(targets):
             raise SwatchworkError("With --each, put {name} in the output, and give the swatches different names.")
-    loaded = [swatches.load(group, options) for group in groups]
+    retouching = options.fill or options.make_tileable is not None  # These keep the swatch's own pixels.
+    loaded, sourcings = zip(
+        *(swatches.load(group, options, None if retouching else MOST_PIXELS) for group in groups), strict=True
+    )
     paths = [swatches.outputs(target, own.roles) for target, own in zip(targets, loaded, strict=True)]
     inputs = [path for one in sets for path in one.values()] + [
         path for path in (options.mask, options.guide, options.fill) if path
     ]
     files.protect(inputs, [path for own in paths for path in own])
-    jobs = [(_job(own, options),) for own in loaded]
+    jobs = [(_job(own, sourcing, options),) for own, sourcing in zip(loaded, sourcings, strict=True)]
     with processes.cluster(options.scheduler) as executor:
         for own, own_paths, result in zip(
             loaded, paths, processes.run_all(operator.call, jobs, executor, options.jobs), strict=True
         ):
-            console.notes(result.notes)
+            console.notes([*own.notes, *result.notes])
             images.write_images(
                 own_paths,
                 ((result.apply(own.maps(role), kind=ROLES[role].kind), ROLES[role].kind) for role in own.roles),
@@ -49,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
                 console.wrote(f"{path} ({result.size[0]}x{result.size[1]}, {result.method})")
 
 
-def _job(own: Swatches, options: argparse.Namespace) -> Callable[[], Synthesis]:
+def _job(own: Swatches, sourcing: SourcingOptions, options: argparse.Namespace) -> Callable[[], Synthesis]:
     seed, progress = options.seed, None if options.each else console.progress
     if (options.fill or options.make_tileable is not None) and len(own.sets) > 1:
         raise SwatchworkError("--fill and --make-tileable work on one image. Add --each for several.")
@@ -60,7 +65,7 @@ def _job(own: Swatches, options: argparse.Namespace) -> Callable[[], Synthesis]:
         return partial(
             retouch.make_tileable, own.samples[0], border=options.make_tileable, seed=seed, progress=progress
         )
-    size = validate.size(options.size.pixels(own.samples[0].shape[1::-1]))
+    size = validate.size(options.size.pixels(own.prepared[0].given_size))
     images.check_output(options.output, size)
     return partial(
         synthesize,
@@ -71,12 +76,12 @@ def _job(own: Swatches, options: argparse.Namespace) -> Callable[[], Synthesis]:
         seed,
         match=own.matched(options.relief),
         guide=options.guide and images.read_image(options.guide),
-        patch_size=options.patch_size,
+        patch_size=options.patch_size and round(options.patch_size * own.prepared[0].zoom),
         scales=options.scales,
         effort=options.effort,
         measure=options.measure,
         seam=options.seam,
         guidance=options.guidance,
         progress=progress,
-        **swatches.sourcing(options, len(own.sets)),
+        **own.fitted(sourcing),
     )

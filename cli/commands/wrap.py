@@ -54,7 +54,15 @@ def _sourcing(options: argparse.Namespace, swatch_size: tuple[int, int]) -> dict
     if not turns:
         raise SwatchworkError("On a mesh, --rotations takes 180; or 90,180,270; or every multiple of 45.")
     settings = {"find_maps": options.maps, "turns": turns[0], "mask": scenes.load_image(options.mask)}
-    settings |= {name: getattr(options, name) for name in ("relief", "mirror", "flatten")}
+    settings |= {name: getattr(options, name) for name in ("relief", "mirror", "flatten", "derive_maps")}
+    steps = options.clean_up
+    settings["clean_up"] = steps[0] if steps[0] in ("auto", "off") else "CUSTOM"
+    if settings["clean_up"] == "CUSTOM":
+        settings |= {
+            "even_light": "light" in steps,
+            "straighten": "straighten" in steps,
+            "remove_litter": "litter" in steps,
+        }
     if options.corners is not None:
         if len(options.corners) != 8:
             raise SwatchworkError("Rectifying needs four corners, each an x and a y.")

@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...engine import files
+from ...engine.formats import icc
 from ...engine.formats.map_names import ROLES, find_set, role_of
-from ...engine.map_sets import Preparation, Swatches
+from ...engine.map_sets import Swatches
+from ...engine.photo.clean_up import MOST_PIXELS
+from ...engine.preparing import CleanUp, Preparation
 from ...engine.raster.sources.options import SourcingOptions
+from ..parser import CLEAN_UP_STEPS
 from .images import read_image
 
 
@@ -19,15 +23,22 @@ def map_files(path: Path, whole_set: bool) -> dict[str, Path]:
     return {role if role.startswith("normal") or role == "height" else "color": path}
 
 
-def load(sets: Sequence[dict[str, Path]], options: argparse.Namespace) -> Swatches:
-    images = [{role: read_image(path, ROLES[role].kind) for role, path in paths.items()} for paths in sets]
-    return Swatches.prepare(images, Preparation(options.flatten, options.corners))
-
-
-def sourcing(options: argparse.Namespace, count: int = 1) -> SourcingOptions:
-    """Return the engine's options for how the swatches may be used."""
-    mask = None if options.mask is None else [read_image(options.mask, "data")] * count
-    return SourcingOptions(mask=mask, rotations=options.rotations, mirror=options.mirror, lattice=options.lattice)
+def load(
+    sets: Sequence[dict[str, Path]], options: argparse.Namespace, most_pixels: int | None = MOST_PIXELS
+) -> tuple[Swatches, SourcingOptions]:
+    """Return the swatches, and how they may be used as they were given. With no `most_pixels`, none is cleaned up."""
+    mask = None if options.mask is None else [read_image(options.mask, "data")] * len(sets)
+    sourcing = SourcingOptions(mask=mask, rotations=options.rotations, mirror=options.mirror, lattice=options.lattice)
+    light, straighten, litter = (
+        None if "auto" in options.clean_up else step in options.clean_up for step in CLEAN_UP_STEPS
+    )
+    steps = CleanUp(light, straighten, litter, most_pixels) if most_pixels and "off" not in options.clean_up else None
+    given = []
+    for paths in sets:
+        maps = {role: read_image(path, ROLES[role].kind) for role, path in paths.items()}
+        profile = icc.embedded(paths["color"].read_bytes()) if steps and list(paths) == ["color"] else None
+        given.append((maps, Preparation(options.flatten, options.corners, steps, options.derive_maps, profile=profile)))
+    return Swatches.prepare(given, sourcing), sourcing
 
 
 def outputs(path: Path, roles: Sequence[str], number: str = "") -> list[Path]:

@@ -16,7 +16,6 @@ from .replay.result import Synthesis
 from .replay.source_map import SourceMap
 from .seams.min_cut import FORBIDDEN
 from .seams.window import EMPTY
-from .sources.masks import check_mask, marked
 from .sources.options import Sourcing
 from .sources.swatch_stock import CORE, Stock
 
@@ -52,9 +51,9 @@ def make_tileable(
 
 def fill_hole(image: ArrayLike, hole: ArrayLike, *, seed: int = 0, progress: Callback | None = None) -> Synthesis:
     """Return `image` with the area that is white in `hole` filled from the rest, and a rim around it."""
-    marks = marked(hole, "The hole mask")
+    marks = validate.marks(hole, "The hole mask")
     check_proportions(marks, pixels.size_of(validate.image(image)), "The hole mask")
-    check_mask(marks > 0, "The hole mask")
+    validate.check_marks(marks > 0, "The hole mask")
     stock = Stock(image, Sourcing(mask=marks), WORKING_SIDE)
     empty = pixels.resize(marks, stock.views[0].size) > 0
     empty = ndimage.binary_dilation(empty, iterations=2)

@@ -12,6 +12,7 @@ from bpy.types import (
 from ....engine.endless.lookup import GUTTER, MOST_SEED, EndlessTexture
 from ....engine.endless.wang_layout import modulo
 from ....engine.formats.map_names import ROLES
+from ...tasks.records import Maps
 from ...toolkit.node_graph import Graph, Value
 from . import materials
 
@@ -112,7 +113,7 @@ def texture_group(
     return graph.tree
 
 
-def fill_material(material: Material, group: Any, roles: list[str], scale: float, mapping: Mapping) -> None:
+def fill_material(material: Material, group: Any, made: Maps, scale: float, mapping: Mapping) -> None:
     graph = materials.graph_of(material)
     geometry = graph.node("ShaderNodeNewGeometry")
     frame: tuple[Any, Any] | None = None
@@ -128,16 +129,20 @@ def fill_material(material: Material, group: Any, roles: list[str], scale: float
         name="Endless",
         width=200,
     )
-    maps, normal = {role: node[ROLES[role].label] for role in roles}, None
+    maps, normal = {role: node[ROLES[role].label] for role in made.pictures}, None
+    relief = materials.add_sliders(graph, maps, made)
     if "normal" in maps and frame is None:
-        normal = graph.node("ShaderNodeNormalMap", {"Color": maps["normal"]}, uv_map=mapping.uv_map)[0]
+        normal = graph.node(
+            "ShaderNodeNormalMap", {"Color": maps["normal"], "Strength": relief}, uv_map=mapping.uv_map
+        )[0]
     elif "normal" in maps and frame is not None:
         tilt = graph.separate(graph.vector("MULTIPLY_ADD", maps["normal"], (2, 2, 2), (-1, -1, -1)))
+        shares = (tilt[0] * relief, tilt[1] * relief, tilt[2]) if made.derived else tilt
         across, up, out = (
-            graph.vector("SCALE", axis, share) for axis, share in zip((*frame, geometry["Normal"]), tilt, strict=True)
+            graph.vector("SCALE", axis, share) for axis, share in zip((*frame, geometry["Normal"]), shares, strict=True)
         )
         normal = graph.vector("NORMALIZE", graph.vector("ADD", graph.vector("ADD", across, up), out))
-    materials.principled(graph, maps, node["Alpha"] if "Alpha" in node.node.outputs else None, normal, scale)
+    materials.principled(graph, maps, node["Alpha"] if "Alpha" in node.node.outputs else None, normal, scale, relief)
 
 
 def _box_axes(graph: Graph, normal: Value) -> tuple[Value, Value]:

@@ -13,6 +13,8 @@ from bpy.types import (
 
 from ....engine import pixels
 from ....engine.formats.map_names import ROLES
+from ...settings.shared import SLIDERS
+from ...tasks.records import Maps
 from ...toolkit.node_graph import Graph, Value
 
 INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
@@ -28,7 +30,25 @@ def graph_of(material: Material | World) -> Graph:
     return Graph(material.node_tree)
 
 
-def principled(graph: Graph, maps: dict[str, Value], alpha: Value | None, normal: Value | None, scale: float) -> None:
+def add_sliders(graph: Graph, maps: dict[str, Value], made: Maps) -> Value | float:
+    """Give derived maps their two live sliders. The roughness in `maps` then follows one; return the other."""
+    if not made.derived:
+        return 1.0
+    relief, roughness = (graph.node("ShaderNodeValue", name=name, label=name) for name in SLIDERS)
+    for slider, value in ((relief, 1.0), (roughness, made.roughness)):
+        slider.node.outputs[0].default_value = value
+    maps["roughness"] = maps["roughness"] - made.roughness + roughness[0]
+    return relief[0]
+
+
+def principled(
+    graph: Graph,
+    maps: dict[str, Value],
+    alpha: Value | None,
+    normal: Value | None,
+    scale: float,
+    relief: Value | float = 1.0,
+) -> None:
     """Finish a material from its maps by role. `scale` is the swatch's width in the world."""
     inputs: dict[str, Any] = {"Roughness": 0.7} | {
         socket: maps[role] for role, socket in _DIRECT.items() if role in maps
@@ -47,7 +67,9 @@ def principled(graph: Graph, maps: dict[str, Value], alpha: Value | None, normal
     if normal is not None:
         inputs["Normal"] = normal
     elif "height" in maps:
-        inputs["Normal"] = graph.node("ShaderNodeBump", {"Height": maps["height"], "Distance": BUMP_DEPTH * scale})[0]
+        inputs["Normal"] = graph.node(
+            "ShaderNodeBump", {"Height": maps["height"], "Distance": relief * (BUMP_DEPTH * scale)}
+        )[0]
     if normal is not None and "height" in maps:
         # Left for the artist to connect: beside a normal map it would double the relief.
         graph.node("ShaderNodeDisplacement", {"Height": maps["height"], "Scale": BUMP_DEPTH * scale})
@@ -56,7 +78,7 @@ def principled(graph: Graph, maps: dict[str, Value], alpha: Value | None, normal
 
 
 def from_images(
-    material: Material, images: dict[str, Image], uv_map: str | None, scale: float, clear: bool, repeats: bool
+    material: Material, images: dict[str, Image], uv_map: str | None, scale: float, made: Maps, repeats: bool
 ) -> None:
     """Fill a material with image maps, laid by a UV map or, without one, projected from three sides."""
     graph = graph_of(material)
@@ -76,18 +98,11 @@ def from_images(
         role: graph.node("ShaderNodeTexImage", {"Vector": vector}, image=image, label=ROLES[role].label, **how)
         for role, image in images.items()
     }
-    normal = (
-        graph.node("ShaderNodeNormalMap", {"Color": nodes["normal"][0]}, uv_map=uv_map)[0]
-        if "normal" in nodes and uv_map is not None
-        else None
-    )
-    principled(
-        graph,
-        {role: node[0] for role, node in nodes.items()},
-        nodes["color"]["Alpha"] if clear else None,
-        normal,
-        scale,
-    )
+    maps = {role: node[0] for role, node in nodes.items()}
+    relief, normal = add_sliders(graph, maps, made), None
+    if "normal" in maps and uv_map is not None:
+        normal = graph.node("ShaderNodeNormalMap", {"Color": maps["normal"], "Strength": relief}, uv_map=uv_map)[0]
+    principled(graph, maps, nodes["color"]["Alpha"] if made.clear else None, normal, scale, relief)
     graph.tree.nodes.active = next(iter(nodes.values())).node
 
 

@@ -10,12 +10,14 @@ from bpy.types import ID, Image, Material
 
 from ....engine import files, pixels
 from ....engine.errors import SwatchworkError
+from ....engine.formats import icc
 from ....engine.formats.map_names import ROLES, find_set
-from ....engine.map_sets import MapSet, Preparation
+from ....engine.preparing import ENDLESS_PIXELS, CleanUp, MapSet, Preparation
 from ....engine.raster.sources.options import LatticeChoice, SourcingOptions
 from ...gallery import catalog
 from ...layers import record
 from ...layers.record import KEPT
+from ...settings import dabs
 from ...settings.shared import TURNS, RasterSettings
 from .. import images
 from ..images import Source
@@ -58,6 +60,20 @@ class Reader:
             settings.find_maps,
         )
 
+    def given(self, settings: RasterSettings) -> tuple[MapSet, Preparation]:
+        """Return the main swatch, and what is to be done to it."""
+        maps = self.main(settings)
+        return maps, replace(preparation(settings, maps), profile=self._profile("swatch"))
+
+    def further(self, slot: str, maps: MapSet, like: Preparation) -> tuple[MapSet, Preparation]:
+        """Return another swatch that has been read, to be treated like the main one but for what is painted there."""
+        return maps, replace(like, dabs=(), profile=self._profile(slot))
+
+    def _profile(self, slot: str) -> icc.Profile | None:
+        source = self.sources.get(f"{slot} color")
+        # If Blender or the artist has named another colour space, that is the one that counts.
+        return icc.embedded(source.content) if source and source.content and source.space == "sRGB" else None
+
     def picture(self, slot: str, image: Image | None) -> np.ndarray | None:
         """Return a mask or guide, if one is chosen."""
         return None if image is None else self.needed_picture(slot, image, "an image")
@@ -65,14 +81,13 @@ class Reader:
     def needed_picture(self, slot: str, image: Image | None, what: str) -> np.ndarray:
         return self._read(slot, lambda: {"color": images.read_image(_chosen(image, what), "color")})["color"]
 
-    def sourcing(self, settings: RasterSettings, sets: list[MapSet]) -> SourcingOptions:
+    def sourcing(self, settings: RasterSettings) -> SourcingOptions:
         """Return the engine's options for how the swatches may be used. The mask is the first one's."""
         mask, turns = self.picture("mask", settings.mask), TURNS[settings.turns]
-        unmasked = [np.zeros(next(iter(maps.values())).shape[:2], np.uint8) for maps in sets[1:]]
         vectors = [vector for vector in (settings.lattice_a, settings.lattice_b) if any(vector)]
         lattices: dict[str, LatticeChoice] = {"AUTO": "auto", "NONE": None, "CUSTOM": vectors}
         return SourcingOptions(
-            mask=None if mask is None else [mask, *unmasked],
+            mask=mask,
             rotations=[360 * turn / turns for turn in range(1, turns)],
             mirror=settings.mirror,
             lattice=lattices[settings.lattice],
@@ -111,9 +126,17 @@ class Reader:
 
 
 def preparation(settings: RasterSettings, maps: MapSet) -> Preparation:
+    """Return what is done to the main swatch, but for its colour profile."""
     height, width = next(iter(maps.values())).shape[:2]
     corners = (np.reshape(settings.corners, (4, 2)) * (1, -1) + (0, 1)) * (width, height)
-    return Preparation(settings.flatten, corners if settings.rectify else None)
+    custom = CleanUp(settings.even_light, settings.straighten, settings.remove_litter)
+    steps = {"AUTO": CleanUp(), "OFF": None, "CUSTOM": custom}[settings.clean_up]
+    if getattr(settings, "mode", "EXTEND") != "EXTEND":  # These keep the swatch's own pixels.
+        steps = None
+    if steps and settings.job == "endless":
+        steps = replace(steps, most_pixels=ENDLESS_PIXELS)
+    painted = dabs.read(settings.leave_out) * (1, -1, 1) + (0, 1, 0)
+    return Preparation(settings.flatten, corners if settings.rectify else None, steps, settings.derive_maps, painted)
 
 
 def _chosen(value: Chosen | None, what: str) -> Chosen:

@@ -21,7 +21,6 @@ from ..replay.straightening import still_usable, straightened
 from ..replay.turned_views import make_views, stretched
 from . import stock_lattice
 from .feature_sheet import FARTHEST_REACH, Sheet
-from .masks import check_mask, marked
 from .options import Sourcing
 from .survey import Findings, Survey, Working, surveys
 
@@ -221,9 +220,9 @@ class Stock:
     ) -> list[np.ndarray]:
         usable = [np.ones(size[::-1], bool) for size in working]
         if mask is not None:
-            marks = self._fitted([marked(m, "The mask") for m in as_list(mask)], working, "The mask")
+            marks = self._fitted([validate.marks(m, "The mask") for m in as_list(mask)], working, "The mask")
             usable = [part[..., 0] < UNMASKED for part in marks]
-            check_mask(np.concatenate([~part.ravel() for part in usable]), "The mask")
+            validate.check_marks(np.concatenate([~part.ravel() for part in usable]), "The mask")
         for part, bad, size in zip(usable, broken, working, strict=True):
             if bad is not None and bad.all():
                 raise SwatchworkError("Every pixel of the swatch is NaN or infinite.")

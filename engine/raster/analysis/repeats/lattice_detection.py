@@ -274,7 +274,7 @@ class _Autocorrelation:
         return vectors
 
     def _judge(self, vectors: np.ndarray, significance: float, least: float) -> tuple[float, float]:
-        """Return the goodness (equation 3.22) and mean correlation; zeros if that is under `least`, or may be chance."""
+        """Return the goodness (equation 3.22) and mean correlation; zeros if under `least`, or perhaps chance."""
         steps = self._multiples(vectors, 40)
         steps = steps[_tile_share(self.overlap(steps @ vectors), vectors, significance) >= significance]
         if np.linalg.matrix_rank(np.vstack([steps, [0, 0]])) < 2:

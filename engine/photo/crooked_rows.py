@@ -1,0 +1,107 @@
+"""Follow the rows of a cloth that lies crooked, by the phase of its one or two strongest waves."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from .. import pixels
+
+FEWEST_ROWS, FINEST = 7, 4.0  # Across the picture, and pixels to a row.
+BAND = 0.22  # Of a wave's frequency: how far it is followed as the rows close up or turn.
+PROMINENT = 5.0  # Times the power at that frequency in other directions, or at others in that one.
+APART = np.radians(50)
+DEGREE = 6  # Of the polynomial that a phase is fitted with: enough for a fold or two.
+STEADY = 0.8  # With the fitted phase taken out, this share of a wave must be in step nearby,
+GAIN = 1.25  # and this many times as much as before in step over the whole picture.
+MOST_STRAIN = 0.6  # Rows that would have to be stretched by more than this were not followed rightly.
+NEARLY_LEVEL = np.radians(8)
+
+
+def find_shifts(tone: np.ndarray, known: np.ndarray) -> np.ndarray | None:
+    """Return how far each pixel must move for the rows to be straight and even, as x + iy; or None if they are."""
+    side = np.sqrt(tone.size)
+    detail = (tone - ndimage.uniform_filter(tone, round(side / FEWEST_ROWS))) * known
+    shape = [fft.next_fast_len(round(1.15 * n)) for n in tone.shape]
+    spectrum = fft.fft2(detail.astype(np.float32), shape)
+    waves = (fft.fftfreq(shape[1]) + 1j * fft.fftfreq(shape[0])[:, None]).astype(np.complex64)
+    followed = [_followed(spectrum, waves, wave, known) for wave in _strongest(spectrum, waves, side)]
+    rows = [one for one in followed if one is not None]
+    if not any(gain > GAIN for _, _, gain in rows):
+        return None
+    y, x = np.indices(tone.shape)
+    places = x - x.mean() + 1j * (y - y.mean())
+    off_level = (np.angle(rows[0][0]) + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    wanted = np.array([_levelled(wave) if abs(off_level) < NEARLY_LEVEL else wave for wave, _, _ in rows])
+    misses = np.array(
+        [cycles - (places * wave.conjugate()).real for wave, (_, cycles, _) in zip(wanted, rows, strict=True)]
+    )
+    across, down = np.tensordot(np.linalg.pinv(np.column_stack([wanted.real, wanted.imag])), misses, 1)
+    shifts = across + 1j * down - (across + 1j * down).mean()
+    return shifts if np.quantile(np.abs(np.gradient(shifts)), 0.98) < MOST_STRAIN else None
+
+
+def _levelled(wave: complex) -> complex:
+    off_level = (np.angle(wave) + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    return complex(wave * np.exp(-1j * off_level)) if abs(off_level) < NEARLY_LEVEL else wave
+
+
+def _strongest(spectrum: np.ndarray, waves: np.ndarray, side: float) -> list[complex]:
+    """Return up to two waves that stand out, as cycles to a pixel."""
+    lengths, power = np.abs(waves), ndimage.gaussian_filter(np.abs(spectrum) ** 2, 2, mode="wrap")
+    scores, found = power * lengths * ((lengths > FEWEST_ROWS / side) & (lengths < 1 / FINEST)), []
+    for _ in range(2):
+        wave = complex(waves.flat[scores.argmax()])
+        if not wave:
+            break
+        ring = (np.abs(lengths / abs(wave) - 1) < 2 * BAND) & (np.abs(waves - wave) < 3 * BAND * abs(wave))
+        if power.flat[scores.argmax()] < PROMINENT * np.median(power[ring]):
+            break
+        found.append(wave)
+        scores *= np.abs((waves * wave.conjugate()).imag) > np.sin(APART) * lengths * abs(wave)
+    return found
+
+
+def _followed(
+    spectrum: np.ndarray, waves: np.ndarray, wave: complex, known: np.ndarray
+) -> tuple[complex, np.ndarray, float] | None:
+    """Return a wave's mean frequency, its phase in cycles at each pixel, and its gain over an even one."""
+    height, width = known.shape
+    band = np.exp(-0.5 * (np.abs(waves - wave) / (BAND * abs(wave))) ** 2)
+    y, x = np.indices(known.shape)
+    carrier = x * wave.real + y * wave.imag
+    signal = fft.ifft2(spectrum * band)[:height, :width] * np.exp(-2j * np.pi * carrier)
+    step = int(np.clip(0.25 / abs(wave), 1, 4))
+    signal, inside = signal[::step, ::step], known[::step, ::step]
+    signal = signal * inside / (np.abs(signal) + np.median(np.abs(signal)) + 1e-9)
+    down, across = (np.polynomial.chebyshev.chebvander(np.linspace(-1, 1, n), DEGREE) for n in known.shape)
+    phase, weights = np.zeros(signal.shape), np.zeros((DEGREE + 1,) * 2)
+    for rough in (0.5, 1.5):
+        left = signal * np.exp(-2j * np.pi * phase)
+        weights += _unwrapped(_blurred(left, rough / abs(wave) / step), down[::step], across[::step])
+        phase = down[::step] @ weights @ across[::step].T
+    left, total = signal * np.exp(-2j * np.pi * phase), np.abs(signal).sum() + 1e-9
+    if np.abs(_blurred(left, 2 / abs(wave) / step)).sum() < STEADY * total:
+        return None
+    gain = abs(left.sum()) / (np.abs(fft.fft2(signal, np.multiply(signal.shape, 2))).max() + 1e-9)
+    cycles = carrier + down @ weights @ across.T
+    slopes = np.gradient(cycles)
+    return complex(np.median(slopes[1]), np.median(slopes[0])), cycles, float(gain)
+
+
+def _unwrapped(signal: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    """Return the weights of the polynomial whose slopes best match a signal's change in phase."""
+    count = DEGREE + 1
+    system, pulls = np.zeros((count,) * 4), np.zeros((count, count))
+    for turns, rows, columns in (
+        (signal[1:] * signal[:-1].conj(), np.diff(down, axis=0), across),
+        (signal[:, 1:] * signal[:, :-1].conj(), down, np.diff(across, axis=0)),
+    ):
+        trust = np.abs(turns) + 0.01 * np.abs(turns).mean()
+        pairs = [(one[:, :, None] * one[:, None]).reshape(len(one), -1) for one in (rows, columns)]
+        system += (pairs[0].T @ trust @ pairs[1]).reshape(system.shape).transpose(0, 2, 1, 3)
+        pulls += rows.T @ (trust * np.angle(turns) / (2 * np.pi)) @ columns
+    matrix = system.reshape(count**2, -1)
+    return np.linalg.solve(matrix + 1e-6 * matrix.trace() * np.eye(count**2), pulls.ravel()).reshape(count, count)
+
+
+def _blurred(signal: np.ndarray, sigma: float) -> np.ndarray:
+    return pixels.blur(signal.real, sigma) + 1j * pixels.blur(signal.imag, sigma)

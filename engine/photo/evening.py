@@ -1,0 +1,73 @@
+"""Even out a snapshot's light, colour casts and local contrast, in log tone."""
+
+import numpy as np
+from scipy import fft
+
+from .. import pixels
+from ..parallel.threads import in_parallel
+from .smooth_fields import polynomial, pooled, slow_part
+
+FLOOR = 0.04  # Added before the logarithm, so that noise in the blacks does not count as contrast.
+MOST_GAIN = 3.0  # Contrast is raised or lowered by no more than this factor.
+BANDS = (1 / 330, 1 / 90)  # Of the side: the blurs that part what focus dulls, grain, and the marks that it lies on.
+CONTRAST_MARGIN = 1.5  # See `slow_part`. Evening out a material's own contrast does less harm than doing so to its tone.
+PADDING = 32  # Pixels, so that opposite borders do not bleed into each other.
+UNEVEN, BEYOND_OWN = 0.045, 9.0  # Light must vary log tone this much, and so many times as much as the material.
+
+
+def log_tone(colours: np.ndarray) -> np.ndarray:
+    return np.log(colours + np.float32(FLOOR))
+
+
+def is_uneven(colours: np.ndarray, known: np.ndarray) -> bool:
+    """Return whether a small float image is lit unevenly, and not merely of a material with light and dark parts."""
+    cells, known = pooled(log_tone(colours.mean(axis=2, keepdims=True)), known)
+    broad, finer = (polynomial(cells, known, degree)[known] for degree in (2, 5))
+    # The two fits have five and fifteen terms of their own. In an even material each explains as much.
+    return bool(broad.std() > UNEVEN and broad.var() / 5 > BEYOND_OWN * (finer - broad).var() / 15)
+
+
+def evened(colours: np.ndarray, known: np.ndarray, *, shiny: bool = False) -> np.ndarray:
+    """Return a float image evenly lit, with even contrast. It is measured where the smaller mask `known` says.
+
+    On a `shiny` surface, the lamp picks out the grain that runs around its highlight. That is evened too.
+    """
+    size, small = pixels.size_of(colours), pixels.size_of(known)
+    tones = log_tone(colours)
+    cells, seen = pooled(pixels.resize(tones, small), known)
+    mean = cells.mean(axis=2, keepdims=True)
+    slow = slow_part(np.dstack([mean, cells - mean]), seen)
+    light = slow[..., :1] + slow[..., 1:]
+    tones -= pixels.resize(light, size)
+
+    def gain(strength: np.ndarray) -> np.ndarray:
+        powers = pooled(pixels.resize(strength, small)[..., None], known)[0]
+        field = slow_part(np.log(powers + 0.1 * powers[seen].mean() + 1e-6), seen, CONTRAST_MARGIN)[..., 0]
+        return pixels.resize(np.exp(np.median(field[seen]) - field).clip(1 / MOST_GAIN, MOST_GAIN), size)
+
+    grey = tones @ np.full(tones.shape[2], 1 / tones.shape[2], np.float32)
+    tones -= grey[..., None]
+    soft, marks = (pixels.resize(pixels.blur(pixels.shrink(grey, 2 / share), 1.6), size) for share in BANDS)
+    bands = [*_by_direction(grey - marks), marks] if shiny else [grey - soft, soft - marks, marks]
+    tones *= gain(np.abs(tones[::2, ::2, 0] - tones[::2, ::2, -1]))[..., None]
+    tones += np.sum(in_parallel(lambda band: band * gain(np.abs(band)), bands), axis=0)[..., None]
+    np.exp(tones, out=tones)
+    tones *= np.exp(np.median(light[seen], axis=0))
+    tones -= np.float32(FLOOR)
+    return np.maximum(tones, 0, out=tones)
+
+
+def _by_direction(plane: np.ndarray) -> list[np.ndarray]:
+    """Split a plane into four that add up to it, each with the grain that runs one way."""
+    shape = [fft.next_fast_len(n + 2 * PADDING, real=True) for n in plane.shape]
+    padding = [(PADDING, full - n - PADDING) for full, n in zip(shape, plane.shape, strict=True)]
+    spectrum = fft.rfft2(np.pad(plane, padding, "reflect"))
+    down, across = np.float32(fft.fftfreq(shape[0]))[:, None], np.float32(fft.rfftfreq(shape[1]))
+    lengths = down**2 + across**2 + np.float32(1e-12)
+
+    def part(angle: float) -> np.ndarray:
+        share = (across * np.float32(np.cos(angle)) + down * np.float32(np.sin(angle))) ** 2 / lengths
+        # Sixth powers of the cosine, at four even angles, add up to 5 / 4.
+        return fft.irfft2(spectrum * (share * share * share * 0.8), shape)[PADDING:, PADDING:][: len(plane), : plane.shape[1]]
+
+    return in_parallel(part, np.arange(4) * np.pi / 4)

@@ -1,0 +1,1 @@
+"""Height, normals, roughness and occlusion, derived from a colour swatch."""
