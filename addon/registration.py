@@ -10,10 +10,17 @@ from .background import current_job
 from .layers import follow_edits
 from .settings import bpy_properties
 from .ui import icons, swatch_info
-from .ui.operators import layer_buttons, presets, quick, run_job
+from .ui.operators import correct, layer_buttons, presets, quick, run_job
 from .ui.panels import sidebars
 
-CLASSES = (*run_job.CLASSES, *layer_buttons.CLASSES, *quick.CLASSES, *presets.CLASSES, *sidebars.CLASSES)
+CLASSES = (
+    *run_job.CLASSES,
+    *layer_buttons.CLASSES,
+    *quick.CLASSES,
+    *correct.CLASSES,
+    *presets.CLASSES,
+    *sidebars.CLASSES,
+)
 HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS)
 ALIAS = "swatchwork_api"
 """Scripts import this name, since an extension's own depends on the repository that it is installed in."""

@@ -71,7 +71,7 @@ def prepare(maps: MapSet, how: Preparation, mask: ArrayLike | None, keeps_shape:
     found = Prepared(maps, _joined(mask, painted, size), given_size=size)
     if list(maps) != ["color"]:
         return found
-    cleaned = _cleaned(found, how, keeps_shape or how.corners is not None)
+    cleaned = _cleaned(found, how, keeps_shape or not (how.corners is None or perspective.is_crop(how.corners)))
     if how.derive:
         colour = found.maps["color"]
         derived = derive_maps(colour, roughness=SHINY if cleaned and cleaned.shiny else MATT)

@@ -1,6 +1,6 @@
 """Try the add-on in a real Blender window, with clicks, keys and screenshots. Any Blender 4.2 or later will do:
 
-    blender --factory-startup --enable-event-simulate --python tools/window_test.py -- ZIP FOLDER
+    blender --factory-startup --enable-event-simulate --python tools/window_test.py -- ZIP FOLDER [PART...]
 
 Set BLENDER_USER_RESOURCES to an empty folder first, to keep the zip out of your own Blender.
 Screenshots go to FOLDER. The exit status is 0 only if every step holds.
@@ -46,6 +46,18 @@ class Window:
         for kind, value in (("MOUSEMOVE", "NOTHING"), (key, "PRESS"), (key, "RELEASE")):
             self.window.event_simulate(kind, value, x=x, y=y)
             yield 0.02
+
+    def drag(self, *ends: tuple[float, float]) -> Steps:
+        """Drag between two places of the image that is shown."""
+        region = self.region("WINDOW")
+        first, last = (np.add(region.view2d.view_to_region(*end, clip=False), (region.x, region.y)) for end in ends)
+        events = [("MOUSEMOVE", "NOTHING", 0.0), ("LEFTMOUSE", "PRESS", 0.0)]
+        events += [("MOUSEMOVE", "NOTHING", share) for share in (0.3, 0.7, 1.0)] + [("LEFTMOUSE", "RELEASE", 1.0)]
+        for kind, value, share in events:
+            x, y = first + share * (last - first)
+            self.window.event_simulate(kind, value, x=int(x), y=int(y))
+            yield 0.05
+        yield from self.redraw(1.5)
 
     def open_sidebar(self) -> Steps:
         self.area.spaces.active.show_region_ui = True
@@ -241,7 +253,60 @@ def other_editors(window: Window) -> Steps:
     window.area.ui_type = "VIEW_3D"
 
 
-def scenario(archive: str, window: Window) -> Steps:
+def by_hand(window: Window) -> Steps:
+    """Clean up a snapshot, correct it on the picture, make a material of it, and cancel a second correction."""
+    own, api = bpy.context.scene.swatchwork.texture, sys.modules["swatchwork_api"]
+    bpy.context.scene.swatchwork.job, own.source, own.image, own.size = "texture", "IMAGE", snapshot(), (1024, 1024)
+    bpy.context.view_layer.objects.active, before = bpy.data.objects["Cube"], census()
+    yield from window.redraw(3)
+    yield from window.screenshot("photo-panel")
+    yield from window.click("swatchwork.correct(")
+    yield from window.redraw(3)
+    assert window.area.type == "IMAGE_EDITOR", "The photograph is not shown."
+    yield from window.drag((0.05, 0.9), (0.45, 0.1))
+    yield from window.drag((0.45, 0.1), (0.42, 0.2))
+    yield from window.screenshot("photo-corners")
+    yield from window.press("TAB")
+    yield from window.drag((0.15, 0.3), (0.25, 0.35))
+    yield from window.screenshot("photo-painted")
+    yield from window.press("RET")
+    yield from window.redraw(3)
+    assert window.area.type == "VIEW_3D" and census() == before, "The tool left something behind."
+    assert own.rectify and np.allclose(own.corners, (0.1, 0.9, 0.91, 0.9, 0.85, 0.2, 0.1, 0.1), atol=0.015)
+    kept = own.leave_out
+    assert kept.count(";") > 4, "Nothing was painted."
+    yield from window.click("swatchwork.correct(", across=0.6)
+    yield from window.redraw(3)
+    for key in ("X", "ESC"):
+        yield from window.press(key)
+    assert own.leave_out == kept and window.area.type == "VIEW_3D", "Esc did not cancel."
+    yield from start(window, "texture")
+    yield from until(lambda: not state().current, "the material")
+    assert "Relief" in api.layers_of(bpy.data.objects["Cube"])[0].node_tree.nodes, report()
+    yield from window.redraw(3)
+    yield from until(lambda: not is_compiling(), "shaders")
+    yield from window.screenshot("photo-done")
+    with window.inside():
+        bpy.ops.ed.undo()
+    own = bpy.context.scene.swatchwork.texture
+    own.source, own.rectify, own.leave_out, window.area.spaces.active.shading.type = "GALLERY", False, "", "SOLID"
+
+
+def snapshot() -> bpy.types.Image:
+    """Return the gallery's bricks, unevenly lit and with a leaf on them."""
+    bricks = bpy.data.images.load(str(sys.modules[f"{MODULE}.addon.gallery.catalog"].path("bricks")))
+    values = np.array(bricks.pixels, np.float32).reshape(*bricks.size[:][::-1], 4)
+    y, x = np.indices(values.shape[:2]) / len(values) - 0.5
+    values[np.hypot(x - 0.1, 2 * y - 0.3) < 0.06, :3] = (0.2, 0.6, 0.2)
+    values[..., :3] *= np.exp(0.5 * x - 1.5 * (x**2 + y**2))[..., None]
+    image = bpy.data.images.new("Snapshot", *bricks.size)
+    image.pixels.foreach_set(values.ravel())
+    image.pack()
+    bpy.data.images.remove(bricks)
+    return image
+
+
+def scenario(archive: str, window: Window, parts: tuple[str, ...]) -> Steps:
     yield 2.0
     yield from window.press("ESC")  # The splash screen.
     with window.inside():
@@ -252,13 +317,14 @@ def scenario(archive: str, window: Window) -> Steps:
     with window.inside():
         bpy.ops.ed.undo_push()
     yield from window.open_sidebar()
-    for part in (each_job, helpers, interruptions, other_editors, every_section):
-        yield from part(window)
+    for part in (each_job, by_hand, helpers, interruptions, other_editors, every_section):
+        if not parts or part.__name__ in parts:
+            yield from part(window)
 
 
-def main(archive: str, folder: str) -> None:
+def main(archive: str, folder: str, *parts: str) -> None:
     Path(folder).mkdir(parents=True, exist_ok=True)
-    steps, errors = scenario(str(Path(archive).resolve()), Window(Path(folder).resolve())), []
+    steps, errors = scenario(str(Path(archive).resolve()), Window(Path(folder).resolve()), parts), []
 
     def remember(*error: Any) -> None:
         errors.append(error)

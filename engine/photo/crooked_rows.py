@@ -1,5 +1,7 @@
 """Follow the rows of a cloth that lies crooked, by the phase of its one or two strongest waves."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import fft, ndimage
 
@@ -12,31 +14,53 @@ APART = np.radians(50)
 DEGREE = 6  # Of the polynomial that a phase is fitted with: enough for a fold or two.
 STEADY = 0.8  # With the fitted phase taken out, this share of a wave must be in step nearby,
 GAIN = 1.25  # and this many times as much as before in step over the whole picture.
-MOST_STRAIN = 0.6  # Rows that would have to be stretched by more than this were not followed rightly.
+NEARBY, LEAST_NEARBY = 0.4, 0.05  # In rows, and of the height: the blur of what the polynomial leaves.
+BINS, UNLIKE = 16, 1.7  # Across the mean tile; and how many times the usual difference from it shows a fold.
+MOST_STRAIN = 0.17  # Rows that would mostly have to be stretched by more than this were not followed rightly.
 NEARLY_LEVEL = np.radians(8)
 
 
-def find_shifts(tone: np.ndarray, known: np.ndarray) -> np.ndarray | None:
-    """Return how far each pixel must move for the rows to be straight and even, as x + iy; or None if they are."""
+@dataclass(frozen=True)
+class _Rows:
+    wave: complex
+    """Their mean frequency, in cycles to a pixel."""
+    cycles: np.ndarray
+    """Their phase at each pixel."""
+    gain: float
+    """How much more of the wave is in step with that than with any even phase."""
+
+
+def find_shifts(tone: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return how far each pixel must move for the rows to be straight and even, as x + iy; or None if they are.
+
+    Also return where the rows could be followed.
+    """
     side = np.sqrt(tone.size)
     detail = (tone - ndimage.uniform_filter(tone, round(side / FEWEST_ROWS))) * known
     shape = [fft.next_fast_len(round(1.15 * n)) for n in tone.shape]
     spectrum = fft.fft2(detail.astype(np.float32), shape)
     waves = (fft.fftfreq(shape[1]) + 1j * fft.fftfreq(shape[0])[:, None]).astype(np.complex64)
-    followed = [_followed(spectrum, waves, wave, known) for wave in _strongest(spectrum, waves, side)]
-    rows = [one for one in followed if one is not None]
-    if not any(gain > GAIN for _, _, gain in rows):
+    rows = list(filter(None, (_followed(spectrum, waves, wave, known) for wave in _strongest(spectrum, waves, side))))
+    if not any(one.gain > GAIN for one in rows):
         return None
     y, x = np.indices(tone.shape)
-    places = x - x.mean() + 1j * (y - y.mean())
-    off_level = (np.angle(rows[0][0]) + np.pi / 4) % (np.pi / 2) - np.pi / 4
-    wanted = np.array([_levelled(wave) if abs(off_level) < NEARLY_LEVEL else wave for wave, _, _ in rows])
-    misses = np.array(
-        [cycles - (places * wave.conjugate()).real for wave, (_, cycles, _) in zip(wanted, rows, strict=True)]
+    is_level = _levelled(rows[0].wave) != rows[0].wave
+    wanted = np.array([_levelled(one.wave) if is_level else one.wave for one in rows])
+    misses = [one.cycles - x * wave.real - y * wave.imag for wave, one in zip(wanted, rows, strict=True)]
+    across, down = np.tensordot(np.linalg.pinv(np.column_stack([wanted.real, wanted.imag])), np.array(misses), 1)
+    shifts, followed = across + 1j * down - (across + 1j * down).mean(), _followed_at(detail, known, rows)
+    return shifts, followed
+
+
+def _followed_at(detail: np.ndarray, known: np.ndarray, rows: list[_Rows]) -> np.ndarray:
+    """Return where the picture is as like its mean tile as is usual."""
+    bins = np.sum(
+        [np.floor(one.cycles * BINS).astype(int) % BINS * BINS**axis for axis, one in enumerate(rows)], axis=0
     )
-    across, down = np.tensordot(np.linalg.pinv(np.column_stack([wanted.real, wanted.imag])), misses, 1)
-    shifts = across + 1j * down - (across + 1j * down).mean()
-    return shifts if np.quantile(np.abs(np.gradient(shifts)), 0.98) < MOST_STRAIN else None
+    soft = pixels.blur(detail, 1.2)
+    tile = np.bincount(bins[known], soft[known], BINS**2) / np.maximum(np.bincount(bins[known], minlength=BINS**2), 1)
+    unlike = pixels.blur(np.abs(soft - tile[bins]) * known, LEAST_NEARBY * len(known) / 2)
+    return unlike < UNLIKE * np.median(unlike[known])
 
 
 def _levelled(wave: complex) -> complex:
@@ -60,10 +84,7 @@ def _strongest(spectrum: np.ndarray, waves: np.ndarray, side: float) -> list[com
     return found
 
 
-def _followed(
-    spectrum: np.ndarray, waves: np.ndarray, wave: complex, known: np.ndarray
-) -> tuple[complex, np.ndarray, float] | None:
-    """Return a wave's mean frequency, its phase in cycles at each pixel, and its gain over an even one."""
+def _followed(spectrum: np.ndarray, waves: np.ndarray, wave: complex, known: np.ndarray) -> _Rows | None:
     height, width = known.shape
     band = np.exp(-0.5 * (np.abs(waves - wave) / (BAND * abs(wave))) ** 2)
     y, x = np.indices(known.shape)
@@ -82,9 +103,13 @@ def _followed(
     if np.abs(_blurred(left, 2 / abs(wave) / step)).sum() < STEADY * total:
         return None
     gain = abs(left.sum()) / (np.abs(fft.fft2(signal, np.multiply(signal.shape, 2))).max() + 1e-9)
-    cycles = carrier + down @ weights @ across.T
-    slopes = np.gradient(cycles)
-    return complex(np.median(slopes[1]), np.median(slopes[0])), cycles, float(gain)
+    near, size = _blurred(left, max(NEARBY / abs(wave), LEAST_NEARBY * height) / step), pixels.size_of(known)
+    rest = np.angle(near + 0.2 * np.abs(near).mean()) / (2 * np.pi)
+    cycles = carrier + down @ weights @ across.T + pixels.resize(rest, size)
+    downward, rightward = np.gradient(cycles[::4, ::4], 4)
+    mean = complex(np.median(rightward), np.median(downward))
+    strains = np.abs(rightward + 1j * downward - mean) / abs(mean)
+    return _Rows(mean, cycles, float(gain)) if np.quantile(strains, 0.85) < MOST_STRAIN else None
 
 
 def _unwrapped(signal: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:

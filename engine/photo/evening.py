@@ -5,12 +5,15 @@ from scipy import fft
 
 from .. import pixels
 from ..parallel.threads import in_parallel
-from .smooth_fields import polynomial, pooled, slow_part
+from .smooth_fields import pattern_waves, polynomial, pooled, slow_part, without_pattern
 
 FLOOR = 0.04  # Added before the logarithm, so that noise in the blacks does not count as contrast.
 MOST_GAIN = 3.0  # Contrast is raised or lowered by no more than this factor.
 BANDS = (1 / 330, 1 / 90)  # Of the side: the blurs that part what focus dulls, grain, and the marks that it lies on.
-CONTRAST_MARGIN = 1.5  # See `slow_part`. Evening out a material's own contrast does less harm than doing so to its tone.
+CONTRAST_MARGIN = (
+    1.5  # See `slow_part`. Evening out a material's own contrast does less harm than doing so to its tone.
+)
+CAST_MARGIN = 8.0  # And evening out its own colour does more.
 PADDING = 32  # Pixels, so that opposite borders do not bleed into each other.
 UNEVEN, BEYOND_OWN = 0.045, 9.0  # Light must vary log tone this much, and so many times as much as the material.
 
@@ -35,21 +38,24 @@ def evened(colours: np.ndarray, known: np.ndarray, *, shiny: bool = False) -> np
     size, small = pixels.size_of(colours), pixels.size_of(known)
     tones = log_tone(colours)
     cells, seen = pooled(pixels.resize(tones, small), known)
+    pattern = pattern_waves(cells, seen)
+    cells = without_pattern(cells, seen, pattern)
     mean = cells.mean(axis=2, keepdims=True)
-    slow = slow_part(np.dstack([mean, cells - mean]), seen)
-    light = slow[..., :1] + slow[..., 1:]
+    light = slow_part(mean, seen) + slow_part(cells - mean, seen, CAST_MARGIN)
     tones -= pixels.resize(light, size)
 
     def gain(strength: np.ndarray) -> np.ndarray:
         powers = pooled(pixels.resize(strength, small)[..., None], known)[0]
-        field = slow_part(np.log(powers + 0.1 * powers[seen].mean() + 1e-6), seen, CONTRAST_MARGIN)[..., 0]
+        powers = without_pattern(np.log(powers + 0.1 * powers[seen].mean() + 1e-6), seen, pattern)
+        field = slow_part(powers, seen, CONTRAST_MARGIN)[..., 0]
         return pixels.resize(np.exp(np.median(field[seen]) - field).clip(1 / MOST_GAIN, MOST_GAIN), size)
 
     grey = tones @ np.full(tones.shape[2], 1 / tones.shape[2], np.float32)
     tones -= grey[..., None]
     soft, marks = (pixels.resize(pixels.blur(pixels.shrink(grey, 2 / share), 1.6), size) for share in BANDS)
     bands = [*_by_direction(grey - marks), marks] if shiny else [grey - soft, soft - marks, marks]
-    tones *= gain(np.abs(tones[::2, ::2, 0] - tones[::2, ::2, -1]))[..., None]
+    if shiny:  # A sheen washes colour out. Shade does not, and more colour would turn grey mortar green.
+        tones *= gain(np.abs(tones[::2, ::2, 0] - tones[::2, ::2, -1]))[..., None]
     tones += np.sum(in_parallel(lambda band: band * gain(np.abs(band)), bands), axis=0)[..., None]
     np.exp(tones, out=tones)
     tones *= np.exp(np.median(light[seen], axis=0))
@@ -68,6 +74,8 @@ def _by_direction(plane: np.ndarray) -> list[np.ndarray]:
     def part(angle: float) -> np.ndarray:
         share = (across * np.float32(np.cos(angle)) + down * np.float32(np.sin(angle))) ** 2 / lengths
         # Sixth powers of the cosine, at four even angles, add up to 5 / 4.
-        return fft.irfft2(spectrum * (share * share * share * 0.8), shape)[PADDING:, PADDING:][: len(plane), : plane.shape[1]]
+        return fft.irfft2(spectrum * (share * share * share * 0.8), shape)[PADDING:, PADDING:][
+            : len(plane), : plane.shape[1]
+        ]
 
     return in_parallel(part, np.arange(4) * np.pi / 4)

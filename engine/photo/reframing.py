@@ -13,6 +13,7 @@ CELLS = 96  # Across a view's grid.
 MOST_ZOOM = 1.7  # Where the picture would be enlarged more than this, it is too far away to use.
 MOST_EASED = 1.25  # And cloth that would be stretched more than this lay in a fold.
 LEAST_KEPT = 0.3  # Of the picture's area: a view that keeps less was not found rightly.
+LEAST_UNFOLDED = 0.5  # Of it, likewise.
 BAND = 128  # Rows that are resampled at once.
 
 
@@ -73,13 +74,17 @@ def square_on(homography: np.ndarray, size: tuple[int, int]) -> View | None:
 
 def straight(tone: np.ndarray, known: np.ndarray) -> View | None:
     """Return the view of a small picture in which its rows are straight, or None if they are, or it has none."""
-    if (shifts := crooked_rows.find_shifts(tone, known)) is None:
+    if (rows := crooked_rows.find_shifts(tone, known)) is None:
         return None
+    shifts, followed = rows
     shifts = shifts.real / tone.shape[1] + 1j * shifts.imag / tone.shape[0]
     found = shares = _grid(-0.1 - 0.1j, 1.1 + 1.1j, CELLS)
     for _ in range(16):
         found = shares - _read(shifts, found)
-    return _cropped(shares, found, MOST_EASED)
+    # A fold that cannot be followed is cropped away, unless that would leave too little.
+    lost = _read(followed.astype(np.float32), found).real < 0.5
+    views = (_cropped(shares, places, MOST_EASED) for places in (np.where(lost, 2, found), found))
+    return next((view for view in views if view and view.extent.real * view.extent.imag > LEAST_UNFOLDED), None)
 
 
 def _grid(first: complex, last: complex, cells: int) -> np.ndarray:

@@ -110,6 +110,8 @@ class SWATCHWORK_OT_drop(Quick, bpy.types.Operator):
             own.job = "texture"
         for job in ["grow"] if own.job == "grow" else JOBS.keys() - {"grow"}:
             getattr(own, job).source, getattr(own, job).path = "FILE", self.filepath
+            if job != "grow":  # What was painted out belonged to another photograph.
+                getattr(own, job).leave_out = ""
 
 
 class SWATCHWORK_OT_cancel(Quick, bpy.types.Operator):

@@ -14,6 +14,7 @@ from ....engine import limits
 from ...layers import record
 from .. import swatch_info
 from ..active_object import target
+from ..operators import correct
 from . import widgets
 
 CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
@@ -21,6 +22,8 @@ CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
 
 def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     found = widgets.swatch(layout, context, job)
+    if job != "grow" and found and len(found.values.get("maps", ())) == 1:
+        _photograph(layout, context, job, group)
     if job == "texture":
         layout.prop(group, "mode")
         if group.mode == "TILEABLE":
@@ -39,6 +42,28 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, {"texture": "tileable", "wrap": "selected_only", "endless": "mapping"}[job])
     layout.prop(group, "seed")
     widgets.run_button(layout, context, job, found)
+
+
+def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    column = layout.column()
+    column.active = getattr(group, "mode", "EXTEND") == "EXTEND"
+    column.prop(group, "clean_up")
+    for name in ("even_light", "straighten", "remove_litter") if group.clean_up == "CUSTOM" else ():
+        column.prop(group, name)
+    _hand_tools(layout, job, group)
+    layout.prop(group, "derive_maps")
+    material = getattr(target(context, job), "active_material", None)
+    widgets.sliders(layout.column(align=True), material if record.is_layer(material) else None)
+    layout.separator()
+
+
+def _hand_tools(layout: UILayout, job: str, group: Any) -> None:
+    row, used = layout.row(align=True), {"CORNERS": group.rectify, "PAINT": bool(group.leave_out)}
+    for tool, label, _ in correct.TOOLS:
+        button = row.operator("swatchwork.correct", text=label, depress=used[tool])
+        button.job, button.tool = job, tool
+    if any(used.values()):
+        row.operator("swatchwork.clear_corrections", text="", icon="X").job = job
 
 
 def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
@@ -102,7 +127,9 @@ def mix(layout: UILayout, context: Context, job: str, group: Any) -> None:
         shading(layout, context, job, group)
 
 
-def prepare(layout: UILayout, _context: Context, _job: str, group: Any) -> None:
+def prepare(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    if (found := swatch_info.of(context, job)) and len(found.values.get("maps", ())) != 1:
+        _hand_tools(layout, job, group)
     for name in ("find_maps", "relief", "flatten", "rectify"):
         layout.prop(group, name)
     for index, label in enumerate(CORNERS if group.rectify else ()):

@@ -12,6 +12,7 @@ from bpy.types import (
 
 from ...background.current_job import state
 from ...layers import record
+from ...settings.shared import SLIDERS
 from .. import swatch_info
 from ..active_object import obstacle, target
 
@@ -128,12 +129,21 @@ def layer_box(layout: UILayout, context: Context, layer: ID, job: str) -> None:
     applying = row.row(align=True)
     applying.enabled = own.job == job
     button(applying, "regenerate", text="Apply Settings").from_panel = True
+    sliders(column, layer)
     if _lacks_uv_map(context, layer):
         lost = f'Its UV map "{own.uv_map}" is gone, or a modifier drops it. Press Regenerate.'
         paragraph(column, context, lost, "ERROR")
     if own.job == "endless":
         button(column, "review", icon="IMGDISPLAY")
         column.prop(own.endless, "rejected")
+
+
+def sliders(layout: UILayout, layer: ID | None) -> None:
+    """Draw the live sliders of a material whose maps were derived."""
+    nodes = getattr(getattr(layer, "node_tree", None), "nodes", {})
+    for name in SLIDERS:
+        if getattr(nodes.get(name), "type", "") == "VALUE":
+            layout.prop(nodes[name].outputs[0], "default_value", text=name)
 
 
 def shown_layers(context: Context, obj: Object) -> list[ID]:
