@@ -113,11 +113,19 @@ def reduced(image: np.ndarray, step: int) -> np.ndarray:
     if step == 1:
         return to_float(image)
     rows, columns = (n // step * step for n in image.shape[:2])
-    strips = image[:rows:step, :columns].astype(np.float32)
-    for row in range(1, step):
-        strips += image[row:rows:step, :columns]
-    total = sum(strips[:, column::step] for column in range(step))
-    return total * np.float32(1 / step**2 / (np.iinfo(image.dtype).max if image.dtype.kind == "u" else 1))
+    unit, channels = 1 / step**2 / (np.iinfo(image.dtype).max if image.dtype.kind == "u" else 1), image.shape[2]
+    result = np.empty((rows // step, columns // step, channels), np.float32)
+    means = np.tile(np.eye(channels, dtype=np.float32) * np.float32(unit), (step, 1))
+    for top in range(0, len(result), 16):  # A few rows at a time stay in the cache.
+        strips = image[top * step : min((top + 16) * step, rows), :columns].reshape(-1, step, columns * channels)
+        sums = strips.sum(axis=1, dtype=np.float32).reshape(-1, step * channels)
+        np.matmul(sums, means, out=result[top : top + 16].reshape(-1, channels))
+    return result
+
+
+def spread_over(field: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Like `resize`, and far quicker from a coarse field to a large image."""
+    return resize(resize(field, (size[0], len(field))), size)
 
 
 def bilinear(image: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -159,3 +159,19 @@ def clouds(size=192, seed=0):
 def creases(image):
     """How sharply tone bends at the worst places."""
     return np.quantile(np.abs(ndimage.gaussian_laplace(image[..., 1], 3))[12:-12, 12:-12], 0.998)
+
+
+def snapshot(material, size=(400, 300)):
+    """A material photographed at an angle, in uneven light, with a green leaf on it."""
+    y, x = (np.indices(size[::-1]) - np.array(size[::-1])[:, None, None] / 2) / size[0]
+    depth = 1 + 0.25 * y + 0.15 * x
+    places = [(y + 0.05 * x) / depth * size[0], (x - 0.05 * y) / depth * size[0]]
+    planes = np.moveaxis(material, 2, 0)
+    image = np.dstack([ndimage.map_coordinates(one, np.add(places, len(one) / 2), mode="grid-wrap") for one in planes])
+    image[np.hypot(x - 0.1, 2 * y - 0.2) < 0.05] = (0.1, 0.8, 0.05)
+    return np.float32(image * np.exp(0.5 * x - 1.2 * (x**2 + y**2))[..., None]).clip(0, 1)
+
+
+def leaves(image):
+    """The number of pixels as green as `snapshot`'s leaf."""
+    return int((image[..., 1] > 4.0 * image[..., [0, 2]].max(axis=2) + 0.2 * image.max()).sum())

@@ -64,17 +64,20 @@ def clean_photo(
     if marks is not None:
         validate.check_proportions(marks, pixels.size_of(given), "The mask")
     steps, untouched = (light, straighten, litter), Cleaned(given.reshape(np.shape(photo)), _fitted(marks, given))
-    if not any(step is None or step for step in steps):
+    if not any(one is None or one for one in steps):
         return untouched
-    small = _small(given)
+    step = int(np.ceil(np.sqrt(given[..., 0].size / validate.positive(most_pixels, "The most pixels"))))
+    step = min(step, max(1, min(given.shape[:2]) // SMALLEST))
+    reduced = pixels.reduced(given, step)
+    small = pixels.shrink(reduced, SIDE)
     colours, allowed = pixels.colour(small), np.ones(small.shape[:2], bool)
     if marks is not None:
         allowed &= ~_fitted(marks, small)
     obstacle = _obstacle(given, small)
     snapshot = obstacle != "small" and _is_snapshot(colours, allowed)
-    if not any(snapshot if step is None else step for step in steps):
+    if not any(snapshot if one is None else one for one in steps):
         return untouched
-    light, straighten, litter = (snapshot if step is None else step for step in steps)
+    light, straighten, litter = (snapshot if one is None else one for one in steps)
     if not obstacle:
         left_out, found = _flaws(colours, allowed, light, litter)
         known = allowed & ~left_out
@@ -83,12 +86,16 @@ def clean_photo(
         return Cleaned(untouched.image, untouched.mask, [f"Clean Up left the swatch as it is: {_OBSTACLES[obstacle]}."])
 
     view, done = _view(colours, known) if straighten else (WHOLE, [])
-    image, zoom = _reframed(given, view, validate.positive(most_pixels, "The most pixels"))
+    if view is WHOLE:
+        image = reduced.copy() if step == 1 else reduced
+    else:
+        image = view.of(reduced if step > 2 else given, view.size(pixels.size_of(reduced)), sharp=step != 2)
+    measured = view.size(pixels.size_of(known))
     size, shiny = pixels.size_of(image), light and flaws.highlight(colours) > SHINY
     if light:
-        seen = ~view.marks(~known, view.size(pixels.size_of(known)))
+        seen = ~view.marks(~known, measured)
         pixels.colour(image)[...] = evened(pixels.colour(image), seen, shiny=shiny)
-    hidden = view.marks(left_out, size) if left_out.any() else None
+    hidden = pixels.spread_over(view.marks(left_out, measured), size) > 0.2 if left_out.any() else None
     if marks is not None:
         hidden = view.marks(marks, size) | (False if hidden is None else hidden)
     if hidden is not None:
@@ -101,7 +108,7 @@ def clean_photo(
         pixels.to_depth(image, given.dtype).reshape(*image.shape[:2], *np.shape(photo)[2:]),
         hidden if hidden is not None and hidden.any() else None,
         [f"Clean Up {_listed(done)}."] * bool(done),
-        zoom,
+        1 / step,
         shiny,
         view,
     )
@@ -114,11 +121,6 @@ _OBSTACLES = {
     "blank": "it shows no detail",
     "spoilt": "too little of it is sharp, lit and free of glare",
 }
-
-
-def _small(given: np.ndarray) -> np.ndarray:
-    step = max(1, int(np.sqrt(given[..., 0].size) / (2 * SIDE)))
-    return pixels.shrink(pixels.reduced(given, step), SIDE)
 
 
 def _fitted(marks: np.ndarray | None, image: np.ndarray) -> Any:
@@ -159,7 +161,7 @@ def _flaws(colours: np.ndarray, allowed: np.ndarray, light: bool, litter: bool) 
 
 def _view(colours: np.ndarray, known: np.ndarray) -> tuple[View, list[str]]:
     """Return the view in which the surface is square-on and straight, and what that took."""
-    tone = log_tone(evened(colours, known).mean(axis=2))
+    tone = log_tone(evened(colours.mean(axis=2, keepdims=True), known)[..., 0])
     size, view, done = pixels.size_of(tone), WHOLE, []
     homography = tilt.facing(lines.find_families(tone, known))
     if homography is not None and (square := reframing.square_on(homography, size)):
@@ -168,15 +170,6 @@ def _view(colours: np.ndarray, known: np.ndarray) -> tuple[View, list[str]]:
     if straight := reframing.straight(tone, known):
         return view.then(straight), [*done, "straightened the rows"]
     return view, done
-
-
-def _reframed(given: np.ndarray, view: View, most_pixels: float) -> tuple[np.ndarray, float]:
-    """Return a float copy of the photograph in a view, reduced if it is large; and by how much."""
-    step = int(np.ceil(np.sqrt(given[..., 0].size / most_pixels)))
-    if view is WHOLE:
-        return np.array(pixels.reduced(given, step)), 1 / step
-    size = view.size((given.shape[1] / step, given.shape[0] / step))
-    return view.of(pixels.reduced(given, step // 2) if step > 3 else given, size, sharp=step == 1), 1 / step
 
 
 def _listed(words: list[str]) -> str:

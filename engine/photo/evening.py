@@ -1,5 +1,7 @@
 """Even out a snapshot's light, colour casts and local contrast, in log tone."""
 
+from functools import reduce
+
 import numpy as np
 from scipy import fft
 
@@ -42,23 +44,24 @@ def evened(colours: np.ndarray, known: np.ndarray, *, shiny: bool = False) -> np
     cells = without_pattern(cells, seen, pattern)
     mean = cells.mean(axis=2, keepdims=True)
     light = slow_part(mean, seen) + slow_part(cells - mean, seen, CAST_MARGIN)
-    tones -= pixels.resize(light, size)
+    tones -= pixels.spread_over(light, size)
 
     def gain(strength: np.ndarray) -> np.ndarray:
         powers = pooled(pixels.resize(strength, small)[..., None], known)[0]
         powers = without_pattern(np.log(powers + 0.1 * powers[seen].mean() + 1e-6), seen, pattern)
         field = slow_part(powers, seen, CONTRAST_MARGIN)[..., 0]
-        return pixels.resize(np.exp(np.median(field[seen]) - field).clip(1 / MOST_GAIN, MOST_GAIN), size)
+        return pixels.spread_over(np.exp(np.median(field[seen]) - field).clip(1 / MOST_GAIN, MOST_GAIN), size)
 
     grey = tones @ np.full(tones.shape[2], 1 / tones.shape[2], np.float32)
     tones -= grey[..., None]
-    soft, marks = (pixels.resize(pixels.blur(pixels.shrink(grey, 2 / share), 1.6), size) for share in BANDS)
+    soft, marks = (pixels.spread_over(pixels.blur(pixels.shrink(grey, 2 / share), 1.6), size) for share in BANDS)
     bands = [*_by_direction(grey - marks), marks] if shiny else [grey - soft, soft - marks, marks]
     if shiny:  # A sheen washes colour out. Shade does not, and more colour would turn grey mortar green.
         tones *= gain(np.abs(tones[::2, ::2, 0] - tones[::2, ::2, -1]))[..., None]
-    tones += np.sum(in_parallel(lambda band: band * gain(np.abs(band)), bands), axis=0)[..., None]
+    grey = reduce(np.add, in_parallel(lambda band: band * gain(np.abs(band)), bands))
+    for channel, usual in enumerate(np.median(light[seen], axis=0)):
+        tones[..., channel] += grey + usual
     np.exp(tones, out=tones)
-    tones *= np.exp(np.median(light[seen], axis=0))
     tones -= np.float32(FLOOR)
     return np.maximum(tones, 0, out=tones)
 

@@ -8,10 +8,10 @@ from scipy import fft, ndimage
 
 from .. import pixels
 
-SIDE = 256  # Pixels across the copy that is searched.
-RING, FEATHER = 8, 2.5  # There: the border that a cover must match, and over which it fades in.
+SIDE = 192  # Pixels across the copy that is searched.
+RING, FEATHER = 6, 2.0  # There: the border that a cover must match, and over which it fades in.
 MOST_HOLES = 24  # Any more take the mean colour.
-PART = 40  # Pixels there: the size of the parts in which a large hole is covered.
+PART = 36  # Pixels there: the size of the parts in which a large hole is covered.
 
 
 def patch_over(colours: np.ndarray, left_out: np.ndarray) -> None:

@@ -12,7 +12,6 @@ from .outlines import Outlines, find_outlines
 from .shading import from_shading
 
 MATT, SHINY = 0.75, 0.4  # The roughness of most things, and of one that mirrored the lamp.
-BEVEL = 0.16  # In half widths: over which a paved piece's edge falls to its joint.
 GRAIN_ON_PIECES, GRAIN_ALONE = 0.055, 0.13  # The most spread of fine relief, where the map runs from 0 to 1.
 JOINT_LEVEL, FACE_LEVEL = 0.2, 0.8
 JOINT_SLOPE = 0.9  # How steep the edge of a piece is.
@@ -62,9 +61,9 @@ def _grain_height(grain: np.ndarray, roughness: float) -> float:
 def _shape(outlines: Outlines) -> tuple[np.ndarray, float]:
     """Return the pieces' form from 0 to 1, and the pixels over which it rises."""
     inside = ndimage.distance_transform_edt(outlines.bodies).astype(np.float32)
-    bevel = max(1.5, outlines.half_width * (0.7 if outlines.rounded else BEVEL))
+    bevel = max(1.5, outlines.half_width * outlines.bevel)
     rest = 1 - np.minimum(inside / np.float32(bevel), 1)
-    return pixels.blur(1 - rest * rest, max(0.7, bevel / 6)), bevel / (2 if outlines.rounded else 1)
+    return pixels.blur(1 - rest * rest, max(0.7, bevel / 6)), bevel / (1 + outlines.bevel)
 
 
 def _own_tones(colours: np.ndarray, outlines: Outlines) -> np.ndarray:

@@ -11,10 +11,13 @@ from ..raster.analysis.repeats.joints import Joints
 from ..raster.analysis.watershed import moments_of, plumpness
 from ..raster.sources.survey import Survey, Working, surveys
 from ..raster.synthesize import WORKING_SIDE
+from .boards import find_boards
 
 ROUND = 0.985  # Pieces plumper than this are domed like pebbles. A rectangle has 0.95, and an ellipse 1.
-SHADED = 0.5  # In a pile, this share of the borders is darker than both sides. Checks and prints only step.
-MOST_BOARDS, LONGEST_BRICK = 18, 5.0  # More courses than this are ribs, unless heads come within so many heights.
+JOINTED = 0.7  # A joint strays from both its sides by this share of what they stray from their own means.
+MOST_BOARDS, LONGEST_BRICK = 18, 3.5  # Lengths of more course heights than this are boards, or if more, ribs.
+BOARD_GAP = 0.02  # In half widths.
+BOARD_BEVEL, BEVEL, DOME = 0.05, 0.16, 0.7  # In half widths: over which each kind of piece falls to its joint.
 JOINT_ZONE = 0.55  # In half widths: no joint reaches farther than this from the border between two pieces.
 
 
@@ -26,7 +29,8 @@ class Outlines:
     """The pixels that are not joint or ground."""
     half_width: float
     """Of the usual piece, in pixels."""
-    rounded: bool
+    bevel: float
+    """In half widths."""
 
 
 def find_outlines(colours: np.ndarray) -> Outlines | None:
@@ -37,10 +41,14 @@ def find_outlines(colours: np.ndarray) -> Outlines | None:
     pieces, zoom = survey.findings.pieces, np.sqrt(colours.size / small.size)
     if pieces and (pieces.paved or pieces.loose):
         labels, half_width = pieces.labels, pieces.half_width
-    elif survey.joints and _are_laid(survey.joints):
+    elif survey.joints and _are_long(survey.joints):
+        return _boards(colours, small, survey, survey.joints) if len(survey.joints.heads) <= MOST_BOARDS else None
+    elif survey.joints:
         labels = survey.lying(_coursed(survey.joints, survey))
         half_width = float(np.median(np.diff(survey.joints.beds, axis=0))) / 2
-    elif pieces and pieces.piled and _shaded_share(small, pieces.labels) > SHADED:
+        if not _has_joints(small, labels):
+            return None
+    elif pieces and pieces.piled and _has_joints(small, pieces.labels):
         labels, half_width = pieces.labels, pieces.half_width
     else:
         return None
@@ -48,19 +56,31 @@ def find_outlines(colours: np.ndarray) -> Outlines | None:
     bodies = _bodies(colours, labels, depth, half_width, zoom)
     own = _enlarged(pixels.fill_from_nearest(labels, labels > 0), colours)
     rounded = bool(pieces and labels is pieces.labels and (pieces.piled or _plumpness(own * bodies) > ROUND))
-    return Outlines(own, bodies, half_width * zoom, rounded)
+    return Outlines(own, bodies, half_width * zoom, DOME if rounded else BEVEL)
 
 
-def _are_laid(joints: Joints) -> bool:
-    """Return whether courses are boards or bricks, and not the ribs of a cloth."""
+def _are_long(joints: Joints) -> bool:
+    """Return whether courses are boards or the ribs of a cloth, and not bricks."""
     length = joints.beds.shape[1] / (1 + np.median([len(heads) for heads in joints.heads]))
-    return len(joints.heads) <= MOST_BOARDS or bool(length < LONGEST_BRICK * np.diff(joints.beds, axis=0).mean())
+    return bool(length > LONGEST_BRICK * np.diff(joints.beds, axis=0).mean())
 
 
-def _shaded_share(small: np.ndarray, labels: np.ndarray) -> float:
-    tone = pixels.luminance(small)
-    means = np.bincount(labels.ravel(), tone.ravel()) / np.maximum(np.bincount(labels.ravel()), 1)
-    return float((tone < 0.9 * ndimage.minimum_filter(means[labels], 3))[depths(labels) == 0.5].mean())
+def _boards(colours: np.ndarray, small: np.ndarray, survey: Survey, joints: Joints) -> Outlines | None:
+    tone = survey.lying(pixels.luminance(colours))
+    half_width = float(np.median(np.diff(joints.beds, axis=0))) * len(tone) / len(survey.lying(small)) / 2
+    if (labels := find_boards(tone, 2 * half_width)) is None or not _has_joints(
+        colours, labels := survey.lying(labels)
+    ):
+        return None
+    return Outlines(labels, depths(labels) > max(1, BOARD_GAP * half_width), half_width, BOARD_BEVEL)
+
+
+def _has_joints(small: np.ndarray, labels: np.ndarray) -> bool:
+    """Return whether borders are lighter or darker than both their sides. Stripes and checks only step."""
+    tone, border = pixels.luminance(small), depths(labels) == 0.5
+    means = (np.bincount(labels.ravel(), tone.ravel()) / np.maximum(np.bincount(labels.ravel()), 1))[labels]
+    beyond = np.abs(tone - tone.clip(ndimage.minimum_filter(means, 3), ndimage.maximum_filter(means, 3)))
+    return bool(beyond[border].mean() > JOINTED * beyond[~border].mean())
 
 
 def _plumpness(numbers: np.ndarray) -> float:

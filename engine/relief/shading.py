@@ -27,10 +27,11 @@ def from_shading(colours: np.ndarray, tones: np.ndarray | None, broadest: float 
     size, bands = pixels.size_of(level), []
     for octave in range(max(1, int(np.log2((broadest or BROADEST * np.sqrt(level.size)) / radius)) + 1)):
         # Each octave is held to the contrast of the finer ones, which paint would exceed.
-        usual = min(float(np.median(np.abs(level - _box(level)))) * 1.5, STEP * usual)
+        measured = float(np.median(np.abs(level - _box(level))[::2, ::2])) * 1.5 + 1e-6
+        usual = min(measured, STEP * usual)
         smooth, soft_hue = _kept_steps(level, STEP * usual), _box(hue)
         band, tinted = level - smooth, HUE * (hue - soft_hue)
-        shaded = _box(band**2) / (_box(band**2 + tinted**2) + 1e-9)
+        shaded = (usual / measured) ** 3 * _box(band**2) / (_box(band**2 + tinted**2) + 1e-9)
         bands.append(band * shaded / (1 + (_box(band**2) / (SALIENT * usual + 1e-6) ** 2) ** 2) * 2 ** (RISE * octave))
         size = (max(2, size[0] // 2), max(2, size[1] // 2))
         level, hue = pixels.resize(smooth, size), pixels.resize(soft_hue, size)
