@@ -57,7 +57,7 @@ class Swatches:
         masks = [] if sourcing is None or sourcing["mask"] is None else validate.as_list(sourcing["mask"])
         # Vectors that were measured on the photograph would not fit a straightened one.
         measured = sourcing is not None and not isinstance(sourcing["lattice"], str | None)
-        prepared = [prepare(*own, mask, measured) for own, mask in zip_longest(given, masks)]
+        prepared = [prepare(maps, how, mask, measured) for (maps, how), mask in zip_longest(given, masks)]
         roles = [role for role in ROLES if any(role in one.maps for one in prepared)]
         sets = [
             {role: maps[role] if role in maps else _neutral(role, next(iter(maps.values()))) for role in roles}

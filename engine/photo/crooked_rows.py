@@ -16,6 +16,7 @@ STEADY = 0.8  # With the fitted phase taken out, this share of a wave must be in
 GAIN = 1.04  # and this many times as much as before in step over the whole picture.
 NEARBY, LEAST_NEARBY = 0.4, 0.05  # In rows, and of the height: the blur of what the polynomial leaves.
 BINS, UNLIKE = 16, 1.7  # Across the mean tile; and how many times the usual difference from it shows a fold.
+WOVEN = 0.6  # That tile must explain this share of the picture. A wall's bricks differ without any fold.
 MOST_STRAIN = 0.17  # Rows that would mostly have to be stretched by more than this were not followed rightly.
 NEARLY_LEVEL = np.radians(8)
 
@@ -59,6 +60,8 @@ def _followed_at(detail: np.ndarray, known: np.ndarray, rows: list[_Rows]) -> np
     )
     soft = pixels.blur(detail, 1.2)
     tile = np.bincount(bins[known], soft[known], BINS**2) / np.maximum(np.bincount(bins[known], minlength=BINS**2), 1)
+    if tile[bins][known].var() < WOVEN * soft[known].var():
+        return np.ones_like(known)
     unlike = pixels.blur(np.abs(soft - tile[bins]) * known, LEAST_NEARBY * len(known) / 2)
     return unlike < UNLIKE * np.median(unlike[known])
 

@@ -3,7 +3,7 @@
 from functools import reduce
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from .. import pixels
 from ..parallel.threads import in_parallel
@@ -12,10 +12,9 @@ from .smooth_fields import pattern_waves, polynomial, pooled, slow_part, without
 FLOOR = 0.04  # Added before the logarithm, so that noise in the blacks does not count as contrast.
 MOST_GAIN = 3.0  # Contrast is raised or lowered by no more than this factor.
 BANDS = (1 / 330, 1 / 90)  # Of the side: the blurs that part what focus dulls, grain, and the marks that it lies on.
-CONTRAST_MARGIN = (
-    1.5  # See `slow_part`. Evening out a material's own contrast does less harm than doing so to its tone.
-)
-CAST_MARGIN = 8.0  # And evening out its own colour does more.
+CONTRAST_MARGIN = 0.7  # See `slow_part`. Evening out a material's own contrast does little harm,
+CAST_MARGIN = 8.0  # and evening out its own colour does much.
+PALEST = 7  # Cells across which the palest part is looked for.
 PADDING = 32  # Pixels, so that opposite borders do not bleed into each other.
 UNEVEN, BEYOND_OWN = 0.045, 9.0  # Light must vary log tone this much, and so many times as much as the material.
 
@@ -27,9 +26,13 @@ def log_tone(colours: np.ndarray) -> np.ndarray:
 def is_uneven(colours: np.ndarray, known: np.ndarray) -> bool:
     """Return whether a small float image is lit unevenly, and not merely of a material with light and dark parts."""
     cells, known = pooled(log_tone(colours.mean(axis=2, keepdims=True)), known)
-    broad, finer = (polynomial(cells, known, degree)[known] for degree in (2, 5))
-    # The two fits have five and fifteen terms of their own. In an even material each explains as much.
-    return bool(broad.std() > UNEVEN and broad.var() / 5 > BEYOND_OWN * (finer - broad).var() / 15)
+    # Where dark chips hide the light, the palest parts around each place still show it.
+    for plane, least in ((cells, UNEVEN), (ndimage.maximum_filter(cells, (PALEST, PALEST, 1)), 2 * UNEVEN)):
+        broad, finer = (polynomial(plane, known, degree)[known] for degree in (2, 5))
+        # The two fits have five and fifteen terms of their own. In an even material each explains as much.
+        if broad.std() > least and broad.var() / 5 > BEYOND_OWN * (finer - broad).var() / 15:
+            return True
+    return False
 
 
 def evened(colours: np.ndarray, known: np.ndarray, *, shiny: bool = False) -> np.ndarray:
@@ -71,7 +74,7 @@ def _by_direction(plane: np.ndarray) -> list[np.ndarray]:
     shape = [fft.next_fast_len(n + 2 * PADDING, real=True) for n in plane.shape]
     padding = [(PADDING, full - n - PADDING) for full, n in zip(shape, plane.shape, strict=True)]
     spectrum = fft.rfft2(np.pad(plane, padding, "reflect"))
-    down, across = np.float32(fft.fftfreq(shape[0]))[:, None], np.float32(fft.rfftfreq(shape[1]))
+    down, across = fft.fftfreq(shape[0]).astype(np.float32)[:, None], fft.rfftfreq(shape[1]).astype(np.float32)
     lengths = down**2 + across**2 + np.float32(1e-12)
 
     def part(angle: float) -> np.ndarray:

@@ -15,6 +15,7 @@ GLOOM, DARKEST = 0.45, 0.035  # Below this share of the usual brightness, and th
 BLURRED = 0.6  # Of the fineness that the sharp parts have.
 LIKES = 0.025  # A colour is as odd as its distance from this share of the picture.
 ODD, FRINGE = 5.0, 0.45  # Litter is so many times as odd as nearly all else; it ends at this share of that.
+LIGHTNESS = 0.5  # Its weight against hue, since a highlight or a shadow is no litter.
 PLAINLY_ODD = 16.0  # In CIELab: and no less than this.
 LEAST_LITTER, MOST_LITTER = 8e-4, 0.1  # Of the picture: a speck is grain, and a tenth is part of the material.
 MARGIN = 0.012  # Of the side: left out around litter, for its shadow.
@@ -65,7 +66,7 @@ def litter(colours: np.ndarray, known: np.ndarray) -> np.ndarray:
     small = pixels.shrink(colours, 2 * SIDE)
     size = pixels.size_of(small)
     small = small * np.exp(pixels.resize((light[seen].mean(axis=0) - light).astype(np.float32), size))
-    lab = pixels.to_lab(pixels.to_rgb(pixels.blur(small, 1).clip(0, 1))) * np.float32([0.5, 1, 1])
+    lab = pixels.to_lab(pixels.to_rgb(pixels.blur(small, 1).clip(0, 1))) * np.array([LIGHTNESS, 1, 1], np.float32)
     there = pixels.resize(known.astype(np.float32), size) > 0.99
     some = lab[::4, ::4][there[::4, ::4]]
     if len(some) < 1 / LIKES:

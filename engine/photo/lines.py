@@ -1,9 +1,9 @@
 """Find the families of straight lines in a picture, and the points that they run toward."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from .. import pixels
 
@@ -12,8 +12,12 @@ SPREADS = np.radians([9, 7, 5, 4, 3, 2.5, 2, 2, 2])  # How far an edge may stray
 START_APART = np.radians(12)
 FAMILY_APART = np.radians(35)
 LEAST_SHARE = 0.05  # Of all edges, beyond what chance gives: fewer make no family.
+LEAST_FIRST = 0.11  # And one family must have this many, or a single crack would pass for one.
 CLEAR = 2.2  # Its edges must lie this many times as thick as those a little to either side.
 DAMPING = 0.002  # Holds lines parallel until their edges say otherwise.
+CROWDINGS = np.linspace(-1, 1, 101)
+EVENER = 1.3  # Lines must repeat this many times as well without their crowding,
+REPEATING = 0.08  # and one wave must then hold this share of them.
 POINTS = 12_000  # The clearest edges are enough.
 COARSE = 200  # Pixels across.
 
@@ -27,6 +31,8 @@ class Family:
     fan: float
     """One over the distance along it to where they all meet."""
     share: float
+    crowding: float = 0.0
+    """If they were evenly spaced: one over the distance across them, to their right, at which they crowd together."""
 
     @property
     def vanishing_point(self) -> np.ndarray:
@@ -38,7 +44,10 @@ def find_families(tone: np.ndarray, known: np.ndarray) -> list[Family]:
     # A coarser look sees the checks of a cloth, where a finer one sees only its twill.
     small, all_known = pixels.shrink(tone, COARSE), pixels.shrink(known.astype(np.float32), COARSE) > 0.99
     found = max(_families(tone, known), _families(small, all_known), key=lambda some: sum(one.share for one in some))
-    return [_sharpened(family, tone, known) for family in found]
+    if not found or max(family.share for family in found) < LEAST_FIRST:
+        return []
+    found = [_sharpened(family, tone, known) for family in found]
+    return found if len(found) == 2 else [replace(found[0], crowding=_crowding(found[0], tone, known))]
 
 
 def _families(tone: np.ndarray, known: np.ndarray) -> list[Family]:
@@ -117,3 +126,21 @@ def _sharpened(family: Family, tone: np.ndarray, known: np.ndarray) -> Family:
                 break
             best, value = tries[np.argmax(values)], max(values)
     return Family(family.angle + best[0], float(best[1]), family.share) if value > 1.05 * start else family
+
+
+def _crowding(family: Family, tone: np.ndarray, known: np.ndarray) -> float:
+    """Return the crowding that, once undone, spaces a family's lines most evenly; or zero if none does."""
+    y, x = np.nonzero(known)
+    places, side = _places(tone.shape, x, y) / np.exp(1j * family.angle), np.sqrt(tone.size)
+    lanes = (places.imag / np.maximum(1 - family.fan * places.real, 0.2) * side).astype(int)
+    sums, counts = (np.bincount(lanes - lanes.min(), one) for one in (tone[y, x], None))
+    lines = np.abs(np.gradient(pixels.blur(sums / np.maximum(counts, 1), 0.7)))
+    lines = (lines - pixels.blur(lines, side / 16)) * np.minimum(2 * counts / counts.max(), 1) ** 2
+    across, scores = (np.arange(len(lines)) + lanes.min()) / side, []
+    for crowding in CROWDINGS:
+        even = across / np.maximum(1 - crowding * across, 0.25)
+        power = np.abs(fft.rfft(np.interp(np.linspace(even[0], even[-1], len(even)), even, lines), 4 * len(even))) ** 2
+        scores.append(np.sqrt((power**2).sum()) / (power.sum() + 1e-12))
+    best = int(np.argmax(scores))
+    is_clear = scores[best] > max(EVENER * scores[len(scores) // 2], REPEATING) and 0 < best < len(scores) - 1
+    return float(CROWDINGS[best]) if is_clear else 0.0

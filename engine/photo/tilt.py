@@ -15,7 +15,9 @@ CORNERS = 0.5 * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
 
 def is_askew(families: list[Family]) -> bool:
     """Return whether lines converge so plainly that even an evenly lit picture must be a snapshot."""
-    return len(families) == 2 and any(abs(one.fan) > PLAIN_FAN and one.share > PLAIN_SHARE for one in families)
+    return any(
+        abs(one.fan if len(families) == 2 else one.crowding) > PLAIN_FAN and one.share > PLAIN_SHARE for one in families
+    )
 
 
 def facing(families: list[Family]) -> np.ndarray | None:
@@ -27,6 +29,7 @@ def facing(families: list[Family]) -> np.ndarray | None:
         return None
     ways = np.array([one.vanishing_point[:2] for one in families])
     horizon = -np.linalg.lstsq(ways, np.array([one.fan for one in families]), rcond=None)[0]
+    horizon -= families[0].crowding * np.array([-ways[0, 1], ways[0, 0]])
     if (steepness := np.linalg.norm(horizon)) > STEEPEST:
         return None
     # Lengths toward the horizon are shortened by the cosine of the tilt.

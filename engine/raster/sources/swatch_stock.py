@@ -148,7 +148,7 @@ class Stock:
 
     def lattices(self, sheet: Sheet) -> list[Lattice] | None:
         """Return the lattice as it lies in each view."""
-        return self.lattice and stock_lattice.in_each_view(self.lattice, sheet)
+        return stock_lattice.in_each_view(self.lattice, sheet) if self.lattice else None
 
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
