@@ -48,7 +48,7 @@ def texture(_: argparse.Namespace) -> Iterator[Row]:
         f"{_brief(ours)}; G'MIC {_brief(gmic)}",
         gmic.seconds / ours.seconds,
         "times faster",
-        least=5,
+        least=6,
     )
     small, peer = measure("ours.texture", 1024), measure("peers.resynthesizer", 1024)
     yield Row(
@@ -60,6 +60,8 @@ def texture(_: argparse.Namespace) -> Iterator[Row]:
     yield from _scaling("Texture", ours, measure("ours.texture", TEN_TIMES))
     maps = measure("ours.map_set")
     yield Row("Texture, four 16-bit 2K maps to 8192", f"{maps.seconds:.1f} s", maps.gigabytes, "GB", most=4)
+    photo = measure("ours.clean_up")
+    yield Row("Clean Up, 12 megapixels", _brief(photo), photo.seconds / ours.seconds, "of a 2048 Texture", most=1)
 
 
 def grow(_: argparse.Namespace) -> Iterator[Row]:

@@ -12,6 +12,7 @@ from ..engine.elements.pattern.from_drawing import read_pattern
 from ..engine.endless.prepare import build_endless
 from ..engine.formats.endless_file import load_endless, save_endless
 from ..engine.map_sets import Swatches
+from ..engine.photo.clean_up import clean_photo
 from ..engine.preparing import Preparation
 from ..engine.raster.synthesize import synthesize
 from ..engine.surface.mesh import Mesh
@@ -41,6 +42,15 @@ def map_set() -> float:
     }
     swatches = Swatches.prepare([(maps, Preparation())])
     return timed(lambda: dict(swatches.through(synthesize(swatches.samples, (8192, 8192), match=swatches.matched()))))
+
+
+def clean_up() -> float:
+    """A 12-megapixel snapshot of the swatch, darker toward its corners and one side."""
+    y, x = np.ogrid[-0.4:0.4:3024j, -0.5:0.5:4032j]
+    light = np.exp(0.5 * x - 1.2 * (x**2 + y**2)).astype(np.float32)
+    planes = np.moveaxis(_swatch(), 2, 0)
+    photo = np.dstack([pixels.to_depth(pixels.resize(one, (4032, 3024)) * light, np.uint8) for one in planes])
+    return timed(lambda: clean_photo(photo, light=True, straighten=True, litter=True))
 
 
 def grow(count: int) -> float:

@@ -14,6 +14,7 @@ MOST_GAIN = 3.0  # Contrast is raised or lowered by no more than this factor.
 BANDS = (1 / 330, 1 / 90)  # Of the side: the blurs that part what focus dulls, grain, and the marks that it lies on.
 CONTRAST_MARGIN = 0.7  # See `slow_part`. Evening out a material's own contrast does little harm,
 CAST_MARGIN = 8.0  # and evening out its own colour does much.
+LINED = (0.62, 0.9)  # Contrast that varies this much from cell to cell lies in joints, and is evened far less.
 PALEST = 7  # Cells across which the palest part is looked for.
 PADDING = 32  # Pixels, so that opposite borders do not bleed into each other.
 UNEVEN, BEYOND_OWN = 0.045, 9.0  # Light must vary log tone this much, and so many times as much as the material.
@@ -51,8 +52,10 @@ def evened(colours: np.ndarray, known: np.ndarray, *, shiny: bool = False) -> np
 
     def gain(strength: np.ndarray) -> np.ndarray:
         powers = pooled(pixels.resize(strength, small)[..., None], known)[0]
-        powers = without_pattern(np.log(powers + 0.1 * powers[seen].mean() + 1e-6), seen, pattern)
-        field = slow_part(powers, seen, CONTRAST_MARGIN)[..., 0]
+        powers = np.where(seen[..., None], powers, powers[seen].mean())
+        lined = float(np.interp(np.std(powers / (pixels.blur(powers, 4) + 1e-6)), LINED, (0, 1)))
+        powers = without_pattern(np.log(powers + (0.1 + lined) * powers[seen].mean() + 1e-6), seen, pattern)
+        field = slow_part(powers, seen, CONTRAST_MARGIN + lined * CAST_MARGIN)[..., 0]
         return pixels.spread_over(np.exp(np.median(field[seen]) - field).clip(1 / MOST_GAIN, MOST_GAIN), size)
 
     grey = tones @ np.full(tones.shape[2], 1 / tones.shape[2], np.float32)

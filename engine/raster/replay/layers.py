@@ -154,8 +154,11 @@ class Patch(_Masked):
         values = self._bent(band, self.bend, rows, columns) if self.bend else self._rigid(band, rows, columns)
         if self.tone and (shares := band.tone_shares[self.view]) is not None:
             values = values + self.tone.mixed(shares).on_grid(rows, columns)
-        alpha = Field(self.alpha[None], 0, 0, 1).on_grid(rows, columns)[0] * np.float32(1 / 255)
-        band.blend(where, values, alpha)
+        if self.bend:
+            alpha = Field(self.alpha[None], 0, 0, 1).on_grid(rows, columns)[0]
+        else:  # Saved endless textures depend on this order of rounding.
+            alpha = pixels.interpolate(pixels.interpolate(self.alpha, rows, 0), columns, 1)
+        band.blend(where, values, alpha / np.float32(255))
 
     def _corner(self, band: Band) -> list[float]:
         """Return the (x, y) in the band's source that the mask's first pixel shows."""

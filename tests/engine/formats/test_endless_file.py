@@ -45,3 +45,8 @@ def test_format_1_shows_the_pixels_that_it_was_saved_with():
         np.load(samples.FIXTURES / "format-1.npz"),
     )
     assert np.abs(texture.sample(saved["xy"]).astype(int) - saved["pixels"]).max() <= 1
+
+
+def test_format_1_in_floats_is_exact_to_the_bit():
+    texture = engine.load_endless(samples.FIXTURES / "format-1-float.endless")
+    assert np.array_equal(texture.region(-500, 9000, 64, 64), np.load(samples.FIXTURES / "format-1-float.npy"))
