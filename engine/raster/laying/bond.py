@@ -16,6 +16,7 @@ MOST_COMPARED = 200  # Pieces that are tried as the middle of a kind.
 TYPICAL = 0.7  # This share of the pieces' area must be of the kinds that together fill one tile,
 FILLED = (0.8, 1.25)  # to within these shares of its area.
 RULED = 0.5  # Pixels. Machine-made tiles keep within this, and hand-laid bricks do not.
+SAME_LENGTH = 1.15  # Pixels. Nor do their sizes differ by more than rounding makes them.
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ class Bond:
     @property
     def is_ruled(self) -> bool:
         """Whether the pieces keep so exactly to their places that anything but a whole step would show."""
-        return bool(np.median(np.abs(self.strays[self.kind_of >= 0])) < RULED)
+        assert self.sheet.shapes is not None
+        known = self.kind_of >= 0
+        spreads = self.sheet.shapes.figures.spreads[known] - self.kinds.spreads[self.kind_of[known]]
+        misfits = np.sqrt(12) * np.abs(spreads).max(axis=(1, 2))  # A rectangle's side is the root of twelve spreads.
+        return bool(np.median(np.abs(self.strays[known])) < RULED and np.quantile(misfits, 0.8) < SAME_LENGTH)
 
     def places(self, points: np.ndarray, phases: np.ndarray) -> Figures:
         """Return a cell for each place within a half width of `points`, which lie at `phases` on the lattice."""

@@ -5,8 +5,8 @@ from scipy import ndimage
 
 from ...parallel.threads import in_parallel
 
-TAPS = np.arange(-5.5, 6)
-HALFWAY = np.sinc(TAPS) * np.sinc(TAPS / 7)  # A Lanczos filter, long enough to keep the finest grain.
+TAPS = np.arange(-7.5, 8)
+HALFWAY = np.sinc(TAPS) * np.sinc(TAPS / 11)  # A Lanczos filter, long enough to keep the finest grain.
 OVERSHOOT = 2.5  # Times the usual step between pixels: grain may ring this much, and a clean edge may not.
 # Pixels, up to which an image is doubled once and twice. In a larger one the steps between its
 # pixels do not show along an edge, and doubling takes too much memory.

@@ -191,7 +191,8 @@ class Stock:
     def _suited(self, found: Findings) -> Findings:
         """Return only the findings that should steer this stock's patches."""
         pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
-        fewest = FEWEST_REGULAR if regular else FEWEST_LOOSE if found.courses is None else FEWEST_IN_COURSES
+        in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
+        fewest = FEWEST_REGULAR if regular else FEWEST_IN_COURSES if in_courses else FEWEST_LOOSE
         if pieces and (not self.pliable or pieces.loose < fewest):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
             pieces = (

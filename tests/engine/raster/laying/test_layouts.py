@@ -49,3 +49,12 @@ def test_any_size_is_covered_and_a_mask_is_kept_out(kind, width, height, tileabl
     result = engine.synthesize(sample, (width, height), tileable=tileable, mask=mask if masked else None)
     assert result.apply(np.ones_like(mask), kind="data") == pytest.approx(1, abs=1e-3)
     assert (result.image[..., 1] - result.image[..., 0]).max() < 0.3
+
+
+def test_slabs_of_unequal_size_keep_joints_of_one_width():
+    """Their centres are as regular as machine-made tiles'."""
+    lines, at = np.array([12, 50, 84, 122, 156, 194]), np.arange(200)
+    joints = np.abs(at[:, None] - lines).min(axis=1) < 2
+    tones = np.random.default_rng(0).uniform(0.5, 0.8, (7, 7, 3))[np.ix_(*[np.searchsorted(lines, at)] * 2)]
+    sample = np.float32(np.where((joints | joints[:, None])[..., None], 0.1, tones))
+    assert samples.spliced_share(engine.synthesize(sample, (400, 400)).image) < 0.05
