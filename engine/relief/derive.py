@@ -17,6 +17,7 @@ JOINT_LEVEL, FACE_LEVEL = 0.2, 0.8
 JOINT_SLOPE = 0.9  # How steep the edge of a piece is.
 GRAIN_SLOPE = 0.3  # The usual slope of a matt surface with no pieces. A shiny one is flatter, by its roughness squared.
 FACE_GRAIN = 0.5  # Of that, on the faces of pieces.
+JOINT_GRAIN = 0.25  # And of that, in a joint, where white mortar would pass for a ridge.
 JOINT_ROUGHNESS, HOLLOW_ROUGHNESS = 0.15, 0.04  # What a joint adds, and a hollow of the usual depth.
 SHELTER = (1 / 250, 1 / 80, 1 / 25)  # Of the side: how far off higher ground is looked for.
 
@@ -36,6 +37,7 @@ def derive_maps(image: ArrayLike, *, roughness: float = MATT) -> dict[str, np.nd
     if outlines := find_outlines(colours):
         shape, bevel = _shape(outlines)
         grain = from_shading(colours, _own_tones(colours, outlines), outlines.half_width / 3)
+        grain *= JOINT_GRAIN + (1 - JOINT_GRAIN) * shape**2
         depth, joints = JOINT_SLOPE * bevel / (FACE_LEVEL - JOINT_LEVEL), 1 - np.minimum(2 * shape, 1)
         spread = min(_grain_height(grain, roughness) * FACE_GRAIN / depth, GRAIN_ON_PIECES)
         height = JOINT_LEVEL + (FACE_LEVEL - JOINT_LEVEL) * shape + np.float32(spread) * grain

@@ -81,6 +81,8 @@ class Placer:
         sources = self.shortlist.best(window, core, count, self.rng, mend=mend, guidance=guidance)
         if not len(sources):
             return None
+        if self.leaves_gaps and not (spent := self.rations.spent(sources)).all():
+            sources = sources[~spent]
         coarse = min_cut.rays(radius, *self.effort.rays)
         along, across = self._costs(window, sources, coarse, core)
         totals = sweep(along, across)
@@ -101,7 +103,7 @@ class Placer:
             inside |= (coarse.distance <= core) & _empty(window.shown)
         # Every large patch holds what lies in the middle of the swatch. That is left as a gap, for a small one.
         if self.leaves_gaps and not (spent := self.rations.spent(new))[radius, radius]:
-            inside &= ~(spent & _empty(window.shown))
+            inside &= ~spent
         cut = self._finish(window, source, bend, new, inside, mend)
         if not cut.inside.any() or (mend and cut.cost >= 0):
             return None
