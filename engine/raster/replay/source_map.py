@@ -23,7 +23,7 @@ from .turned_views import View, unit_normals
 
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
-LEAST_BAND = 192  # Rows. In thinner bands, every stone would be painted in several goes.
+LEAST_BAND = 192  # Rows, where layers are small. In thinner bands, every stone would be painted in several goes.
 THREADED_PIXELS = 2500  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
 CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under them survives.
 
@@ -67,7 +67,8 @@ class SourceMap:
         own_scale = np.divide(self.swatch_sizes[0], self.views[0].swatch_size) * np.divide((width, height), self.size)
         drift = (own_scale - scale) * self.wraps
         layers, shifts, tops, bottoms = self._showing(scale[1])
-        step = max(LEAST_BAND, BAND_PIXELS // width)
+        threaded = width * height > THREADED_PIXELS * len(layers)
+        step = max(1 if threaded else LEAST_BAND, BAND_PIXELS // width)
 
         @cache
         def reduced(view: int, level: int) -> tuple[np.ndarray, np.ndarray]:
@@ -109,7 +110,7 @@ class SourceMap:
                 unit_normals(rows) if kind.startswith("normal") else rows, result.dtype
             )
 
-        if width * height > THREADED_PIXELS * len(layers):
+        if threaded:
             in_parallel(paint, range(0, height, step))
         else:
             for top in range(0, height, step):
