@@ -85,9 +85,9 @@ def wrap(_: argparse.Namespace) -> Iterator[Row]:
 
 
 def endless(_: argparse.Namespace) -> Iterator[Row]:
-    prepared, flat = measure("ours.prepare_endless"), measure("ours.texture", 1024)
+    prepared, flat = measure("ours.prepare_endless"), measure("ours.texture", SIDE)
     yield Row(
-        "Endless, preparation", _brief(prepared), prepared.seconds / flat.seconds, "times a 1024 Texture", most=20
+        "Endless, preparation", _brief(prepared), prepared.seconds / flat.seconds, "times a 2048 Texture", most=20
     )
     small, large = measure("ours.region", SIDE), measure("ours.region", TEN_TIMES)
     for work, (ours, gather), most in (

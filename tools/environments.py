@@ -65,7 +65,7 @@ def development(bench: bool = False) -> str:
     """Return the Python of .venv, with the checkout and everything that it needs installed."""
     extras = "blender,cluster,dev"
     python = environment(ROOT / ".venv", DEVELOPMENT_PYTHON, ["-c", "constraints.txt", "-e", f".[{extras}]"])
-    if bench and output(python, "-m", "pip", "show", "gmic", "resynthesizer") is None:
+    if bench and any(output(python, "-m", "pip", "show", peer) is None for peer in ("gmic", "resynthesizer")):
         _install(python, ["-c", "constraints.txt", "-e", f".[{extras},bench]"])
     return python
 

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from .. import pixels, validate
 from ..parallel.threads import quiet_blas, side_by_side
-from . import flaws, lines, reframing, tilt
+from . import flaws
 from .evening import evened, is_uneven, log_tone
+from .framing import lines, tilt, views
+from .framing.views import WHOLE, View
 from .patching import patch_over
-from .reframing import WHOLE, View
 
 SIDE = 448  # Pixels across the copy that is measured.
 SMALLEST = 128  # Pixels each way: in less, light cannot be told from the material.
@@ -164,10 +165,10 @@ def _view(colours: np.ndarray, known: np.ndarray) -> tuple[View, list[str]]:
     tone = log_tone(evened(colours.mean(axis=2, keepdims=True), known)[..., 0])
     size, view, done = pixels.size_of(tone), WHOLE, []
     homography = tilt.facing(lines.find_families(tone, known))
-    if homography is not None and (square := reframing.square_on(homography, size)):
+    if homography is not None and (square := views.square_on(homography, size)):
         view, done, size = square, ["undid the tilt"], square.size(size)
         tone, known = view.of(tone[..., None], size)[..., 0], ~view.marks(~known, size)
-    if straight := reframing.straight(tone, known):
+    if straight := views.straight(tone, known):
         return view.then(straight), [*done, "straightened the rows"]
     return view, done
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from .. import pixels
+from ... import pixels
 
 FEWEST_ROWS, FINEST = 7, 4.0  # Across the picture, and pixels to a row.
 BAND = 0.22  # Of a wave's frequency: how far it is followed as the rows close up or turn.

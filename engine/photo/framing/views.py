@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from .. import pixels
-from ..parallel.threads import in_parallel
+from ... import pixels
+from ...parallel.threads import in_parallel
 from . import crooked_rows, tilt
 
 CELLS = 96  # Across a view's grid.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft, ndimage
 
-from .. import pixels
+from ... import pixels
 
 EDGE_BLUR, RUN = 1.0, 3.0  # Pixels: over which a slope is taken, and over which it must keep its way.
 SPREADS = np.radians([9, 7, 5, 4, 3, 2.5, 2, 2, 2])  # How far an edge may stray from its family, round by round.
