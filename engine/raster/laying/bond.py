@@ -16,7 +16,7 @@ MOST_COMPARED = 200  # Pieces that are tried as the middle of a kind.
 TYPICAL = 0.7  # This share of the pieces' area must be of the kinds that together fill one tile,
 FILLED = (0.8, 1.25)  # to within these shares of its area.
 RULED = 0.5  # Pixels. Machine-made tiles keep within this, and hand-laid bricks do not.
-SAME_LENGTH = 1.15  # Pixels. Nor do their sizes differ by more than rounding makes them.
+MANY, SAME_LENGTH = 30, 1.15  # Fewer may do so by chance, so their sizes must also agree within these pixels.
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class Bond:
         known = self.kind_of >= 0
         spreads = self.sheet.shapes.figures.spreads[known] - self.kinds.spreads[self.kind_of[known]]
         misfits = np.sqrt(12) * np.abs(spreads).max(axis=(1, 2))  # A rectangle's side is the root of twelve spreads.
-        return bool(np.median(np.abs(self.strays[known])) < RULED and np.quantile(misfits, 0.8) < SAME_LENGTH)
+        no_accident = known.sum() >= MANY or np.quantile(misfits, 0.8) < SAME_LENGTH
+        return bool(np.median(np.abs(self.strays[known])) < RULED and no_accident)
 
     def places(self, points: np.ndarray, phases: np.ndarray) -> Figures:
         """Return a cell for each place within a half width of `points`, which lie at `phases` on the lattice."""
