@@ -23,7 +23,7 @@ from .layers import follow_edits, record, removal
 from .settings import table
 
 if TYPE_CHECKING:
-    from ..engine.endless.lookup import EndlessTexture
+    from ..engine.endless.lookup.texture import EndlessTexture
     from .jobs.base import Result
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "Cancelled",
     "ModifierError",
     "SwatchworkError",
+    "bake_for_export",
     "describe",
     "endless",
     "endless_texture",
@@ -175,6 +176,17 @@ def review_sheet(layer: ID) -> Image:
     from .jobs.endless import sheet_image
 
     return sheet_image(layer)
+
+
+def bake_for_export(layer: ID, obj: Object | None = None, *, size: int = 0) -> "Result":
+    """Bake an Endless material into an object's UVs as plain square images, in a new layer over it.
+
+    A `size` of zero keeps the texture's detail, up to 4096 pixels. Removing the new layer shows the Endless one again.
+    """
+    from .jobs.bake_for_export import bake
+
+    _settle(layer, obj)
+    return bake(layer, obj, size)
 
 
 def ensure_registered() -> None:

@@ -10,7 +10,7 @@ from ..engine import pixels
 from ..engine.elements.grow import grow_on_mesh, scale_for_count
 from ..engine.elements.pattern.from_drawing import read_pattern
 from ..engine.endless.prepare import build_endless
-from ..engine.formats.endless_file import load_endless, save_endless
+from ..engine.formats.endless.saving import load_endless, save_endless
 from ..engine.map_sets import Swatches
 from ..engine.photo.clean_up import clean_photo
 from ..engine.preparing import Preparation

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .elements.grow import grow_on_mesh, grow_on_page
     from .elements.pattern.from_drawing import read_pattern
     from .endless.prepare import build_endless
-    from .formats.endless_file import load_endless, save_endless
+    from .formats.endless.saving import load_endless, save_endless
     from .photo.clean_up import clean_photo
     from .photo.light import flatten_light
     from .photo.perspective import rectify
@@ -31,7 +31,7 @@ _HOMES = {
     "elements.grow": ("grow_on_mesh", "grow_on_page"),
     "elements.pattern.from_drawing": ("read_pattern",),
     "endless.prepare": ("build_endless",),
-    "formats.endless_file": ("load_endless", "save_endless"),
+    "formats.endless.saving": ("load_endless", "save_endless"),
     "photo.clean_up": ("clean_photo",),
     "photo.light": ("flatten_light",),
     "photo.perspective": ("rectify",),

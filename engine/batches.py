@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .endless.lookup import EndlessTexture
-from .formats import endless_file
+from .endless.lookup.texture import EndlessTexture
+from .formats.endless import saving
 from .parallel.processes import run_all
 from .raster.replay.result import Synthesis
 from .raster.synthesize import synthesize
@@ -36,7 +36,7 @@ def render_regions(
     texture: EndlessTexture, boxes: Sequence[Box], *, executor: Executor | None = None, processes: int | None = None
 ) -> Iterator[dict[str, np.ndarray]]:
     """Yield every map of each (x, y, width, height) region, in order. Workers need no shared disk."""
-    stored = endless_file.to_bytes(texture)
+    stored = saving.to_bytes(texture)
     return run_all(_render, [(stored, box) for box in boxes], executor, processes)
 
 
@@ -44,7 +44,7 @@ def _synthesize(sample: ArrayLike, size: tuple[int, int], options: dict[str, Any
     return synthesize(sample, size, **options)
 
 
-_loaded = lru_cache(maxsize=1)(endless_file.from_bytes)
+_loaded = lru_cache(maxsize=1)(saving.from_bytes)
 
 
 def _render(stored: bytes, box: Box) -> dict[str, np.ndarray]:

@@ -8,7 +8,7 @@ from typing import Any, TypedDict, TypeVar, cast
 import numpy as np
 
 from . import validate
-from .endless.lookup import EndlessTexture
+from .endless.lookup.texture import EndlessTexture
 from .endless.prepare import build_endless
 from .formats.map_names import ROLES
 from .preparing import MapSet, Preparation, Prepared, prepare

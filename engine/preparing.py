@@ -13,7 +13,7 @@ from .photo.clean_up import MOST_PIXELS, Cleaned, clean_photo
 from .relief.derive import MATT, SHINY, derive_maps
 
 MapSet = dict[str, np.ndarray]
-ENDLESS_PIXELS = 1200**2  # The most in a snapshot for Endless, whose atlases are many times its size.
+ENDLESS_PIXELS = 1200**2  # The most in a snapshot for Endless, whose atlases are ten times its size.
 PAINTED_SIDE = 1024  # Pixels across the mask that painted dabs make.
 
 

@@ -14,13 +14,14 @@ from swatchwork import engine
 from swatchwork.addon import api
 from swatchwork.addon.layers.record import FORMAT_VERSION
 from swatchwork.cli.files.images import write_images
-from swatchwork.engine.formats.endless_file import VERSION
+from swatchwork.engine.formats.endless.saving import VERSION
 
 SWATCH = np.uint8(samples.blobs((32, 32), sigma=1.5)[..., :1] * 255)
 
 
 def save_endless(path):
-    texture = engine.build_endless(SWATCH, seed=7)
+    planks = np.uint8(samples.paving("planks")[..., :1] * 255)
+    texture = engine.build_endless(planks if "planks" in path.name else SWATCH, seed=7)
     engine.save_endless(texture, path)
     reach = np.repeat([10**2, 10**5, 10**9, 10**14], 100)[:, None]
     xy = np.random.default_rng(0).integers(-reach, reach, (400, 2))
@@ -45,6 +46,7 @@ def save_blend(path):
 
 
 if __name__ == "__main__":
-    for name, save in ((f"format-{VERSION}.endless", save_endless), (f"format-{FORMAT_VERSION}.blend", save_blend)):
+    endless = [(f"format-{VERSION}{kind}.endless", save_endless) for kind in ("", "-planks")]
+    for name, save in (*endless, (f"format-{FORMAT_VERSION}.blend", save_blend)):
         if not (samples.FIXTURES / name).exists():
             save(samples.FIXTURES / name)

@@ -9,14 +9,17 @@ import numpy as np
 from bpy.types import ID, Image, NodeSocketInt
 
 from ...engine import pixels
-from ...engine.endless.lookup import EndlessTexture
+from ...engine.endless.lookup.patchwork import Patchwork
+from ...engine.endless.lookup.texture import EndlessTexture
+from ...engine.endless.lookup.wang_blocks import WangBlocks
 from ...engine.errors import SwatchworkError
-from ...engine.formats import endless_file
+from ...engine.formats.endless import saving
 from ...engine.surface.mesh import dot, unit
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from ..bridge import images, meshes
-from ..bridge.results import endless_shader
-from ..bridge.results.endless_shader import Mapping
+from ..bridge.endless.material import Mapping, fill_material
+from ..bridge.endless.patchwork_nodes import patchwork_parts
+from ..bridge.endless.wang_nodes import wang_parts
 from ..layers import record
 from ..settings.endless import EndlessSettings
 from ..tasks.endless import EndlessTask, Prepared
@@ -24,17 +27,21 @@ from ..tasks.records import Picture
 from .base import Job, Result, suited_scale
 
 LARGEST_AUTO_SCALE = 2.0  # A swatch of ground or wall is seldom more than this many units wide.
+LAYING = ("scale", "mapping", "displace", "rejected")  # The settings that need no new patches.
 FLAT = 0.8  # An object with this share of its area facing one way is a floor or a wall.
 LEVEL = 0.8  # If it faces this much up or down it is a floor, whose up is +Y.
 
 
 class EndlessJob(Job[EndlessSettings, Prepared]):
     def _gather(self) -> None:
-        settings, given = self.settings, self.reader.given(self.settings)
+        settings, given, earlier = self.settings, self.reader.given(self.settings), b""
         if self.earlier is not None:
+            check_unbaked(self.earlier)
             old = record.settings_of(self.earlier)
             if old.seed != settings.seed and old.rejected == settings.rejected:
                 settings.rejected = ""  # Another seed has other patches under those numbers.
+            if all(value == getattr(old, name) for name, value in vars(settings).items() if name not in LAYING):
+                earlier = base64.b64decode(record.of(self.earlier).stored)
         if re.search(r"[^\d\s,;]", settings.rejected):
             raise SwatchworkError(f"Reject takes patch numbers such as 3 17 40, not {settings.rejected!r}.")
         self.scale, self.mapping = settings.scale or 1.0, Mapping(uv_map="")
@@ -44,30 +51,49 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
             self.scale = settings.scale or min(suited_scale(shape.areas.sum()), LARGEST_AUTO_SCALE)
             self.mapping = _mapping(shape, settings.mapping)
         rejected = [int(word) for word in re.findall(r"\d+", settings.rejected)]
-        self.task = EndlessTask(given, settings.seed, settings.relief, self.reader.sourcing(settings), rejected)
+        self.task = EndlessTask(
+            given, settings.seed, settings.relief, self.reader.sourcing(settings), rejected, earlier
+        )
 
     def _write(self, made: Prepared) -> Result:
         atlases, clear, mapping = self.write_images(made.atlases), made.atlases.clear, self.mapping
-        lookup = endless_shader.lookup_group(self.layer_name(), made.texture)
-        group = endless_shader.texture_group(self.layer_name(), made.texture, lookup, atlases, clear)
-        scale = self.scale * made.width
-        fill = partial(endless_shader.fill_material, group=group, made=made.atlases, scale=scale, mapping=mapping)
-        shape = f"{made.atlases.shape} {scale:.6g} {mapping.description()}"
-        parts: dict[str, ID] = {**atlases, "group": group, "lookup": lookup}
+        if isinstance(made.texture, Patchwork):
+            parts = patchwork_parts(self.layer_name(), made.texture, atlases, made.means, clear)
+        else:
+            parts = wang_parts(self.layer_name(), cast(WangBlocks, made.texture), atlases, clear)
+        group, scale, displace = parts["group"], self.scale * made.width, self._displaces(atlases)
+        fill = partial(fill_material, group=group, made=made.atlases, scale=scale, mapping=mapping, displace=displace)
+        shape = f"{made.atlases.shape} {scale:.6g} {mapping.description()}" + " displaced" * displace
         stored = base64.b64encode(made.stored).decode()
-        material = self.material_layer(parts, fill, shape, mapping.uv_map or "", stored=stored)
+        material = self.material_layer({**atlases, **parts}, fill, shape, mapping.uv_map or "", stored=stored)
         for node in material.node_tree.nodes:
             if getattr(node, "node_tree", None) == group:
                 cast(NodeSocketInt, node.inputs["Seed"]).default_value = made.texture.seed
         if self.obj is None and self.earlier is None:
             material.use_fake_user = True
-        return Result(material, atlases)
+        return Result(material, {role: image for role, image in atlases.items() if role in made.texture.maps})
+
+    def _displaces(self, atlases: dict[str, Image]) -> bool:
+        if self.settings.displace and "height" not in atlases:
+            self.notes.append("Nothing is displaced, since the swatch has no height map. Turn on Derive Maps.")
+        elif self.settings.displace and self.mapping == Mapping():
+            self.notes.append("Nothing is displaced: Box mapping would follow the new slopes. Use Flat or UV.")
+        else:
+            return self.settings.displace
+        return False
+
+
+def check_unbaked(layer: ID) -> None:
+    """Refuse anything but an Endless material that still has its nodes."""
+    if not record.is_layer(layer) or record.of(layer).job != "endless":
+        raise SwatchworkError(f"{getattr(layer, 'name', layer)!r} is not an Endless material.")
+    if record.is_baked(layer):
+        raise SwatchworkError(f'"{layer.name}" is baked. Change the Endless material beneath it, and bake that again.')
 
 
 def stored_texture(layer: ID) -> EndlessTexture:
-    if not record.is_layer(layer) or record.of(layer).job != "endless":
-        raise SwatchworkError(f"{getattr(layer, 'name', layer)!r} is not an Endless material.")
-    return endless_file.from_bytes(base64.b64decode(record.of(layer).stored))
+    check_unbaked(layer)
+    return saving.from_bytes(base64.b64decode(record.of(layer).stored))
 
 
 def sheet_image(layer: ID) -> Image:

@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import ID, Material, Object
 
+from ..toolkit import exporters
 from . import material_slots, ownership, parenting, record
 from .record import FORMAT_VERSION
 
@@ -54,6 +55,9 @@ def _material_to_2(layer: Material) -> None:
     named = [node.uv_map for node in nodes if node.type == "UVMAP"]
     uv_map, shape = next(iter(named), ""), str(layer.get(record.SHAPE, ""))
     record.of(layer).uv_map = uv_map
+    group = record.parts(layer).get("group") if record.of(layer).job == "endless" else None
+    if isinstance(group, bpy.types.NodeTree) and sum(node.type == "GROUP_OUTPUT" for node in group.nodes) == 1:
+        exporters.divert(group)
     layer[record.SHAPE] = {
         "texture": shape if named else f"{shape} box",
         "wrap": shape.removesuffix(f" {uv_map}"),

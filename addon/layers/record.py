@@ -19,6 +19,7 @@ FORMAT_VERSION = 2  # See docs/formats.md; `migrations` upgrades older layers.
 FIELD_MARK = "swatchwork_field"
 SHAPE = "swatchwork_nodes"
 KEPT = "kept "
+BAKED_FROM = "swatchwork_baked_from"  # The key of the Endless material that plain images were baked from.
 
 
 class NamesUsed(NamedTuple):
@@ -39,6 +40,10 @@ def is_layer(block: object) -> bool:
     return (
         isinstance(block, bpy_properties.RESULT_TYPES) and block.is_property_set("swatchwork") and bool(of(block).job)
     )
+
+
+def is_baked(layer: ID) -> bool:
+    return layer.get(BAKED_FROM) is not None
 
 
 def is_part(obj: Object) -> bool:

@@ -21,4 +21,7 @@ class EndlessSettings(RasterSettings):
             "BOX": ("Box", "Projected from the nearest of three sides"),
         },
     )
+    displace: bool = setting(
+        False, "Displace", "Move the surface by the height map. The mesh must be finely subdivided"
+    )
     rejected: str = setting("", "Reject", "Numbers of patches on the review sheet to leave out, such as 3 17 40")

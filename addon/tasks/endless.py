@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
-from ...engine.endless.lookup import EndlessTexture
-from ...engine.formats import endless_file
+import numpy as np
+
+from ...engine import pixels
+from ...engine.endless.lookup.patchwork import Patchwork
+from ...engine.endless.lookup.texture import EndlessTexture
+from ...engine.formats.endless import saving
 from ...engine.map_sets import Swatches
 from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import SourcingOptions
 from ...engine.surface.uv_atlas import FIRST_UDIM
-from .records import Maps, Picture
+from .records import BUMP_DEPTH, Maps, Picture
 
 BUILDING_SHARE = 0.7  # Of the progress bar; the rest renders the atlases.
 
@@ -20,6 +24,8 @@ class Prepared:
     stored: bytes
     """The texture as an `.endless` file."""
     atlases: Maps
+    means: dict[str, np.ndarray]
+    """Of each map, as a shader sees it: linear red, green and blue, and any alpha."""
     width: float
     """The share of the photograph's width that its swatch kept."""
 
@@ -31,13 +37,48 @@ class EndlessTask:
     relief: bool
     sourcing: SourcingOptions
     rejected: list[int]
+    earlier: bytes = b""
+    """A texture that was made with these same settings."""
 
     def __call__(self, progress: Callback | None) -> Prepared:
         swatches, report = Swatches.prepare([self.given], self.sourcing), Progress(progress)
-        texture = swatches.endless(self.seed, self.relief, self.sourcing, report.part(0, BUILDING_SHARE))
-        texture, atlases = texture.without(self.rejected), {}
+        texture = self._kept(swatches) or swatches.endless(
+            self.seed, self.relief, self.sourcing, report.part(0, BUILDING_SHARE)
+        )
+        texture, atlases, means = texture.without(self.rejected), {}, {}
         for done, (role, (_, kind)) in enumerate(texture.maps.items()):
             report.part(BUILDING_SHARE, 1)(done / len(texture.maps))
-            atlases[role] = {FIRST_UDIM: Picture.of(texture.only(role).atlas(), kind)}
+            atlas = texture.only(role).atlas()
+            atlases[role], means[role] = {FIRST_UDIM: Picture.of(atlas, kind)}, _mean(atlas, kind)
+            if role == "height" and "normal" not in texture.maps and isinstance(texture, Patchwork):
+                normals = _normals(atlas, BUMP_DEPTH * texture.swatch_size[0])
+                atlases["normal"], means["normal"] = (
+                    {FIRST_UDIM: Picture.of(normals, "normal")},
+                    _mean(normals, "normal"),
+                )
         maps = Maps(atlases, texture.notes, swatches.derived_roughness)
-        return Prepared(texture, endless_file.to_bytes(texture), maps, swatches.prepared[0].width)
+        return Prepared(texture, saving.to_bytes(texture), maps, means, swatches.prepared[0].width)
+
+    def _kept(self, swatches: Swatches) -> EndlessTexture | None:
+        """Return the earlier texture, if it is its patches that are being rejected, or if nothing else has changed."""
+        if not self.earlier:
+            return None
+        texture, maps = saving.from_bytes(self.earlier), swatches.sets[0]
+        if list(maps) != list(texture.maps):
+            return None
+        same = all(np.array_equal(np.atleast_3d(maps[role]), image) for role, (image, _) in texture.maps.items())
+        return texture if texture.rejected != set(self.rejected) or (same and self.sourcing["mask"] is None) else None
+
+
+def _normals(height: np.ndarray, depth: float) -> np.ndarray:
+    """Return a tileable height map's normals. A Bump node would find all three patches three times over."""
+    heights = pixels.to_float(height[..., 0]) * np.float32(depth / 2)
+    across, up = (np.roll(heights, step, axis) - np.roll(heights, -step, axis) for step, axis in ((1, 1), (-1, 0)))
+    half = 0.5 / np.sqrt(across**2 + up**2 + 1)
+    return np.dstack([pixels.to_depth(part * half + 0.5, np.uint8) for part in (across, up, 1)])
+
+
+def _mean(atlas: np.ndarray, kind: str) -> np.ndarray:
+    some = pixels.to_float(atlas[::4, ::4])
+    colour = pixels.decode_srgb(pixels.to_rgb(some)) if kind == "color" else pixels.to_rgb(some)
+    return np.append(colour.mean(axis=(0, 1), dtype=float), some[..., -1].mean(dtype=float))

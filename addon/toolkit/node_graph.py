@@ -64,6 +64,12 @@ class Graph:
     def vector(self, operation: str, *values: Any) -> "Value":
         return self.node("ShaderNodeVectorMath", dict(enumerate(values)), operation=operation)[0]
 
+    def dot(self, a: Any, b: Any) -> "Value":
+        return self.vector("DOT_PRODUCT", a, b)
+
+    def length(self, vector: Any) -> "Value":
+        return self.vector("LENGTH", vector)
+
     def combine(self, *values: Any) -> "Value":
         return self.node("ShaderNodeCombineXYZ", dict(enumerate(values)))[0]
 

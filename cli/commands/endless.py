@@ -10,9 +10,9 @@ import numpy as np
 
 from ... import engine
 from ...engine import files, limits, pixels, validate
-from ...engine.endless.lookup import EndlessTexture
+from ...engine.endless.lookup.texture import EndlessTexture
 from ...engine.errors import SwatchworkError
-from ...engine.formats import endless_file
+from ...engine.formats.endless import saving
 from ...engine.parallel import processes
 from ...engine.preparing import ENDLESS_PIXELS
 from ...engine.surface.uv_atlas import FIRST_UDIM
@@ -26,13 +26,13 @@ Box = tuple[int, int, int, int]
 
 
 def run(options: argparse.Namespace) -> None:
-    saving = options.output.suffix.lower() == SUFFIX
+    is_saved = options.output.suffix.lower() == SUFFIX
     if len(options.origin) != 2 or not np.isfinite(options.origin).all():
         raise SwatchworkError("--origin takes an x and a y.")
-    for path in filter(None, (options.sheet, None if saving else options.output)):
+    for path in filter(None, (options.sheet, None if is_saved else options.output)):
         images.check_output(path)
     dpi = PRINT_DPI if options.dpi is None else validate.positive(options.dpi, "The DPI")
-    if options.size.unit != "x" and not saving:
+    if options.size.unit != "x" and not is_saved:
         _check_size(options, options.size.pixels((1, 1), dpi))
     texture, inputs, given_size = _texture(options)
     files.protect(inputs, filter(None, (options.output, options.sheet)))
@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
     if options.sheet:
         images.write_images([options.sheet], [(pixels.to_depth(texture.sheet(), np.uint8), "color")])
         console.wrote(options.sheet)
-    if saving:
+    if is_saved:
         engine.save_endless(texture, options.output)
         console.wrote(options.output)
         return
@@ -126,9 +126,9 @@ def _tiles(options: argparse.Namespace, texture: EndlessTexture, first: Box) -> 
         }
     if not 1 <= options.tiles <= MOST_TILES:
         raise SwatchworkError(f"--tiles takes a number from 1 to {MOST_TILES:,}.")
-    # A step of whole Wang tiles keeps a lattice in the same place on every tile. Without a lattice,
-    # an odd remainder keeps two tiles from ever showing the same blocks in the same places.
-    period = 2 * texture.block_size[0]
+    # A step of whole periods keeps a lattice in the same place on every tile. Without a lattice,
+    # an odd remainder keeps two tiles from ever showing the same patches in the same places.
+    period = texture.period
     step = -(-width // period) * period + (0 if texture.regular else round(0.381966 * period) | 1)
     return {f"_{index + 1:04d}": (x + index * step, y, width, height) for index in range(options.tiles)}
 
@@ -143,7 +143,7 @@ def _write_run(
     identity = json.dumps(
         {
             "version": 1,
-            "texture": hashlib.sha256(endless_file.to_bytes(texture)).hexdigest(),
+            "texture": hashlib.sha256(saving.to_bytes(texture)).hexdigest(),
             "first": next(iter(tiles.items())),
             "dpi": dpi,
         }

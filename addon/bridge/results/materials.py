@@ -14,12 +14,12 @@ from bpy.types import (
 from ....engine import pixels
 from ....engine.formats.map_names import ROLES
 from ...settings.shared import SLIDERS
-from ...tasks.records import Maps
+from ...tasks.records import BUMP_DEPTH, Maps
 from ...toolkit.node_graph import Graph, Value
 
 INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
-BUMP_DEPTH = 0.015  # Of the swatch's width.
-_DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
+DISPLACEMENT_DEPTH = 0.04  # Of the swatch's width.
+DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
 
 
 def graph_of(material: Material | World) -> Graph:
@@ -48,10 +48,11 @@ def principled(
     normal: Value | None,
     scale: float,
     relief: Value | float = 1.0,
+    displace: bool = False,
 ) -> None:
     """Finish a material from its maps by role. `scale` is the swatch's width in the world."""
     inputs: dict[str, Any] = {"Roughness": 0.7} | {
-        socket: maps[role] for role, socket in _DIRECT.items() if role in maps
+        socket: maps[role] for role, socket in DIRECT.items() if role in maps
     }
     if "color" in maps:
         inputs["Base Color"] = maps["color"]
@@ -66,14 +67,18 @@ def principled(
         inputs |= {"Emission Color": maps["emission"], "Emission Strength": 1.0}
     if normal is not None:
         inputs["Normal"] = normal
-    elif "height" in maps:
+    elif "height" in maps and not displace:
         inputs["Normal"] = graph.node(
             "ShaderNodeBump", {"Height": maps["height"], "Distance": relief * (BUMP_DEPTH * scale)}
         )[0]
-    if normal is not None and "height" in maps:
+    outputs = {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs)[0]}
+    if "height" in maps and displace:
+        depth = relief * (DISPLACEMENT_DEPTH * scale)
+        outputs["Displacement"] = graph.node("ShaderNodeDisplacement", {"Height": maps["height"], "Scale": depth})[0]
+    elif "height" in maps and normal is not None:
         # Left for the artist to connect: beside a normal map it would double the relief.
         graph.node("ShaderNodeDisplacement", {"Height": maps["height"], "Scale": BUMP_DEPTH * scale})
-    graph.node("ShaderNodeOutputMaterial", {"Surface": graph.node("ShaderNodeBsdfPrincipled", inputs)[0]})
+    graph.node("ShaderNodeOutputMaterial", outputs)
     graph.arrange()
 
 

@@ -47,11 +47,14 @@ class Unwrapped:
             obj.data.uv_layers.new(name=self.name_on(obj), do_init=False).uv.foreach_set("vector", self.new_uvs.ravel())
 
 
-def unwrapped(obj: Object, choices: list[np.ndarray | None], fields: Fields, in_use: str = "") -> Unwrapped:
+def unwrapped(
+    obj: Object, choices: list[np.ndarray | None], fields: Fields, in_use: str = "", *, one_tile: bool = False
+) -> Unwrapped:
     """Read an object with UVs that can hold an image.
 
     `choices` lists the faces to cover, best first; None is all. A later choice is taken if that saves
     adding a UV map, or if one must be added anyway. `in_use` is the map of a layer being made again.
+    With `one_tile`, UDIM tiles will not do.
     """
     own = obj.data.uv_layers.keys()
     # A layer's map may have been renamed while the add-on was not there to see it.
@@ -62,7 +65,10 @@ def unwrapped(obj: Object, choices: list[np.ndarray | None], fields: Fields, in_
         for name in names:
             for faces in choices:
                 _choose(copy, faces)
-                if isinstance(found := _read(copy, name, fields), Unwrapped):
+                found = _read(copy, name, fields)
+                if one_tile and isinstance(found, Unwrapped) and _leaves_first_tile(found.snapshot):
+                    found = "has UVs outside the image"
+                if isinstance(found, Unwrapped):
                     return found
                 faults.append(found)
         if len(own) >= MOST_UV_MAPS:
@@ -76,6 +82,10 @@ def unwrapped(obj: Object, choices: list[np.ndarray | None], fields: Fields, in_
                 found.notes.insert(0, told)
                 return found
         raise SwatchworkError(f'"{obj.name}" {found}, even after unwrapping. Unwrap it yourself.')
+
+
+def _leaves_first_tile(shape: Snapshot) -> bool:
+    return shape.uvs is not None and list(uv_atlas.udim_tiles(shape.uvs)) != [uv_atlas.FIRST_UDIM]
 
 
 def _choose(copy: Object, faces: np.ndarray | None) -> None:

@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING, Any, cast
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import (
     ID,
     Context,
+    Event,
     Object,
 )
 
@@ -128,4 +129,36 @@ class SWATCHWORK_OT_review(OnLayer, Quick, bpy.types.Operator):
         cast(Any, editors[0].spaces.active).image = sheet
 
 
-CLASSES = (SWATCHWORK_OT_regenerate, SWATCHWORK_OT_remove, SWATCHWORK_OT_load_settings, SWATCHWORK_OT_review)
+class SWATCHWORK_OT_bake_for_export(OnLayer, Quick, bpy.types.Operator):
+    """Write this material into the object's UVs as plain images, which glTF, FBX and USD can carry"""
+
+    bl_idname, bl_label = "swatchwork.bake_for_export", "Bake for Export"
+    size: IntProperty(
+        name="Size",
+        description="The images' width and height. Zero keeps the texture's detail, up to 4096 pixels",
+        min=0,
+        soft_max=8192,
+        subtype="PIXEL",
+    )
+
+    def invoke(self, context: Context, _event: Event) -> Any:
+        return self.execute(context) if bpy.app.background else context.window_manager.invoke_props_dialog(self)
+
+    def act(self, context: Context) -> None:
+        from ...jobs.bake_for_export import bake  # This brings SciPy.
+
+        follow_edits.settle()
+        layer = self.layer(context)
+        result = bake(layer, self.owner(context, layer), self.size)
+        summary = f"Baked {len(result.images)} maps of {next(iter(result.images.values())).size[0]} pixels."
+        state.messages[context.scene.session_uid] = [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)]
+        self.report({"INFO"}, " ".join([summary, *result.notes]))
+
+
+CLASSES = (
+    SWATCHWORK_OT_regenerate,
+    SWATCHWORK_OT_remove,
+    SWATCHWORK_OT_load_settings,
+    SWATCHWORK_OT_review,
+    SWATCHWORK_OT_bake_for_export,
+)

@@ -40,6 +40,8 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
             layout.prop(group, "size" if group.output == "IMAGE" else "svg_path")
     elif job != "texture" or group.mode == "EXTEND":
         layout.prop(group, {"texture": "tileable", "wrap": "selected_only", "endless": "mapping"}[job])
+    if job == "endless":
+        layout.prop(group, "displace")
     layout.prop(group, "seed")
     widgets.run_button(layout, context, job, found)
 

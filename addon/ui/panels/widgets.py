@@ -121,6 +121,9 @@ def layer_box(layout: UILayout, context: Context, layer: ID, job: str) -> None:
     if layer.id_type == "OBJECT":
         row.prop(layer, "hide_viewport", text="", emboss=False)
     button(row, "remove", text="", icon="X", emboss=False)
+    if record.is_baked(layer):
+        paragraph(column, context, "Plain images. Remove them to show the Endless material again.", "INFO")
+        return
     row = column.row(align=True)
     button(row, "regenerate", text="Regenerate")
     button(row, "regenerate", text="New Seed").new_seed = True
@@ -136,6 +139,7 @@ def layer_box(layout: UILayout, context: Context, layer: ID, job: str) -> None:
     if own.job == "endless":
         button(column, "review", icon="IMGDISPLAY")
         column.prop(own.endless, "rejected")
+        button(column, "bake_for_export", icon="EXPORT")
 
 
 def sliders(layout: UILayout, layer: ID | None) -> None:

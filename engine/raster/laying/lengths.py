@@ -13,6 +13,7 @@ CELL = 3  # Pixels between the stored bend's values.
 WAVE = 0.7  # In course heights: a bed's longer waves move the whole piece, and shorter ones only its edge,
 EDGE = 0.2  # which reaches this far in.
 LEVELLING = 3.0  # In course heights: how far from a splice its step in tone is spread.
+SQUARE = -1  # In place of a neighbour's stop: any may come, so the joint is made square.
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Cutter:
 
     def patch(self, length: Length) -> Patch:
         strips, start, end = self.strips, length.start, length.end
-        slants = [(strips.slants[a] + strips.slants[b]) / 2 for a, b in ((start, length.before), (end, length.after))]
+        pairs = ((start, length.before), (end, length.after))
+        slants = [(strips.slants[a] + strips.slants[b]) / 2 * (b != SQUARE) for a, b in pairs]
         fade = strips.fade if strips.spliced else 0.5
         left, top = int(length.left + slants[0].min() - fade - 2), int(np.floor(length.top - 1))
         x = np.arange(left, length.right + slants[1].max() + fade + 1)

@@ -33,4 +33,6 @@ class Twins:
 
     def _cell(self, place: complex) -> list[int]:
         axes = zip((place.real, place.imag), self._per_pixel, self._cells, strict=True)
+        if self._wraps:
+            return [int(at * per_pixel // 1) % count for at, per_pixel, count in axes]
         return [min(max(int(at * per_pixel), 0), count - 1) for at, per_pixel, count in axes]

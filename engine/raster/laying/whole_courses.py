@@ -1,12 +1,13 @@
 """Lay a canvas course by course from lengths of the swatch's own, so that no bed joint jogs or stops."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from ...progress import Progress
 from ..replay.layers import Layer
-from .lengths import Cutter, Length
+from .lengths import SQUARE, Cutter, Length
 from .strips import Strips
 from .twins import Twins
 
@@ -17,17 +18,34 @@ CHANCE = 0.08  # Keeps the lengths from coming round in one order.
 LONG_REWARD = 0.3  # For running a whole strip without a splice.
 SAME_BOARD = 0.5  # For splicing a board to itself, which matches best and shows its knots twice running.
 CLOSING_WEIGHT = 150.0  # Of the squared share by which a course is stretched to meet itself.
+Span = tuple[float | None, float]
+"""Where part of a course starts, if that is given, and how long it is."""
 
 
 def lay_courses(
     cutter: Cutter, size: tuple[int, int], side: float, wraps: bool, rng: np.random.Generator, progress: Progress
 ) -> list[Layer]:
     """Return patches that cover `size`, which like the strips lies as if the courses ran across it."""
+    beds = _beds(cutter.strips, size[1], wraps, rng)
+    return lay_between(cutter, size, side, wraps, beds, [[(None, size[0])]] * (len(beds) - 1), rng, progress)
+
+
+def lay_between(
+    cutter: Cutter,
+    size: tuple[int, int],
+    side: float,
+    wraps: bool,
+    beds: Sequence[float],
+    spans: Sequence[Sequence[Span]],
+    rng: np.random.Generator,
+    progress: Progress,
+) -> list[Layer]:
+    """The same between given `beds`, with each course in given `spans`. One that has a start ends square."""
     strips, layers, heads = cutter.strips, list[Layer](), np.zeros(0)
     twins = Twins(len(strips.columns), size, side, wraps)
-    for top, bottom in pairwise(_beds(strips, size[1], wraps, rng)):
-        progress(max(top, 0) / size[1])
-        lengths = _course(strips, twins, heads, (top, bottom), size[0], wraps, rng)
+    for course, own in zip(pairwise(beds), spans, strict=True):
+        progress(max(course[0], 0) / size[1])
+        lengths = [length for span in own for length in _course(strips, twins, heads, course, span, wraps, rng)]
         layers += map(cutter.patch, lengths)
         heads = np.array([length.right for length in lengths])
     return layers
@@ -50,18 +68,18 @@ def _course(
     twins: Twins,
     heads: np.ndarray,
     beds: tuple[float, float],
-    width: int,
+    span: Span,
     wraps: bool,
     rng: np.random.Generator,
 ) -> list[Length]:
     """Return one course's lengths. `heads` are where those of the course before it ended."""
     height, level, columns = beds[1] - beds[0], 0.5j * sum(beds), strips.columns
-    first, own = strips.ends[:, 0], np.arange(len(columns))
+    (start, width), first, own = span, strips.ends[:, 0], np.arange(len(columns))
     shortest = columns[first] - columns
     misfits = np.where(strips.starts, HEIGHT_WEIGHT * np.log(strips.heights / height) ** 2, np.inf)
 
     def start_costs(x: float) -> np.ndarray:
-        seen = np.append(0, np.cumsum(twins.near(x % width + level) * strips.salience**2))
+        seen = np.append(0, np.cumsum(twins.near(x + level) * strips.salience**2))
         costs = misfits + TWIN_WEIGHT * (seen[first] - seen[own]) / np.maximum(first - own, 1)
         if len(heads) and not strips.spliced:
             ends = x + shortest
@@ -70,12 +88,12 @@ def _course(
             costs += STAGGER_WEIGHT * (apart < STAGGER * height)
         return costs + CHANCE * rng.random(len(costs))
 
-    starts, ends = [int(start_costs(0).argmin())], list[int]()
-    places = [-rng.uniform(0.1, 0.9) * shortest[starts[0]] - strips.fade]
+    starts, ends = [int(start_costs(start or 0).argmin())], list[int]()
+    places = [-rng.uniform(0.1, 0.9) * shortest[starts[0]] - strips.fade if start is None else start]
     while places[-1] < width + (places[0] if wraps else strips.fade):
         options = np.arange(*strips.ends[starts[-1]])
         runs = columns[options] - columns[starts[-1]]
-        middle = (places[-1] + runs.mean() / 2) % width + level
+        middle = places[-1] + runs.mean() / 2 + level
         twins.note(slice(starts[-1], options[0]), middle)
         costs = strips.joins[options] + start_costs(places[-1] + runs.mean())
         if strips.spliced:
@@ -90,13 +108,15 @@ def _course(
     if wraps:
         starts, ends, places = _closed(strips, starts, ends, places, width)
     befores = [ends[-1] if wraps else starts[0], *ends]
+    if start is not None:
+        befores[0] = starts[-1] = SQUARE
     return [
         Length(starts[i], end, befores[i], starts[i + 1], places[i], places[i + 1], *beds) for i, end in enumerate(ends)
     ]
 
 
 def _closed(
-    strips: Strips, starts: list[int], ends: list[int], places: list[float], width: int
+    strips: Strips, starts: list[int], ends: list[int], places: list[float], width: float
 ) -> tuple[list[int], list[int], list[float]]:
     """End a course where it best meets its own start, and stretch it to the width."""
     choices = []

@@ -17,21 +17,34 @@ FAINT = 0.02  # Of full cover, at a plank's ends: enough to fill the corner wher
 SIGHT, CHANCE = 4.0, 0.15  # In widths: how far a plank keeps from its twin; and, against one right beside, chance.
 
 
+def herringbone_lattice(found: Herringbone) -> Lattice:
+    """Return the lattice that its planks are laid in."""
+    length = _length(found)
+    return Lattice(np.array([[1, 1], [length, -length]]) @ [[way.real, way.imag] for way in found.ways] * found.width)
+
+
+def _length(found: Herringbone) -> int:
+    shown = np.concatenate([np.abs(np.diff(planks[:, 0])).ravel() for planks in found.planks]) / found.width
+    return int(np.clip(round(DRAWN_OUT * float(np.median(shown))), *LENGTHS))
+
+
 def lay_herringbone(
     found: Herringbone,
     swatch_size: tuple[int, int],
     size: tuple[int, int],
-    wraps: bool,
+    period: tuple[int, int] | None,
     rng: np.random.Generator,
     progress: Progress,
 ) -> list[Layer]:
-    """Return patches from two views: the swatch, and the swatch turned half way round."""
-    shown = np.concatenate([np.abs(np.diff(planks[:, 0])).ravel() for planks in found.planks]) / found.width
-    length = int(np.clip(round(DRAWN_OUT * float(np.median(shown))), *LENGTHS))
+    """Return patches from two views: the swatch, and the swatch turned half way round.
+
+    With a `period` that divides the size, the planks lie alike in each, and the result wraps.
+    """
+    length, wraps = _length(found), period is not None
     axes = np.array([[way.real, way.imag] for way in found.ways]) * found.width
     tile = np.array([[1, 1], [length, -length]])
-    if wraps:
-        axes = axes @ Lattice(tile @ axes).stretch_to_fit(size).T
+    if period is not None:
+        axes = axes @ herringbone_lattice(found).stretch_to_fit(period).T
     reach = 0 if wraps else length * found.width
     steps = np.array(list(product(*((-reach, n + reach) for n in size)))) @ np.linalg.inv(tile @ axes)
     cells = np.array(

@@ -46,11 +46,9 @@ def cover(request: Request) -> None:
         side = float(np.sqrt(np.prod(stock.views[0].size)))
         request.layers = lay_courses(cutter, size, side, request.tileable, request.rng, request.progress)
         return
-    if herringbone := _close_herringbone(stock):
-        stock.views = make_views([stock.views[0].swatch_size], [180], False, ())
-        request.layers = lay_herringbone(
-            herringbone, stock.views[0].size, request.grid, request.tileable, request.rng, request.progress
-        )
+    if herringbone := close_herringbone(stock):
+        size, period = stock.views[0].size, request.grid if request.tileable else None
+        request.layers = lay_herringbone(herringbone, size, request.grid, period, request.rng, request.progress)
         return
     canvas = request.canvas
     planes: np.ndarray | None
@@ -62,12 +60,17 @@ def cover(request: Request) -> None:
     run(stock, canvas, request.rng, request.tuning.effort, request.progress, planes, fineness)
 
 
-def _close_herringbone(stock: Stock) -> Herringbone | None:
-    """With whole planks to see, herringbone is a bond like any other."""
+def close_herringbone(stock: Stock) -> Herringbone | None:
+    """Return herringbone that is seen from close, and give the stock the views that it is laid from.
+
+    With whole planks to see, it is a bond like any other.
+    """
     survey = stock.surveys[0]
     if not stock.pliable or stock.is_directed or ((pieces := survey.findings.pieces) and pieces.loose):
         return None
-    return find_herringbone(survey.look, survey.swatch.usable)
+    if found := find_herringbone(survey.look, survey.swatch.usable):
+        stock.views = make_views([stock.views[0].swatch_size], [180], False, ())
+    return found
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ class Site:
     """No cell that touches this changes."""
     seams: np.ndarray | None = None
     """The pixels about the seams that are yet to be mended, if others already are."""
+    fenced: bool = False
+    """Whether what is locked is a wall instead: all objects beside it are replaced, and no ground is painted."""
 
 
 def relay(
@@ -47,13 +49,17 @@ def relay(
     cells = find_cells(sheet, shown)
     territory = np.where(cells.numbers > 0, cells.numbers, ndimage.maximum_filter(cells.numbers, 3))
     held = np.isin(np.arange(len(cells.damaged)), territory[site.locked])
+    at_wall = np.zeros_like(held)
+    if site.fenced:
+        at_wall[territory[ndimage.maximum_filter(site.locked, 5)]] = True
+        at_wall[0], held = False, np.arange(len(held)) == 0
     held |= cells.figures.areas > GIANT * sheet.shapes.figures.areas.max()
-    damaged = cells.damaged & ~held
+    damaged = (cells.damaged | at_wall) & ~held
     if site.seams is not None:
         damaged &= np.isin(np.arange(len(damaged)), territory[site.seams])
     chooser = Chooser(sheet, lattices, shown, cells, rng)
     damaged |= chooser.note_intact(~held & (site.seams is None))
-    stayed = site.locked | (held & (np.arange(len(held)) > 0))[territory]
+    stayed = site.locked | ((~damaged if site.fenced else held) & (np.arange(len(held)) > 0))[territory]
     if not damaged.any():
         return [], stayed
     return _replaced(sheet, site, chooser, bond, territory, damaged, held), stayed
@@ -72,7 +78,7 @@ def _replaced(
     shapes, cells, half_width, real = chooser.shapes, chooser.cells, sheet.half_width, site.shown >= 0
     beside = np.zeros_like(damaged)
     beside[territory[ndimage.maximum_filter(damaged[territory], 5)]] = True
-    beside &= ~held & ~damaged & ~cells.damaged & (shapes.row_of[cells.pieces] >= 0)
+    beside &= ~held & ~damaged & ~cells.damaged & (shapes.row_of[cells.pieces] >= 0) & (not site.fenced)
     beside[0] = False
     moving = (damaged | beside)[territory]
     walls = ((territory > 0) & ~moving) | site.locked
@@ -94,7 +100,7 @@ def _replaced(
     if not len(loose.rows):
         return []
     claims = Claims(shapes, loose, real.shape, half_width, 1)
-    paintable = real & (vacant | (~walls & (claims.first > 0)))
+    paintable = ~walls & (claims.first > -1) if site.fenced else real & (vacant | (~walls & (claims.first > 0)))
     return claims.cuts(sheet, paintable, walls)
 
 

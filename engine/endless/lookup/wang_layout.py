@@ -1,4 +1,4 @@
-"""Which block of the atlas shows at each place of the plane.
+"""Format 1: which block of the atlas shows at each place of the plane.
 
 The plane is a grid of blocks. Those with two even coordinates are corners, each with a random
 colour. Between them lie edges and faces, made to fit every combination of their corners' colours:
@@ -15,7 +15,6 @@ from typing import Any
 PRIME = 1021  # Its square is exact in a shader's single precision.
 _DIGIT_WEIGHTS = (389, 751, 157, 613, 877, 271)  # Arbitrary, and part of the stored format,
 _ROUND_KEYS = (101, 467, 23, 829, 331)  # as are these.
-CORNER, ACROSS, DOWN, FACE = range(4)
 
 
 def modulo(value: Any, divisor: Any) -> Any:

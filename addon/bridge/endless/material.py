@@ -1,0 +1,71 @@
+"""The material around an endless texture's node group."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from bpy.types import Material
+
+from ....engine.formats.map_names import ROLES
+from ...tasks.records import Maps
+from ...toolkit.node_graph import Graph, Value
+from ..results import materials
+
+NODE = "Endless"  # The group's node.
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """How a texture is laid: by a UV map, flat along two axes, or with neither from three sides."""
+
+    uv_map: str | None = None
+    unit: float | None = None
+    """The world length of one unit of the UVs."""
+    axes: list[tuple[float, ...]] | None = None
+    """Across and up."""
+
+    def description(self) -> str:
+        """Return text that changes when the nodes must. Layers store it, so its form is part of their format."""
+        unnamed = replace(self, uv_map=self.uv_map and "")
+        return str({name: value for name, value in asdict(unnamed).items() if value is not None})
+
+
+def fill_material(material: Material, group: Any, made: Maps, scale: float, mapping: Mapping, displace: bool) -> None:
+    graph = materials.graph_of(material)
+    geometry = graph.node("ShaderNodeNewGeometry")
+    frame: tuple[Any, Any] | None = None
+    if mapping.uv_map is not None:
+        vector = graph.node("ShaderNodeUVMap", uv_map=mapping.uv_map)[0]
+    else:
+        frame = (mapping.axes[0], mapping.axes[1]) if mapping.axes else _box_axes(graph, geometry["True Normal"])
+        vector = graph.combine(*(graph.vector("DOT_PRODUCT", geometry["Position"], axis) for axis in frame), 0)
+    node = graph.node(
+        "ShaderNodeGroup",
+        {"Vector": vector, "Scale": (mapping.unit or 1) / scale},
+        node_tree=group,
+        name=NODE,
+        width=200,
+    )
+    maps, normal = {role: node[ROLES[role].label] for role in made.pictures}, None
+    relief = materials.add_sliders(graph, maps, made)
+    if "normal" in maps and frame is None:
+        normal = graph.node(
+            "ShaderNodeNormalMap", {"Color": maps["normal"], "Strength": relief}, uv_map=mapping.uv_map
+        )[0]
+    elif "normal" in maps and frame is not None:
+        tilt = graph.separate(graph.vector("MULTIPLY_ADD", maps["normal"], (2, 2, 2), (-1, -1, -1)))
+        shares = (tilt[0] * relief, tilt[1] * relief, tilt[2]) if made.derived else tilt
+        across, up, out = (
+            graph.vector("SCALE", axis, share) for axis, share in zip((*frame, geometry["Normal"]), shares, strict=True)
+        )
+        normal = graph.vector("NORMALIZE", graph.vector("ADD", graph.vector("ADD", across, up), out))
+    alpha = node["Alpha"] if "Alpha" in node.node.outputs else None
+    materials.principled(graph, maps, alpha, normal, scale, relief, displace)
+    material.displacement_method = "DISPLACEMENT" if displace else "BUMP"
+
+
+def _box_axes(graph: Graph, normal: Value) -> tuple[Value, Value]:
+    """Return the across and up of whichever of three sides a face looks at most."""
+    x, y, z = graph.separate(graph.vector("ABSOLUTE", normal))
+    level = graph.math("GREATER_THAN", z, graph.math("MAXIMUM", x, y))
+    sideways = graph.math("GREATER_THAN", x, y) * (1 - level)
+    return graph.combine(1 - sideways, sideways, 0), graph.combine(0, level, 1 - level)

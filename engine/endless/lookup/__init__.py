@@ -1,0 +1,1 @@
+"""Prepared endless textures, and finding their pixels."""

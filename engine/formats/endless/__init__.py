@@ -1,0 +1,1 @@
+"""Saved endless textures. See docs/formats.md."""
