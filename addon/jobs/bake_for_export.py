@@ -78,7 +78,8 @@ def _baked(layer: Material, obj: Object, side: int) -> Result:
     material[record.BAKED_FROM], material.diffuse_color = key, layer.diffuse_color
     record.write(material, record.settings_of(layer), dict(made))
     record.of(material).uv_map = uv_map
-    material_slots.assign(obj, material, None if faces.all() else faces)
+    # USD export gives a mesh its first slot's material when all faces share one.
+    material_slots.assign(obj, material, None if faces.all() else faces, first=bool(faces.all()))
     unwrapped.commit(obj)
     return Result(material, made, notes=notes, obj=obj)
 

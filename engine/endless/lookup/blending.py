@@ -9,7 +9,9 @@ class Blend:
 
         Those weights apply around the atlas's mean. See Heitz and Neyret's by-example noise (2018).
         """
-        self.keeps_contrast, self.limits = keeps_contrast, (float(atlas.min()), float(atlas.max()))
+        white = 1 if atlas.dtype.kind == "f" else np.iinfo(atlas.dtype).max
+        self.keeps_contrast = keeps_contrast
+        self.limits = min(0.0, float(atlas.min())), max(float(white), float(atlas.max()))
         self.mean = atlas[::4, ::4].mean(axis=(0, 1), dtype=np.float64).astype(np.float32)
         cover = np.linspace(0, 1, 256)[:, None].repeat(atlas.shape[2], axis=1)
         over, under = np.sin(np.array([cover, 1 - cover]) * np.pi / 2) if keeps_contrast else (cover, 1 - cover)

@@ -46,7 +46,7 @@ def test_baking_again_replaces_the_bake_and_removing_it_leaves_nothing(ground):
     before = blend.census()
     assert api.bake_for_export(layer).images["color"].size[0] == 256
     assert bpy.ops.swatchwork.bake_for_export(kind="materials", name=layer.name, size=32) == {"FINISHED"}
-    _, baked = api.layers_of(obj)
+    baked, _ = api.layers_of(obj)
     with pytest.raises(api.SwatchworkError, match="is baked"):
         api.new_seed(baked)
     api.remove(baked)
@@ -89,10 +89,7 @@ def test_every_exporter_carries_it_baked_or_not(ground, tmp_path):
         assert bpy.ops.wm.usd_export(filepath=str(tmp_path / f"{name}.usda")) == {"FINISHED"}
         api.bake_for_export(ground[1], size=32)
     assert exported_images(tmp_path / "baked.gltf") == ["Color", "NormalGL"]
-    assert (
-        "Baked_Color" in (tmp_path / "baked.usda").read_text()
-        and b"Baked_Color" in (tmp_path / "baked.fbx").read_bytes()
-    )
+    assert all(b"Baked_Color" in (tmp_path / f"baked.{suffix}").read_bytes() for suffix in ("usda", "fbx"))
 
 
 def test_a_format_1_material_exports(tmp_path):

@@ -33,7 +33,7 @@ def test_outlines_too_large_to_keep_and_bands_give_the_same_pixels(endless, monk
 
 
 def test_a_rejected_patch_changes_the_picture_and_is_marked(texture):
-    without = texture.without([1])
+    without = texture.without([1 if isinstance(texture, patchwork.Patchwork) else texture.arrangements[0][0]])
     assert not np.array_equal(without.region(0, 0, 1500, 1500), texture.region(0, 0, 1500, 1500))
     assert 0 < (without.sheet() != texture.sheet()).any(axis=2).mean() < 0.05
     with pytest.raises(engine.SwatchworkError, match="no patch 9999"):
