@@ -86,12 +86,10 @@ def wrap(_: argparse.Namespace) -> Iterator[Row]:
 
 def endless(_: argparse.Namespace) -> Iterator[Row]:
     prepared, flat = measure("ours.prepare_endless"), measure("ours.texture", SIDE)
-    yield Row(
-        "Endless, preparation", _brief(prepared), prepared.seconds / flat.seconds, "times a 2048 Texture", most=20
-    )
+    yield Row("Endless, preparation", _brief(prepared), prepared.seconds / flat.seconds, "times a 2048 Texture", most=2)
     small, large = measure("ours.region", SIDE), measure("ours.region", TEN_TIMES)
     for work, (ours, gather), most in (
-        ("a 2048 region", small.seconds, 5),
+        ("a 2048 region", small.seconds, 2),
         ("a million scattered pixels", measure("ours.scattered").seconds, 30),
     ):
         yield Row(
@@ -102,6 +100,18 @@ def endless(_: argparse.Namespace) -> Iterator[Row]:
             most=most,
         )
     yield from _scaling("Endless", *(Measured(run.seconds[0], run.gigabytes) for run in (small, large)))
+
+
+def render(_: argparse.Namespace) -> Iterator[Row]:
+    for engine in ("CYCLES", "EEVEE"):
+        for swatch in ("pebbles", "bricks"):
+            ours, tiled = (measure("rendering.walk", swatch, own, engine).seconds for own in (True, False))
+            work = f"Endless {swatch} in {engine}"
+            if engine == "CYCLES":
+                times = f"{ours[0]:.2f} s; tiled {tiled[0]:.2f} s"
+                yield Row(f"{work}, a frame", times, ours[0] / tiled[0], "times a plain tile", most=2)
+            changes = f"{ours[1]:.4f}; tiled {tiled[1]:.4f}"
+            yield Row(f"{work}, flicker", changes, ours[1] / tiled[1], "times a plain tile", most=1.5)
 
 
 def canvas(_: argparse.Namespace) -> Iterator[Row]:
@@ -124,7 +134,7 @@ def blender(options: argparse.Namespace) -> Iterator[Row]:
 
 
 def main() -> int:
-    groups = {group.__name__: group for group in (texture, grow, wrap, endless, canvas, blender)}
+    groups = {group.__name__: group for group in (texture, grow, wrap, endless, render, canvas, blender)}
     parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(groups)} (default: all)")
     inputs = {"swatch": "an image", "drawing": "an SVG", "mesh": "a model to grow on", "uv-mesh": "a model to wrap"}
