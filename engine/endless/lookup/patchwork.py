@@ -127,7 +127,8 @@ class Patchwork(EndlessTexture):
             band = result[top : top + step]
             for patch, across, down, shift_x, shift_y in laid:
                 if stamp := self._stamp(patch, (-across, top - down, width - across, top + len(band) - down)):
-                    stamp.paint(band, (across, down - top), atlas, (shift_x, shift_y + top), blend)
+                    with np.errstate(all="ignore"):  # A rim may fade over unset pixels, which the next tier hides.
+                        stamp.paint(band, (across, down - top), atlas, (shift_x, shift_y + top), blend)
 
         in_parallel(paint, range(0, height, step))
 

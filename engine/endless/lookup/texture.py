@@ -46,7 +46,7 @@ class EndlessTexture(ABC):
             raise SwatchworkError(
                 f"A region starts at whole pixels within {FARTHEST:.0e} of the origin, not at {x!r}, {y!r}."
             )
-        result = np.zeros((height, width, atlas.shape[2]), atlas.dtype)
+        result = np.empty((height, width, atlas.shape[2]), atlas.dtype)
         self._fill(result, int(x), int(y), self._named(name))
         return result
 
