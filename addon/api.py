@@ -7,6 +7,7 @@ that raises `SwatchworkError` leaves the file as it was. See docs/scripting.md.
 
 import os
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -67,10 +68,20 @@ def texture(
 
 
 def wrap(
-    swatch: Swatch, obj: Object, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+    swatch: Swatch,
+    obj: Object | Sequence[Object],
+    *,
+    applied_copy: bool = False,
+    progress: Callback | None = None,
+    **options: Any,
 ) -> "Result":
-    """Synthesize a material on a mesh, into its UVs. The option `second` is a swatch for the dark areas."""
-    return _run("wrap", swatch, obj, options, applied_copy, progress)
+    """Synthesize a material on a mesh, or on a list of them as one surface.
+
+    `output="ALIGNED"` lays a tileable texture by new UVs instead. The option `second` is a swatch for the dark areas.
+    """
+    objects: list[Any] = list(obj) if isinstance(obj, Sequence) and not isinstance(obj, str) else [obj]
+    first, *others = objects or [None]
+    return _run("wrap", swatch, first, options | {"together": bool(others)}, applied_copy, progress, others)
 
 
 def endless(
@@ -139,14 +150,14 @@ def remove(layer: ID, obj: Object | None = None) -> None:
 
 def describe(job: str, swatch: Swatch, obj: Object | None = None, **options: Any) -> dict[str, Any]:
     """Return what Auto finds in a swatch and, given an object, the scale and element count that it would use."""
-    from .jobs.describe import description
+    from .jobs.previews.describe import description
 
     return description(_settings(job, swatch, options), obj).findings
 
 
 def preview(job: str, swatch: Swatch, **options: Any) -> np.ndarray:
     """Return a quick, small (height, width, 4) picture of what a swatch gives on a flat sheet."""
-    from .jobs import quick_preview
+    from .jobs.previews import quick_preview
 
     return quick_preview.picture(_settings(job, swatch, options))
 
@@ -203,11 +214,17 @@ def _settle(layer: ID, obj: Object | None) -> None:
 
 
 def _run(
-    job: str, swatch: Swatch, obj: Object | None, options: dict[str, Any], applied_copy: bool, progress: Callback | None
+    job: str,
+    swatch: Swatch,
+    obj: Object | None,
+    options: dict[str, Any],
+    applied_copy: bool,
+    progress: Callback | None,
+    others: Sequence[Object] = (),
 ) -> "Result":
     if swatch is None:
         raise SwatchworkError("Choose a swatch first.")
-    return start.start(_settings(job, swatch, options), obj, applied_copy=applied_copy).run(progress)
+    return start.start(_settings(job, swatch, options), obj, applied_copy=applied_copy, others=others).run(progress)
 
 
 def _settings(job: str, swatch: Swatch | None, options: dict[str, Any]) -> Any:

@@ -41,7 +41,7 @@ def prepare(swatch: str | None, drawing: str | None, mesh: str | None, uv_mesh: 
     shutil.copyfile(drawing or catalog.path("stipple"), "drawing.svg")
     shape = meshes.snapshot(_model(mesh))
     np.savez("mesh.npz", vertices=shape.vertices, faces=shape.faces)
-    shape = unwrap.unwrapped(_model(uv_mesh), [None], meshes.NO_FIELDS).snapshot
+    shape = unwrap.unwrapped(_model(uv_mesh), [None], meshes.GEOMETRY, unwrap.Wish((2048, 2048))).snapshot
     np.savez("uv_mesh.npz", vertices=shape.vertices, faces=shape.faces, uvs=np.asarray(shape.uvs))
 
 

@@ -1,8 +1,9 @@
 """Blender meshes to arrays and back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import bpy
@@ -14,8 +15,9 @@ from bpy.types import (
 
 from ...engine import pixels
 from ...engine.errors import SwatchworkError
-from ...engine.surface.mesh import lengths, unit
+from ...engine.surface.mesh import face_areas, unit
 from ..errors import ModifierError
+from ..tasks.records import Corners
 from ..toolkit.arrays import get
 from ..toolkit.scratch import new_data, side_scene
 
@@ -29,9 +31,11 @@ class Fields:
 
     groups: tuple[str, ...] = ()
     attributes: tuple[str, ...] = ()
+    normals: bool = True
+    """Whether to read shading normals, which is slow on a dense mesh."""
 
 
-NO_FIELDS = Fields()
+NO_FIELDS, GEOMETRY = Fields(), Fields(normals=False)
 
 
 @dataclass
@@ -41,7 +45,7 @@ class Snapshot:
     vertices: np.ndarray
     faces: np.ndarray
     normals: np.ndarray
-    """(faces, 3, 3) shading normals."""
+    """(faces, 3, 3) shading normals; or no rows, if they were not asked for."""
     uvs: np.ndarray | None
     uv_map: str | None
     origin: np.ndarray
@@ -49,11 +53,41 @@ class Snapshot:
     """(faces, 3) values that were asked for by name."""
     corners: int
     """The number of face corners before triangulation."""
+    loops: np.ndarray
+    polygons: np.ndarray
+    """The corners and the polygon that each triangle comes from."""
 
-    @property
+    @cached_property
     def areas(self) -> np.ndarray:
-        corners = self.vertices[self.faces]
-        return lengths(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+        return face_areas(self.vertices, self.faces)
+
+    def as_corners(self) -> Corners:
+        return Corners(self.loops, self.polygons, self.corners)
+
+
+def joined(shapes: Sequence[Snapshot]) -> Snapshot:
+    """Return several snapshots as one, about the first one's position."""
+    first = shapes[0]
+    if len(shapes) == 1:
+        return first
+
+    def numbered(name: str, counts: list[int]) -> np.ndarray:
+        starts = np.cumsum([0, *counts])
+        return np.concatenate([getattr(shape, name) + start for shape, start in zip(shapes, starts, strict=False)])
+
+    uvs = [shape.uvs for shape in shapes if shape.uvs is not None]
+    return Snapshot(
+        vertices=np.concatenate([shape.vertices + (shape.origin - first.origin) for shape in shapes]),
+        faces=numbered("faces", [len(shape.vertices) for shape in shapes]),
+        normals=np.concatenate([shape.normals for shape in shapes]),
+        uvs=np.concatenate(uvs) if len(uvs) == len(shapes) else None,
+        uv_map=first.uv_map,
+        origin=first.origin,
+        fields={name: np.concatenate([shape.fields[name] for shape in shapes]) for name in first.fields},
+        corners=sum(shape.corners for shape in shapes),
+        loops=numbered("loops", [shape.corners for shape in shapes]),
+        polygons=numbered("polygons", [int(shape.polygons.max(initial=0)) + 1 for shape in shapes]),
+    )
 
 
 def check_mesh(obj: Object) -> None:
@@ -106,7 +140,7 @@ def snapshot(obj: Object, *, uv_map: str | None = None, fields: Fields = NO_FIEL
                 raise _no_faces(obj)
             if not np.linalg.det(matrix[:3, :3]) and np.linalg.matrix_rank(matrix[:3, :3]) < 2:
                 raise SwatchworkError(f'"{name_of(obj)}" is scaled to nothing.')
-            return _read(obj, mesh, matrix, uv_map, fields.groups, fields.attributes)
+            return _read(obj, mesh, matrix, uv_map, fields)
         finally:
             result.to_mesh_clear()
 
@@ -121,14 +155,7 @@ def _no_faces(obj: Object) -> SwatchworkError:
     )
 
 
-def _read(
-    obj: Object,
-    mesh: Mesh,
-    matrix: np.ndarray,
-    uv_map: str | None,
-    groups: tuple[str, ...],
-    attributes: tuple[str, ...],
-) -> Snapshot:
+def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wanted: Fields) -> Snapshot:
     loops, polygons = (
         get(mesh.loop_triangles, "loops", np.int32, 3),
         get(mesh.loop_triangle_polygons, "value", np.int32),
@@ -144,8 +171,8 @@ def _read(
         if uv_map
         else next((layer for layer in mesh.uv_layers if layer.active_render), mesh.uv_layers.active)
     )
-    fields = {f"group {name}": _weights(obj, mesh, name)[faces] for name in groups}
-    for name in attributes:
+    fields = {f"group {name}": _weights(obj, mesh, name)[faces] for name in wanted.groups}
+    for name in wanted.attributes:
         attribute: Any = mesh.attributes.get(name)
         readable = (
             attribute and attribute.domain != "EDGE" and attribute.data_type in ("FLOAT", "FLOAT_COLOR", "BYTE_COLOR")
@@ -168,15 +195,20 @@ def _read(
     cofactors = np.cross(np.roll(linear.T, -1, axis=0), np.roll(linear.T, -2, axis=0)) * (
         -1 if np.linalg.det(linear) < 0 else 1
     )
+    normals = np.zeros((0, 3, 3), np.float32)
+    if wanted.normals:
+        normals = unit(get(mesh.corner_normals, "vector", width=3) @ cofactors).astype(np.float32)[loops]
     return Snapshot(
         vertices=get(mesh.attributes["position"].data, "vector", width=3) @ linear.T,
         faces=faces,
-        normals=unit(get(mesh.corner_normals, "vector", width=3) @ cofactors).astype(np.float32)[loops],
+        normals=normals,
         uvs=get(layer.uv, "vector", width=2)[loops].astype(float) if layer else None,
         uv_map=layer.name if layer else None,
         origin=matrix[:3, 3],
         fields=fields,
         corners=len(mesh.loops),
+        loops=loops,
+        polygons=polygons,
     )
 
 

@@ -24,7 +24,7 @@ from ..toolkit.scratch import new_data, object_mode
 from .base import Result
 from .endless import check_unbaked, stored_texture
 
-LEAST_SIDE, LARGEST_AUTO, LARGEST_SIDE = 256, 4096, 16384
+LEAST_SIDE, USUAL_SIDE, LARGEST_AUTO, LARGEST_SIDE = 256, 1024, 4096, 16384
 SOFTER = 1.5  # With this many of the texture's pixels to one of the image's, the loss is worth a note.
 FINE_SAMPLES, COARSE_SAMPLES = 2, 8  # For each pixel, where it is as fine as the texture's and where it is coarser.
 
@@ -56,7 +56,8 @@ def _baked(layer: Material, obj: Object, side: int) -> Result:
     if not faces.any():
         raise SwatchworkError(f'No face of "{obj.name}" shows "{layer.name}".')
     in_use = str(record.of(earlier[0]).uv_map) if earlier else ""
-    unwrapped = unwrap.unwrapped(obj, [None if faces.all() else faces], meshes.NO_FIELDS, in_use, one_tile=True)
+    wish = unwrap.Wish((side or USUAL_SIDE,) * 2, in_use=in_use, one_tile=True)
+    unwrapped = unwrap.unwrapped(obj, [None if faces.all() else faces], meshes.GEOMETRY, wish)
     needed, notes = _needed_side(layer, unwrapped.snapshot), unwrapped.notes
     side = side or min(max(2 ** round(math.log2(max(needed, 1))), LEAST_SIDE), LARGEST_AUTO)
     if is_coarse := needed > SOFTER * side:
@@ -68,7 +69,7 @@ def _baked(layer: Material, obj: Object, side: int) -> Result:
         material_slots.unassign(obj, old)
         if not ownership.is_shown(old):
             record.remove(old)
-    material, uv_map = bpy.data.materials.new(f"{layer.name} Baked"), unwrapped.name_on(obj)
+    material, uv_map = bpy.data.materials.new(f"{layer.name} Baked"), unwrapped.uv_map
     pictures = {role: {uv_atlas.FIRST_UDIM: Picture.of(image, ROLES[role].kind)} for role, image in maps.items()}
     made = {role: images.write(f"{material.name} {ROLES[role].label}", tiles) for role, tiles in pictures.items()}
     materials.from_images(material, made, uv_map, 1.0, Maps(pictures, []), repeats=False)
@@ -80,7 +81,8 @@ def _baked(layer: Material, obj: Object, side: int) -> Result:
     record.of(material).uv_map = uv_map
     # USD export gives a mesh its first slot's material when all faces share one.
     material_slots.assign(obj, material, None if faces.all() else faces, first=bool(faces.all()))
-    unwrapped.commit(obj)
+    if unwrapped.new_map:
+        unwrapped.new_map.commit([obj])
     return Result(material, made, notes=notes, obj=obj)
 
 
@@ -91,5 +93,5 @@ def _needed_side(layer: Material, shape: meshes.Snapshot) -> float:
     width = stored_texture(layer).swatch_size[0]
     unit = re.search(r"'unit': ([^,}]+)", layer.get(record.SHAPE, ""))  # See `Mapping.description`.
     per_unit = width * abs(node.inputs["Scale"].default_value if node else 1) / float(unit[1] if unit else 1)
-    covered = np.abs(np.linalg.det(shape.uvs[:, 1:] - shape.uvs[:, :1])).sum() / 2
+    covered = uv_atlas.areas(shape.uvs).sum()
     return float(per_unit * np.sqrt(shape.areas.sum() / covered))

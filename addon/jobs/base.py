@@ -1,7 +1,8 @@
 """What all jobs share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
 import bpy
@@ -14,7 +15,7 @@ from ...engine.progress import Callback
 from ..bridge import images, meshes
 from ..bridge.results import direction_arrows, materials
 from ..bridge.scene import as_rendered, modifiers
-from ..bridge.scene.unwrap import Unwrapped
+from ..bridge.scene.uv_maps import NewMap
 from ..bridge.swatches.image_sets import Reader
 from ..layers import follow_edits, material_slots, ownership, record
 from ..settings.shared import Settings
@@ -53,19 +54,36 @@ class Job(Generic[Own, Made]):
     task: Callable[[Callback | None], Made]
     """Set by `gather`. It holds only plain data, so it can be sent to a worker."""
 
-    def __init__(self, settings: Own, obj: Object | None, earlier: ID | None, alone: bool, applied_copy: bool) -> None:
+    def __init__(
+        self,
+        settings: Own,
+        obj: Object | None,
+        earlier: ID | None,
+        alone: bool,
+        applied_copy: bool,
+        others: Sequence[Object] = (),
+    ) -> None:
         """See `start`."""
         if earlier is not None and earlier.library:
             raise SwatchworkError(f'"{earlier.name}" is linked from another file, so it cannot be changed here.')
         self.settings, self.obj, self.earlier = settings, obj, earlier
         self.original = obj
         """The object in the scene, while `obj` is its applied copy."""
+        self.others = [other for other in dict.fromkeys(others) if other != obj]
+        """Further objects that get the same layer."""
+        self.warnings: list[str] = []
+        """Notes that are worth knowing before the task starts."""
         self.reader = Reader(earlier)
         self.notes = self.reader.notes
         self._alone, self._applied_copy = alone or applied_copy, applied_copy
-        self._first_slot = False
+        self._first_slots: list[bool] = []
+        self._twins_too = False
         self._material = earlier if isinstance(earlier, Material) else None
-        self._corners, self._was_in_scene = 0, bool(getattr(obj, "users_scene", ()))
+        self._corners, self._was_in_scene = list[int](), bool(getattr(obj, "users_scene", ()))
+
+    @property
+    def objects(self) -> list[Object]:
+        return [self.obj, *self.others] if self.obj is not None else []
 
     def gather(self) -> None:
         if self.obj is not None or self._applied_copy:
@@ -74,7 +92,7 @@ class Job(Generic[Own, Made]):
             try:
                 self._make_applied_copy()
                 self._gather()
-                self._corners = 0 if self.obj is None else len(self.obj.data.loops)
+                self._corners = [len(obj.data.loops) for obj in self.objects]
             finally:
                 self.obj = self.original
 
@@ -83,8 +101,9 @@ class Job(Generic[Own, Made]):
         self.check_alive()
         with object_mode(), new_data(keep=True):
             self._make_applied_copy()
-            if self.obj is not None and len(self.obj.data.loops) != self._corners:
-                raise SwatchworkError(f'"{self.original.name}" was edited while the job ran. Run it again.')
+            for obj, named, corners in zip(self.objects, (self.original, *self.others), self._corners, strict=False):
+                if len(obj.data.loops) != corners:
+                    raise SwatchworkError(f'"{named.name}" was edited while the job ran. Run it again.')
             result = self._write(made)
             if self.obj is not None:
                 direction_arrows.hide(self.original)
@@ -94,7 +113,7 @@ class Job(Generic[Own, Made]):
         for image in result.images.values():
             images.name_file(image)
         follow_edits.settle()
-        result.notes, result.obj = self.notes, self.obj
+        result.notes, result.obj = self.notes + self.warnings, self.obj
         return result
 
     def run(self, progress: Callback | None = None) -> Result:
@@ -102,7 +121,7 @@ class Job(Generic[Own, Made]):
 
     def check_alive(self) -> None:
         """Refuse to go on if something that the job needs has been deleted."""
-        blocks = [self.obj, self.earlier, *vars(self.settings).values(), *getattr(self.settings, "others", ())]
+        blocks = [*self.objects, self.earlier, *vars(self.settings).values(), *getattr(self.settings, "others", ())]
         try:
             names = [block.name for block in blocks if isinstance(block, bpy.types.ID)]
             if self.obj is not None and self._was_in_scene and not self.obj.users_scene:
@@ -124,9 +143,23 @@ class Job(Generic[Own, Made]):
             self.obj = modifiers.applied_copy(self.original)
 
     def check_takes_material(self, whole: bool = True) -> None:
-        ownership.check_editable(self.obj)
-        if self.earlier is None and whole:
-            self._first_slot = modifiers.needs_first_slot(self.obj, self.notes)
+        for obj in self.objects:
+            ownership.check_editable(obj)
+        self._first_slots = [
+            self.earlier is None and whole and modifiers.needs_first_slot(obj, self.notes) for obj in self.objects
+        ]
+
+    def bring_along(self, *, together: bool, all_carriers: bool) -> None:
+        """Settle the `others`. A layer is made again on all its objects if they are one surface or each needs UVs."""
+        for other in self.others:
+            meshes.check_mesh(other)
+        if self._material is None or not (together or (all_carriers and not self._alone)):
+            return
+        carriers = [obj for obj in ownership.carriers(self._material) if obj.type == "MESH" and obj.users_scene]
+        carriers = [obj for obj in carriers if obj != self.original and not (obj.library or obj.data.library)]
+        if all_carriers:  # Objects that share a mesh can share its UVs.
+            carriers = [*{obj.data: obj for obj in carriers if obj.data != self.obj.data}.values()]
+        self.others, self._alone, self._twins_too = carriers, self._applied_copy, all_carriers
 
     def uv_map_in_use(self) -> str:
         return str(record.of(self.earlier).uv_map) if self.earlier else ""
@@ -155,16 +188,16 @@ class Job(Generic[Own, Made]):
         shape: str,
         uv_map: str,
         *,
-        faces: np.ndarray | None = None,
-        unwrapped: Unwrapped | None = None,
+        faces: Sequence[np.ndarray | None] = (),
+        new_map: NewMap | None = None,
         stored: str = "",
     ) -> Material:
         """Make or renew a material layer.
 
         `shape` describes the nodes that `fill` would make. While it stays the same, the nodes are
-        kept as the artist has edited them, and only what they point to is swapped.
+        kept as the artist has edited them, and only what they point to is swapped. `faces` are each object's.
         """
-        kept, new_uvs = self.reader.keep(), unwrapped is not None and unwrapped.new_uvs is not None
+        kept, new_uvs = self.reader.keep(), new_map is not None
         # Other meshes would lack a new UV map, so they keep the material as it is.
         parting = self._material is not None and (self._alone or new_uvs) and self._is_shared()
         material = (
@@ -182,14 +215,21 @@ class Job(Generic[Own, Made]):
             material.diffuse_color = materials.mean_colour(self.reader.sources["swatch color"].pixels)
         record.write(material, self.settings, {**parts, **kept}, stored)
         if self.obj is not None and (self._material is None or parting or new_uvs):
-            self.notes += ownership.own_mesh(self.obj)
-            if parting:
-                material_slots.replace(self.obj, self._material, material)
-            elif self._material is None:
-                material_slots.assign(self.obj, material, faces, first=self._first_slot)
-            if unwrapped is not None:
-                unwrapped.commit(self.obj)
+            for obj, own, first in zip_longest(self.objects, faces, self._first_slots):
+                if parting or not self._stands_for_its_twins(obj):
+                    self.notes += ownership.own_mesh(obj)
+                if parting:
+                    material_slots.replace(obj, self._material, material)
+                elif self._material is None:
+                    material_slots.assign(obj, material, own, first=bool(first))
+            if new_map is not None:
+                new_map.commit(self.objects)
         return material
 
+    def _stands_for_its_twins(self, obj: Object) -> bool:
+        twins = (other for other in bpy.data.objects if other.data == obj.data)
+        return self._twins_too and all(self._material in material_slots.shown(twin) for twin in twins)
+
     def _is_shared(self) -> bool:
-        return any(other != self.obj for other in ownership.carriers(self._material))
+        own = {obj.data if self._twins_too else obj for obj in self.objects}
+        return any(own.isdisjoint((other, other.data)) for other in ownership.carriers(self._material))

@@ -14,14 +14,18 @@ from ...engine.endless.lookup.texture import EndlessTexture
 from ...engine.endless.lookup.wang_blocks import WangBlocks
 from ...engine.errors import SwatchworkError
 from ...engine.formats.endless import saving
+from ...engine.surface import uv_atlas
+from ...engine.surface.direction_fields import Direction
 from ...engine.surface.mesh import dot, unit
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from ..bridge import images, meshes
 from ..bridge.endless.material import Mapping, fill_material
 from ..bridge.endless.patchwork_nodes import patchwork_parts
 from ..bridge.endless.wang_nodes import wang_parts
+from ..bridge.scene import aligned, uv_maps
 from ..layers import record
 from ..settings.endless import EndlessSettings
+from ..tasks.aligned import Walls
 from ..tasks.endless import EndlessTask, Prepared
 from ..tasks.records import Picture
 from .base import Job, Result, suited_scale
@@ -29,6 +33,7 @@ from .base import Job, Result, suited_scale
 LARGEST_AUTO_SCALE = 2.0  # A swatch of ground or wall is seldom more than this many units wide.
 LAYING = ("scale", "mapping", "displace", "rejected")  # The settings that need no new patches.
 FLAT = 0.8  # An object with this share of its area facing one way is a floor or a wall.
+UPWARD = Direction("axis", (0, 0, 1), 1, None, (), 0.0)
 LEVEL = 0.8  # If it faces this much up or down it is a floor, whose up is +Y.
 
 
@@ -44,18 +49,26 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
                 earlier = base64.b64decode(record.of(self.earlier).stored)
         if re.search(r"[^\d\s,;]", settings.rejected):
             raise SwatchworkError(f"Reject takes patch numbers such as 3 17 40, not {settings.rejected!r}.")
-        self.scale, self.mapping = settings.scale or 1.0, Mapping(uv_map="")
+        self.scale, self.mapping, self.new_map, walls = settings.scale or 1.0, Mapping(uv_map=""), None, None
         if self.obj is not None:
+            on_surface = settings.mapping == "SURFACE"
+            self.bring_along(together=False, all_carriers=on_surface)
             self.check_takes_material()
-            shape = self._shape()
+            shape = aligned.bare_surface(self.objects, [None] * len(self.objects)) if on_surface else self._shape()
             self.scale = settings.scale or min(suited_scale(shape.areas.sum()), LARGEST_AUTO_SCALE)
-            self.mapping = _mapping(shape, settings.mapping)
+            if on_surface:
+                self.new_map = uv_maps.new_map(self.objects, uv_maps.ALIGNED, self.uv_map_in_use(), "needs aligned UVs")
+                walls = Walls(shape.vertices + shape.origin, shape.faces, shape.as_corners(), UPWARD)
+            else:
+                self.mapping = _mapping(shape, settings.mapping)
         rejected = [int(word) for word in re.findall(r"\d+", settings.rejected)]
         self.task = EndlessTask(
-            given, settings.seed, settings.relief, self.reader.sourcing(settings), rejected, earlier
+            given, settings.seed, settings.relief, self.reader.sourcing(settings), rejected, earlier, walls, self.scale
         )
 
     def _write(self, made: Prepared) -> Result:
+        if self.new_map:
+            self.new_map.uvs, self.mapping = made.uvs, Mapping(self.new_map.name, round(self.scale * made.width, 6))
         atlases, clear, mapping = self.write_images(made.atlases), made.atlases.clear, self.mapping
         if isinstance(made.texture, Patchwork):
             parts = patchwork_parts(self.layer_name(), made.texture, atlases, made.means, clear)
@@ -65,7 +78,9 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
         fill = partial(fill_material, group=group, made=made.atlases, scale=scale, mapping=mapping, displace=displace)
         shape = f"{made.atlases.shape} {scale:.6g} {mapping.description()}" + " displaced" * displace
         stored = base64.b64encode(made.stored).decode()
-        material = self.material_layer({**atlases, **parts}, fill, shape, mapping.uv_map or "", stored=stored)
+        material = self.material_layer(
+            {**atlases, **parts}, fill, shape, mapping.uv_map or "", new_map=self.new_map, stored=stored
+        )
         for node in material.node_tree.nodes:
             if getattr(node, "node_tree", None) == group:
                 cast(NodeSocketInt, node.inputs["Seed"]).default_value = made.texture.seed
@@ -113,7 +128,7 @@ def _mapping(shape: meshes.Snapshot, wanted: str) -> Mapping:
         up = np.array([0, 1, 0] if abs(facing[2]) > LEVEL else [0, 0, 1])
         across = unit(np.cross(up, facing))
         return Mapping(axes=[tuple(axis.round(6).tolist()) for axis in (across, np.cross(facing, across))])
-    covered = 0.0 if shape.uvs is None else float(np.abs(np.linalg.det(shape.uvs[:, 1:] - shape.uvs[:, :1])).sum() / 2)
+    covered = 0.0 if shape.uvs is None else float(uv_atlas.areas(shape.uvs).sum())
     if wanted == "UV" and not covered:
         raise SwatchworkError("The object has no UVs. Unwrap it, or choose another mapping.")
     if wanted == "BOX" or not covered:

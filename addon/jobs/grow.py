@@ -40,7 +40,7 @@ class GrowJob(Job[GrowSettings, Any]):
         scale = scale_for(settings, swatch, area)
         grow.check_count(grow.expected_count(pattern, area, scale) * max(settings.amount, 1), scale)
         finish = self.output.finisher(shape)
-        surface = steered_surface(self.original, shape, settings, self.reader, True)
+        surface = steered_surface([self.original], shape, settings, self.reader, True)
         if surface.density is not None:
             surface.density = settings.amount * surface.density
         elif settings.amount != 1:

@@ -187,8 +187,8 @@ class BakedImage(Output[tasks.Baked]):
         self.job.check_takes_material()
 
     def read_surface(self, fields: Fields) -> Snapshot:
-        job = self.job
-        self.unwrapped = unwrap.unwrapped(job.obj, job.face_choices(), fields, job.uv_map_in_use())
+        job, wish = self.job, unwrap.Wish(validate.size(self.settings.size), in_use=self.job.uv_map_in_use())
+        self.unwrapped = unwrap.unwrapped(job.obj, job.face_choices(), fields, wish)
         job.notes += self.unwrapped.notes
         return self.unwrapped.snapshot
 
@@ -197,12 +197,14 @@ class BakedImage(Output[tasks.Baked]):
 
     def write(self, made: tasks.Baked) -> Result:
         job, under = self.job, self.job.obj.active_material
-        baked, uv_map = job.write_images(made.maps), self.unwrapped.name_on(job.obj)
+        baked, uv_map = job.write_images(made.maps), self.unwrapped.uv_map
         paper = material_maps.base_colour(under) if under and not record.is_layer(under) else PAPER
         if self.swatch.pattern.background:
             paper = tuple(pixels.decode_srgb(np.array(self.swatch.pattern.background)))
         fill = partial(materials.ink_on_paper, image=baked["color"], uv_map=uv_map, paper=paper)
-        material = job.material_layer(baked, fill, "ink", uv_map, unwrapped=self.unwrapped, stored=self.swatch.stored)
+        material = job.material_layer(
+            baked, fill, "ink", uv_map, new_map=self.unwrapped.new_map, stored=self.swatch.stored
+        )
         return Result(material, baked, made.count)
 
 

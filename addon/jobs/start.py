@@ -1,5 +1,6 @@
 """Start a job by its settings."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from bpy.types import ID, Object
@@ -18,11 +19,13 @@ def start(
     *,
     alone: bool = False,
     applied_copy: bool = False,
+    others: Sequence[Object] = (),
 ) -> "Job[Any, Any]":
     """Gather a job's input, changing nothing.
 
     `earlier` is the layer that it will replace: on every object that shares it, or on `obj` `alone`.
     With `applied_copy`, the job works on a copy of `obj` that has its modifiers applied.
+    `others` are wrapped with it as one surface.
     """
     # Imported now and not before, because the engine brings SciPy with it.
     from .endless import EndlessJob
@@ -36,7 +39,7 @@ def start(
         "endless": EndlessJob,
         "grow": GrowJob,
     }
-    job = kinds[settings.job](settings, obj, earlier, alone, applied_copy)
+    job = kinds[settings.job](settings, obj, earlier, alone, applied_copy, others)
     job.gather()
     return job
 

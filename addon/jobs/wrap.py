@@ -1,68 +1,121 @@
-"""Wrap: images in an object's own UVs, and their material."""
+"""Wrap: images in the objects' own UVs, or a tileable texture on aligned ones; and their material."""
 
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from bpy.types import Material
+from bpy.types import Material, Object
 
 from ...engine.errors import SwatchworkError
+from ...engine.preparing import MapSet, Preparation
+from ...engine.wrap.detail import shortfall
 from ..bridge import meshes
 from ..bridge.results import materials
-from ..bridge.scene import unwrap
+from ..bridge.scene import aligned, unwrap, uv_maps
+from ..bridge.steering.direction import direction_of
 from ..bridge.steering.gather import steered_surface, wanted_fields
 from ..layers import material_slots
 from ..settings.wrap import WrapSettings
-from ..tasks.records import Maps
-from ..tasks.wrap import WrapOptions, WrapTask
+from ..tasks.aligned import AlignedTask, Walls
+from ..tasks.wrap import WrapOptions, Wrapped, WrapTask
 from ..toolkit import arrays
 from .base import Job, Result, suited_scale
 
+ALIGNED = " aligned"
 
-class WrapJob(Job[WrapSettings, Maps]):
+
+class WrapJob(Job[WrapSettings, Wrapped]):
     def _gather(self) -> None:
-        settings, reader, mixing = self.settings, self.reader, self.settings.mix != "NONE"
+        settings = self.settings
         meshes.check_mesh(self.obj)
-        self.check_takes_material(whole=not settings.selected_only)
-        sets = [reader.given(settings)]
+        self.bring_along(together=settings.together, all_carriers=settings.output == "ALIGNED")
+        self.faces = self._chosen_faces()
+        self.check_takes_material(whole=self.faces[0] is None)
+        given = self.reader.given(settings)
+        self.task = self._aligned(given) if settings.output == "ALIGNED" else self._baked(given)
+
+    def _baked(self, given: tuple[MapSet, Preparation]) -> WrapTask:
+        settings, reader, mixing, sets = self.settings, self.reader, self.settings.mix != "NONE", [given]
         if mixing:
             second = (settings.second_gallery, settings.second_path, settings.second_image, settings.second_material)
             maps = reader.swatch("second", settings.mix, second, settings.find_maps)
-            sets.append(reader.further("second", maps, replace(sets[0][1], corners=None)))
+            sets.append(reader.further("second", maps, replace(given[1], corners=None)))
             if settings.shading == "LIVE":
                 raise SwatchworkError("A wrapped image cannot follow a live light. Mix by Scene Lights instead.")
-        self.faces = self._chosen_faces()
-        choices: list[np.ndarray | None] = self.face_choices() if self.faces is None else [self.faces]
-        self.unwrapped = unwrap.unwrapped(self.obj, choices, wanted_fields(settings, mixing), self.uv_map_in_use())
-        self.notes += self.unwrapped.notes
-        surface = steered_surface(self.original, self.unwrapped.snapshot, settings, reader, mixing)
+        alone = self.faces[0] is None and not self.others
+        choices = [self.face_choices()] if alone else [[faces] for faces in self.faces]
+        needs_uvs = settings.direction == "UV" or (mixing and settings.shading == "IMAGE")
+        wish = unwrap.Wish(settings.size, settings.tiles, self.uv_map_in_use(), may_wait=not needs_uvs)
+        found = unwrap.together(self.objects, choices, wanted_fields(settings, mixing), wish)
+        shape, self.uv_map, self.new_map = found.snapshot, found.uv_map, found.new_map
+        surface = steered_surface([self.original, *self.others], shape, settings, reader, mixing)
         if mixing and surface.density is None:
             surface.density = np.full(len(surface.fine.vertices), settings.balance)
-        self.scale = settings.scale or suited_scale(self.unwrapped.snapshot.areas.sum())
-        options = WrapOptions(
-            **reader.sourcing(settings),
+        options, width = self._options(shape), next(iter(given[0].values())).shape[1]
+        lack = shortfall(width, self.scale, shape.areas, shape.uvs, settings.size, settings.tiles)
+        self.warnings += [lack.words] if lack else []
+        self.notes += found.notes
+        return WrapTask(sets, settings.relief, surface, options, shape.as_corners(), settings.tiles)
+
+    def _aligned(self, given: tuple[MapSet, Preparation]) -> AlignedTask:
+        settings, why = self.settings, "needs aligned UVs"
+        if settings.mix != "NONE" or settings.size_group:
+            self.notes.append("One tile covers an Aligned surface, so Mix and Size Group were left out.")
+        shape = aligned.bare_surface(self.objects, self.faces)
+        self.new_map = uv_maps.new_map(self.objects, uv_maps.ALIGNED, self.uv_map_in_use(), why)
+        self.uv_map = self.new_map.name
+        walls = Walls(shape.vertices + shape.origin, shape.faces, shape.as_corners(), direction_of(shape, settings))
+        if settings.direction == "GUIDES":  # They are measured from the object's position.
+            walls = replace(walls, vertices=shape.vertices)
+        return AlignedTask(given, settings.relief, walls, self._options(shape))
+
+    def _options(self, shape: meshes.Snapshot) -> WrapOptions:
+        settings = self.settings
+        self.scale = settings.scale or suited_scale(shape.areas.sum())
+        return WrapOptions(
+            **self.reader.sourcing(settings),
             size=settings.size,
             scale=self.scale,
             seed=settings.seed,
             effort=settings.effort,
             patch_size=settings.patch_size or None,
         )
-        self.task = WrapTask(sets, settings.relief, surface, options)
 
-    def _chosen_faces(self) -> np.ndarray | None:
-        if not self.settings.selected_only:
-            return None
-        if isinstance(self.earlier, Material):
-            faces, lack = material_slots.faces_of(self.obj, self.earlier), "No face has this layer's material."
-        else:
-            faces = arrays.get(self.obj.data.polygons, "select", bool)
+    def _chosen_faces(self) -> list[np.ndarray | None]:
+        """Return each object's faces, None for all. Further objects that have none are let go."""
+        settings = self.settings
+        if not (settings.selected_only or settings.slot):
+            return [None] * len(self.objects)
+        faces = [self._faces_of(obj) for obj in self.objects]
+        if not faces[0].any():
             lack = "No faces are selected. Select some in Edit Mode, or turn off Selected Faces."
-        if not faces.any():
+            if isinstance(self.earlier, Material):
+                lack = "No face has this layer's material."
+            elif settings.slot:
+                kind = "selected face" if settings.selected_only else "face"
+                lack = f'No {kind} of "{self.original.name}" is in the material slot "{settings.slot}".'
             raise SwatchworkError(lack)
-        return faces
+        self.others = [obj for obj, own in zip(self.others, faces[1:], strict=True) if own.any()]
+        return [own for own in faces if own.any()]
 
-    def _write(self, made: Maps) -> Result:
-        images, uv_map = self.write_images(made), self.unwrapped.name_on(self.obj)
-        fill = partial(materials.from_images, images=images, uv_map=uv_map, scale=self.scale, made=made, repeats=False)
-        material = self.material_layer(images, fill, made.shape, uv_map, faces=self.faces, unwrapped=self.unwrapped)
+    def _faces_of(self, obj: Object) -> np.ndarray:
+        if isinstance(self.earlier, Material):
+            return material_slots.faces_of(obj, self.earlier)
+        faces, slot = (
+            arrays.get(obj.data.polygons, "select", bool) | (not self.settings.selected_only),
+            self.settings.slot,
+        )
+        places = [place for place, own in enumerate(obj.material_slots) if own.name == slot]
+        wanted = places or ([int(slot)] if slot.isdecimal() else [])
+        return faces & np.isin(material_slots.indices(obj), wanted) if slot else faces
+
+    def _write(self, made: Wrapped) -> Result:
+        images, repeats = self.write_images(made.maps), self.settings.output == "ALIGNED"
+        if self.new_map and made.uvs is not None:
+            self.new_map.uvs = made.uvs
+        fill = partial(
+            materials.from_images, images=images, uv_map=self.uv_map, scale=self.scale, made=made.maps, repeats=repeats
+        )
+        shape = made.maps.shape + ALIGNED * repeats
+        material = self.material_layer(images, fill, shape, self.uv_map, faces=self.faces, new_map=self.new_map)
         return Result(material, images)

@@ -19,6 +19,7 @@ class EndlessSettings(RasterSettings):
             "FLAT": ("Flat", "Projected straight at the object's broadest side"),
             "UV": ("UV", "By the object's UVs"),
             "BOX": ("Box", "Projected from the nearest of three sides"),
+            "SURFACE": ("Surface", "By new UVs in world scale, with level courses that run round corners"),
         },
     )
     displace: bool = setting(

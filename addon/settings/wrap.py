@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bpy.types import Image, Material
 
+from ...engine.limits import MADE_TILES
 from ..gallery.catalog import IMAGES
 from .declare import picture, setting
 from .shared import PatchSettings, SurfaceSettings, gallery_choices
@@ -13,6 +14,18 @@ from .shared import PatchSettings, SurfaceSettings, gallery_choices
 class WrapSettings(SurfaceSettings, PatchSettings):
     job = "wrap"
     selected_only: bool = setting(False, "Selected Faces", "Wrap only the faces selected in Edit Mode")
+    output: str = setting(
+        "BAKED",
+        "Output",
+        "What is made",
+        choices={
+            "BAKED": ("Baked", "Images in the object's UVs, with no seams and no repeat"),
+            "ALIGNED": ("Aligned", "A tileable texture on new UVs in world scale. Sharp at any size; for buildings"),
+        },
+    )
+    tiles: int = setting(1, "UDIM Tiles", "Spread new UVs over so many images", min=1, max=MADE_TILES)
+    together: bool = setting(False, "All Selected", "Wrap all selected objects as one surface, with one material")
+    slot: str = setting("", "Slot", "Wrap only the faces in this material slot, given by its material or its number")
     mix: str = setting(
         "NONE",
         "Second",

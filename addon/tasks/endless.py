@@ -13,6 +13,7 @@ from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import SourcingOptions
 from ...engine.surface.uv_atlas import FIRST_UDIM
+from .aligned import Walls
 from .records import BUMP_DEPTH, Maps, Picture
 
 BUILDING_SHARE = 0.7  # Of the progress bar; the rest renders the atlases.
@@ -28,6 +29,8 @@ class Prepared:
     """Of each map, as a shader sees it: linear red, green and blue, and any alpha."""
     width: float
     """The share of the photograph's width that its swatch kept."""
+    uvs: np.ndarray | None
+    """For each of Blender's corners, in swatch widths, if there were walls to align."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class EndlessTask:
     rejected: list[int]
     earlier: bytes = b""
     """A texture that was made with these same settings."""
+    walls: Walls | None = None
+    scale: float = 1.0
 
     def __call__(self, progress: Callback | None) -> Prepared:
         swatches, report = Swatches.prepare([self.given], self.sourcing), Progress(progress)
@@ -57,7 +62,18 @@ class EndlessTask:
                     _mean(normals, "normal"),
                 )
         maps = Maps(atlases, texture.notes, swatches.derived_roughness)
-        return Prepared(texture, saving.to_bytes(texture), maps, means, swatches.prepared[0].width)
+        width = swatches.prepared[0].width
+        return Prepared(texture, saving.to_bytes(texture), maps, means, width, self._uvs(texture, self.scale * width))
+
+    def _uvs(self, texture: EndlessTexture, scale: float) -> np.ndarray | None:
+        """Any part of the texture that is as large as its atlas has the courses of every other such part."""
+        if self.walls is None:
+            return None
+        (height, width), side = texture.atlas().shape[:2], texture.swatch_size[0]
+        if not isinstance(texture, Patchwork):
+            height = width = min(texture.period, 4 * side)
+        uvs = self.walls.uvs(texture.region(0, -height, width, height), side, scale, texture.seed)
+        return uvs * np.array([width / side, height / side], np.float32)
 
     def _kept(self, swatches: Swatches) -> EndlessTexture | None:
         """Return the earlier texture, if it is its patches that are being rejected, or if nothing else has changed."""

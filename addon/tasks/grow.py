@@ -91,5 +91,7 @@ def plotted(fine: Grown, surface: Surface, *, camera: camera_view_svg.Camera, oc
 
 
 def _on_given_faces(grown: Grown, surface: Surface) -> Grown:
+    if surface.fine.weights is None:
+        return grown
     weights = np.einsum("nc,nck->nk", grown.weights, surface.fine.weights[grown.faces])
     return replace(grown, faces=surface.fine.parents[grown.faces], weights=weights)

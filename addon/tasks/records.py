@@ -66,6 +66,23 @@ class Maps:
         return any(picture.clear for picture in self.pictures.get("color", {}).values())
 
 
+@dataclass(frozen=True)
+class Corners:
+    """How a snapshot's triangles lie in Blender's polygons."""
+
+    loops: np.ndarray
+    """(faces, 3): the number of each corner."""
+    polygons: np.ndarray
+    count: int
+
+    def of(self, uvs: np.ndarray, areas: np.ndarray) -> np.ndarray:
+        """Return (faces, 3, 2) UVs for each of Blender's corners; NaN where no triangle has it."""
+        values = np.full((self.count, 2), np.nan, np.float32)
+        for faces in (areas == 0, areas > 0):  # A triangle with no area must not speak for its neighbour.
+            values[self.loops[faces]] = uvs[faces]
+        return values
+
+
 @dataclass
 class Surface:
     """A mesh in world space, less its object's position, with what steers and shades it."""

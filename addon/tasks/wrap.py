@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ...engine import validate
 from ...engine.map_sets import Swatches
 from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
-from ...engine.raster.sources.options import SourcingOptions
-from ...engine.wrap.on_mesh import synthesize_on_mesh
-from .records import Maps, Surface
+from ...engine.raster.sources.options import Sourcing, SourcingOptions
+from ...engine.surface.atlas.layout import made_uvs
+from ...engine.wrap.on_mesh import Wrapping
+from .records import Corners, Maps, Surface
 
 SYNTHESIS_SHARE = 0.8  # Of the progress bar; the rest is the replay.
 
@@ -23,27 +27,53 @@ class WrapOptions(SourcingOptions):
 
 
 @dataclass(frozen=True)
+class Wrapped:
+    maps: Maps
+    uvs: np.ndarray | None
+    """For each of Blender's corners, if the task made them."""
+
+
+@dataclass(frozen=True)
 class WrapTask:
     sets: list[tuple[MapSet, Preparation]]
     relief: bool
     surface: Surface
+    """If it has no UVs, they are made, in so many `tiles`."""
     options: WrapOptions
+    corners: Corners
+    tiles: int
 
-    def __call__(self, progress: Callback | None) -> Maps:
+    def __call__(self, progress: Callback | None) -> Wrapped:
         swatches = Swatches.prepare(self.sets, self.options)
-        surface, fine, report = self.surface, self.surface.fine, Progress(progress)
-        options = swatches.fitted(self.options)
-        options["mask"] = swatches.prepared[0].mask  # The second swatch takes none, and has its flaws painted over.
-        assert surface.uvs is not None
-        result = synthesize_on_mesh(
-            vertices=fine.vertices,
-            faces=fine.faces,
-            uvs=fine.at_corners(surface.uvs),
-            directions=surface.fine_directions(),
-            sizes=surface.sizes,
-            mix=surface.density,
-            progress=report.part(0, SYNTHESIS_SHARE),
-            **swatches.for_wrap(self.relief),
-            **options,
+        surface, report, options = self.surface, Progress(progress), swatches.fitted(self.options)
+        uvs, new_uvs, images = surface.uvs, None, swatches.for_wrap(self.relief)
+        if uvs is None:
+            uvs = made_uvs(surface.mesh, validate.size(options["size"]), self.corners.polygons, self.tiles)
+            new_uvs = self.corners.of(uvs, surface.mesh.areas)
+        sourcing = Sourcing(
+            mask=swatches.prepared[0].mask,  # The second swatch takes none, and has its flaws painted over.
+            match=images["match"],
+            rotations=options["rotations"],
+            mirror=options["mirror"],
+            lattice=options["lattice"],
+            patch_size=options["patch_size"],
         )
-        return Maps.replayed(swatches, result.tiles, result.notes, report.part(SYNTHESIS_SHARE, 1))
+        wrapping = Wrapping(
+            images["sample"],
+            sourcing,
+            options["size"],
+            options["scale"],
+            options["seed"],
+            options["effort"],
+            images["second"],
+            images["heights"],
+        )
+        result = wrapping.on(
+            surface.fine_mesh,
+            surface.fine.at_corners(uvs),
+            surface.fine_directions(),
+            surface.sizes,
+            surface.density,
+            report.part(0, SYNTHESIS_SHARE),
+        )
+        return Wrapped(Maps.replayed(swatches, result.tiles, result.notes, report.part(SYNTHESIS_SHARE, 1)), new_uvs)

@@ -70,7 +70,7 @@ def of(context: Context, job: str) -> Findings | None:
 
 
 def update(scene: Scene, job: str, obj: Object) -> Findings:
-    from ..jobs import describe  # This brings SciPy, so not before a panel is really on screen.
+    from ..jobs.previews import describe  # This brings SciPy, so not before a panel is really on screen.
 
     found = _known[job] = Findings(_key(scene, job, obj))
     try:

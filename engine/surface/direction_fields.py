@@ -88,6 +88,18 @@ def flat_directions(mesh: Mesh, directions: ArrayLike | None) -> np.ndarray:
     return phase(flat)
 
 
+def mean_up(mesh: Mesh, directions: np.ndarray) -> np.ndarray:
+    """Return the one direction that (faces, 3) directions follow best. Floors follow another, and count least."""
+    square = np.cross(mesh.normals, directions)
+    # It lies in the plane of each face's normal and direction, and so square to this.
+    weights = mesh.areas
+    for _ in range(4):
+        spread = (square.T * weights) @ square - 1e-3 * (directions.T * weights) @ directions
+        axis = np.linalg.eigh(spread)[1][:, 0]
+        weights = mesh.areas / (np.abs(square @ axis) + 1e-3)
+    return np.asarray(axis if (directions @ axis) @ mesh.areas >= 0 else -axis)
+
+
 def checked_uvs(mesh: Mesh, uvs: ArrayLike | None) -> np.ndarray:
     if uvs is None:
         raise SwatchworkError("The mesh has no UVs.")

@@ -20,6 +20,8 @@ MOST_CROSSINGS = 4000  # Edges in one step; a walk caught among slivers must end
 Visitor = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
 OPENING = 0.1  # Of the area: a mesh with smaller holes still has an inside.
 FLAT_VOLUME = 0.005  # Of the area to the power 1.5: less is too thin for its sign to be trusted.
+BATCH = 2**13
+_BY_FACE = ("faces", "given_faces", "areas", "flipped", "normals", "origins", "across", "along", "corners", "edges")
 
 
 class Mesh:
@@ -148,10 +150,13 @@ class Mesh:
             ends[walkers], arrived[walkers] = spots, False
         return end_faces, ends, end_turns, arrived
 
-    def cut_along(self, edges: np.ndarray) -> "Mesh":
-        """Return the mesh with (faces, 3) marked edges opened into borders. Faces keep their numbers and frames."""
+    def cut_along(self, edges: np.ndarray, *, splitting: bool = False) -> "Mesh":
+        """Return the mesh with (faces, 3) marked edges opened into borders. Faces keep their numbers and frames.
+
+        With `splitting`, faces that touch only at a vertex are parted even if no edge is opened.
+        """
         opened = (edges | edges.ravel()[self.twins]) & (self.twins >= 0)
-        if not opened.any():
+        if not (opened.any() or splitting):
             return self
         cut = copy(self)
         vars(cut).pop("parts", None)
@@ -165,6 +170,24 @@ class Mesh:
         cut.faces = names.reshape(-1, 3)
         cut.given_faces = np.where(self.flipped[:, None], cut.faces[:, ::-1], cut.faces)
         return cut
+
+    def part(self, faces: np.ndarray) -> "Mesh":
+        """Return some faces, in ascending order, as a mesh with the same vertices. They keep their winding."""
+        if len(faces) == len(self.faces):
+            return self
+        part, names = Mesh.__new__(Mesh), np.full(len(self.faces) + 1, -1)
+        part.vertices, part.extent, names[faces] = self.vertices, self.extent, np.arange(len(faces))
+        for name in _BY_FACE:
+            setattr(part, name, getattr(self, name)[faces])
+        beside = names[self.twins[faces] // 3]
+        part.twins, part.area = np.where(beside < 0, -1, 3 * beside + self.twins[faces] % 3), float(part.areas.sum())
+        return part
+
+    def wound(self, values: np.ndarray) -> np.ndarray:
+        """Turn (faces, 3, ...) corner values from the given winding to the mesh's own, or back."""
+        turned = values.copy()
+        turned[self.flipped] = values[self.flipped, ::-1]
+        return turned
 
     def per_vertex(self, values: ArrayLike, name: str) -> np.ndarray:
         """Return a checked field of one number for each vertex."""
@@ -226,6 +249,24 @@ def phase(numbers: np.ndarray) -> np.ndarray:
     """Return complex numbers at unit length; zero becomes one."""
     size = np.abs(numbers)
     return np.where(size > 1e-300, numbers / np.maximum(size, 1e-300), 1)
+
+
+def face_areas(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    return lengths(_crosses(vertices, faces)) / 2
+
+
+def _crosses(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """Return each face's normal, twice as long as its area. It goes in batches that stay in the processor's cache."""
+    crosses = np.empty((len(faces), 3))
+    for start in range(0, len(faces), BATCH):
+        first, second, third = (vertices.take(corners, axis=0) for corners in faces[start : start + BATCH].T)
+        crosses[start : start + BATCH] = np.cross(second - first, third - first)
+    return crosses
+
+
+def sums(groups: np.ndarray, vectors: np.ndarray, count: int) -> np.ndarray:
+    """Return the sum of (n, 3) vectors in each of `count` groups."""
+    return np.column_stack([np.bincount(groups, axis, count) for axis in vectors.T])
 
 
 def edge_keys(faces: np.ndarray) -> np.ndarray:

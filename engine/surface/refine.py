@@ -15,12 +15,16 @@ class Refined:
     faces: np.ndarray
     parents: np.ndarray
     """For each face, the original face that it lies in."""
-    weights: np.ndarray
-    """(faces, 3, 3): each corner's weights of its parent's corners."""
+    weights: np.ndarray | None
+    """(faces, 3, 3): each corner's weights of its parent's corners. None if no face was split."""
+
+    @property
+    def is_unchanged(self) -> bool:
+        return self.weights is None
 
     def at_corners(self, values: np.ndarray) -> np.ndarray:
         """Carry (original faces, 3, ...) corner values, such as UVs, to the new corners."""
-        return np.einsum("fck,fk...->fc...", self.weights, values[self.parents])
+        return values if self.weights is None else np.einsum("fck,fk...->fc...", self.weights, values[self.parents])
 
     def at_vertices(self, corner_values: np.ndarray) -> np.ndarray:
         """Return for each vertex the mean of (faces, 3) values at its corners."""
@@ -36,6 +40,8 @@ def refine(vertices: np.ndarray, faces: np.ndarray, length: float) -> Refined:
     """
     parents, weights = np.arange(len(faces)), np.broadcast_to(np.eye(3), (len(faces), 3, 3))
     finished = []
+    if length == np.inf or not _any_longer(vertices, faces, length):
+        return Refined(vertices, faces, parents, None)
     while len(faces):
         spans = vertices[np.roll(faces, -1, axis=1)] - vertices[faces]
         squared = dot(spans, spans)
@@ -63,3 +69,8 @@ def refine(vertices: np.ndarray, faces: np.ndarray, length: float) -> Refined:
         )
     faces, parents, weights = (np.concatenate(column) for column in zip(*finished, strict=True))
     return Refined(vertices, faces, parents, weights)
+
+
+def _any_longer(vertices: np.ndarray, faces: np.ndarray, length: float) -> bool:
+    edges = (vertices[faces[:, corner]] - vertices[faces[:, corner - 1]] for corner in range(3))
+    return any(dot(spans, spans).max() > length**2 for spans in edges)

@@ -89,11 +89,16 @@ def udim_tiles(uvs: np.ndarray) -> list[int]:
     return np.unique(FIRST_UDIM + cells[:, 0] + 10 * cells[:, 1]).tolist()
 
 
-def is_unwrapped(uvs: np.ndarray, areas: np.ndarray) -> bool:
+def areas(uvs: np.ndarray) -> np.ndarray:
+    """Return each face's area in (faces, 3, 2) UVs."""
+    (a, b), (c, d) = ((uvs[:, corner] - uvs[:, 0]).T for corner in (1, 2))
+    return np.asarray(np.abs(a * d - b * c) / 2)
+
+
+def is_unwrapped(uvs: np.ndarray, face_areas: np.ndarray) -> bool:
     """Whether nearly all of the area has some extent in the UVs."""
-    flat = uvs[..., 0] + 1j * uvs[..., 1]
-    spread = np.abs(((flat[:, 1] - flat[:, 0]).conj() * (flat[:, 2] - flat[:, 0])).imag)
-    return bool(np.isfinite(spread).all() and areas[spread < 1e-14].sum() <= COLLAPSED * areas.sum())
+    spread = areas(uvs)
+    return bool(np.isfinite(spread).all() and face_areas[spread < 5e-15].sum() <= COLLAPSED * face_areas.sum())
 
 
 def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
@@ -140,8 +145,8 @@ def smeared_share(
     meant = steps @ np.linalg.pinv(model_steps) @ model_edges
     zooms = np.linalg.svd(np.linalg.pinv(edges) @ meant, compute_uv=False)[:, :2]
     true = (under >= 0) & (zooms[:, 0] < MOST_ZOOM) & (zooms[:, 1] > 1 / MOST_ZOOM)
-    areas = np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1)
-    return float(areas[~true].sum() / areas.sum())
+    sizes = np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1)
+    return float(sizes[~true].sum() / sizes.sum())
 
 
 def _crossing(start: np.ndarray, end: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
 from ..raster.analysis.repeats.lattice import Lattice
+from ..surface.flattening import edge_weights, integrated
 from ..surface.mesh import Mesh, dot, phase
 from .lattice_courses import lattice_phases
 
@@ -41,11 +41,7 @@ class Charts:
         self.mesh, self.ups, self.pixel_sizes, self.lattice = mesh, ups, pixel_sizes, lattice
         self._tree = cKDTree(mesh.centres)
         self._longest = float(np.abs(mesh.edges).max())
-        # Cotangent weights, kept positive so that thin triangles cannot fold a chart.
-        opposite = -(np.roll(mesh.edges, -1, axis=1).conj() * np.roll(mesh.edges, 1, axis=1)).real
-        self._weights = (
-            np.clip(opposite / np.maximum(4 * mesh.areas, 1e-300)[:, None], 0.02, 20) * (mesh.areas > 0)[:, None]
-        )
+        self._weights = edge_weights(mesh)
         self._steps = (mesh.edges * (1j * ups.conj() / pixel_sizes)[:, None]).conj()
         self._phases = None
         if lattice is not None:
@@ -68,22 +64,7 @@ class Charts:
         followed = np.clip((IGNORED - np.abs(swing)) / (IGNORED - FOLLOWED), 0, 1)
         steps = self._steps[faces] * np.exp(-1j * swing * (1 - followed))[:, None]
 
-        vertices, local = np.unique(mesh.faces[faces], return_inverse=True)
-        local = local.reshape(-1, 3)
-        tails, heads, weights = local.ravel(), np.roll(local, -1, axis=1).ravel(), self._weights[faces].ravel()
-        rows, columns = (
-            np.concatenate([tails, heads, tails, heads, tails[:1]]),
-            np.concatenate([tails, heads, heads, tails, tails[:1]]),
-        )
-        matrix = sparse.csc_matrix((np.concatenate([weights, weights, -weights, -weights, [1]]), (rows, columns)))
-        pulls = [
-            np.bincount(heads, part, len(vertices)) - np.bincount(tails, part, len(vertices))
-            for part in (weights * steps.real.ravel(), weights * steps.imag.ravel())
-        ]
-        solved = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(
-            np.column_stack(pulls)
-        )
-        corners = (solved @ np.array([1, 1j]))[local]
+        corners = integrated(mesh.faces[faces], self._weights[faces], steps, np.zeros(1, int))
         corners, phase_at = self._in_step(faces, corners - corners[0].mean(), radius)
         centre = apply_affine(affine(mesh.corners[faces[:1]], corners[:1]), np.array([spot]))[0]
         corners -= centre

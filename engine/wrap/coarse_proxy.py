@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
 
-from ..surface.mesh import Mesh, unit
+from ..surface.mesh import Mesh, sums, unit
 from .charts import affine, apply_affine
 from .covering import Laid
 
@@ -22,7 +22,7 @@ class Proxy:
         whole = np.flatnonzero((corners != np.roll(corners, 1, axis=1)).all(axis=1))
         self.parents = whole[np.unique(np.sort(corners[whole], axis=1), axis=0, return_index=True)[1]]
         """For each coarse face, a dense face within it."""
-        centres = _sums(clusters, dense.vertices, clusters.max() + 1) / np.bincount(clusters)[:, None]
+        centres = sums(clusters, dense.vertices, clusters.max() + 1) / np.bincount(clusters)[:, None]
         self.mesh = Mesh(centres, corners[self.parents])
         self._hosts, self._spots = self._nearest(cell)
         hosts = self._hosts[dense.faces[:, 0]]
@@ -32,8 +32,8 @@ class Proxy:
 
     def averaged(self, vectors: np.ndarray) -> np.ndarray:
         """Return (dense faces, 3) directions for each coarse face, with the sway of small bumps evened out."""
-        sums = _sums(self._clusters[self.dense.faces[:, 0]], vectors, len(self.mesh.vertices))
-        return sums[self.mesh.given_faces].sum(axis=1) + vectors[self.parents]
+        totals = sums(self._clusters[self.dense.faces[:, 0]], vectors, len(self.mesh.vertices))
+        return totals[self.mesh.given_faces].sum(axis=1) + vectors[self.parents]
 
     def on_dense(self, laid: Laid) -> Laid:
         """Return a patch that was laid on the coarse mesh, as it lies on the dense one."""
@@ -48,7 +48,7 @@ class Proxy:
     def _nearest(self, cell: float) -> tuple[np.ndarray, np.ndarray]:
         """Return for each dense vertex the coarse face that it is over, on its own side, and its spot there."""
         dense, coarse = self.dense, self.mesh
-        normals = unit(_sums(dense.faces.ravel(), dense.normals.repeat(3, axis=0), len(dense.vertices)))
+        normals = unit(sums(dense.faces.ravel(), dense.normals.repeat(3, axis=0), len(dense.vertices)))
         solid = np.flatnonzero(coarse.areas > 0)
         tree = cKDTree(np.hstack([coarse.centres, cell / 2 * coarse.normals])[solid])
         distances, near = tree.query(np.hstack([dense.vertices, cell / 2 * normals]), CANDIDATES, workers=-1)
@@ -67,7 +67,3 @@ def _clusters(mesh: Mesh, cell: float) -> np.ndarray:
     within = (cells[tails] == cells[heads]).all(axis=1)
     links = sparse.csr_matrix((np.ones(within.sum(), bool), (tails[within], heads[within])), (len(cells),) * 2)
     return csgraph.connected_components(links, directed=False)[1]
-
-
-def _sums(groups: np.ndarray, vectors: np.ndarray, count: int) -> np.ndarray:
-    return np.column_stack([np.bincount(groups, axis, count) for axis in vectors.T])

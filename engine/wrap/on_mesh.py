@@ -2,37 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits, pixels, validate
+from .. import pixels, validate
 from ..errors import SwatchworkError
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
-from ..raster.joining.placer import Placer
-from ..raster.methods import collage
 from ..raster.replay.layers import Layer
+from ..raster.replay.readying import Readied
 from ..raster.replay.result import Synthesis
 from ..raster.replay.turned_views import View
 from ..raster.sources.options import LatticeChoice, Sourcing
-from ..raster.sources.swatch_stock import CORE, Stock
+from ..raster.sources.swatch_stock import Stock
+from ..raster.synthesize import synthesize
 from ..surface import uv_atlas
-from ..surface.direction_fields import checked_uvs, flat_directions
+from ..surface.direction_fields import checked_uvs, flat_directions, mean_up
 from ..surface.mesh import Mesh
-from ..surface.refine import refine
-from .charts import Charts
-from .coarse_proxy import Proxy
-from .covering import Covering, Laid
+from . import patchwork
+from .aligned.baking import FlatCoat, flat_coat
+from .aligned.unrolling import unroll
+from .division import patched_faces
+from .patchwork import Patched
 from .uv_texels import Atlas, AtlasMap, Texels
-from .whole_pieces import relay_surface
 
 WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
-EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
-PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
 SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
+USUAL_SPACING = 0.45  # Of the swatch's width, from patch to patch.
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
-MENDING = 0.5  # Of Texture's mends for each patch, since bends and gaps make more patches to an area.
 
 
 @dataclass(eq=False)
@@ -42,7 +42,6 @@ class Wrapped(Synthesis):
     tiles: dict[int, Synthesis] = field(default_factory=dict, repr=False)
 
 
-@quiet_blas()
 def synthesize_on_mesh(
     sample: ArrayLike,
     vertices: ArrayLike,
@@ -76,123 +75,145 @@ def synthesize_on_mesh(
         each, or None to go by brightness.
     The other options are those of `synthesize`, and apply to the first swatch.
     """
-    size, rng, report = validate.size(size), validate.generator(seed), Progress(progress)
-    scale, given = validate.positive(scale, "The scale"), Mesh(vertices, faces)
+    given, flags = Mesh(vertices, faces), Sourcing(mask, match, rotations, mirror, (), lattice, patch_size)
     corners = checked_uvs(given, uvs)
-    if (second is None) != (mix is None):
-        raise SwatchworkError("Mixing needs both a second swatch and a field that says where it goes.")
     if fault := uv_atlas.fault(corners, given.areas):
         raise SwatchworkError(f"The mesh {fault}, so an image cannot hold its texture. Unwrap it first.")
-    report(0)
-    stocks = [
-        Stock(sample, Sourcing(mask, match, rotations, mirror, (), lattice, patch_size), WORKING_SIDE, pliable=True)
-    ]
-    if second is not None:
-        stocks.append(Stock(second, Sourcing(), WORKING_SIDE, pliable=True))
-    stocks = [stock.fine_enough() for stock in stocks]
-    for stock in stocks:
-        stock.even_courses()
-    scaled = (
-        np.ones(len(given.vertices))
-        if sizes is None
-        else np.maximum(given.per_vertex(sizes, "The size field"), SMALLEST_SIZE)
-    )
-    shares = None if mix is None else given.per_vertex(mix, "The mix")
+    wrapping = Wrapping(sample, flags, size, scale, seed, effort, second, heights)
+    return wrapping.on(given, corners, directions, sizes, mix, Progress(progress))
 
-    sheets = [stock.sheet() for stock in stocks]
-    spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
-    pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
-    reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
-    room = float(given.areas @ scaled[given.given_faces].mean(axis=1) ** -2)
-    if (count := room / reach**2) > limits.WRAP_PATCHES:
-        raise SwatchworkError(
-            f"A scale of {scale:.3g} would take about {limits.about(count)} patches, "
-            f"over the limit of {limits.WRAP_PATCHES:,}. "
-            f"Use a scale of {1.01 * scale * np.sqrt(count / limits.WRAP_PATCHES):.3g} or more, or Endless."
-        )
-    edge = reach * float(np.quantile(scaled, 0.1)) / EDGES_PER_SPACING
-    fine = refine(given.vertices, given.given_faces, edge)
-    mesh = Mesh(fine.vertices, fine.faces)
-    cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))
-    proxy = Proxy(mesh, cell) if len(mesh.faces) > DENSE * mesh.area / cell**2 else None
-    ground, kept = (proxy.mesh, proxy.parents) if proxy else (mesh, np.arange(len(mesh.faces)))
-    wanted = given.direction(slice(None), flat_directions(given, directions))[fine.parents]
-    wanted = proxy.averaged(wanted) if proxy else wanted
-    local = fine.at_corners(scaled[given.given_faces]).mean(axis=1)[kept]
-    coverings = []
-    for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
-        part = report.part(0.05 + 0.8 * index / len(stocks), 0.05 + 0.8 * (index + 1) / len(stocks))
-        plan = collage.plan(stock, sheet, validate.positive(effort, "The effort"))
-        radius = stock.radius(sheet, spacing, plan.reach)
-        covering = Covering(
-            Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice),
-            Placer(stock, sheet, radius, rng, plan.patches),
-            radius,
-            CORE * spacing,
-        )
-        covering.fill(part.part(0, 0.4))
-        covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
-        if plan.relays:
-            relay_surface(covering, part.part(0.5, 1))
-        coverings.append([proxy.on_dense(laid) for laid in covering.laid] if proxy else covering.laid)
 
-    def wound(values: np.ndarray) -> np.ndarray:
-        at_corners = fine.at_corners(values)
-        at_corners[mesh.flipped] = at_corners[mesh.flipped, ::-1]
-        return at_corners
+@dataclass(frozen=True)
+class Wrapping:
+    """The options of `synthesize_on_mesh` that do not depend on the mesh."""
 
-    tiles, fine_uvs = {}, wound(corners)
-    numbers = uv_atlas.udim_tiles(corners)
-    for done, number in enumerate(numbers):
-        report(0.85 + 0.15 * done / len(numbers))
-        texels = Atlas(uv_atlas.in_pixels(fine_uvs, size, number), size)
-        source_map = _source_map(
-            texels, stocks, coverings, None if shares is None else wound(shares[given.given_faces]), heights
+    sample: ArrayLike
+    sourcing: Sourcing
+    size: tuple[int, int]
+    scale: float
+    seed: int
+    effort: float
+    second: ArrayLike | None
+    heights: Sequence[ArrayLike | None] | None
+
+    @quiet_blas()
+    def on(
+        self,
+        mesh: Mesh,
+        uvs: np.ndarray,
+        directions: ArrayLike | None,
+        sizes: ArrayLike | None,
+        mix: ArrayLike | None,
+        report: Progress,
+    ) -> Wrapped:
+        """The UVs are known to be fit."""
+        size, rng = validate.size(self.size), validate.generator(self.seed)
+        scale, effort = validate.positive(self.scale, "The scale"), validate.positive(self.effort, "The effort")
+        if (self.second is None) != (mix is None):
+            raise SwatchworkError("Mixing needs both a second swatch and a field that says where it goes.")
+        report(0)
+        scaled = np.ones(len(mesh.vertices)) if sizes is None else mesh.per_vertex(sizes, "The size field")
+        shares = None if mix is None else mesh.per_vertex(mix, "The mix")[mesh.given_faces]
+        ups, stocks, count = (
+            flat_directions(mesh, directions),
+            cache(self._stocks),
+            mesh.area / (USUAL_SPACING * scale) ** 2,
         )
-        tiles[number] = Synthesis(
-            "collage", source_map, sample if second is None else [*stocks[0].images, *stocks[1].images]
+        patched = np.ones(len(ups), bool)
+        if sizes is None:
+            patched = patched_faces(mesh, ups, count, lambda: _has_courses(stocks()[0]))
+        wanted, solid = mesh.direction(slice(None), ups), mesh.areas > 0
+        curved, plain = np.flatnonzero(patched & solid), np.flatnonzero(~patched & solid)
+        turn = 0.05 + 0.8 * mesh.areas[curved].sum() / mesh.area
+        cover, coats, carried = None, list[FlatCoat](), []
+        if len(curved):
+            curved = curved if len(plain) else np.arange(len(ups))
+            scaled = np.maximum(scaled, SMALLEST_SIZE)
+            cover = patchwork.cover(
+                stocks(), mesh.part(curved), wanted[curved], scale, scaled, effort, rng, report.part(0.05, turn)
+            )
+            carried.append(lambda values: cover.at_corners(values[curved]))
+        if len(plain):
+            patchwork.check_count(count, scale)
+            walls = mesh.part(plain)
+            coats = self._coats(walls, wanted[plain], uvs[plain], rng, report.part(turn, 0.85))
+            carried.append(lambda values: walls.wound(values[plain]))
+
+        samples = [validate.image(one) for swatch in self._swatches for one in validate.as_list(swatch)]
+        laid_uvs, laid_shares = (
+            None if values is None else np.concatenate([carry(values) for carry in carried]) for values in (uvs, shares)
         )
-    report(1)
-    first = tiles[numbers[0]]
-    return Wrapped(
-        first.method, first._map, first._sample, [note for stock in stocks for note in stock.notes], tiles=tiles
-    )
+        tiles, numbers = {}, uv_atlas.udim_tiles(uvs)
+        for done, number in enumerate(numbers):
+            report(0.85 + 0.15 * done / len(numbers))
+            texels = Atlas(uv_atlas.in_pixels(np.asarray(laid_uvs), size, number), size)
+            source_map, groups = _source_map(texels, stocks() if cover else [], cover, coats)
+            if laid_shares is not None:
+                groups = _mixed(texels, source_map, self._swatches, groups, laid_shares, self.heights or (None, None))
+            source_map.layers = list[Layer](layer for layers in groups for layer in layers)
+            tiles[number] = Synthesis("collage", source_map, self.sample if self.second is None else samples)
+        report(1)
+        notes = [note for stock in (stocks() if cover else ()) for note in stock.notes]
+        notes += [note for coat in coats for note in coat.synthesis.notes if not note.startswith("Stretched")]
+        first = tiles[numbers[0]]
+        return Wrapped(first.method, first._map, first._sample, list(dict.fromkeys(notes)), tiles=tiles)
+
+    @property
+    def _swatches(self) -> list[ArrayLike]:
+        return [self.sample] if self.second is None else [self.sample, self.second]
+
+    def _stocks(self) -> list[Stock]:
+        stocks = [
+            Stock(swatch, sourcing, WORKING_SIDE, pliable=True).fine_enough()
+            for swatch, sourcing in zip(self._swatches, (self.sourcing, Sourcing()), strict=False)
+        ]
+        for stock in stocks:
+            stock.even_courses()
+        return stocks
+
+    def _coats(
+        self, mesh: Mesh, directions: np.ndarray, uvs: np.ndarray, rng: np.random.Generator, report: Progress
+    ) -> list[FlatCoat]:
+        ups, axis = flat_directions(mesh, directions), mean_up(mesh, directions)
+        texels = uv_atlas.areas(uvs) * np.prod(self.size)
+        unrolled, coats, count = unroll(mesh, ups, axis), [], len(self._swatches)
+        for index, (swatch, sourcing) in enumerate(zip(self._swatches, (self.sourcing, Sourcing()), strict=False)):
+            options: dict[str, Any] = vars(sourcing) | {"progress": report.part(index / count, (index + 1) / count)}
+            make = partial(synthesize, swatch, tileable=True, seed=self.seed, effort=self.effort, **options)
+            coats.append(flat_coat(swatch, make, mesh, unrolled, axis, self.scale, texels, rng))
+        return coats
+
+
+def _has_courses(stock: Stock) -> bool:
+    return stock.lattice is not None or stock.surveys[0].courses is not None
 
 
 def _source_map(
-    texels: Atlas,
-    stocks: list[Stock],
-    coverings: list[list[Laid]],
-    shares: np.ndarray | None,
-    heights: Sequence[ArrayLike | None] | None,
-) -> AtlasMap:
-    views, sizes, groups = list[View](), list[tuple[int, int]](), []
-    painted = np.zeros(texels.size[0] * texels.size[1], bool)
-    for stock, laid in zip(stocks, coverings, strict=True):
+    texels: Atlas, stocks: list[Stock], cover: Patched | None, coats: list[FlatCoat]
+) -> tuple[AtlasMap, list[list[Texels]]]:
+    """Return a map with no layers yet, and the layers of each swatch. The atlas has any patched faces first."""
+    views, sizes, groups = list[View](), list[tuple[int, int]](), [list[Texels]() for _ in stocks or coats]
+    painted, first_plain = np.zeros(texels.size[0] * texels.size[1], bool), len(cover.flipped) if cover else 0
+    for group, stock, laid in zip(groups, stocks, cover.coverings if cover else (), strict=False):
         layers, reached = texels.layers(laid, stock.factor, len(views))
         views += [replace(view, swatch=view.swatch + len(sizes)) for view in stock.views]
         sizes += stock.sizes
-        groups.append(layers)
+        group += layers
         painted[texels.texels[reached]] = True
+    for group, coat in zip(groups, coats, strict=False):
+        group += texels.flat_layers(coat, first_plain, len(views))
+        views.append(View(len(sizes), coat.padded_size))
+        sizes.append(coat.padded_size)
+        painted[texels.texels[texels.faces >= first_plain]] = True
     nearest = uv_atlas.nearest_covered(painted.reshape(texels.size[::-1])) if painted.any() else None
-    result = AtlasMap(
-        texels.size,
-        texels.size,
-        sizes,
-        views,
-        readied=[own for stock in stocks for own in stock.readied],
-        nearest=nearest,
-    )
-    if shares is not None:
-        groups = _mixed(texels, result, stocks, groups, shares, heights or (None, None))
-    result.layers = list[Layer](layer for layers in groups for layer in layers)
-    return result
+    readied = [own for stock in stocks for own in stock.readied] + [Readied()] * len(coats)
+    return AtlasMap(texels.size, texels.size, sizes, views, readied=readied, nearest=nearest, coats=coats), groups
 
 
 def _mixed(
     texels: Atlas,
     blank: AtlasMap,
-    stocks: list[Stock],
+    swatches: list[ArrayLike],
     groups: list[list[Texels]],
     shares: np.ndarray,
     heights: Sequence[ArrayLike | None],
@@ -201,9 +222,10 @@ def _mixed(
     if len(heights) != 2:
         raise SwatchworkError("Give one height map, or None, for each of the two swatches.")
     reliefs = []
-    for stock, height in zip(stocks, heights, strict=True):
-        for image in stock.small if height is None else [validate.image(height, "The height map")] * len(stock.small):
-            relief = pixels.luminance(pixels.shrink(image, WORKING_SIDE))
+    for swatch, height in zip(swatches, heights, strict=True):
+        for image in validate.as_list(swatch):
+            shown = validate.image(image) if height is None else validate.image(height, "The height map")
+            relief = pixels.luminance(pixels.shrink(pixels.without_nans(shown)[0], WORKING_SIDE))
             relief = pixels.blur(relief, min(relief.shape) / 150)
             reliefs.append((relief - relief.mean()) / (relief.std() + 1e-6))
     first, second = (

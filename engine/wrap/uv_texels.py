@@ -1,17 +1,20 @@
 """Turn patches on a surface into a source map over its UV image."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import pixels
+from ..errors import SwatchworkError
 from ..parallel.threads import in_parallel
 from ..raster.replay.layers import Band, Field, Patch, turn_normals
 from ..raster.replay.source_map import SourceMap
 from ..surface import uv_atlas
 from ..surface.mesh import phase
+from ..validate import as_list
+from .aligned.baking import FlatCoat
 from .charts import affine, apply_affine
 from .covering import Laid
 
@@ -40,9 +43,9 @@ class Texels:
     box: tuple[int, int, int, int]
     crisp: bool
     """Whether its pixels are about as large as the swatch's, so that any averaging would only blur."""
-    tone: Field | None
+    tone: Field | None = None
     """Placed as `sources` are."""
-    angles: np.ndarray | None
+    angles: np.ndarray | None = None
     """For a bent patch, how far each pixel's normal turns."""
 
     def weighed(self, weights: np.ndarray) -> "Texels":
@@ -76,13 +79,21 @@ class AtlasMap(SourceMap):
     """A source map whose unpainted pixels take the nearest painted one, so mipmaps show no dark lines."""
 
     nearest: np.ndarray | None = None
+    coats: list[FlatCoat] = field(default_factory=list)
+    """Their tiles are its last swatches. Any others are the swatches themselves, for patches."""
 
     def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:
         """Texels are read from each map at its own resolution."""
         return [np.divide(image.shape[1::-1], own) for image, own in zip(images, self.swatch_sizes, strict=True)]
 
     def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
-        image = super().replay(maps, kind=kind)
+        given, ends = as_list(maps), np.cumsum([0, *(coat.swatches for coat in self.coats)])
+        if self.coats and len(given) != ends[-1]:
+            raise SwatchworkError(f"Give one map for each of the {ends[-1]} swatches, not {len(given)}.")
+        tiles = [
+            coat.padded(given[start:end], kind) for coat, start, end in zip(self.coats, ends, ends[1:], strict=False)
+        ]
+        image = super().replay(given + tiles if len(self.swatch_sizes) > len(tiles) else tiles, kind=kind)
         if self.nearest is not None:
             image = image.reshape(-1, *image.shape[2:]).take(self.nearest, axis=0)
         return image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
@@ -171,6 +182,24 @@ class Atlas:
                 remaining[hits.texels] *= np.where(hits.alpha > OPAQUE, 0, 1 - hits.alpha)
         return in_parallel(lambda pair: self._layer(*pair, factor, first_view), found), remaining < 1
 
+    def flat_layers(self, coat: FlatCoat, first: int, view: int) -> list[Texels]:
+        """Return a layer for each level of detail on the faces from `first` on, which lie on a coat's tile."""
+        corners = self.corners[first:]
+        start, a, b = affine(corners - corners[:, :1], coat.corners)
+        footprints, turns = np.sqrt(np.abs(np.abs(a) ** 2 - np.abs(b) ** 2)), _turns(a, b)
+        levels, layers = _level(footprints), []
+        slots = np.full(self.size[0] * self.size[1], -1, np.int32)
+        slots[self.texels] = self.faces - first
+        for level in np.unique(levels[self.counts[first:] > 0]).tolist():
+            targets = np.flatnonzero(np.append(levels == level, False)[slots.clip(-1)]).astype(np.int32)
+            own, (rows, columns) = slots[targets], np.divmod(targets, self.size[0])
+            offsets = (columns + 1j * rows).astype(np.complex64) - corners[:, 0].astype(np.complex64)[own]
+            sources = apply_affine(tuple(part.astype(np.complex64)[own] for part in (start, a, b)), offsets)
+            crisp = bool(CRISP[0] < np.median(footprints[own[:: 1 + len(own) // 200]]) < CRISP[1])
+            box, weights = (0, int(rows[0]), self.size[0], int(rows[-1]) + 1), np.ones(len(own), np.float16)
+            layers.append(Texels(view, level, targets, coat.wrapped(sources), weights, own, turns, box, crisp))
+        return layers
+
     def _layer(self, hits: Hits, weights: np.ndarray, factor: float, first_view: int) -> Texels:
         patch, (_, a, b), order = hits.patch, hits.maps, np.argsort(self.texels[hits.texels])
         targets, inside = self.texels[hits.texels][order], hits.inside[order]
@@ -179,7 +208,7 @@ class Atlas:
         angles = patch.bend.turns().at(inside.real, inside.imag)[:, 0].astype(np.float16) if patch.bend else None
         return Texels(
             view=first_view + patch.view,
-            level=int(np.clip(np.floor(np.log2(footprint + 1e-9) + 0.25), 0, COARSEST_LEVEL)),
+            level=int(_level(footprint)),
             targets=targets,
             sources=hits.sources[order],
             weights=weights[order].astype(np.float16),
@@ -190,6 +219,10 @@ class Atlas:
             tone=patch.tone and patch.tone.moved(*map(round, patch.source)),
             angles=angles,
         )
+
+
+def _level(footprints: np.ndarray) -> np.ndarray:
+    return np.asarray(np.floor(np.log2(footprints + 1e-9) + 0.25).clip(0, COARSEST_LEVEL), int)
 
 
 def _turns(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -35,8 +35,9 @@ def baked_maps(
     """
     principled(material)
     with as_rendered.stand_in(obj, as_rendered.for_images(obj)) as copy:
-        uv_map, glowing = unwrapped.name_on(copy), material.copy()
-        unwrapped.commit(copy)
+        uv_map, glowing = unwrapped.uv_map, material.copy()
+        if unwrapped.new_map:
+            unwrapped.new_map.commit([copy])
         copy.data.uv_layers.active = copy.data.uv_layers[uv_map]
         # Cycles writes into the active image of every material, so the others must not be the user's.
         blank, target = bpy.data.materials.new("Blank"), bpy.data.images.new("Baked", side, side, float_buffer=True)

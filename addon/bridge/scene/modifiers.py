@@ -18,6 +18,7 @@ from .. import meshes
 from . import as_rendered
 
 HARMLESS = ("SUBSURF", "MULTIRES", "ARMATURE")  # They keep every face's material and UVs.
+EDGING = ("SOLIDIFY", "BEVEL")  # Their new faces are rims, where a smear is worth a note and no more.
 NEARLY_ALL = 0.99  # Of the area: the rest is rounding, or a sliver.
 
 

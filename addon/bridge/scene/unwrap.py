@@ -1,100 +1,141 @@
-"""Find UVs that an image can be made in, unwrapping a copy of the mesh if its own will not do."""
+"""Find UVs that an image can be made in, or make some if the objects' own will not do."""
 
-from dataclasses import dataclass, field
-from math import radians
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
 from ....engine.errors import SwatchworkError
 from ....engine.surface import uv_atlas
-from ...toolkit import arrays
+from ....engine.surface.atlas.layout import made_uvs
+from ....engine.surface.mesh import Mesh
 from .. import meshes
 from ..meshes import Fields, Snapshot
-from . import as_rendered, modifiers
+from . import as_rendered, modifiers, uv_maps
+from .uv_maps import NewMap
 
-NAME = "Swatchwork UV"
-MOST_UV_MAPS = 8  # Blender's limit.
-ISLAND_MARGIN = 0.008  # Of the image: room for the first few mipmaps.
-# In degrees. A projected island can overlap itself, as on a knot or a screw; smaller ones seldom do.
-# Zero gives each face an island of its own.
-ANGLE_LIMITS = (60, 40, 20, 0)
 # Shares of the area on which an image would be smeared: too little to mention, and too much to allow.
 UNSEEN, TOLERABLE = 0.002, 0.02
-EDGING = ("SOLIDIFY", "BEVEL")  # Their new faces are rims, where a smear is worth a note and no more.
+Choices = Sequence[np.ndarray | None]
+"""The faces of one object to cover, best first; None is all."""
+
+
+@dataclass(frozen=True)
+class Wish:
+    size: tuple[int, int]
+    """Of the images, by which margins are measured."""
+    tiles: int = 1
+    """The UDIM tiles of a new map. A map with fewer will not do."""
+    in_use: str = ""
+    """The map of a layer being made again."""
+    one_tile: bool = False
+    """Whether UDIM tiles will not do."""
+    may_wait: bool = False
+    """Whether new UVs may be left for the task to make, which does not hold the window."""
 
 
 @dataclass
 class Unwrapped:
     snapshot: Snapshot
+    """It has no UVs if they wait for the task."""
     notes: list[str] = field(default_factory=list)
-    new_uvs: np.ndarray | None = None
-    """For each corner of the object's own mesh, if it needs a new UV map."""
+    new_map: NewMap | None = None
 
-    def name_on(self, obj: Object) -> str:
-        """Return the name of the UV map to use once `commit` has run."""
-        names = (NAME + (f".{number:03d}" if number else "") for number in range(MOST_UV_MAPS))
-        return (
-            str(self.snapshot.uv_map)
-            if self.new_uvs is None
-            else next(name for name in names if name not in obj.data.attributes)
-        )
-
-    def commit(self, obj: Object) -> None:
-        """Add the new UV map, if there is one, without making it the active one."""
-        if self.new_uvs is not None:
-            obj.data.uv_layers.new(name=self.name_on(obj), do_init=False).uv.foreach_set("vector", self.new_uvs.ravel())
+    @property
+    def uv_map(self) -> str:
+        return self.new_map.name if self.new_map else str(self.snapshot.uv_map)
 
 
-def unwrapped(
-    obj: Object, choices: list[np.ndarray | None], fields: Fields, in_use: str = "", *, one_tile: bool = False
-) -> Unwrapped:
+def unwrapped(obj: Object, choices: Choices, fields: Fields, wish: Wish) -> Unwrapped:
     """Read an object with UVs that can hold an image.
 
-    `choices` lists the faces to cover, best first; None is all. A later choice is taken if that saves
-    adding a UV map, or if one must be added anyway. `in_use` is the map of a layer being made again.
-    With `one_tile`, UDIM tiles will not do.
+    A later choice of faces is taken if that saves adding a UV map, or if one must be added anyway.
     """
-    own = obj.data.uv_layers.keys()
+    return together([obj], [choices], fields, wish)
+
+
+def together(objects: Sequence[Object], choices: Sequence[Choices], fields: Fields, wish: Wish) -> Unwrapped:
+    """Read several objects as one surface, in one UV map of the same name."""
+    own, in_use = objects[0].data.uv_layers.keys(), wish.in_use
     # A layer's map may have been renamed while the add-on was not there to see it.
-    spares = own if in_use and in_use not in own else [name for name in own if name.startswith(NAME)]
-    names = dict.fromkeys([*([in_use] if in_use in own else []), None, *spares])
-    with as_rendered.stand_in(obj, as_rendered.for_images(obj)) as copy:
-        faults = []
-        for name in names:
-            for faces in choices:
-                _choose(copy, faces)
-                found = _read(copy, name, fields)
-                if one_tile and isinstance(found, Unwrapped) and _leaves_first_tile(found.snapshot):
-                    found = "has UVs outside the image"
-                if isinstance(found, Unwrapped):
-                    return found
-                faults.append(found)
-        if len(own) >= MOST_UV_MAPS:
-            raise SwatchworkError(f'"{obj.name}" {faults[0]}, and has no room for another UV map. Remove one.')
-        name = copy.data.uv_layers.new(name=NAME, do_init=False).name
-        for angle in ANGLE_LIMITS:
-            _project(copy, name, choices[-1], angle)
-            if isinstance(found := _read(copy, name, fields), Unwrapped):
-                found.new_uvs = arrays.get(copy.data.uv_layers[name].uv, "vector", width=2)
-                told = f'"{obj.name}" {faults[0]}, so it was given the UV map "{NAME}". Its own maps are unchanged.'
-                found.notes.insert(0, told)
+    spares = own if in_use and in_use not in own else [name for name in own if name.startswith(uv_maps.BAKED)]
+    faults = []
+    for name in dict.fromkeys([*([in_use] if in_use in own else []), None, *spares]):
+        for faces in zip(*choices, strict=True):
+            if isinstance(found := _read_all(objects, faces, name, fields, wish), Unwrapped):
                 return found
-        raise SwatchworkError(f'"{obj.name}" {found}, even after unwrapping. Unwrap it yourself.')
+            faults.append(found)
+    who = f'"{meshes.name_of(objects[0])}"' + (" with its companions" if len(objects) > 1 else "")
+    new_map = uv_maps.new_map(objects, uv_maps.BAKED, in_use, faults[0])
+    found = _with_new_map(objects, [own[-1] for own in choices], fields, wish, new_map)
+    if isinstance(found, str):
+        raise SwatchworkError(f"{who} {found}, even after unwrapping. Unwrap it yourself.")
+    if new_map.name != in_use:
+        found.notes.insert(
+            0, f'{who} {faults[0]}, so it was given the UV map "{new_map.name}". Its own maps are unchanged.'
+        )
+    return replace(found, new_map=new_map)
 
 
-def _leaves_first_tile(shape: Snapshot) -> bool:
-    return shape.uvs is not None and list(uv_atlas.udim_tiles(shape.uvs)) != [uv_atlas.FIRST_UDIM]
+@contextmanager
+def _stand_in(obj: Object, faces: np.ndarray | None) -> Iterator[Object]:
+    with as_rendered.stand_in(obj, as_rendered.for_images(obj)) as copy:
+        uv_maps.choose(copy, faces)
+        yield copy
 
 
-def _choose(copy: Object, faces: np.ndarray | None) -> None:
-    attributes = copy.data.attributes
-    if meshes.CHOSEN in attributes:
-        attributes.remove(attributes[meshes.CHOSEN])
-    if faces is not None:
-        attributes.new(meshes.CHOSEN, "BOOLEAN", "FACE").data.foreach_set("value", faces)
-    copy.data.update()
+def _read_all(
+    objects: Sequence[Object], faces: Sequence[np.ndarray | None], name: str | None, fields: Fields, wish: Wish
+) -> Unwrapped | str:
+    parts: list[Unwrapped] = []
+    for obj, chosen in zip(objects, faces, strict=True):
+        if not obj.data.uv_layers and not obj.modifiers and len(obj.data.polygons):
+            return "has no UVs"
+        with _stand_in(obj, chosen) as copy:
+            if isinstance(found := _read(copy, parts[0].uv_map if parts else name, fields), str):
+                return found
+        parts.append(found)
+    found = _as_one(parts)
+    shape = found.snapshot
+    if fault := len(parts) > 1 and uv_atlas.fault(shape.uvs, shape.areas):
+        return fault
+    if wish.one_tile or wish.tiles > 1 or found.uv_map == wish.in_use:
+        tiles = uv_atlas.udim_tiles(np.asarray(shape.uvs))
+        if wish.one_tile and tiles != [uv_atlas.FIRST_UDIM]:
+            return "has UVs outside the image"
+        if len(tiles) < wish.tiles or (len(tiles) > wish.tiles and found.uv_map.startswith(uv_maps.BAKED)):
+            return f"does not have {wish.tiles} UDIM tiles"
+    return found
+
+
+def _as_one(parts: list[Unwrapped]) -> Unwrapped:
+    notes = dict.fromkeys(note for part in parts for note in part.notes)
+    return Unwrapped(meshes.joined([part.snapshot for part in parts]), list(notes))
+
+
+def _with_new_map(
+    objects: Sequence[Object], faces: list[np.ndarray | None], fields: Fields, wish: Wish, new_map: NewMap
+) -> Unwrapped | str:
+    waits = wish.may_wait and not any(shown for obj in objects for shown, _ in as_rendered.for_images(obj))
+    shapes, parts = [], list[Unwrapped]()
+    for obj, chosen in zip(objects, faces, strict=True):
+        with _stand_in(obj, chosen) as copy:
+            shapes.append(meshes.snapshot(copy, fields=fields) if waits else uv_maps.bare_shape(copy))
+    shape = meshes.joined(shapes)
+    if waits:
+        return Unwrapped(replace(shape, uvs=None))
+    mesh = Mesh(shape.vertices, shape.faces)
+    new_map.uvs = shape.as_corners().of(made_uvs(mesh, wish.size, shape.polygons, wish.tiles), mesh.areas)
+    shares = np.split(new_map.uvs, np.cumsum([own.corners for own in shapes])[:-1])
+    for obj, chosen, uvs in zip(objects, faces, shares, strict=True):
+        with _stand_in(obj, chosen) as copy:
+            NewMap(new_map.name, uvs).commit([copy])
+            if isinstance(found := _read(copy, new_map.name, fields), str):
+                return found
+        parts.append(found)
+    return _as_one(parts)
 
 
 def _read(copy: Object, uv_map: str | None, fields: Fields) -> Unwrapped | str:
@@ -106,8 +147,7 @@ def _read(copy: Object, uv_map: str | None, fields: Fields) -> Unwrapped | str:
     if not suspects:
         return fault
     if not len(copy.data.polygons):
-        maker = modifiers.culprit(copy, lambda: meshes.has_faces(copy)) or suspects[0]
-        raise modifiers.refusal(copy, maker, "makes its faces, and gives them no UVs that can hold an image")
+        uv_maps.bare_shape(copy)  # It names the modifier that makes the faces.
     with modifiers.switched_off(suspects):
         base = meshes.snapshot(copy, uv_map=uv_map, fields=fields)
     if fault := uv_atlas.fault(base.uvs, base.areas):
@@ -127,7 +167,9 @@ def _judge_repeats(copy: Object, base: Snapshot, whole: Snapshot) -> str:
             "Faces made by modifiers share UVs with others, so they repeat their texture. "
             "Apply the modifiers to avoid that."
         )
-    with modifiers.switched_off([modifier for modifier in modifiers.reshaping(copy) if modifier.type in EDGING]):
+    with modifiers.switched_off(
+        [modifier for modifier in modifiers.reshaping(copy) if modifier.type in modifiers.EDGING]
+    ):
         if smeared() > TOLERABLE and (modifier := modifiers.culprit(copy, lambda: smeared() > TOLERABLE)):
             raise modifiers.refusal(copy, modifier, "makes faces with no UVs of their own, where an image would smear")
     modifier = modifiers.culprit(copy, lambda: smeared() > UNSEEN)
@@ -135,34 +177,3 @@ def _judge_repeats(copy: Object, base: Snapshot, whole: Snapshot) -> str:
         f"The texture is stretched on some faces made by the {modifiers.label(modifier)}. "
         "Apply it, or work on an applied copy, to avoid that."
     )
-
-
-def _project(copy: Object, name: str, faces: np.ndarray | None, angle: float) -> None:
-    mesh = copy.data
-    mesh.uv_layers.active = mesh.uv_layers[name]
-    # The unwrap measures the mesh as stored, so the object's scale is put into it for the moment.
-    positions = arrays.get(mesh.vertices, "co", width=3)
-    scaled = positions * np.abs(copy.matrix_world.to_scale()[:])
-    mesh.vertices.foreach_set("co", np.float32(scaled / max(np.ptp(scaled, axis=0).max(), 1e-30)).ravel())
-    for items in (mesh.vertices, mesh.edges, mesh.polygons):
-        items.foreach_set("hide", np.zeros(len(items), bool))
-        items.foreach_set("select", np.full(len(items), faces is None))
-    if faces is not None:
-        mesh.polygons.foreach_set("select", faces)
-    bpy.context.scene.tool_settings.mesh_select_mode = (False, False, True)
-    shape = mesh.shape_keys and [arrays.get(key.data, "co", width=3) for key in mesh.shape_keys.key_blocks]
-    bpy.ops.object.mode_set(mode="EDIT")
-    try:
-        with bpy.context.temp_override(edit_object=copy):
-            if angle:
-                bpy.ops.uv.smart_project(angle_limit=radians(angle), island_margin=ISLAND_MARGIN)
-            else:
-                bpy.ops.uv.reset()
-                bpy.ops.uv.select_all(action="SELECT")
-                bpy.ops.uv.pack_islands(shape_method="AABB", margin=ISLAND_MARGIN, merge_overlap=False)
-    finally:
-        bpy.ops.object.mode_set(mode="OBJECT")
-    mesh.vertices.foreach_set("co", positions.ravel())
-    for key, points in zip(mesh.shape_keys.key_blocks if shape else (), shape or (), strict=True):
-        key.data.foreach_set("co", points.ravel())
-    mesh.update()

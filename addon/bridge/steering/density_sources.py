@@ -28,7 +28,7 @@ SHADED = 0.5  # With no lamp, the world must leave the darkest tenth this much d
 class Subject:
     """What a source is asked about."""
 
-    obj: Object
+    objects: list[Object]
     shape: Snapshot
     mesh: Mesh
     fine: Refined
@@ -85,7 +85,9 @@ def _scene_lights(subject: Subject) -> np.ndarray:
     darkest, lightest = np.quantile(light, (0.1, 0.9))
     if light.max() > 1e-6 and (has_lamp or darkest < SHADED * lightest):
         return shading.darkness(light)[probes]
-    subject.reader.notes.append(f'No light shades "{subject.obj.name}", so it was shaded from One Direction instead.')
+    subject.reader.notes.append(
+        f'No light shades "{subject.objects[0].name}", so it was shaded from One Direction instead.'
+    )
     return _one_direction(subject, normals)
 
 
@@ -101,7 +103,7 @@ def _measured(subject: Subject, occlusion: bool) -> tuple[np.ndarray, np.ndarray
     corners = fine.vertices[fine.faces]
     inset = (1 - INSET) * corners + INSET * corners.mean(axis=1, keepdims=True)
     points = np.where(creased[..., None], inset, corners).reshape(-1, 3)[first]
-    light = scene_light.measure(subject.obj, subject.shape, points, normals.reshape(-1, 3)[first], occlusion)
+    light = scene_light.measure(subject.objects, subject.shape, points, normals.reshape(-1, 3)[first], occlusion)
     return light, probes.reshape(-1, 3), normals
 
 

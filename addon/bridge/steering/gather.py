@@ -4,7 +4,6 @@ import numpy as np
 from bpy.types import Object
 
 from ....engine.surface import shading
-from ....engine.surface.mesh import Mesh
 from ....engine.surface.refine import refine
 from ...settings.shared import SurfaceSettings
 from ...tasks.records import Surface
@@ -20,21 +19,24 @@ def wanted_fields(settings: SurfaceSettings, shaded: bool) -> Fields:
     """Return what `meshes.snapshot` must read for these settings."""
     source = settings.shading if shaded else ""
     groups = [settings.size_group] * bool(settings.size_group) + [settings.vertex_group] * (source == "VERTEX_GROUP")
-    return Fields(tuple(groups), (settings.attribute,) * (source == "ATTRIBUTE"))
+    return Fields(tuple(groups), (settings.attribute,) * (source == "ATTRIBUTE"), shaded)
 
 
-def steered_surface(obj: Object, shape: Snapshot, settings: SurfaceSettings, reader: Reader, shaded: bool) -> Surface:
+def steered_surface(
+    objects: list[Object], shape: Snapshot, settings: SurfaceSettings, reader: Reader, shaded: bool
+) -> Surface:
     """With `shaded`, the surface's density is the darkness that the settings describe, 0 to 1."""
     source, direction = SOURCES[settings.shading if shaded else "EVEN"], direction_of(shape, settings)
-    mesh = Mesh(shape.vertices, shape.faces)
-    longest_edge = DIAGONAL * np.sqrt(mesh.area / source.cells) if source.cells else np.inf
+    longest_edge = (
+        DIAGONAL * np.sqrt(shape.areas.sum() / source.cells) if source.cells and shape.areas.any() else np.inf
+    )
     fine = refine(shape.vertices, shape.faces, longest_edge)
     surface = Surface(shape.vertices, shape.faces, shape.uvs, direction, fine)
     if settings.size_group:
         weights = fine.at_vertices(fine.at_corners(shape.fields[f"group {settings.size_group}"]))
         surface.sizes = settings.smallest + (1 - settings.smallest) * weights
     if source.darkness:
-        dark = fine.at_vertices(source.darkness(Subject(obj, shape, mesh, fine, settings, reader)))
+        dark = fine.at_vertices(source.darkness(Subject(objects, shape, surface.mesh, fine, settings, reader)))
         surface.density = shading.tone_curve(
             dark, invert=settings.invert, contrast=settings.contrast, balance=settings.balance
         )

@@ -24,8 +24,10 @@ OCCLUSION_REACH = 0.15  # Of the square root of the area.
 LIFT = 2e-4  # Of the object's size: clear of its own faces.
 
 
-def measure(obj: Object, shape: Snapshot, points: np.ndarray, normals: np.ndarray, occlusion: bool) -> np.ndarray:
-    """Return the light, or the openness to the sky, at points of an object's snapshot.
+def measure(
+    objects: list[Object], shape: Snapshot, points: np.ndarray, normals: np.ndarray, occlusion: bool
+) -> np.ndarray:
+    """Return the light, or the openness to the sky, at points of some objects' snapshot.
 
     A tiny triangle is baked just above each point, so detail does not depend on the mesh's own
     vertices. Beyond `MOST_PROBES`, some points stand for their neighbours.
@@ -40,7 +42,7 @@ def measure(obj: Object, shape: Snapshot, points: np.ndarray, normals: np.ndarra
     if len(points) > MOST_PROBES:
         probes = np.sort(np.random.default_rng(0).choice(len(points), MOST_PROBES, replace=False))
     light = _bake(
-        obj,
+        objects,
         shape,
         points[probes] + 2 * lift * normals[probes],
         normals[probes],
@@ -54,9 +56,9 @@ def measure(obj: Object, shape: Snapshot, points: np.ndarray, normals: np.ndarra
 
 
 def _bake(
-    obj: Object, shape: Snapshot, points: np.ndarray, normals: np.ndarray, radius: float, occlusion: float
+    objects: list[Object], shape: Snapshot, points: np.ndarray, normals: np.ndarray, radius: float, occlusion: float
 ) -> np.ndarray:
-    home, others = bpy.context.scene, [other for other in as_rendered.seen_objects() if other != obj]
+    home, others = bpy.context.scene, [other for other in as_rendered.seen_objects() if other not in objects]
     across = unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
     angles = 2 * np.pi / 3 * np.arange(3)[:, None]
     corners = points[:, None] + radius * (

@@ -44,7 +44,7 @@ class SWATCHWORK_OT_correct(bpy.types.Operator):
         return context.area is not None
 
     def invoke(self, context: Context, event: Event) -> Outcome:
-        from ...jobs.before_and_after import BeforeAndAfter  # This brings SciPy.
+        from ...jobs.previews.before_and_after import BeforeAndAfter  # This brings SciPy.
         from ..photo_marks import Marks
 
         context.window.cursor_set("WAIT")

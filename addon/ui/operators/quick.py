@@ -46,7 +46,7 @@ class SWATCHWORK_OT_preview(Quick, bpy.types.Operator):
     job: StringProperty(default="texture", options={"HIDDEN"})
 
     def act(self, context: Context) -> None:
-        from ...jobs import quick_preview
+        from ...jobs.previews import quick_preview
 
         found = swatch_info.of(context, self.job) or swatch_info.update(
             context.scene, self.job, context.view_layer.objects.active

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...engine import pixels
-from ...engine.elements.grow import grow_on_page
-from ...engine.raster.synthesize import synthesize
-from ...engine.vector.triangles import paint
-from ..bridge.swatches import patterns
-from ..settings.grow import GrowSettings
-from ..settings.shared import RasterSettings
+from ....engine import pixels
+from ....engine.elements.grow import grow_on_page
+from ....engine.raster.synthesize import synthesize
+from ....engine.vector.triangles import paint
+from ...bridge.swatches import patterns
+from ...settings.grow import GrowSettings
+from ...settings.shared import RasterSettings
 from .describe import PICTURE, opaque, prepared
 
 SWATCH_SIDE = 112  # Pixels, so that a preview takes under a second,

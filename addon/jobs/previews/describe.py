@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...engine import pixels
-from ...engine.elements.grow import expected_count
-from ...engine.map_sets import Swatches
-from ...engine.raster.analysis.auto_choice import analyze, draw_lattice
-from ...engine.raster.sources.options import SourcingOptions
-from ..bridge import meshes
-from ..bridge.swatches import image_sets, patterns
-from ..settings.endless import EndlessSettings
-from ..settings.grow import GrowSettings
-from ..settings.shared import RasterSettings
-from ..settings.wrap import WrapSettings
-from ..toolkit.scratch import new_data
-from .base import suited_scale
-from .endless import LARGEST_AUTO_SCALE
-from .grow import scale_for
+from ....engine import pixels
+from ....engine.elements.grow import expected_count
+from ....engine.map_sets import Swatches
+from ....engine.raster.analysis.auto_choice import analyze, draw_lattice
+from ....engine.raster.sources.options import SourcingOptions
+from ...bridge import meshes
+from ...bridge.swatches import image_sets, patterns
+from ...settings.endless import EndlessSettings
+from ...settings.grow import GrowSettings
+from ...settings.shared import RasterSettings
+from ...settings.wrap import WrapSettings
+from ...toolkit.scratch import new_data
+from ..base import suited_scale
+from ..endless import LARGEST_AUTO_SCALE
+from ..grow import scale_for
 
 PICTURE = 256  # Pixels across, the largest that the panel shows.
 

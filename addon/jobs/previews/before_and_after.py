@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...engine import pixels
-from ...engine.errors import SwatchworkError
-from ...engine.preparing import painted_mask, prepare
-from ..bridge.swatches import image_sets
-from ..settings.shared import RasterSettings
-from ..toolkit.scratch import new_data
+from ....engine import pixels
+from ....engine.errors import SwatchworkError
+from ....engine.preparing import painted_mask, prepare
+from ...bridge.swatches import image_sets
+from ...settings.shared import RasterSettings
+from ...toolkit.scratch import new_data
 
 SIDE = 720  # Pixels across the photograph: small enough to be cleaned up after every stroke.
 GAP = 24  # Pixels between the two.

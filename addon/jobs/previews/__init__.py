@@ -1,0 +1,1 @@
+"""What can be shown of a job before it runs."""

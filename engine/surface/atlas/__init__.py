@@ -1,0 +1,1 @@
+"""Make UVs for a mesh that has none fit to hold an image."""

@@ -1,0 +1,32 @@
+"""Lay faces flat so that their edges come as near as they can to given steps."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from .mesh import Mesh
+
+
+def edge_weights(mesh: Mesh) -> np.ndarray:
+    """Return (faces, 3) cotangent weights, kept positive so that thin triangles cannot fold a chart."""
+    opposite = -(np.roll(mesh.edges, -1, axis=1).conj() * np.roll(mesh.edges, 1, axis=1)).real
+    return np.clip(opposite / np.maximum(4 * mesh.areas, 1e-300)[:, None], 0.02, 20) * (mesh.areas > 0)[:, None]
+
+
+def integrated(faces: np.ndarray, weights: np.ndarray, steps: np.ndarray, pinned: np.ndarray) -> np.ndarray:
+    """Return (faces, 3) complex corners whose edges fit `steps` by least squares.
+
+    `pinned` names one face of each connected part, whose first corner goes to zero.
+    """
+    vertices, local = np.unique(faces, return_inverse=True)
+    local = local.reshape(-1, 3)
+    tails, heads, weights, pins = local.ravel(), np.roll(local, -1, axis=1).ravel(), weights.ravel(), local[pinned, 0]
+    rows, columns = (np.concatenate([tails, heads, *ends, pins]) for ends in ((tails, heads), (heads, tails)))
+    values = np.concatenate([weights, weights, -weights, -weights, np.ones(len(pins))])
+    pulls = [
+        np.bincount(heads, part, len(vertices)) - np.bincount(tails, part, len(vertices))
+        for part in (weights * steps.real.ravel(), weights * steps.imag.ravel())
+    ]
+    matrix = sparse.csc_matrix((values, (rows, columns)))
+    factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return np.asarray(factors.solve(np.column_stack(pulls)) @ np.array([1, 1j]))[local]

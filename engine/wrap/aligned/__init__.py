@@ -1,0 +1,1 @@
+"""Buildings: unroll walls and roofs in world scale, and lay a tileable texture on them."""

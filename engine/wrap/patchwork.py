@@ -1,0 +1,88 @@
+"""Cover a surface with patches of one or two swatches, on a mesh that is as fine as their charts need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..errors import SwatchworkError
+from ..progress import Progress
+from ..raster.joining.placer import Placer
+from ..raster.methods import collage
+from ..raster.sources.swatch_stock import CORE, Stock
+from ..surface.direction_fields import flat_directions
+from ..surface.mesh import Mesh
+from ..surface.refine import Refined, refine
+from .charts import Charts
+from .coarse_proxy import Proxy
+from .covering import Covering, Laid
+from .whole_pieces import relay_surface
+
+EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
+PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
+MENDING = 0.5  # Of Texture's mends for each patch, since bends and gaps make more patches to an area.
+
+
+@dataclass(frozen=True)
+class Patched:
+    fine: Refined
+    flipped: np.ndarray
+    coverings: list[list[Laid]]
+    """For each swatch, its patches on the fine faces."""
+
+    def at_corners(self, values: np.ndarray) -> np.ndarray:
+        """Carry (faces, 3, ...) values to the fine faces, wound as the patches have them."""
+        fine = np.array(self.fine.at_corners(values))
+        fine[self.flipped] = fine[self.flipped, ::-1]
+        return fine
+
+
+def check_count(count: float, scale: float) -> None:
+    if count > limits.WRAP_PATCHES:
+        raise SwatchworkError(
+            f"A scale of {scale:.3g} would take about {limits.about(count)} patches, "
+            f"over the limit of {limits.WRAP_PATCHES:,}. "
+            f"Use a scale of {1.01 * scale * np.sqrt(count / limits.WRAP_PATCHES):.3g} or more, or Endless."
+        )
+
+
+def cover(
+    stocks: list[Stock],
+    given: Mesh,
+    directions: np.ndarray,
+    scale: float,
+    sizes: np.ndarray,
+    effort: float,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Patched:
+    """`directions` is (faces, 3), and `sizes` multiplies the scale at each vertex."""
+    sheets = [stock.sheet() for stock in stocks]
+    spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
+    pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
+    reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
+    check_count(float(given.areas @ sizes[given.given_faces].mean(axis=1) ** -2) / reach**2, scale)
+    edge = reach * float(np.quantile(sizes, 0.1)) / EDGES_PER_SPACING
+    fine = refine(given.vertices, given.given_faces, edge)
+    mesh = given if fine.is_unchanged else Mesh(fine.vertices, fine.faces)
+    cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))
+    proxy = Proxy(mesh, cell) if len(mesh.faces) > DENSE * mesh.area / cell**2 else None
+    ground, kept = (proxy.mesh, proxy.parents) if proxy else (mesh, np.arange(len(mesh.faces)))
+    wanted = proxy.averaged(directions[fine.parents]) if proxy else directions[fine.parents]
+    local = fine.at_corners(sizes[given.given_faces]).mean(axis=1)[kept]
+    coverings = []
+    for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
+        part, plan = progress.part(index / len(stocks), (index + 1) / len(stocks)), collage.plan(stock, sheet, effort)
+        radius = stock.radius(sheet, spacing, plan.reach)
+        covering = Covering(
+            Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice),
+            Placer(stock, sheet, radius, rng, plan.patches),
+            radius,
+            CORE * spacing,
+        )
+        covering.fill(part.part(0, 0.4))
+        covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
+        if plan.relays:
+            relay_surface(covering, part.part(0.5, 1))
+        coverings.append([proxy.on_dense(laid) for laid in covering.laid] if proxy else covering.laid)
+    return Patched(fine, mesh.flipped, coverings)
