@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Image, Object
+from bpy.types import ID, Image, Object, VertexGroup
 
 from ..engine.errors import Cancelled, SwatchworkError
 from ..engine.progress import Callback
@@ -21,7 +21,7 @@ from .errors import ModifierError
 from .gallery import catalog
 from .jobs import start
 from .layers import follow_edits, record, removal
-from .settings import table
+from .settings import dabs, table
 
 if TYPE_CHECKING:
     from ..engine.endless.lookup.texture import EndlessTexture
@@ -34,6 +34,7 @@ __all__ = [
     "ModifierError",
     "SwatchworkError",
     "bake_for_export",
+    "clear_retouches",
     "describe",
     "endless",
     "endless_texture",
@@ -44,6 +45,7 @@ __all__ = [
     "preview",
     "regenerate",
     "remove",
+    "retouch",
     "review_sheet",
     "settings_of",
     "show_field",
@@ -52,6 +54,7 @@ __all__ = [
 ]
 GALLERY_IMAGES, GALLERY_DRAWINGS = catalog.IMAGES, catalog.DRAWINGS
 Swatch = str | os.PathLike[str] | ID
+Region = Image | VertexGroup | str | Sequence[Sequence[float]] | np.ndarray | None
 _BLOCKS = {"IMAGE": "image", "MATERIAL": "material", "OBJECT": "drawing", "COLLECTION": "collection"}
 
 
@@ -103,6 +106,32 @@ def grow(
     return _run("grow", swatch, obj, options, applied_copy, progress)
 
 
+def retouch(
+    obj: Object,
+    region: Region = None,
+    *,
+    swatch: Swatch | None = None,
+    progress: Callback | None = None,
+    **options: Any,
+) -> "Result":
+    """Make a region of an object's image maps anew from its surroundings, or paint it with a `swatch`.
+
+    The region is a mask image in the material's UVs, "SELECTED" for the selected faces, a vertex group or its
+    name, or dabs (x, y, z, radius) with their centres in the object's own space. None heals the UV seams.
+    """
+    action = "PAINT" if swatch is not None else "SEAMS" if region is None else "REDO"
+    if action == "PAINT" and region is None:
+        raise SwatchworkError("Painting needs a region.")
+    settings = _settings("retouch", swatch, {"action": action} | _region(region) | options)
+    return start.start(settings, obj).run(progress)
+
+
+def clear_retouches(layer: ID, obj: Object | None = None) -> None:
+    """Show a layer's images as they were before any retouch: on all its objects, or on `obj` alone."""
+    _settle(layer, obj)
+    removal.clear_retouches(layer, obj)
+
+
 def layers_of(obj: Object) -> list[ID]:
     """Return the Swatchwork materials and grown objects that an object carries."""
     ensure_registered()
@@ -120,6 +149,7 @@ def regenerate(
     *,
     obj: Object | None = None,
     applied_copy: bool = False,
+    drop_retouches: bool = False,
     progress: Callback | None = None,
     **changes: Any,
 ) -> "Result":
@@ -127,16 +157,21 @@ def regenerate(
 
     A material changes on all objects that share it, unless `obj` names one. Go on with the result's
     `layer`: an image, an object whose output changed, or a material that was shared is a new datablock.
+    A retouched layer is refused unless `drop_retouches` is given.
     """
     _settle(layer, obj)
     old, job = settings_of(layer), record.of(layer).job
     new = table.make(job, old | _options(job, changes.pop("swatch", None), changes))
-    return start.again(layer, new, obj, applied_copy).run(progress)
+    return start.again(layer, new, obj, applied_copy, drop_retouches).run(progress)
 
 
-def new_seed(layer: ID, *, obj: Object | None = None, progress: Callback | None = None) -> "Result":
+def new_seed(
+    layer: ID, *, obj: Object | None = None, drop_retouches: bool = False, progress: Callback | None = None
+) -> "Result":
     """Make a layer again with the next seed."""
-    return regenerate(layer, obj=obj, seed=settings_of(layer)["seed"] + 1, progress=progress)
+    return regenerate(
+        layer, obj=obj, seed=settings_of(layer)["seed"] + 1, drop_retouches=drop_retouches, progress=progress
+    )
 
 
 def remove(layer: ID, obj: Object | None = None) -> None:
@@ -244,6 +279,22 @@ def _options(job: str, swatch: Swatch | None, options: dict[str, Any]) -> dict[s
             "mix" if name == "source" else f"second_{name}": value for name, value in _source(job, second).items()
         }
     return options
+
+
+def _region(region: Region) -> dict[str, Any]:
+    if region is None:
+        return {}
+    if isinstance(region, Image):
+        return {"region": "MASK", "region_image": region}
+    if isinstance(region, str | VertexGroup):
+        name = region if isinstance(region, str) else region.name
+        return {"region": "SELECTED"} if region == "SELECTED" else {"region": "GROUP", "vertex_group": name}
+    try:
+        return {"region": "BRUSH", "strokes": dabs.written(np.array(region, float).reshape(len(region), 4), ".7g")}
+    except (TypeError, ValueError):
+        raise SwatchworkError(
+            'A region is a mask image, "SELECTED", a vertex group, or a list of (x, y, z, radius).'
+        ) from None
 
 
 def _source(job: str, swatch: Swatch) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from .background import current_job
 from .layers import follow_edits
 from .settings import bpy_properties
 from .ui import icons, swatch_info
-from .ui.operators import correct, layer_buttons, presets, quick, run_job
+from .ui.operators import brush, correct, layer_buttons, presets, quick, run_job
 from .ui.panels import sidebars
 
 CLASSES = (
@@ -18,6 +18,7 @@ CLASSES = (
     *layer_buttons.CLASSES,
     *quick.CLASSES,
     *correct.CLASSES,
+    *brush.CLASSES,
     *presets.CLASSES,
     *sidebars.CLASSES,
 )

@@ -32,6 +32,8 @@ def _ground(swatch: str, endless: bool, engine: str) -> Any:
     if engine == "EEVEE":
         scene.render.engine = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
         scene.eevee.taa_render_samples = SAMPLES
+        # Only its flicker is measured, and with no graphics card a whole frame takes minutes.
+        scene.render.use_border, scene.render.border_min_y = True, 1 - (FAR_ROWS.stop + 4) / FRAME[1]
     plane = shapes.primitive("plane", size=GROUND)
     if endless:
         api.endless(swatch, plane, scale=SCALE)

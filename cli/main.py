@@ -48,6 +48,8 @@ def _command(name: str) -> Callable[[argparse.Namespace], None]:
             from .commands.wrap import run
         case "endless":
             from .commands.endless import run
+        case "heal":
+            from .commands.heal import run
         case "grow":
             from .commands.grow import run
         case "pattern":

@@ -67,6 +67,7 @@ def make_parser() -> argparse.ArgumentParser:
         "pattern": ("fill a page with a drawing's elements", _pattern),
         "wrap": ("synthesize a material on a mesh, into its UVs (needs bpy)", _wrap),
         "grow": ("arrange a drawing's elements on a mesh (needs bpy)", _grow),
+        "heal": ("heal the seams or a region of a mesh's texture (needs bpy)", _heal),
         "compare": ("compare methods on a page, or summarise rankings", _compare),
     }.items():
         add_arguments(commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + "."))
@@ -254,7 +255,24 @@ def _wrap(parser: argparse.ArgumentParser) -> None:
     _on_mesh(parser, "a .blend, .glb, .gltf, or an image to write in the mesh's UVs")
     parser.add_argument("--size", type=size, default="2048", help="of each image (default: 2048)")
     parser.add_argument("--second", type=Path, metavar="SWATCH", help="another swatch, shown where the mesh is dark")
+    add = parser.add_argument_group("buildings").add_argument
+    add("--aligned", action="store_true", help="lay a tileable texture by new UVs in world scale, and bake nothing")
+    add("--udims", type=int, default=1, metavar="N", help="spread new UVs over so many UDIM tiles")
+    add("--slot", default="", metavar="MATERIAL", help="wrap only the faces of this material, or slot number")
+    add("--all-objects", action="store_true", help="wrap all of the file's meshes as one surface")
     _sourcing(parser)
+
+
+def _heal(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("mesh", type=Path, metavar="MESH", help="an OBJ, glTF, PLY, FBX or .blend file")
+    add("image", type=Path, nargs="?", metavar="IMAGE", help="its texture (default: the maps of its material)")
+    _output(parser, "an image, a .blend, a .glb or a .gltf")
+    add("--object", metavar="NAME", help="which of the file's meshes (default: the active one, or the largest)")
+    add("--maps", action="store_true", help="find the image's other maps by name, and heal them all")
+    add("--region", type=Path, metavar="MASK", help="make anew what is white in this image (default: heal the seams)")
+    add("--paint", type=Path, metavar="SWATCH", help="cover the region with this swatch instead")
+    add("--scale", type=float, default=0.0, help="the world length that the swatch's width covers")
 
 
 def _grow(parser: argparse.ArgumentParser) -> None:

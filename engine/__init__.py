@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .elements.pattern.from_drawing import read_pattern
     from .endless.prepare import build_endless
     from .formats.endless.saving import load_endless, save_endless
+    from .healing.heal import heal_on_mesh
     from .photo.clean_up import clean_photo
     from .photo.light import flatten_light
     from .photo.perspective import rectify
@@ -32,6 +33,7 @@ _HOMES = {
     "elements.pattern.from_drawing": ("read_pattern",),
     "endless.prepare": ("build_endless",),
     "formats.endless.saving": ("load_endless", "save_endless"),
+    "healing.heal": ("heal_on_mesh",),
     "photo.clean_up": ("clean_photo",),
     "photo.light": ("flatten_light",),
     "photo.perspective": ("rectify",),
@@ -58,6 +60,7 @@ __all__ = [
     "fourier_mask",
     "grow_on_mesh",
     "grow_on_page",
+    "heal_on_mesh",
     "load_endless",
     "make_tileable",
     "read_pattern",

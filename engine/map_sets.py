@@ -60,7 +60,7 @@ class Swatches:
         prepared = [prepare(maps, how, mask, measured) for (maps, how), mask in zip_longest(given, masks)]
         roles = [role for role in ROLES if any(role in one.maps for one in prepared)]
         sets = [
-            {role: maps[role] if role in maps else _neutral(role, next(iter(maps.values()))) for role in roles}
+            {role: maps[role] if role in maps else neutral(role, next(iter(maps.values()))) for role in roles}
             for maps in (one.maps for one in prepared)
         ]
         return cls(sets, prepared)
@@ -131,7 +131,8 @@ class Swatches:
         return WrapSwatches(sample=self.samples[0], match=match, second=self.samples[1], heights=heights)
 
 
-def _neutral(role: str, like: np.ndarray) -> np.ndarray:
+def neutral(role: str, like: np.ndarray) -> np.ndarray:
+    """Return a map of one value, for a swatch that has none of this role."""
     value = np.array(_NEUTRAL.get(role, (0.5,)))
     pixel = np.round(value * np.iinfo(like.dtype).max) if like.dtype.kind == "u" else value
     return np.broadcast_to(pixel.astype(like.dtype), (*like.shape[:2], len(value)))

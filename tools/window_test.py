@@ -17,6 +17,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 MODULE = "bl_ext.user_default.swatchwork"
 PATIENCE = 400  # Seconds, enough for software OpenGL to compile a material.
@@ -50,7 +51,11 @@ class Window:
     def drag(self, *ends: tuple[float, float]) -> Steps:
         """Drag between two places of the image that is shown."""
         region = self.region("WINDOW")
-        first, last = (np.add(region.view2d.view_to_region(*end, clip=False), (region.x, region.y)) for end in ends)
+        yield from self.stroke(*(region.view2d.view_to_region(*end, clip=False) for end in ends))
+
+    def stroke(self, *ends: Any) -> Steps:
+        """Drag between two pixels of the editor."""
+        first, last = (np.add(end[:], (self.region("WINDOW").x, self.region("WINDOW").y)) for end in ends)
         events = [("MOUSEMOVE", "NOTHING", 0.0), ("LEFTMOUSE", "PRESS", 0.0)]
         events += [("MOUSEMOVE", "NOTHING", share) for share in (0.3, 0.7, 1.0)] + [("LEFTMOUSE", "RELEASE", 1.0)]
         for kind, value, share in events:
@@ -292,6 +297,46 @@ def by_hand(window: Window) -> Steps:
     own.source, own.rectify, own.leave_out, window.area.spaces.active.shading.type = "GALLERY", False, "", "SOLID"
 
 
+def brush(window: Window) -> Steps:
+    """Wrap the cube, redo a stroke of it, paint another, undo that, and be asked before a Regenerate."""
+    api, own, cube = sys.modules["swatchwork_api"], bpy.context.scene.swatchwork, bpy.data.objects["Cube"]
+    bpy.context.view_layer.objects.active, window.area.spaces.active.shading.type = cube, "MATERIAL"
+    api.wrap("bricks", cube, size=(1024, 1024))
+    own.job, own.retouch.gallery = "retouch", "moss"
+    with window.inside():
+        bpy.ops.ed.undo_push()
+
+    def on_screen(*point: float) -> Any:
+        return location_3d_to_region_2d(window.region("WINDOW"), window.area.spaces.active.region_3d, point)
+
+    for count, action in enumerate(("REDO", "PAINT"), 1):
+        own.retouch.action = action
+        yield from window.redraw(3)
+        yield from window.click("swatchwork.brush(")
+        yield from window.stroke(on_screen(-0.2, -1, 0.7 - 0.6 * count), on_screen(1, -0.3, 1.1 - 0.6 * count))
+        yield from window.screenshot(f"brush-{action.lower()}-marked")
+        yield from window.press("RET")
+        yield from until(lambda: state().current, "the retouch to start")
+        yield from until(lambda: not state().current, "the retouch")
+        print(f"{action}: {report()}", flush=True)
+        assert bpy.data.objects["Cube"].active_material.swatchwork.retouches == count, report()
+        yield from window.redraw(3)
+        yield from until(lambda: not is_compiling(), "shaders")
+        yield from window.screenshot(f"brush-{action.lower()}-done")
+    with window.inside():
+        bpy.ops.ed.undo()
+    assert bpy.data.objects["Cube"].active_material.swatchwork.retouches == 1, "One undo did not take the paint back."
+    bpy.context.scene.swatchwork.retouch.action = "SEAMS"
+    yield from window.redraw(2)
+    yield from window.click("swatchwork.regenerate_retouched(")
+    yield from window.screenshot("brush-asked")
+    assert not state().current, "Regenerate did not ask."
+    yield from window.press("RET")
+    yield from until(lambda: not bpy.data.objects["Cube"].active_material.swatchwork.retouches, "a Regenerate")
+    api.remove(bpy.data.objects["Cube"].active_material)
+    window.area.spaces.active.shading.type = "SOLID"
+
+
 def snapshot() -> bpy.types.Image:
     """Return the gallery's bricks, unevenly lit and with a leaf on them."""
     bricks = bpy.data.images.load(str(sys.modules[f"{MODULE}.addon.gallery.catalog"].path("bricks")))
@@ -317,7 +362,7 @@ def scenario(archive: str, window: Window, parts: tuple[str, ...]) -> Steps:
     with window.inside():
         bpy.ops.ed.undo_push()
     yield from window.open_sidebar()
-    for part in (each_job, by_hand, helpers, interruptions, other_editors, every_section):
+    for part in (each_job, by_hand, brush, helpers, interruptions, other_editors, every_section):
         if not parts or part.__name__ in parts:
             yield from part(window)
 

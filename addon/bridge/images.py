@@ -17,7 +17,7 @@ from bpy.types import (
     Library,
 )
 
-from ...engine import pixels, validate
+from ...engine import files, pixels, validate
 from ...engine.errors import SwatchworkError
 from ...engine.formats import image_header
 from ...engine.surface.uv_atlas import FIRST_UDIM
@@ -77,6 +77,24 @@ def read_image(image: Image, kind: str) -> Source:
                     _from_content(image.name, content, path.suffix, kind, None), image.name, kind, content, path.suffix
                 )
     return _read(image, image.name, kind, content, path.suffix or ".png", image.get(ORIENTATION, 1))
+
+
+def read_tiles(image: Image, kind: str) -> dict[int, Source]:
+    """Read an image, or each tile of a UDIM set."""
+    if image.source != "TILED":
+        return {FIRST_UDIM: read_image(image, kind)}
+    if image.is_dirty:
+        raise SwatchworkError(f'"{image.name}" has changes that are not saved. Save or pack it first.')
+    packed, tiles = {own.tile_number: own.packed_file.data for own in image.packed_files}, {}
+    for number in sorted(tile.number for tile in image.tiles):
+        row, column = divmod(number - FIRST_UDIM, 10)
+        name = image.filepath.replace("<UDIM>", str(number)).replace("<UVTILE>", f"u{column + 1}_v{row + 1}")
+        path = resolve(name, image.library)
+        content = packed.get(number) or files.existing(path).read_bytes()
+        with new_data(keep=False):
+            tile = _from_content(image.name, content, path.suffix, kind, image.colorspace_settings.name)
+            tiles[number] = _read(tile, image.name, kind, content, path.suffix)
+    return tiles
 
 
 def keep(source: Source) -> Image:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import ID, Object
 
-from ..layers import record
+from ..layers import record, retouches
 from ..settings.shared import Settings
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ def start(
     # Imported now and not before, because the engine brings SciPy with it.
     from .endless import EndlessJob
     from .grow import GrowJob
+    from .retouch import RetouchJob
     from .texture import TextureJob
     from .wrap import WrapJob
 
@@ -38,12 +39,16 @@ def start(
         "wrap": WrapJob,
         "endless": EndlessJob,
         "grow": GrowJob,
+        "retouch": RetouchJob,
     }
     job = kinds[settings.job](settings, obj, earlier, alone, applied_copy, others)
     job.gather()
     return job
 
 
-def again(layer: ID, settings: Settings, obj: Object | None, applied_copy: bool) -> "Job[Any, Any]":
+def again(
+    layer: ID, settings: Settings, obj: Object | None, applied_copy: bool, drop_retouches: bool
+) -> "Job[Any, Any]":
     """Start to make a layer again: on `obj` alone, or without one on all that carry it."""
+    retouches.check_droppable(layer, drop_retouches)
     return start(settings, obj or record.carrier(layer), layer, alone=obj is not None, applied_copy=applied_copy)

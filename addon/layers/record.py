@@ -123,7 +123,7 @@ def fork(layer: Material) -> Material:
 def write(layer: ID, settings: Settings, new_parts: dict[str, ID], stored: str = "") -> None:
     """Store a layer's settings and parts. A new part takes the name of the one it replaces, if that is now unused."""
     own = of(layer)
-    own.job, own.format_version, own.stored = settings.job, FORMAT_VERSION, stored
+    own.job, own.format_version, own.stored, own.retouches = settings.job, FORMAT_VERSION, stored, 0
     bpy_properties.write(own, settings)
     set_parts(layer, new_parts)
 

@@ -4,7 +4,7 @@ from bpy.types import ID, Material, Object
 
 from ...engine.errors import SwatchworkError
 from ..toolkit import scratch
-from . import follow_edits, material_slots, ownership, record
+from . import follow_edits, material_slots, ownership, record, retouches
 
 
 def remove(layer: ID, obj: Object | None) -> None:
@@ -18,6 +18,14 @@ def remove(layer: ID, obj: Object | None) -> None:
                     material_slots.unassign(carrier, layer)
             record.remove(layer)
     follow_edits.settle()
+
+
+def clear_retouches(layer: ID, obj: Object | None) -> None:
+    if record.of(layer).job == "retouch":
+        remove(layer, obj)
+    elif isinstance(layer, Material) and retouches.count(layer):
+        with scratch.object_mode():
+            retouches.clear(layer, obj)
 
 
 def _take_off(layer: Material, obj: Object) -> None:

@@ -36,6 +36,7 @@ def register(icon: Callable[[str], int]) -> None:
         ("wrap", "Wrap", "Synthesize on the surface itself, with no seams or stretch"),
         ("endless", "Endless", "Make a material that never repeats"),
         ("grow", "Grow", "Arrange a drawing's marks, or objects, on the surface"),
+        ("retouch", "Retouch", "Redo or paint part of a texture on the model, or heal its seams"),
     ]
     _OWNERS.Scene.swatchwork = props.PointerProperty(
         type=_group("scene", {**groups, "job": props.EnumProperty(name="Job", items=tabs, options=set())})
@@ -47,6 +48,7 @@ def register(icon: Callable[[str], int]) -> None:
         "stored": props.StringProperty(description="An SVG swatch or a prepared endless texture, as text"),
         "covered": props.CollectionProperty(type=SWATCHWORK_PG_part, description="The materials that it was laid over"),
         "uv_map": props.StringProperty(description="The UV map that its nodes name"),
+        "retouches": props.IntProperty(description="How often its images have been retouched"),
         "surface": props.PointerProperty(type=bpy.types.Object, description="The object that it grew on"),
     }
     record_group = _group("record", {job: _job_group(f"stored_{job}", job, "formerly", icon) for job in JOBS} | record)

@@ -6,6 +6,7 @@ from typing import Any
 from ...engine.errors import SwatchworkError
 from .endless import EndlessSettings
 from .grow import GrowSettings
+from .retouch import RetouchSettings
 from .shared import Settings
 from .texture import TextureSettings
 from .wrap import WrapSettings
@@ -14,7 +15,7 @@ PRESET_VERSION = 1
 
 
 JOBS: dict[str, type[Settings]] = {
-    kind.job: kind for kind in (TextureSettings, WrapSettings, EndlessSettings, GrowSettings)
+    kind.job: kind for kind in (TextureSettings, WrapSettings, EndlessSettings, GrowSettings, RetouchSettings)
 }
 
 

@@ -44,31 +44,12 @@ class WrapTask:
     tiles: int
 
     def __call__(self, progress: Callback | None) -> Wrapped:
-        swatches = Swatches.prepare(self.sets, self.options)
-        surface, report, options = self.surface, Progress(progress), swatches.fitted(self.options)
-        uvs, new_uvs, images = surface.uvs, None, swatches.for_wrap(self.relief)
+        swatches, surface, report = Swatches.prepare(self.sets, self.options), self.surface, Progress(progress)
+        uvs, new_uvs = surface.uvs, None
         if uvs is None:
-            uvs = made_uvs(surface.mesh, validate.size(options["size"]), self.corners.polygons, self.tiles)
+            uvs = made_uvs(surface.mesh, validate.size(self.options["size"]), self.corners.polygons, self.tiles)
             new_uvs = self.corners.of(uvs, surface.mesh.areas)
-        sourcing = Sourcing(
-            mask=swatches.prepared[0].mask,  # The second swatch takes none, and has its flaws painted over.
-            match=images["match"],
-            rotations=options["rotations"],
-            mirror=options["mirror"],
-            lattice=options["lattice"],
-            patch_size=options["patch_size"],
-        )
-        wrapping = Wrapping(
-            images["sample"],
-            sourcing,
-            options["size"],
-            options["scale"],
-            options["seed"],
-            options["effort"],
-            images["second"],
-            images["heights"],
-        )
-        result = wrapping.on(
+        result = wrapping_of(swatches, self.options, self.relief).on(
             surface.fine_mesh,
             surface.fine.at_corners(uvs),
             surface.fine_directions(),
@@ -77,3 +58,25 @@ class WrapTask:
             report.part(0, SYNTHESIS_SHARE),
         )
         return Wrapped(Maps.replayed(swatches, result.tiles, result.notes, report.part(SYNTHESIS_SHARE, 1)), new_uvs)
+
+
+def wrapping_of(swatches: Swatches, options: WrapOptions, relief: bool) -> Wrapping:
+    options, images = swatches.fitted(options), swatches.for_wrap(relief)
+    sourcing = Sourcing(
+        mask=swatches.prepared[0].mask,  # The second swatch takes none, and has its flaws painted over.
+        match=images["match"],
+        rotations=options["rotations"],
+        mirror=options["mirror"],
+        lattice=options["lattice"],
+        patch_size=options["patch_size"],
+    )
+    return Wrapping(
+        images["sample"],
+        sourcing,
+        options["size"],
+        options["scale"],
+        options["seed"],
+        options["effort"],
+        images["second"],
+        images["heights"],
+    )

@@ -27,12 +27,17 @@ def target(context: Context, job: str) -> Object | None:
     return obj
 
 
+def selected_meshes(context: Context) -> list[Object]:
+    return [obj for obj in context.view_layer.objects.selected if obj.type == "MESH" and not record.is_layer(obj)]
+
+
 def obstacle(context: Context, job: str) -> str:
     """Say why a job cannot start, or return an empty string."""
     if state.current is not None:
         return f"{state.current.label} is still running."
     group, obj = getattr(record.of(context.scene), job), target(context, job)
-    if group.source in _EMPTY and not getattr(group, _EMPTY[group.source][0]):
+    needs_swatch = job != "retouch" or group.action == "PAINT"
+    if needs_swatch and group.source in _EMPTY and not getattr(group, _EMPTY[group.source][0]):
         return f"Choose {_EMPTY[group.source][1]} first."
     if obj is None:
         return "" if job in ("texture", "endless") else "Select a mesh object first."

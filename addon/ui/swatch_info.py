@@ -41,6 +41,7 @@ _RELEVANT = (
     "count",
     "amount",
 )
+_RELEVANT_TO_WRAP = ("size", "tiles", "output")
 LARGEST_MESH = 400_000  # Faces: reading a larger one would make the panel stutter.
 
 
@@ -101,7 +102,7 @@ def _when_still(job: str, key: tuple[Any, ...]) -> None:
 
 def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:
     group = getattr(record.of(scene), job)
-    values: list[Any] = [getattr(group, name, None) for name in _RELEVANT]
+    values: list[Any] = [getattr(group, name, None) for name in _RELEVANT + _RELEVANT_TO_WRAP * (job == "wrap")]
     plain = [
         getattr(value, "session_uid", None) or (tuple(value) if hasattr(value, "foreach_get") else value)
         for value in values

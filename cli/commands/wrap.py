@@ -1,23 +1,16 @@
 """`swatchwork wrap`."""
 
 import argparse
-import tempfile
-from pathlib import Path
 from typing import Any
 
-import bpy
 import numpy as np
-from bpy.types import (
-    Image,
-)
 
 from ...addon import api
 from ...addon.settings.shared import TURNS
 from ...engine import files, validate
 from ...engine.errors import SwatchworkError
-from ...engine.formats.map_names import ROLES
 from .. import console
-from ..files import images, scenes, swatches
+from ..files import images, packed, scenes, swatches
 
 
 def run(options: argparse.Namespace) -> None:
@@ -30,17 +23,19 @@ def run(options: argparse.Namespace) -> None:
     files.protect(inputs, [options.output])
     swatch_size = images.size_of(options.swatch)
     size = validate.size(options.size.pixels(swatch_size))
-    obj = scenes.open_mesh(options.mesh, options.object)
+    obj = scenes.open_mesh(options.mesh, options.object, quietly=options.all_objects)
     uv_maps = len(obj.data.uv_layers)
     settings = scenes.surface_options(options) | _sourcing(options, swatch_size)
+    settings |= {"output": "ALIGNED" if options.aligned else "BAKED", "tiles": options.udims, "slot": options.slot}
+    others = [other for other in scenes.meshes() if options.all_objects and other != obj]
     with scenes.blender_errors("Cannot wrap"):
-        result = api.wrap(options.swatch, obj, size=size, second=options.second, **settings)
+        result = api.wrap(options.swatch, [obj, *others], size=size, second=options.second, **settings)
     console.notes(result.notes)
     if as_scene:
         scenes.save(options.output, inputs)
         console.wrote(options.output)
         return
-    _write_images(result.images, options.output, inputs)
+    packed.write(result.images, options.output, inputs)
     # The images are of no use without the UVs that they were made in.
     if result.obj != obj or len(obj.data.uv_layers) > uv_maps:
         unwrapped = options.output.with_name(f"{options.output.stem}_mesh.glb")
@@ -72,24 +67,3 @@ def _sourcing(options: argparse.Namespace, swatch_size: tuple[int, int]) -> dict
         vectors = {"lattice_a": options.lattice[:2], "lattice_b": options.lattice[2:] or (0, 0)}
         return settings | {"lattice": "CUSTOM"} | vectors
     return settings | {"lattice": options.lattice or "NONE"}
-
-
-def _write_images(made: dict[str, Image], output: Path, inputs: list[Path]) -> None:
-    """Write every packed tile of every map, in the output's format."""
-    tiles = []
-    for index, (role, image) in enumerate(made.items()):
-        for packed in image.packed_files:
-            number = f".{packed.tile_number}" if image.source == "TILED" else ""
-            tiles.append((swatches.outputs(output, list(made), number)[index], packed, image, ROLES[role].kind))
-    paths = [path for path, *_ in tiles]
-    files.protect(inputs, paths)
-
-    def decoded(packed: Any, image: Image, kind: str) -> tuple[np.ndarray, str]:
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, "tile" + Path(bpy.path.basename(image.filepath_raw)).suffix)
-            file.write_bytes(packed.packed_file.data)
-            return images.read_image(file, kind), kind
-
-    images.write_images(paths, (decoded(packed, image, kind) for _, packed, image, kind in tiles))
-    for path in paths:
-        console.wrote(path)

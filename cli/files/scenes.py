@@ -28,7 +28,7 @@ SCENE_SUFFIXES = (".blend", ".glb", ".gltf")
 SHARP_ANGLE = radians(40)  # For files with no normals: a sharper edge is meant to be one.
 
 
-def open_mesh(path: Path, name: str | None) -> Object:
+def open_mesh(path: Path, name: str | None, *, quietly: bool = False) -> Object:
     """Replace the open file by the scene or model at `path`, and return the mesh object to work on."""
     suffix, ops = files.existing(path).suffix.lower(), bpy.ops
     readers = {
@@ -47,6 +47,8 @@ def open_mesh(path: Path, name: str | None) -> Object:
         readers[suffix](filepath=str(path.resolve()))
     api.ensure_registered()
     obj = _chosen(path, name)
+    if name is None and len(meshes()) > 1 and not quietly:
+        console.note(f'Using "{obj.name}", one of {len(meshes())} meshes. Choose another with --object.')
     if suffix in (".obj", ".ply", ".stl") and not obj.data.has_custom_normals:
         obj.data.shade_smooth()
         obj.data.set_sharp_from_angle(angle=SHARP_ANGLE)
@@ -125,18 +127,18 @@ def blender_errors(what: str) -> Iterator[None]:
         os.close(kept)
 
 
+def meshes() -> list[Object]:
+    return [obj for obj in bpy.context.scene.objects if obj.type == "MESH" and len(obj.data.polygons)]
+
+
 def _chosen(path: Path, name: str | None) -> Object:
-    meshes = [obj for obj in bpy.context.scene.objects if obj.type == "MESH" and len(obj.data.polygons)]
-    if not meshes:
+    if not (found := meshes()):
         raise SwatchworkError(f"{path.name} has no mesh with faces.")
-    names = [obj.name for obj in meshes]
+    names = [obj.name for obj in found]
     if name is not None:
         if name not in names:
             raise SwatchworkError(f'{path.name} has no mesh named "{name}". It has: {", ".join(names[:20])}.')
-        return meshes[names.index(name)]
+        return found[names.index(name)]
     active = bpy.context.view_layer.objects.active
-    kept_choice = path.suffix.lower() == ".blend" and active in meshes
-    obj = active if kept_choice else max(meshes, key=lambda obj: obj.dimensions.length)
-    if len(meshes) > 1:
-        console.note(f'Using "{obj.name}", one of {len(meshes)} meshes. Choose another with --object.')
-    return obj
+    kept_choice = path.suffix.lower() == ".blend" and active in found
+    return active if kept_choice else max(found, key=lambda obj: obj.dimensions.length)

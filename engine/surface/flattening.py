@@ -1,10 +1,14 @@
 """Lay faces flat so that their edges come as near as they can to given steps."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from .mesh import Mesh
+from .mesh import Mesh, phase
+
+RIGID_ROUNDS = 4
 
 
 def edge_weights(mesh: Mesh) -> np.ndarray:
@@ -18,15 +22,33 @@ def integrated(faces: np.ndarray, weights: np.ndarray, steps: np.ndarray, pinned
 
     `pinned` names one face of each connected part, whose first corner goes to zero.
     """
+    return _integrator(faces, weights, pinned)(steps)
+
+
+def as_rigid(faces: np.ndarray, weights: np.ndarray, steps: np.ndarray, pinned: np.ndarray) -> np.ndarray:
+    """Like `integrated`, but each face may turn to keep its shape (Liu et al. 2008)."""
+    integrate = _integrator(faces, weights, pinned)
+    corners = integrate(steps)
+    for _ in range(RIGID_ROUNDS):
+        turns = phase((weights * (np.roll(corners, -1, axis=1) - corners) * steps.conj()).sum(axis=1))
+        corners = integrate(steps * turns[:, None])
+    return corners
+
+
+def _integrator(faces: np.ndarray, weights: np.ndarray, pinned: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     vertices, local = np.unique(faces, return_inverse=True)
     local = local.reshape(-1, 3)
     tails, heads, weights, pins = local.ravel(), np.roll(local, -1, axis=1).ravel(), weights.ravel(), local[pinned, 0]
     rows, columns = (np.concatenate([tails, heads, *ends, pins]) for ends in ((tails, heads), (heads, tails)))
     values = np.concatenate([weights, weights, -weights, -weights, np.ones(len(pins))])
-    pulls = [
-        np.bincount(heads, part, len(vertices)) - np.bincount(tails, part, len(vertices))
-        for part in (weights * steps.real.ravel(), weights * steps.imag.ravel())
-    ]
     matrix = sparse.csc_matrix((values, (rows, columns)))
     factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    return np.asarray(factors.solve(np.column_stack(pulls)) @ np.array([1, 1j]))[local]
+
+    def integrate(steps: np.ndarray) -> np.ndarray:
+        pulls = [
+            np.bincount(heads, part, len(vertices)) - np.bincount(tails, part, len(vertices))
+            for part in (weights * steps.real.ravel(), weights * steps.imag.ravel())
+        ]
+        return np.asarray(factors.solve(np.column_stack(pulls)) @ np.array([1, 1j]))[local]
+
+    return integrate

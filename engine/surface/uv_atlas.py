@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
+from .mesh import face_areas
+
 FIRST_UDIM = 1001
 CHUNK_PIXELS = 2**20  # Rasterized at once, which bounds the scratch memory.
 FAULT_SIDE = 512  # UVs are judged on an image of this size.
 MOST_ZOOM = 1.6  # A texture stretched by more than this reads as a smear.
 COLLAPSED = 0.01  # Of the area: a few faces with no extent in the UVs do not show.
 TILE_REACH = 0.502  # From a tile's centre: an unwrap may pass the edge by a hair.
+ASTRAY = 0.02  # Of the area: with more outside the image, a texture is taken to repeat.
 OVERLAP = 1.005  # Texels hit for each one covered: neighbours share a few along their edges.
 
 
@@ -95,10 +98,16 @@ def areas(uvs: np.ndarray) -> np.ndarray:
     return np.asarray(np.abs(a * d - b * c) / 2)
 
 
-def is_unwrapped(uvs: np.ndarray, face_areas: np.ndarray) -> bool:
+def is_unwrapped(uvs: np.ndarray, sizes: np.ndarray) -> bool:
     """Whether nearly all of the area has some extent in the UVs."""
     spread = areas(uvs)
-    return bool(np.isfinite(spread).all() and face_areas[spread < 5e-15].sum() <= COLLAPSED * face_areas.sum())
+    return bool(np.isfinite(spread).all() and sizes[spread < 5e-15].sum() <= COLLAPSED * sizes.sum())
+
+
+def astray_share(vertices: np.ndarray, faces: np.ndarray, uvs: np.ndarray) -> float:
+    """Return how much of the area has its UVs outside the first tile."""
+    astray = (np.abs(uvs - 0.5) > TILE_REACH).reshape(len(uvs), -1).any(axis=1)
+    return float(face_areas(vertices, faces[astray]).sum() / face_areas(vertices, faces).sum()) if astray.any() else 0.0
 
 
 def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:

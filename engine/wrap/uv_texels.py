@@ -186,7 +186,7 @@ class Atlas:
         """Return a layer for each level of detail on the faces from `first` on, which lie on a coat's tile."""
         corners = self.corners[first:]
         start, a, b = affine(corners - corners[:, :1], coat.corners)
-        footprints, turns = np.sqrt(np.abs(np.abs(a) ** 2 - np.abs(b) ** 2)), _turns(a, b)
+        footprints, turns = np.sqrt(np.abs(np.abs(a) ** 2 - np.abs(b) ** 2)), slope_turns(a, b)
         levels, layers = _level(footprints), []
         slots = np.full(self.size[0] * self.size[1], -1, np.int32)
         slots[self.texels] = self.faces - first
@@ -213,7 +213,7 @@ class Atlas:
             sources=hits.sources[order],
             weights=weights[order].astype(np.float16),
             slots=hits.slots[order].astype(np.min_scalar_type(len(a))),
-            turns=_turns(a, b),
+            turns=slope_turns(a, b),
             box=(0, int(targets[0] // self.size[0]), self.size[0], int(targets[-1] // self.size[0]) + 1),
             crisp=bool(CRISP[0] < footprint < CRISP[1]),
             tone=patch.tone and patch.tone.moved(*map(round, patch.source)),
@@ -225,7 +225,7 @@ def _level(footprints: np.ndarray) -> np.ndarray:
     return np.asarray(np.floor(np.log2(footprints + 1e-9) + 0.25).clip(0, COARSEST_LEVEL), int)
 
 
-def _turns(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+def slope_turns(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Return the slope maps for faces whose texels go to the swatch by a z + b conj(z), both y down.
 
     A renderer's tangent runs along u, and its bitangent is square to that, on the side of v.

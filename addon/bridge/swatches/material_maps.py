@@ -52,8 +52,8 @@ def read(material: Material, notes: list[str]) -> dict[str, Source]:
     """Return a material's maps by role. One that nodes mix or adjust is baked as it arrives at the shader."""
     found: dict[str, Source] = {}
     taken: set[Image] = set()
-    for role, place in _map_inputs(material.node_tree) if material.node_tree else ():
-        feed = _feed(place)
+    for role, place in map_inputs(material.node_tree) if material.node_tree else ():
+        feed = feed_of(place)
         if role in found or not feed.images:
             continue
         if (plain := _plain_maps(role, feed)) is not None:
@@ -83,29 +83,29 @@ def _plain_maps(role: str, feed: Feed) -> dict[str, Image] | None:
     return named if multiplied and shaded else None
 
 
-def _map_inputs(tree: NodeTree) -> list[tuple[str, Place]]:
+def map_inputs(tree: NodeTree) -> list[tuple[str, Place]]:
     """Return every input that takes a map: the colour first, and those that reach the output before the others."""
     output = tree.get_output_node("ALL") or tree.get_output_node("CYCLES")
     starts = [Place(socket) for socket in output.inputs] if output else []
-    connected = [(link.node, groups) for start in starts for link, groups in _upstream(start, set())]
+    connected = [(link.node, groups) for start in starts for link, groups in upstream(start, set())]
     inputs = [
         (role, Place(node.inputs[name], groups))
-        for node, groups in dict.fromkeys([*connected, *_all_nodes(tree, ())])
+        for node, groups in dict.fromkeys([*connected, *placed_nodes(tree, ())])
         for name, role in _INPUTS.get(node.type, {}).items()
     ]
     return sorted(inputs, key=lambda entry: list(ROLES).index(entry[0]))
 
 
-def _all_nodes(tree: NodeTree, groups: tuple[Node, ...]) -> Iterator[tuple[Node, tuple[Node, ...]]]:
+def placed_nodes(tree: NodeTree, groups: tuple[Node, ...]) -> Iterator[tuple[Node, tuple[Node, ...]]]:
     for node in tree.nodes:
         yield node, groups
         if node.type == "GROUP" and node.node_tree:
-            yield from _all_nodes(node.node_tree, (*groups, node))
+            yield from placed_nodes(node.node_tree, (*groups, node))
 
 
-def _feed(place: Place) -> Feed:
+def feed_of(place: Place) -> Feed:
     feed = Feed()
-    for output, _ in _upstream(place, set()):
+    for output, _ in upstream(place, set()):
         if output.node.type != "TEX_IMAGE":
             feed.changes.append(output.node)
         elif output.node.image:
@@ -114,7 +114,7 @@ def _feed(place: Place) -> Feed:
     return feed
 
 
-def _upstream(place: Place, seen: set[Place]) -> Iterator[tuple[NodeSocket, tuple[Node, ...]]]:
+def upstream(place: Place, seen: set[Place]) -> Iterator[tuple[NodeSocket, tuple[Node, ...]]]:
     """Yield each output that feeds an input, looking through reroutes, groups and muted nodes, as far as images."""
     if place in seen or not place.socket.enabled:
         return
@@ -128,7 +128,7 @@ def _upstream(place: Place, seen: set[Place]) -> Iterator[tuple[NodeSocket, tupl
             yield output, place.groups
             further = [] if node.type == "TEX_IMAGE" else [Place(socket, place.groups) for socket in node.inputs]
         for before in further:
-            yield from _upstream(before, seen)
+            yield from upstream(before, seen)
 
 
 def _through(output: NodeSocket, groups: tuple[Node, ...]) -> list[Place] | None:

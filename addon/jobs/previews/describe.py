@@ -1,6 +1,6 @@
 """What can be said about a job before it runs: Auto's findings, the scale and the element count."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,13 @@ from ....engine.elements.grow import expected_count
 from ....engine.map_sets import Swatches
 from ....engine.raster.analysis.auto_choice import analyze, draw_lattice
 from ....engine.raster.sources.options import SourcingOptions
+from ....engine.surface import uv_atlas
+from ....engine.wrap.detail import shortfall
 from ...bridge import meshes
 from ...bridge.swatches import image_sets, patterns
 from ...settings.endless import EndlessSettings
 from ...settings.grow import GrowSettings
+from ...settings.retouch import RetouchSettings
 from ...settings.shared import RasterSettings
 from ...settings.wrap import WrapSettings
 from ...toolkit.scratch import new_data
@@ -35,8 +38,20 @@ class Description:
 
 
 def description(settings: GrowSettings | RasterSettings, obj: Object | None) -> Description:
-    area = float(meshes.snapshot(obj).areas.sum()) if obj is not None and obj.type == "MESH" else 0.0
-    return _of_drawing(settings, obj, area) if isinstance(settings, GrowSettings) else _of_image(settings, area)
+    shape = meshes.snapshot(obj, fields=meshes.GEOMETRY) if obj is not None and obj.type == "MESH" else None
+    area = float(shape.areas.sum()) if shape else 0.0
+    if isinstance(settings, GrowSettings):
+        return _of_drawing(settings, obj, area)
+    found = _of_image(settings, area)
+    if shape and area and isinstance(settings, WrapSettings) and settings.output == "BAKED":
+        fit = (
+            not uv_atlas.fault(shape.uvs, shape.areas)
+            and len(uv_atlas.udim_tiles(np.asarray(shape.uvs))) >= settings.tiles
+        )
+        width, scale = found.findings["size"][0], found.findings["scale"]
+        if lack := shortfall(width, scale, shape.areas, shape.uvs if fit else None, settings.size, settings.tiles):
+            found.findings["shortfall"] = asdict(lack)
+    return found
 
 
 def prepared(settings: RasterSettings) -> tuple[Swatches, SourcingOptions]:
@@ -74,7 +89,7 @@ def _of_image(settings: RasterSettings, area: float) -> Description:
     analysis, small = analyze(sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
     notes = swatches.notes or ([analysis.advice] if analysis.advice else [])
     findings = analysis.as_dict() | {"size": pixels.size_of(sample), "maps": swatches.roles, "notes": notes}
-    if area and isinstance(settings, WrapSettings):
+    if area and isinstance(settings, WrapSettings | RetouchSettings):
         findings["scale"] = settings.scale or suited_scale(area)
     elif area and isinstance(settings, EndlessSettings):
         findings["scale"] = settings.scale or min(suited_scale(area), LARGEST_AUTO_SCALE)

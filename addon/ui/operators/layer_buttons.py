@@ -17,6 +17,7 @@ from ...jobs import start
 from ...layers import follow_edits, record, removal
 from ...settings import bpy_properties
 from ..active_object import target
+from . import Outcome
 from .quick import Quick
 from .run_job import JobOperator
 
@@ -61,6 +62,7 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
     bl_idname, bl_label = "swatchwork.regenerate", "Regenerate"
     new_seed: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
     from_panel: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+    drop_retouches: BoolProperty(description="Go on even if the layer is retouched", options={"HIDDEN", "SKIP_SAVE"})
 
     @classmethod
     def description(cls, _context: Context, given: Any) -> str:
@@ -79,7 +81,34 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
         if self.from_panel:
             settings = bpy_properties.read(record.of(context.scene), settings.job)
         settings.seed += self.new_seed
-        return start.again(layer, settings, obj, self.applied_copy)
+        return start.again(layer, settings, obj, self.applied_copy, self.drop_retouches)
+
+
+class SWATCHWORK_OT_regenerate_retouched(OnLayer, bpy.types.Operator):
+    """Make this layer again. Its retouches are lost"""
+
+    bl_idname, bl_label, bl_options = "swatchwork.regenerate_retouched", "Drop the Retouches?", {"INTERNAL"}
+    new_seed: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+    from_panel: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    def invoke(self, context: Context, event: Event) -> Any:
+        words = f'"{self.name}" has been retouched. Making it again loses that.'
+        return context.window_manager.invoke_confirm(self, event, message=words, confirm_text="Drop", icon="WARNING")
+
+    def execute(self, context: Context) -> Outcome:
+        given = {name: getattr(self, name) for name in ("kind", "name", "new_seed", "from_panel")}
+        cast(Any, bpy.ops).swatchwork.regenerate("INVOKE_DEFAULT", True, drop_retouches=True, **given)
+        return {"FINISHED"}
+
+
+class SWATCHWORK_OT_clear_retouches(OnLayer, Quick, bpy.types.Operator):
+    """Show this layer's images as they were before any retouch"""
+
+    bl_idname, bl_label = "swatchwork.clear_retouches", "Clear Retouches"
+
+    def act(self, context: Context) -> None:
+        layer = self.layer(context)
+        removal.clear_retouches(layer, self.owner(context, layer))
 
 
 class SWATCHWORK_OT_remove(OnLayer, Quick, bpy.types.Operator):
@@ -157,6 +186,8 @@ class SWATCHWORK_OT_bake_for_export(OnLayer, Quick, bpy.types.Operator):
 
 CLASSES = (
     SWATCHWORK_OT_regenerate,
+    SWATCHWORK_OT_regenerate_retouched,
+    SWATCHWORK_OT_clear_retouches,
     SWATCHWORK_OT_remove,
     SWATCHWORK_OT_load_settings,
     SWATCHWORK_OT_review,

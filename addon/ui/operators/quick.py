@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, StringProperty
+from bpy.props import IntProperty, IntVectorProperty, StringProperty
 from bpy.types import (
     Context,
 )
@@ -96,6 +96,20 @@ class SWATCHWORK_OT_other_swatch(Quick, bpy.types.Operator):
             others.remove(self.remove)
 
 
+class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
+    """Change this setting, so that the result holds the swatch's detail"""
+
+    bl_idname, bl_label = "swatchwork.keep_detail", "Keep the Detail"
+    size: IntVectorProperty(size=2, options={"HIDDEN", "SKIP_SAVE"})
+    tiles: IntProperty(options={"HIDDEN", "SKIP_SAVE"})
+    output: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    def act(self, context: Context) -> None:
+        for name in ("size", "tiles", "output"):
+            if self.properties.is_property_set(name):
+                setattr(record.of(context.scene).wrap, name, getattr(self, name))
+
+
 class SWATCHWORK_OT_drop(Quick, bpy.types.Operator):
     """Use a file as the swatch"""
 
@@ -138,6 +152,7 @@ CLASSES = (
     SWATCHWORK_OT_preview,
     SWATCHWORK_OT_field,
     SWATCHWORK_OT_other_swatch,
+    SWATCHWORK_OT_keep_detail,
     SWATCHWORK_OT_drop,
     SWATCHWORK_OT_cancel,
     SWATCHWORK_FH_swatch,

@@ -19,7 +19,7 @@ from ...errors import ModifierError
 from ...jobs import start
 from ...layers import record
 from ...settings import bpy_properties
-from ..active_object import obstacle, target
+from ..active_object import obstacle, selected_meshes, target
 from . import Outcome
 
 if TYPE_CHECKING:
@@ -56,11 +56,9 @@ class JobOperator:
         return job
 
     def start(self, context: Context) -> "Job[Any, Any]":
-        return start.start(
-            bpy_properties.read(record.of(context.scene), self.job),
-            target(context, self.job),
-            applied_copy=self.applied_copy,
-        )
+        settings = bpy_properties.read(record.of(context.scene), self.job)
+        others = selected_meshes(context) if getattr(settings, "together", False) else []
+        return start.start(settings, target(context, self.job), applied_copy=self.applied_copy, others=others)
 
     def execute(self, context: Context) -> Outcome:
         try:
@@ -80,6 +78,8 @@ class JobOperator:
         finally:
             context.window.cursor_set("DEFAULT")
         state.current, state.messages[context.scene.session_uid] = self._running, []
+        for warning in job.warnings:
+            self.report({"WARNING"}, warning)
         self._timer = context.window_manager.event_timer_add(POLL_EVERY, window=context.window)
         context.window_manager.modal_handler_add(cast(bpy.types.Operator, self))
         _show_progress(context, self._running)
@@ -193,9 +193,19 @@ class SWATCHWORK_OT_grow(JobOperator, bpy.types.Operator):
     bl_idname, bl_label, job = "swatchwork.grow", "Grow", "grow"
 
 
+class SWATCHWORK_OT_retouch(JobOperator, bpy.types.Operator):
+    bl_idname, bl_label, job = "swatchwork.retouch", "Retouch", "retouch"
+
+    @classmethod
+    def description(cls, context: Context, _given: Any) -> str:
+        group = record.of(context.scene).retouch
+        return str(group.bl_rna.properties["action"].enum_items[group.action].description)
+
+
 CLASSES = (
     SWATCHWORK_OT_texture,
     SWATCHWORK_OT_wrap,
     SWATCHWORK_OT_endless,
     SWATCHWORK_OT_grow,
+    SWATCHWORK_OT_retouch,
 )

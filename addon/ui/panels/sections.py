@@ -13,7 +13,7 @@ from bpy.types import (
 from ....engine import limits
 from ...layers import record
 from .. import swatch_info
-from ..active_object import target
+from ..active_object import selected_meshes, target
 from ..operators import correct
 from . import widgets
 
@@ -21,6 +21,9 @@ CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
 
 
 def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    if job == "retouch":
+        _retouch(layout, context, group)
+        return
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
         _photograph(layout, context, job, group)
@@ -30,6 +33,8 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
             layout.prop(group, "border")
         elif group.mode == "FILL":
             widgets.image_field(layout, group, "hole")
+    if job == "wrap":
+        layout.prop(group, "output")
     if job == "wrap" or (job == "texture" and group.mode == "EXTEND"):
         layout.prop(group, "size")
     if job != "texture":
@@ -40,10 +45,51 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
             layout.prop(group, "size" if group.output == "IMAGE" else "svg_path")
     elif job != "texture" or group.mode == "EXTEND":
         layout.prop(group, {"texture": "tileable", "wrap": "selected_only", "endless": "mapping"}[job])
+    if job == "wrap":
+        _wrap_scope(layout, context, group, found)
     if job == "endless":
         layout.prop(group, "displace")
     layout.prop(group, "seed")
     widgets.run_button(layout, context, job, found)
+
+
+def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
+    obj = target(context, "wrap")
+    if group.together or len(selected_meshes(context)) > 1:
+        layout.prop(group, "together")
+    if obj and (group.slot or len(obj.material_slots) > 1):
+        layout.prop_search(group, "slot", obj, "material_slots", icon="MATERIAL")
+    if group.output == "BAKED" and group.tiles > 1:
+        layout.prop(group, "tiles")
+    if lack := found and found.values.get("shortfall"):
+        box = layout.box().column(align=True)
+        widgets.paragraph(
+            box, context, f"The image would be {lack['coarseness']:.1f} times coarser than the swatch.", "ERROR"
+        )
+        ways = [("size", lack["size"], "Use {0[0]} \u00d7 {0[1]}"), ("tiles", lack["tiles"], "Use {} UDIM Tiles")]
+        for name, value, words in [*ways, ("output", "ALIGNED", "Use Aligned Output")]:
+            if value:
+                setattr(box.operator("swatchwork.keep_detail", text=words.format(value)), name, value)
+
+
+def _retouch(layout: UILayout, context: Context, group: Any) -> None:
+    layout.column().prop(group, "action", expand=True)
+    found, obj = None, target(context, "retouch")
+    if group.action == "PAINT":
+        found = widgets.swatch(layout, context, "retouch")
+        _scale(layout, context, group, found)
+    if group.action != "SEAMS":
+        layout.prop(group, "region")
+        if group.region == "BRUSH":
+            layout.operator("swatchwork.brush", icon="GREASEPENCIL")
+        elif group.region == "GROUP" and obj and obj.type == "MESH":
+            layout.prop_search(group, "vertex_group", obj, "vertex_groups")
+        elif group.region == "MASK":
+            widgets.image_field(layout, group, "region_image")
+    layout.prop(group, "seed")
+    widgets.run_button(
+        layout, context, "retouch", found, group.bl_rna.properties["action"].enum_items[group.action].name
+    )
 
 
 def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> None:
@@ -162,6 +208,8 @@ def advanced(layout: UILayout, context: Context, job: str, group: Any) -> None:
         names += ["lattice", *(("lattice_a", "lattice_b") if group.lattice == "CUSTOM" else ())]
     for name in names + (["patch_size", "effort"] if job in ("texture", "wrap") else []):
         layout.prop(group, name)
+    if job == "wrap" and group.output == "BAKED":
+        layout.prop(group, "tiles")
     if job in ("wrap", "grow") and (obj := target(context, job)) and obj.type == "MESH":
         layout.prop_search(group, "size_group", obj, "vertex_groups")
         if group.size_group:

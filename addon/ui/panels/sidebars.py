@@ -13,7 +13,7 @@ from ..active_object import target
 from . import sections, widgets
 
 EDITORS = {
-    "view3d": ("VIEW_3D", ("texture", "wrap", "endless", "grow")),
+    "view3d": ("VIEW_3D", ("texture", "wrap", "endless", "grow", "retouch")),
     "image": ("IMAGE_EDITOR", ("texture",)),
     "shader": ("NODE_EDITOR", ("texture", "endless")),
 }
@@ -47,10 +47,12 @@ class Main(Sidebar):
     def draw(self, context: Context) -> None:
         own, job = record.of(context.scene), self.job(context)
         if len(self.jobs) > 1:
-            tabs = self.layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+            tabs = self.layout.column(align=True)
             tabs.scale_y = 1.2
-            for name in self.jobs:
-                tabs.prop_enum(own, "job", name, icon=widgets.JOB_ICONS[name])
+            for first in range(0, len(self.jobs), 2):
+                row = tabs.row(align=True)
+                for name in self.jobs[first : first + 2]:
+                    row.prop_enum(own, "job", name, icon=widgets.JOB_ICONS[name])
         sections.main(self.split(), context, job, getattr(own, job))
 
 

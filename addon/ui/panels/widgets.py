@@ -11,7 +11,7 @@ from bpy.types import (
 )
 
 from ...background.current_job import state
-from ...layers import record
+from ...layers import record, retouches
 from ...settings.shared import SLIDERS
 from .. import swatch_info
 from ..active_object import obstacle, target
@@ -21,6 +21,7 @@ JOB_ICONS: dict[str, Any] = {
     "wrap": "MOD_SHRINKWRAP",
     "endless": "MOD_ARRAY",
     "grow": "OUTLINER_OB_POINTCLOUD",
+    "retouch": "BRUSH_DATA",
 }
 THUMBNAIL = 5.0  # In rows of the panel.
 
@@ -81,7 +82,9 @@ def swatch(layout: UILayout, context: Context, job: str) -> swatch_info.Findings
     return found
 
 
-def run_button(layout: UILayout, context: Context, job: str, found: swatch_info.Findings | None) -> None:
+def run_button(
+    layout: UILayout, context: Context, job: str, found: swatch_info.Findings | None, text: str = ""
+) -> None:
     """Draw the button or the progress bar, the preview, and the last reports."""
     row = layout.row(align=True)
     row.scale_y = 1.6
@@ -89,10 +92,11 @@ def run_button(layout: UILayout, context: Context, job: str, found: swatch_info.
         row.progress(factor=current.progress, type="BAR", text=f"{current.label} {current.progress:.0%}")
         row.operator("swatchwork.cancel", text="", icon="X")
         return
-    row.operator(f"swatchwork.{job}", icon=JOB_ICONS[job])
-    side = row.row(align=True)
-    side.enabled = not (found and found.error)
-    side.operator("swatchwork.preview", text="", icon="HIDE_OFF", depress=bool(found and found.preview)).job = job
+    row.operator(f"swatchwork.{job}", text=text or None, icon=JOB_ICONS[job])
+    if job != "retouch":
+        side = row.row(align=True)
+        side.enabled = not (found and found.error)
+        side.operator("swatchwork.preview", text="", icon="HIDE_OFF", depress=bool(found and found.preview)).job = job
     if found and found.preview:
         layout.template_icon(found.preview, scale=9.0)
     if reason := obstacle(context, job):
@@ -121,17 +125,22 @@ def layer_box(layout: UILayout, context: Context, layer: ID, job: str) -> None:
     if layer.id_type == "OBJECT":
         row.prop(layer, "hide_viewport", text="", emboss=False)
     button(row, "remove", text="", icon="X", emboss=False)
+    if own.job == "retouch":
+        paragraph(column, context, "A retouched copy. Remove it to show the original material again.", "INFO")
+        return
+    if count := retouches.count(layer):
+        button(column, "clear_retouches", text=f"Clear {count} Retouches" if count > 1 else "Clear Retouch")
     if record.is_baked(layer):
         paragraph(column, context, "Plain images. Remove them to show the Endless material again.", "INFO")
         return
-    row = column.row(align=True)
-    button(row, "regenerate", text="Regenerate")
-    button(row, "regenerate", text="New Seed").new_seed = True
+    row, regenerate = column.row(align=True), "regenerate_retouched" if count else "regenerate"
+    button(row, regenerate, text="Regenerate")
+    button(row, regenerate, text="New Seed").new_seed = True
     row = column.row(align=True)
     button(row, "load_settings", text="Load Settings")
     applying = row.row(align=True)
     applying.enabled = own.job == job
-    button(applying, "regenerate", text="Apply Settings").from_panel = True
+    button(applying, regenerate, text="Apply Settings").from_panel = True
     sliders(column, layer)
     if _lacks_uv_map(context, layer):
         lost = f'Its UV map "{own.uv_map}" is gone, or a modifier drops it. Press Regenerate.'

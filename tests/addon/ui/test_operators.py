@@ -36,7 +36,7 @@ def test_a_button_finishes_at_once_in_the_background_and_undoes_in_one_step(job,
     assert blend.census() == before
 
 
-@pytest.mark.parametrize("job", table.JOBS)
+@pytest.mark.parametrize("job", ["texture", "wrap", "endless", "grow"])
 @pytest.mark.parametrize("fault", ["File not found", "junk", "Choose", "not a mesh"])
 def test_bad_input_is_reported_and_leaves_the_scene_untouched(job, fault, floor, panel, write):
     group = getattr(panel, job)

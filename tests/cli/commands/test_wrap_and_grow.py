@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import samples
-from image_files import read
+from image_files import read, write
 
 from swatchwork.addon import api
 from swatchwork.engine.formats.svg.read import read_svg
@@ -107,3 +107,16 @@ def test_wrap_names_a_modifier_in_its_way_and_works_on_an_applied_copy(command, 
     assert "Remesh modifier" in refusal and "--applied-copy" in refusal and not Path("out.png").exists()
     command(*words, "--applied-copy")
     assert read(tmp_path / "out.png").std() > 10 and gltf("out_mesh.glb")["accessors"][0]["count"] > 100
+
+
+def test_heal_writes_a_mended_image_and_never_its_input(command, process, ball, tmp_path):
+    stained = np.uint8(samples.blobs((128, 128)) * 255)
+    stained[56:72, 56:72] = (255, 0, 0)
+    write(tmp_path / "skin.png", stained)
+    write(tmp_path / "mask.png", np.uint8((stained == (255, 0, 0)).all(axis=2, keepdims=True)) * np.uint8(255))
+    command("heal", ball, "skin.png", "--region", "mask.png", "-o", "out.png")
+    healed = read("out.png")[..., :3]
+    assert healed[56:72, 56:72, 1].mean() > 80 and np.array_equal(healed[:30], stained[:30])
+    command("heal", ball, "skin.png", "-o", "out.glb")
+    assert len(gltf("out.glb")["images"]) == 1
+    assert process("heal", ball, "skin.png", "-o", "skin.png").wait() == 1 and np.array_equal(read("skin.png"), stained)

@@ -1,0 +1,87 @@
+import blend
+import bpy
+import numpy as np
+import pytest
+
+from swatchwork.addon import api
+
+QUICK = {"size": (96, 96), "effort": 0.1, "scale": 1.0}
+
+
+def house():
+    walls = blend.add("cube", calc_uvs=False, scale=(1.5, 1, 1))
+    blend.join(walls, blend.add("cylinder", calc_uvs=False, vertices=12, radius=0.7, depth=3, location=(3, 0, 0.5)))
+    return walls
+
+
+def laid(obj):
+    """Return the triangles in the world, and in the newest UV map."""
+    mesh = obj.data
+    loops = np.array([triangle.loops for triangle in mesh.loop_triangles])
+    points = np.array([obj.matrix_world @ mesh.vertices[loop.vertex_index].co for loop in mesh.loops])
+    return points[loops], np.array([corner.vector for corner in mesh.uv_layers[-1].uv])[loops]
+
+
+def uv_areas(uvs):
+    return np.abs(np.linalg.det(uvs[:, 1:] - uvs[:, :1])) / 2
+
+
+@pytest.mark.parametrize("job", ["wrap", "endless"])
+def test_aligned_uvs_are_level_and_at_one_scale(job, blobs_file):
+    obj = house()
+    options = QUICK | {"output": "ALIGNED"} if job == "wrap" else {"mapping": "SURFACE", "scale": 1.0}
+    layer = getattr(api, job)(blobs_file, obj, **options).layer
+    points, uvs = laid(obj)
+    edges = points[:, 1:] - points[:, :1]
+    crosses, rises = np.cross(edges[:, 0], edges[:, 1]), (np.linalg.pinv(edges) @ (uvs[:, 1:] - uvs[:, :1]))[..., 1]
+    walls, densities = np.abs(crosses[:, 2]) < 1e-6, uv_areas(uvs) / np.linalg.norm(crosses, axis=1)
+    assert (rises[walls, 2] > 0.999 * np.linalg.norm(rises[walls], axis=1)).all() and np.ptp(np.log(densities)) < 0.4
+    api.regenerate(layer, scale=2.0)
+    assert len(obj.data.uv_layers) == 1
+
+
+def test_made_uvs_fill_their_tiles(blobs_file):
+    obj = house()
+    result = api.wrap(blobs_file, obj, tiles=2, **QUICK | {"size": (256, 256)})
+    assert [tile.number for tile in result.images["color"].tiles] == [1001, 1002]
+    assert uv_areas(laid(obj)[1]).sum() > 2 * 0.55
+
+
+def test_too_small_an_image_is_told_of_beforehand_with_a_size_that_does(blobs_file):
+    obj, options = house(), QUICK | {"size": (64, 64)}
+    lack = api.describe("wrap", blobs_file, obj, **options)["shortfall"]
+    assert "shortfall" not in api.describe("wrap", blobs_file, obj, **options | {"size": lack["size"]})
+    assert "shortfall" not in api.describe("wrap", blobs_file, obj, **options, tiles=lack["tiles"])
+    assert f"{lack['tiles']} UDIM tiles" in api.wrap(blobs_file, obj, **options).notes[-1]
+    bpy.ops.swatchwork.keep_detail(size=lack["size"])
+    assert bpy.context.scene.swatchwork.wrap.size[:] == lack["size"] and bpy.context.scene.swatchwork.wrap.tiles == 1
+
+
+def test_selected_objects_share_one_image_and_are_made_again_together(blobs_file):
+    first, second = (blend.add("plane", location=(x, 0, 0)) for x in (-1, 1))
+    own = bpy.context.scene.swatchwork.wrap
+    own.source, own.path, own.size, own.scale, own.effort, own.together = (
+        "FILE",
+        str(blobs_file),
+        (160, 160),
+        1,
+        0.1,
+        True,
+    )
+    blend.select(first, second)
+    bpy.ops.swatchwork.wrap()
+    layer = api.new_seed(first.active_material).layer
+    assert second.active_material == layer and len(bpy.data.materials) == 1
+    blend.glow(layer)
+    blend.camera_above()
+    blend.set_up_render(96)
+    steps = np.abs(np.diff(blend.render()[..., 0], axis=1)).mean(axis=0)
+    assert steps[47] < 1.6 * np.median(steps)
+
+
+def test_one_slot_is_wrapped_alone(blobs_file):
+    cube = blend.painted(blend.add("cube"), "Wall", "Roof")
+    layer = api.wrap(blobs_file, cube, slot="Roof", **QUICK).layer
+    assert blend.face_materials(cube) == ["Wall", layer.name] * 3
+    with pytest.raises(api.SwatchworkError, match='slot "Door"'):
+        api.wrap(blobs_file, cube, slot="Door", **QUICK)
