@@ -133,11 +133,35 @@ def blender(options: argparse.Namespace) -> Iterator[Row]:
         )
 
 
+def buildings(options: argparse.Namespace) -> Iterator[Row]:
+    for model in dict.fromkeys([options.building, None]):
+        for swatch in ("bricks", "pebbles"):
+            ours, flat = measure("in_blender.building", model, swatch).seconds
+            work = f"Wrap {Path(model).stem if model else 'a tower of 12,000 faces'} in {swatch}"
+            yield Row(work, f"{ours:.1f} s; Texture {flat:.1f} s", ours / flat, "times a flat Texture", most=3)
+
+
+def dense(_: argparse.Namespace) -> Iterator[Row]:
+    for with_uvs in (True, False):
+        run = measure("in_blender.dense", with_uvs)
+        whole, block, worker = run.seconds
+        yield Row(f"Wrap 2,000,000 triangles with{'' if with_uvs else 'out'} UVs", "", whole, "s", most=38)
+        yield Row("", "the longest block", block, "s", most=2)
+        yield Row("", f"Blender {run.gigabytes:.2f} GB, worker {worker:.2f} GB", run.gigabytes + worker, "GB", most=2.5)
+
+
+def retouch(options: argparse.Namespace) -> Iterator[Row]:
+    ours, whole = measure("in_blender.stroke", options.uv_mesh).seconds
+    yield Row("Redo Here, a stroke", f"{ours:.1f} s; Wrap {whole:.1f} s", ours / whole, "of a Wrap", most=0.2)
+
+
 def main() -> int:
-    groups = {group.__name__: group for group in (texture, grow, wrap, endless, render, canvas, blender)}
+    every = (texture, grow, wrap, endless, render, canvas, blender, buildings, dense, retouch)
+    groups = {group.__name__: group for group in every}
     parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(groups)} (default: all)")
     inputs = {"swatch": "an image", "drawing": "an SVG", "mesh": "a model to grow on", "uv-mesh": "a model to wrap"}
+    inputs["building"] = "a model with many islands"
     for name, meaning in inputs.items():
         parser.add_argument(f"--{name}", type=lambda path: str(Path(path).resolve()), help=meaning)
     options, met = parser.parse_args(), True

@@ -2,6 +2,8 @@
 
 import shutil
 import time
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,8 @@ from ..addon.bridge import meshes
 from ..addon.bridge.scene import unwrap
 from ..addon.gallery import catalog
 from ..addon.jobs.start import start
-from ..addon.settings import table
+from ..addon.settings import dabs, table
+from ..addon.toolkit import arrays
 from ..addon.toolkit.node_graph import Graph, add_modifier
 from ..cli import staging
 from ..cli.files import images, scenes
@@ -23,6 +26,8 @@ from ..engine import pixels
 from .measuring import timed
 
 SWATCH_SIDE = 512
+TOWER_BLOCKS = 2000
+BLOCK_FACES = ((0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3))
 POISSON_PACKING = 0.58  # Squared distance times density, at which Blender's scatter gives the count asked for.
 
 
@@ -60,24 +65,78 @@ def poisson(count: int) -> float:
     return timed(bpy.context.evaluated_depsgraph_get)
 
 
-def button(job: str, mesh: str | None) -> list[float]:
-    """Return the whole wait for a first press of a button, and the engine's share of it.
+@dataclass
+class Press:
+    """A press of a button, through the worker process, to the evaluated scene with its images decoded."""
 
-    The wait runs through the worker process, to the evaluated scene with its images decoded.
-    """
-    obj, started = _model(mesh), []
-    staging.add_sun((-0.5, -0.6, 0.6))
-    options = {"gallery": "stipple", "count": 100_000} if job == "grow" else {}
+    job: Any = None
+    whole: float = 0.0
+    block: float = 0.0
+    """The longest time for which it would hold the window."""
 
-    def press() -> None:
-        started.append(start(table.make(job, options), obj))
-        worker = Worker(started[0].task)
+    def __call__(self, job: str, obj: Any, **options: Any) -> "Press":
+        began = time.perf_counter()
+        self.job = start(table.make(job, options), obj)
+        worker, self.block = Worker(self.job.task), time.perf_counter() - began
         while worker.running:
             time.sleep(0.02)
-        result = started[0].finish(worker.result())
+        ended = time.perf_counter()
+        result = self.job.finish(worker.result())
         worker.close()
         bpy.context.evaluated_depsgraph_get()
         if not all(image.size[0] for image in result.images.values()):
             raise SystemExit("An image could not be decoded.")
+        self.whole, self.block = time.perf_counter() - began, max(self.block, time.perf_counter() - ended)
+        return self
 
-    return [timed(press), timed(lambda: started[0].task(None))]
+
+def button(job: str, mesh: str | None) -> list[float]:
+    """Return the whole wait for a first press of a button, and the engine's share of it."""
+    obj = _model(mesh)
+    staging.add_sun((-0.5, -0.6, 0.6))
+    press = Press()(job, obj, **{"gallery": "stipple", "count": 100_000} if job == "grow" else {})
+    return [press.whole, timed(lambda: press.job.task(None))]
+
+
+def _tower() -> Any:
+    """Return a round tower of separate blocks, each of which needs six islands."""
+    vertices, quads = np.array(list(product((-1, 1), repeat=3))) * 0.48, np.array(BLOCK_FACES)
+    course, place = np.divmod(np.arange(TOWER_BLOCKS), 50)
+    angles = (place[:, None] + course[:, None] / 2 + vertices[:, 1]) * 2 * np.pi / 50
+    radii, heights = 4 + vertices[:, 0] / 2, (course[:, None] + vertices[:, 2]) / 3
+    points = np.dstack([radii * np.cos(angles), radii * np.sin(angles), heights]).reshape(-1, 3)
+    mesh = bpy.data.meshes.new("Tower")
+    mesh.from_pydata(points.tolist(), [], (quads + 8 * np.arange(TOWER_BLOCKS)[:, None, None]).reshape(-1, 4).tolist())
+    return staging.add_object("Tower", mesh)
+
+
+def building(model: str | None, swatch: str) -> list[float]:
+    """Return the waits for a Wrap of a building or the tower, and for a flat Texture of the same size."""
+    obj = _model(model)
+    obj = obj if model else _tower()
+    return [Press()(job, obj, gallery=swatch).whole for job in ("wrap", "texture")]
+
+
+def dense(with_uvs: bool) -> list[float]:
+    """Return for a Wrap of two million triangles the wait, the longest block, and the worker's gigabytes."""
+    import resource
+
+    _model(None)
+    obj = shapes.primitive("grid", x_subdivisions=1000, y_subdivisions=1000)
+    x, y, _ = arrays.get(obj.data.vertices, "co", width=3).T * np.pi
+    ring = np.column_stack([(1 + 0.4 * np.cos(y)) * np.cos(x), (1 + 0.4 * np.cos(y)) * np.sin(x), 0.4 * np.sin(y)])
+    obj.data.vertices.foreach_set("co", (ring + 0.04 * np.sin(7 * np.roll(ring, 1, axis=1))).ravel())
+    while not with_uvs and obj.data.uv_layers:
+        obj.data.uv_layers.remove(obj.data.uv_layers[0])
+    bpy.context.evaluated_depsgraph_get()
+    press = Press()("wrap", obj)
+    return [press.whole, press.block, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9]
+
+
+def stroke(mesh: str | None) -> list[float]:
+    """Return the waits for a stroke of Redo Here, a fifth of the object long, and for the Wrap that it is made on."""
+    obj = _model(mesh)
+    whole, size = Press()("wrap", obj).whole, max(obj.dimensions) / max(obj.scale)
+    places = [obj.closest_point_on_mesh((size, size * along, 0))[1] for along in np.linspace(-0.1, 0.1, 20)]
+    strokes = dabs.written(np.array([[*place, max(obj.dimensions) / 25] for place in places]))
+    return [Press()("retouch", obj, strokes=strokes).whole, whole]
