@@ -23,7 +23,8 @@ class Worker:
     def __init__(self, task: Callable[..., object]) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="swatchwork-"))
         try:
-            (self._folder / "task").write_bytes(pickle.dumps(task, pickle.HIGHEST_PROTOCOL))
+            with (self._folder / "task").open("wb") as file:
+                pickle.dump(task, file, pickle.HIGHEST_PROTOCOL)
             with (self._folder / "log").open("wb") as log:
                 self.process = subprocess.Popen(
                     [sys.executable, "-P", __file__, __name__.rsplit(".", 3)[0], str(self._folder)],
@@ -87,7 +88,9 @@ def _serve(package: str, folder: Path) -> None:
             (folder / "progress").write_text(f"{fraction:.4f}")
 
     try:
-        outcome = pickle.loads((folder / "task").read_bytes())(report)
+        with (folder / "task").open("rb") as file:
+            task = pickle.load(file)
+        outcome = task(report)
     except expected as error:
         outcome = error
     except MemoryError:

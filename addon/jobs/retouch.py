@@ -7,7 +7,7 @@ from bpy.types import Image, Material, Object
 
 from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
-from ...engine.healing.regions import Marks
+from ...engine.healing.places.regions import Marks
 from ...engine.surface import uv_atlas
 from ..bridge import images, meshes
 from ..bridge.scene import as_rendered, uv_maps

@@ -105,4 +105,4 @@ class Surface:
         return self.mesh if len(self.fine.faces) == len(self.faces) else Mesh(self.fine.vertices, self.fine.faces)
 
     def fine_directions(self) -> np.ndarray:
-        return self.direction.on(self.mesh)[self.fine.parents]
+        return self.fine.at_faces(self.direction.on(self.mesh))

@@ -7,9 +7,9 @@ import numpy as np
 from ...engine import pixels, validate
 from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
-from ...engine.healing import regions
 from ...engine.healing.heal import heal_on_mesh
 from ...engine.healing.painting import paint_on_mesh
+from ...engine.healing.places import regions
 from ...engine.map_sets import Swatches, neutral
 from ...engine.parallel.threads import in_parallel
 from ...engine.preparing import MapSet, Preparation

@@ -12,12 +12,12 @@ from .. import pixels, validate
 from ..errors import SwatchworkError
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
-from .grafts import Graft
-from .mending import BARE, COVERED, Mender, Sizes
-from .seams import Seams
-from .sides import broken_creases
-from .skin import Skin
-from .texels import rows_of
+from .grafting.grafts import Graft
+from .grafting.mending import BARE, COVERED, Mender, Sizes
+from .places.skin import Skin
+from .places.texels import rows_of
+from .seams.finding import Seams
+from .seams.sides import broken_creases
 
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND, WIDEST_BAND, CORES, TONE_CELL = 24, 48, (64, 100), 9  # Texels of a 1024 image. They grow with its size.

@@ -13,8 +13,8 @@ from ..surface.mesh import Mesh, lengths
 from ..surface.uv_atlas import FIRST_UDIM
 from ..wrap.on_mesh import Wrapping
 from .heal import band_of, checked_region
-from .skin import Skin
-from .texels import MARGIN, in_texels
+from .places.skin import Skin
+from .places.texels import MARGIN, in_texels
 
 CHANGEOVER = 0.08  # How soft the edge is, in ranks of height.
 SAMPLED = 40_000  # Texels, from which distances are measured.

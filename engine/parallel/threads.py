@@ -8,7 +8,10 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
+
 MOST_THREADS = 4  # Each holds its own scratch arrays.
+BATCH = 2**15
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _holding_blas = threading.Lock()
@@ -48,3 +51,18 @@ def _thread_pools() -> Any:
     except ImportError:  # A checkout on a bare path still works, a little more slowly.
         return None
     return ThreadpoolController()
+
+
+def by_rows(work: Callable[[slice], np.ndarray], count: int) -> np.ndarray:
+    """Return what `work` gives for `count` rows, made in batches whose scratch arrays stay in the processor's cache."""
+    first = work(slice(0, BATCH))
+    if count <= BATCH:
+        return first
+    whole = np.empty((count, *first.shape[1:]), first.dtype)
+    whole[:BATCH] = first
+
+    def fill(start: int) -> None:
+        whole[start : start + BATCH] = work(slice(start, start + BATCH))
+
+    in_parallel(fill, range(BATCH, count, BATCH))
+    return whole

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
 from .. import validate
 from ..errors import SwatchworkError
+from ..parallel.threads import by_rows
+from ..vector.sparse_systems import factored
 from .mesh import Mesh, dot, lengths, phase, unit
 
 KINDS = ("axis", "smooth", "curvature", "uv", "guides")
@@ -80,7 +81,7 @@ def flat_directions(mesh: Mesh, directions: ArrayLike | None) -> np.ndarray:
         raise SwatchworkError(
             f"Directions need three finite numbers for each of the {count} faces, not shape {wanted.shape}."
         )
-    flat = mesh.flatten(slice(None), unit(wanted))
+    flat = by_rows(lambda rows: mesh.flatten(rows, unit(wanted[rows])), count)
     for spare in np.eye(3)[[1, 2]]:
         # A face that the direction points straight through, such as a floor, takes another axis.
         lost = np.flatnonzero(np.abs(flat) < EDGE_ON)
@@ -136,12 +137,7 @@ class _Smoother:
     def solver(self, holds: np.ndarray) -> Any:
         """Return a function from pulls on each face to the field, where each is held by `holds`."""
         matrix = self.spread.conj().T @ (sparse.diags(self.degrees + holds) - self.links) @ self.spread
-        factors = splu(
-            matrix.tocsc().astype(complex),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
+        factors = factored(matrix.tocsc().astype(complex))
 
         def solve(pulls: np.ndarray) -> np.ndarray:
             field = self.spread @ factors.solve(self.spread.conj().T @ pulls)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
+from ..vector.sparse_systems import factored
 from .mesh import Mesh, phase
 
 RIGID_ROUNDS = 4
@@ -42,7 +42,7 @@ def _integrator(faces: np.ndarray, weights: np.ndarray, pinned: np.ndarray) -> C
     rows, columns = (np.concatenate([tails, heads, *ends, pins]) for ends in ((tails, heads), (heads, tails)))
     values = np.concatenate([weights, weights, -weights, -weights, np.ones(len(pins))])
     matrix = sparse.csc_matrix((values, (rows, columns)))
-    factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factors = factored(matrix)
 
     def integrate(steps: np.ndarray) -> np.ndarray:
         pulls = [

@@ -14,13 +14,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..errors import SwatchworkError
+from ..parallel.threads import by_rows
 
 WELD = 1e-7  # Of the mesh's size: border vertices this close are one vertex.
 MOST_CROSSINGS = 4000  # Edges in one step; a walk caught among slivers must end.
 Visitor = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
 OPENING = 0.1  # Of the area: a mesh with smaller holes still has an inside.
 FLAT_VOLUME = 0.005  # Of the area to the power 1.5: less is too thin for its sign to be trusted.
-BATCH = 2**13
 _BY_FACE = ("faces", "given_faces", "areas", "flipped", "normals", "origins", "across", "along", "corners", "edges")
 
 
@@ -29,10 +29,10 @@ class Mesh:
 
     def __init__(self, vertices: ArrayLike, faces: ArrayLike) -> None:
         self.vertices, self.given_faces = _checked(vertices, faces)
-        corners = self.vertices[self.given_faces]
-        cross = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        cross = _crosses(self.vertices, self.given_faces)
         self.areas = lengths(cross) / 2
-        self.extent = float(np.linalg.norm(np.ptp(corners.reshape(-1, 3), axis=0)))
+        used = self.vertices[np.bincount(self.given_faces.ravel(), minlength=len(self.vertices)) > 0]
+        self.extent = float(np.linalg.norm([np.ptp(axis) for axis in used.T]))
         self.areas[self.areas <= (1e-9 * self.extent) ** 2] = 0
         if not self.areas.any():
             raise SwatchworkError("The mesh has no surface: every face has zero area.")
@@ -41,18 +41,43 @@ class Mesh:
         self.twins = _twins(self.faces, self.areas > 0)
         """(faces, 3): for the edge from corner k to k + 1, 3 * face + k of its other side, or -1."""
         self._weld()
-        self.flipped = self._orient(corners[:, 0], cross)
+        self.flipped = self._orient(cross)
         if self.flipped.any():
-            self.faces = np.where(self.flipped[:, None], self.faces[:, ::-1], self.faces)
+            self.faces = self.wound(self.faces)
             self.twins = _twins(self.faces, self.areas > 0)
-            corners = self.vertices[self.faces]
-        self.normals = unit(cross) * np.where(self.flipped, -1, 1)[:, None]
-        self.origins = corners[:, 0].copy()
-        self.across = unit(corners[:, 1] - corners[:, 0])
-        self.along = np.cross(self.normals, self.across)
-        self.corners = np.stack([self.flatten(slice(None), corners[:, k] - self.origins) for k in range(3)], axis=1)
+            cross[self.flipped] *= -1
+        self.normals = by_rows(lambda rows: unit(cross[rows]), len(cross))
+
+    # The frames are made when first asked for: a dense mesh that a proxy stands in for needs few of them.
+    @cached_property
+    def origins(self) -> np.ndarray:
+        return self.vertices.take(self.faces[:, 0], axis=0)
+
+    @cached_property
+    def across(self) -> np.ndarray:
+        return by_rows(lambda rows: unit(self._side(rows, 1)), len(self.faces))
+
+    @cached_property
+    def along(self) -> np.ndarray:
+        across = self.across
+        return by_rows(lambda rows: np.cross(self.normals[rows], across[rows]), len(across))
+
+    @cached_property
+    def corners(self) -> np.ndarray:
         """(faces, 3) complex."""
-        self.edges = np.roll(self.corners, -1, axis=1) - self.corners
+        return by_rows(self.corners_of, len(self.along))
+
+    @cached_property
+    def edges(self) -> np.ndarray:
+        return np.roll(self.corners, -1, axis=1) - self.corners
+
+    def corners_of(self, faces: slice) -> np.ndarray:
+        second, third = (self.flatten(faces, self._side(faces, corner)) for corner in (1, 2))
+        return np.column_stack([np.zeros_like(second), second, third])
+
+    def _side(self, faces: slice, corner: int) -> np.ndarray:
+        start, end = (self.vertices.take(self.faces[faces, k], axis=0) for k in (0, corner))
+        return np.asarray(end - start)
 
     @cached_property
     def turns(self) -> np.ndarray:
@@ -68,18 +93,21 @@ class Mesh:
     def centres(self) -> np.ndarray:
         return self.lift(slice(None), self.corners.mean(axis=1))
 
-    def face_graph(self) -> sparse.csr_matrix:
-        own = np.flatnonzero(self.twins >= 0)
-        return sparse.csr_matrix(
-            (np.ones(len(own)), (own // 3, self.twins.flat[own] // 3)), shape=(len(self.faces),) * 2
-        )
+    def face_graph(self, open_: np.ndarray | bool = True) -> sparse.csr_matrix:
+        """Return which faces are neighbours, over the edges that are `open_`."""
+        linked = (self.twins >= 0) & open_
+        starts = np.append(0, np.cumsum(linked, dtype=np.int32)[2::3])
+        beside = self.twins[linked].astype(np.int32) // 3
+        return sparse.csr_matrix((np.ones(len(beside)), beside, starts), shape=(len(self.faces),) * 2)
 
     def flatten(self, faces: np.ndarray | slice, vectors: np.ndarray) -> np.ndarray:
         """Project (n, 3) vectors into their faces' frames."""
         return dot(vectors, self.across[faces]) + 1j * dot(vectors, self.along[faces])
 
     def direction(self, faces: np.ndarray | slice, flat: np.ndarray) -> np.ndarray:
-        return self.across[faces] * flat.real[:, None] + self.along[faces] * flat.imag[:, None]
+        vectors = self.across[faces] * flat.real[:, None]
+        vectors += self.along[faces] * flat.imag[:, None]
+        return vectors
 
     def lift(self, faces: np.ndarray | slice, spots: np.ndarray) -> np.ndarray:
         """Return the 3D points of spots in their faces' frames."""
@@ -159,6 +187,7 @@ class Mesh:
         if not (opened.any() or splitting):
             return self
         cut = copy(self)
+        cut.origins, cut.across, cut.corners = self.origins, self.across, self.corners
         vars(cut).pop("parts", None)
         cut.twins = np.where(opened, -1, self.twins)
         own = np.flatnonzero(cut.twins >= 0)
@@ -177,7 +206,7 @@ class Mesh:
             return self
         part, names = Mesh.__new__(Mesh), np.full(len(self.faces) + 1, -1)
         part.vertices, part.extent, names[faces] = self.vertices, self.extent, np.arange(len(faces))
-        for name in _BY_FACE:
+        for name in vars(self).keys() & _BY_FACE:
             setattr(part, name, getattr(self, name)[faces])
         beside = names[self.twins[faces] // 3]
         part.twins, part.area = np.where(beside < 0, -1, 3 * beside + self.twins[faces] % 3), float(part.areas.sum())
@@ -210,16 +239,22 @@ class Mesh:
                 names = np.arange(len(self.vertices))
                 names[loose] = loose[first][same.ravel()]
                 self.faces = names[self.faces]
-                self.twins = _twins(self.faces, self.areas > 0)
+                touched = np.flatnonzero(np.isin(self.faces, names[loose], kind="table").any(axis=1))
+                # Every face on an edge between two loose vertices is among those.
+                keys = edge_keys(self.faces[touched])
+                ends = np.isin(keys >> 32, names[loose]) & np.isin(keys & 0xFFFFFFFF, names[loose])
+                found = _twins(self.faces[touched], self.areas[touched] > 0)
+                found = np.where(found < 0, -1, 3 * touched[found // 3] + found % 3)
+                self.twins[touched] = np.where(ends, found, self.twins[touched])
 
-    def _orient(self, points: np.ndarray, cross: np.ndarray) -> np.ndarray:
+    def _orient(self, cross: np.ndarray) -> np.ndarray:
         """Return the faces to turn over: those against their part's majority, or all if inside out."""
         count = len(self.faces)
-        own = np.flatnonzero(self.twins >= 0)
-        other = self.twins.flat[own]
-        against = self.faces.flat[own] == self.faces.flat[other]
+        against = (self.twins >= 0) & (self.faces == self.faces.take(self.twins))
         flipped = np.zeros(count, bool)
         if against.any():
+            own = np.flatnonzero(self.twins >= 0)
+            other, against = self.twins.flat[own], against.flat[own]
             # Each face has two nodes, as it is and turned over. Agreeing sides are linked.
             tails = np.append(own // 3, own // 3 + count)
             heads = np.append(other // 3 + count * against, other // 3 + count * ~against)
@@ -227,9 +262,10 @@ class Mesh:
             total, sides = csgraph.connected_components(graph, directed=False)
             votes = np.bincount(sides[:count], self.areas, total) * (1 + 1e-12 * np.arange(total))
             flipped = votes[sides[count:]] > votes[sides[:count]]
-        signed = cross * np.where(flipped, -1, 1)[:, None]
-        closed = np.linalg.norm(signed.sum(axis=0)) < OPENING * self.area
-        volume = dot(points - np.average(points, axis=0, weights=self.areas), signed).sum() / 6
+        signs, points = np.where(flipped, -1.0, 1.0), self.vertices.take(self.given_faces[:, 0], axis=0)
+        closed = np.linalg.norm(signs @ cross) < OPENING * self.area
+        points -= self.areas @ points / self.area
+        volume = signs @ dot(points, cross) / 6
         return ~flipped if closed and volume < -FLAT_VOLUME * self.area**1.5 else flipped
 
 
@@ -256,12 +292,13 @@ def face_areas(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
 
 
 def _crosses(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
-    """Return each face's normal, twice as long as its area. It goes in batches that stay in the processor's cache."""
-    crosses = np.empty((len(faces), 3))
-    for start in range(0, len(faces), BATCH):
-        first, second, third = (vertices.take(corners, axis=0) for corners in faces[start : start + BATCH].T)
-        crosses[start : start + BATCH] = np.cross(second - first, third - first)
-    return crosses
+    """Return each face's normal, twice as long as its area."""
+
+    def cross(rows: slice) -> np.ndarray:
+        first, second, third = (vertices.take(corners, axis=0) for corners in faces[rows].T)
+        return np.cross(second - first, third - first)
+
+    return by_rows(cross, len(faces))
 
 
 def sums(groups: np.ndarray, vectors: np.ndarray, count: int) -> np.ndarray:
@@ -294,13 +331,15 @@ def _checked(vertices: ArrayLike, faces: ArrayLike) -> tuple[np.ndarray, np.ndar
 
 def _twins(faces: np.ndarray, solid: np.ndarray) -> np.ndarray:
     """Pair the sides of each edge. Where more than two faces meet, they pair off in order."""
-    own = np.flatnonzero(np.repeat(solid, 3))
-    keys = edge_keys(faces).ravel()[own]
-    order = np.argsort(keys, kind="stable")
-    own, keys = own[order], keys[order]
-    places = np.arange(len(keys))
-    rank = places - np.maximum.accumulate(np.where(np.append(True, keys[1:] != keys[:-1]), places, 0))
-    second = np.flatnonzero(rank % 2)
-    twins = np.full(faces.size, -1)
-    twins[own[second]], twins[own[second - 1]] = own[second - 1], own[second]
+    keys = by_rows(lambda rows: np.where(solid[rows, None], edge_keys(faces[rows]), -1), len(faces)).ravel()
+    own = np.argsort(keys, kind="stable")[3 * np.count_nonzero(~solid) :]
+    keys = keys[own]
+    paired = keys[1:] == keys[:-1]
+    del keys
+    first = np.flatnonzero(paired)
+    if (paired[1:] & paired[:-1]).any():
+        starts = np.maximum.accumulate(np.where(np.diff(first, prepend=-2) > 1, first, 0))
+        first = first[(first - starts) % 2 == 0]
+    twins, one, other = np.full(faces.size, -1), own[first], own[first + 1]
+    twins[one], twins[other] = other, one
     return twins.reshape(-1, 3)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..parallel.threads import by_rows
 from .mesh import dot, edge_keys
 
 
@@ -25,6 +26,10 @@ class Refined:
     def at_corners(self, values: np.ndarray) -> np.ndarray:
         """Carry (original faces, 3, ...) corner values, such as UVs, to the new corners."""
         return values if self.weights is None else np.einsum("fck,fk...->fc...", self.weights, values[self.parents])
+
+    def at_faces(self, values: np.ndarray) -> np.ndarray:
+        """Carry a value for each original face to the new faces."""
+        return values if self.weights is None else values[self.parents]
 
     def at_vertices(self, corner_values: np.ndarray) -> np.ndarray:
         """Return for each vertex the mean of (faces, 3) values at its corners."""
@@ -72,5 +77,9 @@ def refine(vertices: np.ndarray, faces: np.ndarray, length: float) -> Refined:
 
 
 def _any_longer(vertices: np.ndarray, faces: np.ndarray, length: float) -> bool:
-    edges = (vertices[faces[:, corner]] - vertices[faces[:, corner - 1]] for corner in range(3))
-    return any(dot(spans, spans).max() > length**2 for spans in edges)
+    def longer(rows: slice) -> np.ndarray:
+        corners = [vertices.take(corner, axis=0) for corner in faces[rows].T]
+        spans = (corners[corner] - corners[corner - 1] for corner in range(3))
+        return np.logical_or.reduce([dot(span, span) > length**2 for span in spans])
+
+    return bool(by_rows(longer, len(faces)).any())

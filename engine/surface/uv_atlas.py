@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
+from ..parallel.threads import by_rows
 from .mesh import face_areas
 
 FIRST_UDIM = 1001
-CHUNK_PIXELS = 2**20  # Rasterized at once, which bounds the scratch memory.
+CHUNK_PIXELS, CHUNK_TRIANGLES = 2**20, 2**16  # Rasterized at once, which bounds the scratch memory.
 FAULT_SIDE = 512  # UVs are judged on an image of this size.
 MOST_ZOOM = 1.6  # A texture stretched by more than this reads as a smear.
 COLLAPSED = 0.01  # Of the area: a few faces with no extent in the UVs do not show.
@@ -23,20 +24,38 @@ def runs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owners, np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
+def extremes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least and the most of (n, 3, ...) corner values. NumPy's own reductions are slow on a short axis."""
+    first, second, third = values[:, 0], values[:, 1], values[:, 2]
+    return np.minimum(np.minimum(first, second), third), np.maximum(np.maximum(first, second), third)
+
+
+def middles(values: np.ndarray) -> np.ndarray:
+    """Return the mean of (n, 3, ...) corner values."""
+    return np.asarray((values[:, 0] + values[:, 1] + values[:, 2]) / 3)
+
+
 def cover(triangles: np.ndarray, size: tuple[int, int]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield chunks of (triangle, flat pixel) for every pixel centre inside (n, 3) complex triangles.
 
     Pixel (x, y) has its centre at x + iy. Triangles come in order, and neighbours share no pixel.
     """
-    width, height = size
-    corners = np.take_along_axis(triangles, np.argsort(triangles.imag, axis=1), axis=1)
-    top, bottom = (np.ceil(corners[:, k].imag).clip(0, height).astype(int) for k in (0, 2))
-    load = np.cumsum((bottom - top) * (np.minimum(np.ptp(corners.real, axis=1), width) + 2))
-    for chunk in np.split(np.arange(len(corners)), np.flatnonzero(np.diff(load // CHUNK_PIXELS)) + 1):
-        owners, rows = runs((bottom - top)[chunk])
-        owners = chunk[owners]
+    for start in range(0, max(len(triangles), 1), CHUNK_TRIANGLES):
+        for owners, at in _cover(triangles[start : start + CHUNK_TRIANGLES], *size):
+            yield owners + start, at
+
+
+def _cover(triangles: np.ndarray, width: int, height: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    left, right = extremes(triangles.real)
+    top, bottom = (np.ceil(end).clip(0, height).astype(int) for end in extremes(triangles.imag))
+    load = np.cumsum((bottom - top) * (np.minimum(right - left, width) + 2))
+    seen = np.flatnonzero((bottom > top) & (np.ceil(right) > np.ceil(left)))
+    for chunk in np.split(seen, np.flatnonzero(np.diff(load[seen] // CHUNK_PIXELS)) + 1):
+        slots, rows = runs((bottom - top)[chunk])
+        corners = np.take_along_axis(triangles[chunk], np.argsort(triangles.imag[chunk], axis=1), axis=1)
+        owners = chunk[slots]
         rows += top[owners]
-        a, b, c = corners[owners].T
+        a, b, c = corners[slots].T
         upper = rows < b.imag
         ends = [_crossing(a, c, rows), _crossing(np.where(upper, a, b), np.where(upper, b, c), rows)]
         left, right = (np.ceil(end).clip(0, width).astype(int) for end in (np.minimum(*ends), np.maximum(*ends)))
@@ -54,8 +73,8 @@ def face_map(triangles: np.ndarray, size: tuple[int, int]) -> np.ndarray:
 
 def with_slivers(faces: np.ndarray, triangles: np.ndarray) -> np.ndarray:
     """Give triangles too thin to hold a pixel centre the free pixel under their middle."""
-    middles = triangles.mean(axis=1)
-    x, y = np.round(middles.real).astype(int), np.round(middles.imag).astype(int)
+    centres = middles(triangles)
+    x, y = np.round(centres.real).astype(int), np.round(centres.imag).astype(int)
     chosen = np.flatnonzero((x >= 0) & (y >= 0) & (x < faces.shape[1]) & (y < faces.shape[0]))
     chosen = chosen[faces[y[chosen], x[chosen]] < 0]
     faces[y[chosen], x[chosen]] = chosen
@@ -82,20 +101,37 @@ def nearest_covered(covered: np.ndarray) -> np.ndarray:
 def in_pixels(uvs: np.ndarray, size: tuple[int, int], tile: int = FIRST_UDIM) -> np.ndarray:
     """Return UVs as complex pixel positions in one UDIM tile's image."""
     row, column = divmod(tile - FIRST_UDIM, 10)
-    return ((uvs[..., 0] - column) * size[0] - 0.5) + 1j * ((1 + row - uvs[..., 1]) * size[1] - 0.5)
+
+    def placed(rows: slice) -> np.ndarray:
+        u, v = uvs[rows, ..., 0], uvs[rows, ..., 1]
+        return ((u - column) * size[0] - 0.5) + 1j * ((1 + row - v) * size[1] - 0.5)
+
+    return by_rows(placed, len(uvs))
 
 
 def udim_tiles(uvs: np.ndarray) -> list[int]:
     """Return the UDIM tiles that (faces, 3, 2) UVs lie in."""
-    cells = np.floor(uvs.mean(axis=1)).astype(int)
-    cells = cells[(cells >= 0).all(axis=1) & (cells[:, 0] < 10) & (cells[:, 1] < 100)]
-    return np.unique(FIRST_UDIM + cells[:, 0] + 10 * cells[:, 1]).tolist()
+    return (FIRST_UDIM + np.flatnonzero(np.bincount(_tiles(uvs) + 1)[1:])).tolist()
+
+
+def _tiles(uvs: np.ndarray) -> np.ndarray:
+    """Return the tile under each face's middle, counted from zero, or -1."""
+
+    def tile(rows: slice) -> np.ndarray:
+        column, row = np.floor(middles(uvs[rows])).T
+        return np.where((column >= 0) & (column < 10) & (row >= 0) & (row < 100), column + 10 * row, -1).astype(int)
+
+    return by_rows(tile, len(uvs))
 
 
 def areas(uvs: np.ndarray) -> np.ndarray:
     """Return each face's area in (faces, 3, 2) UVs."""
-    (a, b), (c, d) = ((uvs[:, corner] - uvs[:, 0]).T for corner in (1, 2))
-    return np.asarray(np.abs(a * d - b * c) / 2)
+
+    def area(rows: slice) -> np.ndarray:
+        (a, b), (c, d) = ((uvs[rows, corner] - uvs[rows, 0]).T for corner in (1, 2))
+        return np.asarray(np.abs(a * d - b * c) / 2)
+
+    return by_rows(area, len(uvs))
 
 
 def is_unwrapped(uvs: np.ndarray, sizes: np.ndarray) -> bool:
@@ -116,12 +152,12 @@ def fault(uvs: np.ndarray | None, areas: np.ndarray) -> str | None:
         return "has no UVs"
     if not is_unwrapped(uvs, areas):
         return "has faces that are not unwrapped"
-    cells = np.floor(uvs.mean(axis=1))[:, None]
-    astray = (
-        (np.abs(uvs - cells - 0.5) > TILE_REACH).any(axis=(1, 2))
-        | (cells[:, 0] < 0).any(axis=1)
-        | (cells[:, 0] >= (10, 100)).any(axis=1)
-    )
+
+    def reach(rows: slice) -> np.ndarray:
+        (low, high), centres = extremes(uvs[rows]), np.floor(middles(uvs[rows])) + 0.5
+        return np.asarray(np.maximum(*np.maximum(centres - low, high - centres).T))
+
+    astray = (by_rows(reach, len(uvs)) > TILE_REACH) | (_tiles(uvs) < 0)
     if areas[astray].sum() > 0.001 * areas.sum():
         return "has UVs outside the image"
     size = (FAULT_SIDE, FAULT_SIDE)
@@ -143,8 +179,8 @@ def smeared_share(
         return 1.0
     under, size = np.full(len(uvs), -1), (FAULT_SIDE, FAULT_SIDE)
     for tile in udim_tiles(model_uvs):
-        corners, middles = in_pixels(model_uvs, size, tile), in_pixels(uvs, size, tile).mean(axis=1)
-        x, y = np.round(middles.real), np.round(middles.imag)
+        corners, centres = in_pixels(model_uvs, size, tile), middles(in_pixels(uvs, size, tile))
+        x, y = np.round(centres.real), np.round(centres.imag)
         inside = (np.minimum(x, y) >= 0) & (np.maximum(x, y) < FAULT_SIDE)
         faces = with_margin(with_slivers(face_map(corners, size), corners), 2)
         under[inside] = faces[y[inside].astype(int), x[inside].astype(int)]

@@ -7,10 +7,9 @@ a corner. So they are kept for what is truly curved, and for simple shapes with 
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..surface.mesh import Mesh
+from ..surface.mesh import Mesh, dot
 from .aligned.unrolling import Folds
 
 GENTLE = 0.7  # Radians: faces that fold less are one region.
@@ -22,14 +21,14 @@ MOSTLY = 0.75  # A part that is patched for this share of its area is patched wh
 
 def patched_faces(mesh: Mesh, ups: np.ndarray, patches: float, has_courses: Callable[[], bool]) -> np.ndarray:
     """`patches` is about how many would cover the whole surface."""
-    folds, beside = Folds.of(mesh, ups), mesh.twins // 3
+    folds, thirds = Folds.of(mesh, ups), (mesh.areas / mesh.area / 3).astype(np.float32)
     gentle = (mesh.twins >= 0) & (folds.angles < GENTLE)
-    starts = np.append(0, np.cumsum(gentle.sum(axis=1)))
-    graph = sparse.csr_matrix((np.ones(starts[-1], bool), beside[gentle], starts), (len(gentle),) * 2)
-    regions = csgraph.connected_components(graph, directed=False)[1]
-    areas, shared = np.bincount(regions, mesh.areas), np.minimum(mesh.areas[:, None], mesh.areas[beside]) * gentle / 3
-    curved = np.bincount(regions, (shared * ~folds.parallel).sum(axis=1)) > CURVED * areas
-    rounded = np.bincount(regions, (shared * (folds.angles > ROUND)).sum(axis=1)) > CURVED * areas
+    regions = csgraph.connected_components(mesh.face_graph(gentle), directed=False)[1]
+    areas, shared = np.bincount(regions, mesh.areas), np.minimum(thirds[:, None], thirds[mesh.twins // 3]) * gentle
+    curved, rounded = (
+        np.bincount(regions, dot(shared, edges)) > CURVED * areas / mesh.area
+        for edges in (~folds.parallel, folds.angles > ROUND)
+    )
     most, wanted = int(SPARE_REGIONS + REGIONS_PER_PATCH * patches), curved
     if areas[curved].sum() < MOSTLY * mesh.area:
         simple, rounded = np.count_nonzero(areas) <= most, rounded & (areas > mesh.area / patches)
@@ -38,5 +37,7 @@ def patched_faces(mesh: Mesh, ups: np.ndarray, patches: float, has_courses: Call
     chosen = np.zeros(len(areas), bool)
     chosen[np.argsort(-areas * wanted)[:most]] = True
     patched = (chosen & wanted)[regions]
+    if patched.all():
+        return patched
     mostly = np.bincount(mesh.parts, mesh.areas * patched) > MOSTLY * np.bincount(mesh.parts, mesh.areas)
     return np.asarray(patched | mostly[mesh.parts])

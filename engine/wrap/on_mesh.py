@@ -1,8 +1,9 @@
 """Wrap: a swatch synthesized on a mesh, as an image in the mesh's UVs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,12 +23,14 @@ from ..raster.synthesize import synthesize
 from ..surface import uv_atlas
 from ..surface.direction_fields import checked_uvs, flat_directions, mean_up
 from ..surface.mesh import Mesh
-from . import patchwork
 from .aligned.baking import FlatCoat, flat_coat
 from .aligned.unrolling import unroll
+from .atlas_map import AtlasMap
 from .division import patched_faces
-from .patchwork import Patched
-from .uv_texels import Atlas, AtlasMap, Texels
+from .patches import patchwork
+from .patches.patchwork import Patched
+from .patches.uv_texels import Atlas
+from .texel_layers import Texels, flat_layers, patch_layers
 
 WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
 SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
@@ -108,55 +111,61 @@ class Wrapping:
     ) -> Wrapped:
         """The UVs are known to be fit."""
         size, rng = validate.size(self.size), validate.generator(self.seed)
-        scale, effort = validate.positive(self.scale, "The scale"), validate.positive(self.effort, "The effort")
+        validate.positive(self.scale, "The scale")
+        validate.positive(self.effort, "The effort")
         if (self.second is None) != (mix is None):
             raise SwatchworkError("Mixing needs both a second swatch and a field that says where it goes.")
         report(0)
-        scaled = np.ones(len(mesh.vertices)) if sizes is None else mesh.per_vertex(sizes, "The size field")
+        scaled = None if sizes is None else np.maximum(mesh.per_vertex(sizes, "The size field"), SMALLEST_SIZE)
         shares = None if mix is None else mesh.per_vertex(mix, "The mix")[mesh.given_faces]
-        ups, stocks, count = (
-            flat_directions(mesh, directions),
-            cache(self._stocks),
-            mesh.area / (USUAL_SPACING * scale) ** 2,
-        )
-        patched = np.ones(len(ups), bool)
-        if sizes is None:
-            patched = patched_faces(mesh, ups, count, lambda: _has_courses(stocks()[0]))
-        wanted, solid = mesh.direction(slice(None), ups), mesh.areas > 0
-        curved, plain = np.flatnonzero(patched & solid), np.flatnonzero(~patched & solid)
-        turn = 0.05 + 0.8 * mesh.areas[curved].sum() / mesh.area
-        cover, coats, carried = None, list[FlatCoat](), []
-        if len(curved):
-            curved = curved if len(plain) else np.arange(len(ups))
-            scaled = np.maximum(scaled, SMALLEST_SIZE)
-            cover = patchwork.cover(
-                stocks(), mesh.part(curved), wanted[curved], scale, scaled, effort, rng, report.part(0.05, turn)
-            )
-            carried.append(lambda values: cover.at_corners(values[curved]))
-        if len(plain):
-            patchwork.check_count(count, scale)
-            walls = mesh.part(plain)
-            coats = self._coats(walls, wanted[plain], uvs[plain], rng, report.part(turn, 0.85))
-            carried.append(lambda values: walls.wound(values[plain]))
-
+        cover, coats, carry, stocks = self._covered(mesh, uvs, directions, scaled, rng, report)
         samples = [validate.image(one) for swatch in self._swatches for one in validate.as_list(swatch)]
-        laid_uvs, laid_shares = (
-            None if values is None else np.concatenate([carry(values) for carry in carried]) for values in (uvs, shares)
-        )
+        laid_uvs, laid_shares = carry(uvs), None if shares is None else carry(shares)
         tiles, numbers = {}, uv_atlas.udim_tiles(uvs)
         for done, number in enumerate(numbers):
             report(0.85 + 0.15 * done / len(numbers))
-            texels = Atlas(uv_atlas.in_pixels(np.asarray(laid_uvs), size, number), size)
-            source_map, groups = _source_map(texels, stocks() if cover else [], cover, coats)
+            texels = Atlas.of(uv_atlas.in_pixels(laid_uvs, size, number), size)
+            source_map, groups = _source_map(texels, stocks, cover, coats)
             if laid_shares is not None:
                 groups = _mixed(texels, source_map, self._swatches, groups, laid_shares, self.heights or (None, None))
             source_map.layers = list[Layer](layer for layers in groups for layer in layers)
             tiles[number] = Synthesis("collage", source_map, self.sample if self.second is None else samples)
         report(1)
-        notes = [note for stock in (stocks() if cover else ()) for note in stock.notes]
+        notes = [note for stock in stocks for note in stock.notes]
         notes += [note for coat in coats for note in coat.synthesis.notes if not note.startswith("Stretched")]
         first = tiles[numbers[0]]
         return Wrapped(first.method, first._map, first._sample, list(dict.fromkeys(notes)), tiles=tiles)
+
+    def _covered(
+        self,
+        mesh: Mesh,
+        uvs: np.ndarray,
+        directions: ArrayLike | None,
+        sizes: np.ndarray | None,
+        rng: np.random.Generator,
+        report: Progress,
+    ) -> tuple[Patched | None, list[FlatCoat], Callable[[np.ndarray], np.ndarray], list[Stock]]:
+        """Return the patches, the flat coats, what carries corner values to their faces, and the patches' stocks."""
+        ups, stocks = flat_directions(mesh, directions), cache(self._stocks)
+        count, solid = mesh.area / (USUAL_SPACING * self.scale) ** 2, mesh.areas > 0
+        patched = solid if sizes is not None else patched_faces(mesh, ups, count, lambda: _has_courses(stocks()[0]))
+        wanted, sizes = mesh.direction(slice(None), ups), np.ones(len(mesh.vertices)) if sizes is None else sizes
+        curved, plain = np.flatnonzero(patched & solid), np.flatnonzero(~patched & solid)
+        turn, cover = 0.05 + 0.8 * mesh.areas[curved].sum() / mesh.area, None
+        if len(curved):
+            ground, own = (mesh.part(curved), wanted[curved]) if len(plain) else (mesh, wanted)
+            cover = patchwork.cover(stocks(), ground, own, self.scale, sizes, self.effort, rng, report.part(0.05, turn))
+            if not len(plain):
+                return cover, [], cover.at_corners, stocks()
+        patchwork.check_count(count, self.scale)
+        walls = mesh.part(plain)
+
+        def carry(values: np.ndarray) -> np.ndarray:
+            flat = walls.wound(values[plain])
+            return np.concatenate([cover.at_corners(values[curved]), flat]) if cover else flat
+
+        coats = self._coats(walls, wanted[plain], uvs[plain], rng, report.part(turn, 0.85))
+        return cover, coats, carry, stocks() if cover else []
 
     @property
     def _swatches(self) -> list[ArrayLike]:
@@ -194,17 +203,18 @@ def _source_map(
     """Return a map with no layers yet, and the layers of each swatch. The atlas has any patched faces first."""
     views, sizes, groups = list[View](), list[tuple[int, int]](), [list[Texels]() for _ in stocks or coats]
     painted, first_plain = np.zeros(texels.size[0] * texels.size[1], bool), len(cover.flipped) if cover else 0
+    hosted = cover.proxy.hosting(texels) if cover and cover.proxy else texels
     for group, stock, laid in zip(groups, stocks, cover.coverings if cover else (), strict=False):
-        layers, reached = texels.layers(laid, stock.factor, len(views))
+        group += patch_layers(hosted, laid, stock.factor, len(views))
         views += [replace(view, swatch=view.swatch + len(sizes)) for view in stock.views]
         sizes += stock.sizes
-        group += layers
-        painted[texels.texels[reached]] = True
+    del hosted
     for group, coat in zip(groups, coats, strict=False):
-        group += texels.flat_layers(coat, first_plain, len(views))
+        group += flat_layers(texels, coat, first_plain, len(views))
         views.append(View(len(sizes), coat.padded_size))
         sizes.append(coat.padded_size)
-        painted[texels.texels[texels.faces >= first_plain]] = True
+    for layer in chain(*groups):
+        painted[layer.targets] = True
     nearest = uv_atlas.nearest_covered(painted.reshape(texels.size[::-1])) if painted.any() else None
     readied = [own for stock in stocks for own in stock.readied] + [Readied()] * len(coats)
     return AtlasMap(texels.size, texels.size, sizes, views, readied=readied, nearest=nearest, coats=coats), groups

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ...parallel.threads import by_rows
 from .. import uv_atlas
 from ..mesh import Mesh, dot, phase, sums, unit
 
@@ -36,35 +37,49 @@ class Islands:
     def border(self) -> tuple[np.ndarray, np.ndarray]:
         """The face and the first corner of each edge around an island."""
         twins = self.mesh.twins
-        faces, corners = np.nonzero((twins < 0) | (self.numbers[twins // 3] != self.numbers[:, None]))
+
+        def outer(rows: slice) -> np.ndarray:
+            return np.asarray((twins[rows] < 0) | (self.numbers[twins[rows] // 3] != self.numbers[rows, None]))
+
+        faces, corners = np.divmod(np.flatnonzero(by_rows(outer, len(twins))), 3)
         return faces, corners
 
     @cached_property
-    def flat(self) -> np.ndarray:
-        """(faces, 3) complex. Each island lies square to its longest edges, wider than high, with its box at zero."""
+    def _frames(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each island its complex axes, its box's first corner along them, and its size."""
         mesh, (faces, corners) = self.mesh, self.border
         across = unit(np.cross(np.eye(3)[np.abs(self.views).argmin(axis=1)], self.views))
-        axes = (across + 1j * np.cross(self.views, across))[self.numbers]
-        flat = np.column_stack([dot(mesh.vertices[vertices], axes) for vertices in mesh.faces.T])
-        edges = flat[faces, (corners + 1) % 3] - flat[faces, corners]
+        axes, own = across + 1j * np.cross(self.views, across), self.numbers[faces]
+        starts, ends = (dot(mesh.vertices[mesh.faces[faces, k % 3]], axes[own]) for k in (corners, corners + 1))
         votes = np.zeros(len(self.views), complex)
-        np.add.at(votes, self.numbers[faces], np.abs(edges) ** 2 * phase(edges) ** 4)
-        flat *= np.exp(-0.25j * np.angle(votes))[self.numbers, None]
-        low, high = self._box(flat)
-        tall = (high - low).imag > (high - low).real
-        flat -= np.where(tall, high.real + 1j * low.imag, low)[self.numbers, None]
-        return flat * np.where(tall, -1j, 1)[self.numbers, None]
+        np.add.at(votes, own, np.abs(ends - starts) ** 2 * phase(ends - starts) ** 4)
+        turns = np.exp(-0.25j * np.angle(votes))
+        low, high = _boxes(starts * turns[own], own, len(axes))
+        tall, size = (high - low).imag > (high - low).real, high - low
+        upright = np.where(tall, -1j, 1)
+        first = np.where(tall, high.real + 1j * low.imag, low) * upright
+        return axes * (turns * upright)[:, None], first, np.where(tall, 1j * size.conj(), size)
 
-    @cached_property
+    def flat(self, faces: np.ndarray) -> np.ndarray:
+        """Return (faces, 3) complex. Each island lies square to its longest edges, wider than high, its box at zero."""
+        axes, firsts, _ = self._frames
+
+        def projected(rows: slice) -> np.ndarray:
+            own, points = self.numbers[faces[rows]], self.mesh.vertices.take(self.mesh.faces[faces[rows]], axis=0)
+            return dot(points, axes.real[own, None]) + 1j * dot(points, axes.imag[own, None]) - firsts[own, None]
+
+        return by_rows(projected, len(faces))
+
+    @property
     def sizes(self) -> np.ndarray:
         """Each island's width + i height."""
-        return self._box(self.flat)[1]
+        return self._frames[2]
 
     def overlapping(self, suspects: np.ndarray) -> np.ndarray:
         """Return which of some islands cover themselves, as a spiral ramp does."""
         faces, pixel = np.flatnonzero(suspects[self.numbers]), np.sqrt(self.mesh.area) / OVERLAP_SIDE
         side = int(self.sizes.real.max() / pixel) + 2
-        chunks = uv_atlas.cover(self.flat[faces] / pixel - (0.382 + 0.382j), (side, side))
+        chunks = uv_atlas.cover(self.flat(faces) / pixel - (0.382 + 0.382j), (side, side))
         keys = np.sort(np.concatenate([self.numbers[faces[own]].astype(np.int64) * side**2 + at for own, at in chunks]))
         twice, ever = (
             np.bincount(some // side**2, minlength=len(suspects)) for some in (keys[1:][np.diff(keys) == 0], keys)
@@ -73,21 +88,30 @@ class Islands:
 
     def halved(self, chosen: np.ndarray, *, in_depth: bool = False) -> "Islands":
         """Return the islands with some cut across their length, or else into a near and a far half."""
-        along = dot(self.mesh.centres, self.views[self.numbers]) if in_depth else self.flat.real.mean(axis=1)
-        along = (np.bincount(self.polygons, along) / np.maximum(np.bincount(self.polygons), 1))[self.polygons]
-        middles = np.bincount(self.numbers, along * self.mesh.areas) / np.maximum(self.areas, 1e-300)
-        halves = 2 * self.numbers + (chosen[self.numbers] & (along > middles[self.numbers]))
-        return _joined(self.mesh, self.polygons, halves, self.views.repeat(2, axis=0))
-
-    def _box(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        order = np.argsort(self.numbers, kind="stable")
-        starts = np.searchsorted(self.numbers[order], np.arange(len(self.views)))
-        low, high = (
-            pick.reduceat(pick.reduce(flat.real.T)[order], starts)
-            + 1j * pick.reduceat(pick.reduce(flat.imag.T)[order], starts)
-            for pick in (np.minimum, np.maximum)
+        faces, mesh = np.flatnonzero(chosen[self.numbers]), self.mesh
+        own, polygons, axes = (
+            self.numbers[faces],
+            self.polygons[faces],
+            self.views if in_depth else self._frames[0].real,
         )
-        return low, high
+        along = by_rows(
+            lambda rows: dot(uv_atlas.middles(mesh.vertices[mesh.faces[faces[rows]]]), axes[own[rows]]), len(faces)
+        )
+        along = (np.bincount(polygons, along) / np.maximum(np.bincount(polygons), 1))[polygons]
+        middles = np.bincount(own, along * mesh.areas[faces], len(chosen)) / np.maximum(self.areas, 1e-300)
+        halves = 2 * self.numbers
+        halves[faces] += along > middles[own]
+        return _joined(mesh, self.polygons, halves, self.views.repeat(2, axis=0), faces)
+
+
+def _boxes(points: np.ndarray, groups: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least and the most x + iy in each group; zero for one with no points."""
+    order = np.argsort(groups, kind="stable")
+    used, starts = np.unique(groups[order], return_index=True)
+    low, high = np.zeros((2, count), complex)
+    for box, pick in ((low, np.minimum), (high, np.maximum)):
+        box[used] = pick.reduceat(points.real[order], starts) + 1j * pick.reduceat(points.imag[order], starts)
+    return low, high
 
 
 def find_islands(mesh: Mesh, polygons: np.ndarray, gap: float) -> Islands:
@@ -96,7 +120,7 @@ def find_islands(mesh: Mesh, polygons: np.ndarray, gap: float) -> Islands:
     bins = np.rint(facing * BINS + BINS).astype(np.int32) @ (2 * BINS + 1) ** np.arange(3)
     masses = sums(bins, facing * mesh.areas[:, None], (2 * BINS + 1) ** 3)
     views = _directions(masses)
-    islands = _joined(mesh, polygons, (unit(masses) @ views.T).argmax(axis=1)[bins], views)
+    islands = _joined(mesh, polygons, (unit(masses) @ views.T).argmax(axis=1)[bins], views, np.arange(len(bins)))
     for _ in range(MERGES):
         islands = _merged(islands, facing, NARROW * gap)
     # Its own mean normal stretches an island least, if that leaves no face too steep.
@@ -115,12 +139,14 @@ def _directions(masses: np.ndarray) -> np.ndarray:
     return np.array(chosen)
 
 
-def _joined(mesh: Mesh, polygons: np.ndarray, labels: np.ndarray, views: np.ndarray) -> Islands:
-    """Return the connected faces of each label as islands, seen from that label's view."""
-    faces, corners = np.nonzero((mesh.twins >= 0) & (labels[mesh.twins // 3] == labels[:, None]))
-    links = (polygons[faces], polygons[mesh.twins[faces, corners] // 3])
-    graph = sparse.csr_matrix((np.ones(len(faces), bool), links), (polygons.max() + 1,) * 2)
-    groups = csgraph.connected_components(graph, directed=False)[1][polygons]
+def _joined(mesh: Mesh, polygons: np.ndarray, labels: np.ndarray, views: np.ndarray, faces: np.ndarray) -> Islands:
+    """Return each label as islands, seen from its view: the connected parts among `faces`, and elsewhere one."""
+    twins = mesh.twins[faces]
+    slots, corners = np.nonzero((twins > 3 * faces[:, None]) & (labels[twins // 3] == labels[faces, None]))
+    links = (polygons[faces[slots]], polygons[twins[slots, corners] // 3])
+    graph = sparse.csr_matrix((np.ones(len(slots), bool), links), (polygons.max() + 1,) * 2)
+    groups = labels.copy()
+    groups[faces] = len(views) + csgraph.connected_components(graph, directed=False)[1][polygons[faces]]
     used = np.bincount(groups) > 0
     numbers = (np.cumsum(used, dtype=np.int32) - 1)[groups]
     own = np.zeros(used.sum(), int)
@@ -131,7 +157,8 @@ def _joined(mesh: Mesh, polygons: np.ndarray, labels: np.ndarray, views: np.ndar
 def _merged(islands: Islands, facing: np.ndarray, narrow: float) -> Islands:
     """Give each narrow island, such as a bevel, to the wider neighbour that it suits best."""
     mesh, numbers, count, (faces, corners) = islands.mesh, islands.numbers, len(islands.views), islands.border
-    lengths, twins = np.abs(mesh.edges[faces, corners]), mesh.twins[faces, corners]
+    starts, ends = (mesh.vertices[mesh.faces[faces, k % 3]] for k in (corners, corners + 1))
+    lengths, twins = np.linalg.norm(ends - starts, axis=1), mesh.twins[faces, corners]
     widths = 2 * islands.areas / np.maximum(np.bincount(numbers[faces], lengths, count), 1e-300)
     means = unit(sums(numbers, facing * mesh.areas[:, None], count))
     own, other = numbers[faces], numbers[twins // 3]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...parallel.threads import BATCH
 from ..mesh import Mesh
 from .buried import buried
 from .islands import Islands, find_islands
@@ -55,7 +56,8 @@ def _laid_out(islands: Islands, size: tuple[int, int], gap: float, tiles: int) -
     scales = np.ones(len(islands.views))
     if len(mesh.faces) <= MOST_RAY_FACES and mesh.parts.any():
         scales[buried(mesh, numbers)] = BURIED_SCALE
-    flat, areas = islands.flat * scales[numbers, None], islands.areas * scales**2
+    flat, areas = islands.flat(np.arange(len(numbers))), islands.areas * scales**2
+    flat *= scales[numbers, None]
     ends = np.column_stack([flat[faces, corners], flat[faces, (corners + 1) % 3]])
     homes, loads = np.zeros(len(areas), int), np.zeros(tiles)
     for island in np.argsort(-areas)[: np.count_nonzero(areas)].tolist() if tiles > 1 else ():
@@ -66,7 +68,8 @@ def _laid_out(islands: Islands, size: tuple[int, int], gap: float, tiles: int) -
         here = (homes == tile) & (areas > 0)
         names, edges = np.cumsum(here) - 1, here[numbers[faces]]
         outlines = Outlines(names[numbers[faces[edges]]], ends[edges], (islands.sizes * scales)[here], areas[here])
-        packing, own = pack(outlines, size, gap), here[numbers]
-        uvs[own] = packing.uvs(names[numbers[own]], flat[own]) + divmod(tile, 10)[::-1]
+        packing, faces_here = pack(outlines, size, gap), np.flatnonzero(here[numbers])
+        for own in np.array_split(faces_here, 1 + len(faces_here) // BATCH):
+            uvs[own] = packing.uvs(names[numbers[own]], flat[own]) + divmod(tile, 10)[::-1]
         fill += packing.density * areas[here].sum() / tiles
     return uvs, fill

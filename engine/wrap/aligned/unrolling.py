@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ...parallel.threads import by_rows
 from ...surface.flattening import edge_weights, integrated
 from ...surface.mesh import Mesh, dot, unit
 
@@ -43,11 +44,17 @@ class Folds:
 
     @classmethod
     def of(cls, mesh: Mesh, ups: np.ndarray) -> "Folds":
-        angles, jumps = np.empty((2, *mesh.twins.shape), np.float32)
-        for corner, twins in enumerate(mesh.twins.T):
-            angles[:, corner] = np.arccos(dot(mesh.normals, mesh.normals[twins // 3]).clip(-1, 1))
-            jumps[:, corner] = np.abs(np.angle(ups * mesh.turns[:, corner] * ups[twins // 3].conj()))
-        return cls(angles, jumps)
+        def fold(rows: slice) -> np.ndarray:
+            cosines = dot(mesh.normals[rows, None], mesh.normals.take(mesh.twins[rows] // 3, axis=0))
+            return np.arccos(cosines.clip(-1, 1)).astype(np.float32)
+
+        def bearing(rows: slice) -> np.ndarray:
+            corners = mesh.corners_of(rows)
+            return np.angle((ups[rows, None] * (np.roll(corners, -1, axis=1) - corners).conj()).astype(np.complex64))
+
+        bearings = by_rows(bearing, len(ups))
+        # An edge runs the other way on its other side.
+        return cls(by_rows(fold, len(ups)), np.abs(np.abs(bearings - bearings.take(mesh.twins)) - np.float32(np.pi)))
 
     @property
     def parallel(self) -> np.ndarray:

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from swatchwork import engine
 from swatchwork.engine import SwatchworkError
-from swatchwork.engine.healing.regions import Marks, repeated
+from swatchwork.engine.healing.places.regions import Marks, repeated
 
 SIDE = 192
 GRAIN = samples.blobs((SIDE, SIDE), sigma=1.5)

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from .. import pixels
-from ..errors import SwatchworkError
-from ..progress import Progress
-from ..surface.mesh import lengths
+from ... import pixels
+from ...errors import SwatchworkError
+from ...progress import Progress
+from ...surface.mesh import lengths
+from ..places.sites import Site, grid
+from ..places.skin import Skin
 from .cutting import CLEARANCE, Hole
 from .donors import OFFERS, Donor, Offer
 from .grafts import Graft
-from .sites import Site, grid
-from .skin import Skin
 from .surroundings import NOTHING_LEFT, Surroundings
 
 SETTLED, COVERED, BARE = range(3)  # A covered texel guides the search, but its graft was not cut to fit there.

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import pixels
-from ..surface import uv_atlas
-from ..surface.mesh import dot, phase
-from ..wrap.charts import CREASE
-from .skin import Skin
-from .texels import in_texels
+from ... import pixels
+from ...surface import uv_atlas
+from ...surface.mesh import dot, phase
+from ...wrap.patches.charts import CREASE
+from ..places.skin import Skin
+from ..places.texels import in_texels
 
 INSET = 0.7  # Texels from an edge at which each side is read.
 WELL_INSIDE = (5, 13)  # One of these is clear of a joint that runs along it.

@@ -7,10 +7,10 @@ way round is not a whole number of periods, the difference is spread evenly.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from ..raster.analysis.repeats.lattice import Lattice
-from ..surface.mesh import Mesh, phase
+from ...raster.analysis.repeats.lattice import Lattice
+from ...surface.mesh import Mesh, phase
+from ...vector.sparse_systems import factored
 
 ROUNDS = 40  # Of inverse iteration; the phases have settled by then.
 
@@ -30,7 +30,7 @@ def lattice_phases(mesh: Mesh, steps: np.ndarray, weights: np.ndarray, lattice: 
         turns = np.exp(2j * np.pi * (steps.real * wave[0] + steps.imag * wave[1])).ravel()
         links = sparse.csr_matrix((weights * turns, (heads, tails)), shape=(count, count))
         matrix = sparse.diags(degrees + 4 * masses) - links - links.conj().T
-        factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        factors = factored(matrix)
         field = np.zeros(count, complex)
         field[starts] = 1
         for done in range(ROUNDS):

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..progress import Progress
-from ..raster.laying.bond import Bond, find_bond
-from ..raster.relaying.relay import Site, reach_of, relay
-from ..raster.relaying.stencils import Piece
-from ..raster.replay.layers import Patch
-from ..raster.seams.window import EMPTY, OUTSIDE
-from ..raster.sources.feature_sheet import Sheet
-from .covering import SHRINK, Covering, Laid, Neighbourhood, goes_on
+from ...progress import Progress
+from ...raster.laying.bond import Bond, find_bond
+from ...raster.relaying.relay import Site, reach_of, relay
+from ...raster.relaying.stencils import Piece
+from ...raster.replay.layers import Patch
+from ...raster.seams.window import EMPTY, OUTSIDE
+from ...raster.sources.feature_sheet import Sheet
+from .covering import SHRINK, Covering, Laid, Neighbourhood, goes_on, spans_of
 from .uv_texels import Atlas
 
 WINDOW = 1 / SHRINK  # Of a patch's radius: larger charts do less twice, but lie less flat.
@@ -70,7 +70,7 @@ def relay_surface(covering: Covering, progress: Progress) -> None:
     """Add patches of whole pieces to `covering.laid`."""
     sheet, coats, bond = covering.sheet, _Coats(), find_bond(covering.sheet, covering.placer.lattices)
     for laid in covering.laid:
-        part = laid.on(laid.under_patch()), _indices(sheet, laid.patch), laid.patch.alpha > 127
+        part = laid.trimmed(), _indices(sheet, laid.patch), laid.patch.alpha > 127
         coats.add([part], laid.faces, laid.corners)
     reach, waiting = reach_of(sheet), covering.flaws > 0
     radius, seams = round(max(WINDOW * covering.radius, LEAST_WINDOW * reach)), np.flatnonzero(waiting)
@@ -98,7 +98,7 @@ def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourh
     room = 2 * reach_of(covering.sheet)
     first = np.maximum(corners.min(axis=1) - room, -near.radius).astype(int)
     last = np.minimum(corners.max(axis=1) + room, near.radius).astype(int)
-    atlas = Atlas(chart.corners - complex(*first), tuple((last - first + 1).tolist()))
+    atlas = Atlas.of(chart.corners - complex(*first), tuple((last - first + 1).tolist()))
     shown, faces = np.full(atlas.size[::-1], OUTSIDE, np.int32), np.full(atlas.size[::-1], -1)
     shown.flat[atlas.texels], faces.flat[atlas.texels] = coats.shown(atlas, chart.faces), atlas.faces
     # An open border is no obstacle. The chart's end is, where the surface goes on, and so is a strained face.
@@ -119,9 +119,9 @@ def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourh
 
 def _lay(covering: Covering, coats: _Coats, pieces: list[Piece], near: Neighbourhood) -> None:
     faces, corners, parts = near.chart.faces, near.chart.corners.astype(np.complex64), []
+    spans = spans_of(corners)
     for piece in pieces:
-        laid = Laid(piece.patch, faces, corners)
-        covering.laid.append(laid.on(laid.under_patch()))
+        covering.laid.append(Laid(piece.patch, faces, corners).trimmed(spans))
         parts.append((covering.laid[-1], piece.indices, piece.inside))
     coats.add(parts, faces, corners)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..raster.seams.min_cut import FORBIDDEN, graph_cut
+from ...raster.seams.min_cut import FORBIDDEN, graph_cut
 from .donors import Offer
 
 LUCK = 0.25  # By this share of its error an offer may be passed over, so that seeds differ.

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from ..errors import SwatchworkError
-from ..surface import uv_atlas
-from ..surface.direction_fields import checked_uvs
-from ..surface.mesh import Mesh, dot
-from ..surface.refine import refine
-from ..wrap.charts import affine, apply_affine
+from ...errors import SwatchworkError
+from ...surface import uv_atlas
+from ...surface.direction_fields import checked_uvs
+from ...surface.mesh import Mesh, dot
+from ...surface.refine import refine
+from ...vector.affine import affine, apply_affine
 from .texels import Texels, in_texels, places_of
 
 KNIFE_EDGE = -0.2  # No one expects a texture to run on over a fold whose faces' normals agree less.

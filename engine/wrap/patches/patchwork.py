@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
-from ..errors import SwatchworkError
-from ..progress import Progress
-from ..raster.joining.placer import Placer
-from ..raster.methods import collage
-from ..raster.sources.swatch_stock import CORE, Stock
-from ..surface.direction_fields import flat_directions
-from ..surface.mesh import Mesh
-from ..surface.refine import Refined, refine
+from ... import limits
+from ...errors import SwatchworkError
+from ...progress import Progress
+from ...raster.joining.placer import Placer
+from ...raster.methods import collage
+from ...raster.sources.swatch_stock import CORE, Stock
+from ...surface.direction_fields import flat_directions
+from ...surface.mesh import Mesh
+from ...surface.refine import Refined, refine
+from ...surface.uv_atlas import middles
 from .charts import Charts
 from .coarse_proxy import Proxy
 from .covering import Covering, Laid
@@ -28,12 +29,15 @@ class Patched:
     fine: Refined
     flipped: np.ndarray
     coverings: list[list[Laid]]
-    """For each swatch, its patches on the fine faces."""
+    """For each swatch, its patches on the fine faces, or on those of a proxy."""
+    proxy: Proxy | None
 
     def at_corners(self, values: np.ndarray) -> np.ndarray:
         """Carry (faces, 3, ...) values to the fine faces, wound as the patches have them."""
-        fine = np.array(self.fine.at_corners(values))
-        fine[self.flipped] = fine[self.flipped, ::-1]
+        fine = self.fine.at_corners(values)
+        if self.flipped.any():
+            fine = fine.copy()
+            fine[self.flipped] = fine[self.flipped, ::-1]
         return fine
 
 
@@ -61,15 +65,15 @@ def cover(
     spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
     pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
     reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
-    check_count(float(given.areas @ sizes[given.given_faces].mean(axis=1) ** -2) / reach**2, scale)
+    check_count(float(given.areas @ middles(sizes[given.given_faces]) ** -2) / reach**2, scale)
     edge = reach * float(np.quantile(sizes, 0.1)) / EDGES_PER_SPACING
     fine = refine(given.vertices, given.given_faces, edge)
     mesh = given if fine.is_unchanged else Mesh(fine.vertices, fine.faces)
     cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))
     proxy = Proxy(mesh, cell) if len(mesh.faces) > DENSE * mesh.area / cell**2 else None
     ground, kept = (proxy.mesh, proxy.parents) if proxy else (mesh, np.arange(len(mesh.faces)))
-    wanted = proxy.averaged(directions[fine.parents]) if proxy else directions[fine.parents]
-    local = fine.at_corners(sizes[given.given_faces]).mean(axis=1)[kept]
+    wanted = proxy.averaged(fine.at_faces(directions)) if proxy else fine.at_faces(directions)
+    local = middles(fine.at_corners(sizes[given.given_faces])[kept])
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part, plan = progress.part(index / len(stocks), (index + 1) / len(stocks)), collage.plan(stock, sheet, effort)
@@ -84,5 +88,5 @@ def cover(
         covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
         if plan.relays:
             relay_surface(covering, part.part(0.5, 1))
-        coverings.append([proxy.on_dense(laid) for laid in covering.laid] if proxy else covering.laid)
-    return Patched(fine, mesh.flipped, coverings)
+        coverings.append(covering.laid)
+    return Patched(fine, mesh.flipped, coverings, proxy)

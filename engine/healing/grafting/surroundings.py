@@ -4,13 +4,13 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from .. import pixels
-from ..errors import SwatchworkError
-from ..surface.mesh import lengths
+from ... import pixels
+from ...errors import SwatchworkError
+from ...surface.mesh import lengths
+from ..places.sites import Site, along_texels, carried
+from ..places.skin import Skin
 from .cutting import edges_of
 from .donors import Donor
-from .sites import Site, along_texels, carried
-from .skin import Skin
 
 SITE_RADII = 2.75  # A site reaches so many of a graft's radii.
 ENOUGH_ROOM = 2.0  # Other sites are searched too, until all hold so many squared radii of whole cores.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from .sites import Site
+from ..places.sites import Site
 
 TONE_FORGIVEN = 0.7  # Of a difference in mean tone, since a graft is levelled.
 LACKING_RIM, LACKING_CORE = 1.5, 8.0  # The price of unusable pixels, in typical errors.

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import pixels
-from ..surface import uv_atlas
+from ... import pixels
+from ...surface import uv_atlas
 
 MARGIN = 3  # Texels around each island that are written with it, for filtering to read.
 SHARPNESS = -0.75  # Of the cubic filter. The usual -0.5 would soften grain enough to show.

@@ -7,15 +7,16 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ..progress import Progress
-from ..raster.joining.output_canvas import USAGE_REACH
-from ..raster.joining.placer import Placer
-from ..raster.replay.layers import Patch
-from ..raster.seams.min_cut import FORBIDDEN
-from ..raster.seams.window import EMPTY, OUTSIDE, Cut, Window
-from ..surface.mesh import Mesh
-from ..surface.uv_atlas import runs
-from .charts import Chart, Charts, affine, apply_affine
+from ...progress import Progress
+from ...raster.joining.output_canvas import USAGE_REACH
+from ...raster.joining.placer import Placer
+from ...raster.replay.layers import Patch
+from ...raster.seams.min_cut import FORBIDDEN
+from ...raster.seams.window import EMPTY, OUTSIDE, Cut, Window
+from ...surface.mesh import Mesh
+from ...surface.uv_atlas import extremes, runs
+from ...vector.affine import affine, apply_affine
+from .charts import Chart, Charts
 
 SITES_PER_RADIUS = 36
 SHRINK, SMALLEST_SHARE = 0.65, 0.25  # Where the surface bends, patches shrink by steps down to a share of their radius.
@@ -34,16 +35,15 @@ class Laid:
     faces: np.ndarray
     corners: np.ndarray
 
-    def under_patch(self) -> np.ndarray:
-        """Return which of the faces the patch's box reaches."""
-        left, top, right, bottom = self.patch.box
-        x, y = self.corners.real, self.corners.imag
-        return (
-            (x.max(axis=1) > left - 1) & (x.min(axis=1) < right) & (y.max(axis=1) > top - 1) & (y.min(axis=1) < bottom)
-        )
-
-    def on(self, chosen: np.ndarray) -> "Laid":
+    def trimmed(self, spans: tuple[np.ndarray, ...] | None = None) -> "Laid":
+        """Return it on only the faces that the patch's box reaches. `spans` saves measuring them again."""
+        (left, top, right, bottom), (west, east, north, south) = self.patch.box, spans or spans_of(self.corners)
+        chosen = np.flatnonzero((east > left - 1) & (west < right) & (south > top - 1) & (north < bottom))
         return Laid(self.patch, self.faces[chosen], self.corners[chosen])
+
+
+def spans_of(corners: np.ndarray) -> tuple[np.ndarray, ...]:
+    return *extremes(corners.real), *extremes(corners.imag)
 
 
 @dataclass
@@ -161,14 +161,14 @@ class Covering:
         while True:
             radius = self.flat_radius(site, radius)
             chart = self.charts.around(self.faces[site], complex(self.spots[site]), radius)
-            distances, areas = np.abs(chart.corners).min(axis=1) / radius, mesh.areas[chart.faces]
+            distances, areas = extremes(np.abs(chart.corners))[0] / radius, mesh.areas[chart.faces]
             middle = distances < MIDDLE
             lies_flat = areas[middle & ~chart.sound].sum() <= MOST_STRAINED * areas[middle].sum()
             if lies_flat or radius * SHRINK < max(4, SMALLEST_SHARE * self.radius):
                 break
             np.minimum.at(self._too_large, np.append(chart.faces[0], chart.faces[distances < HEART]), radius)
         # Better a stretched core than a hole.
-        usable = chart.sound | (np.abs(chart.corners).min(axis=1) < self.core * min(radius / self.radius, 1))
+        usable = chart.sound | (distances * radius < self.core * min(radius / self.radius, 1))
         usable[0] = True
         chart = Chart(chart.faces[usable], chart.corners[usable], chart.sound[usable], chart.phase)
         owners, sites = self._sites_on(chart.faces)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..surface import uv_atlas
-from ..surface.mesh import lengths
-from ..surface.refine import refine
-from ..wrap.charts import affine, apply_affine
+from ...surface import uv_atlas
+from ...surface.mesh import lengths
+from ...surface.refine import refine
+from ...vector.affine import affine, apply_affine
 from .texels import in_texels, places_of
 
 LONGEST = 0.25  # Of the image's width: a longer edge is split, so that little is drawn in vain.

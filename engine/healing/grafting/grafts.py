@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from .. import pixels
-from ..wrap.charts import affine, apply_affine
-from ..wrap.uv_texels import slope_turns
-from .sites import Window
-from .skin import Skin
-from .texels import Texels, rows_of
+from ... import pixels
+from ...surface.mesh import phase
+from ...vector.affine import affine, apply_affine
+from ..places.sites import Window
+from ..places.skin import Skin
+from ..places.texels import Texels, rows_of
 
 TONE_CELLS = 32  # Across a graft.
 TONE_BANDS = ((6.0, 0.1), (2.5, 0.3), (1.0, 0.6))  # Blurs in cells, and how much is held back of the step in each.
@@ -64,8 +64,8 @@ class Graft:
         """Take normals from their source's tangent frame to the square's, and on to their target's."""
         _, a, b = self.there.maps_at(positions)
         area = np.abs(a) ** 2 - np.abs(b) ** 2
-        out_a, out_b = slope_turns(a.conj() * np.sign(area), -b * np.sign(area)).T
-        in_a, in_b = slope_turns(*affine(skin.places[self.faces], self.corners)[1:])[slots].T
+        out_a, out_b = _slope_turns(a.conj() * np.sign(area), -b * np.sign(area)).T
+        in_a, in_b = _slope_turns(*affine(skin.places[self.faces], self.corners)[1:])[slots].T
         slopes = values[:, 0] - 0.5 + 1j * green * (values[:, 1] - 0.5)
         slopes = out_a.conj() * slopes + out_b * slopes.conj()
         slopes = in_a * slopes + in_b * slopes.conj()
@@ -89,3 +89,13 @@ def _membrane(positions: np.ndarray, steps: np.ndarray, contrast: float) -> np.n
         held += (contrast / CALM) ** 2 * (1 + held)
         field += blurred[1:] / (blurred[0] + held / (2.5 * sigma))  # A line blurs to 1 / (2.5 sigma).
     return np.ascontiguousarray(field.T.reshape(TONE_CELLS, TONE_CELLS, -1), np.float32)
+
+
+def _slope_turns(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return (c, d) that take a slope z to c z + d conj(z), where texels go to a square by a z + b conj(z).
+
+    A renderer's tangent runs along u, and its bitangent is square to that, on the side of v.
+    """
+    tangent = phase(a + b).conj()
+    mirrored = np.abs(b) > np.abs(a)
+    return np.column_stack([tangent.conj() * ~mirrored, tangent * mirrored]).astype(np.complex64)

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import splu
 
-from .. import pixels
+from ... import pixels
+from ...vector.sparse_systems import factored
+from ..places.texels import rows_of
 from .sides import Sides
-from .texels import rows_of
 
 FADE_CELLS = 4  # The tone is back to its own within so many cells of a seam.
 STIFFNESS, PULL = 0.6, 0.02  # Of the field, against one cell's length of seam; and of each node toward no change.
@@ -38,7 +38,7 @@ class SeamTone:
     def levelled(self, image: np.ndarray) -> np.ndarray:
         """Return a map with the broad step taken out of each seam, half on either side."""
         skin, (first, second) = self._sides.skin, self._sides.read(image)
-        factors = splu(self._matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        factors = factored(self._matrix)
         field, texels = np.zeros((len(self._keys) + 1, image.shape[2]), np.float32), skin.texels(pixels.size_of(image))
         field[self._free] = factors.solve(self._across.T @ (second - first).astype(float))
         rows, zoom = rows_of(image.copy()), np.divide(skin.size, texels.size)

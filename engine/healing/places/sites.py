@@ -10,10 +10,11 @@ import numpy as np
 from scipy import ndimage
 from scipy.sparse import csgraph
 
-from ..surface import uv_atlas
-from ..surface.flattening import as_rigid, edge_weights
-from ..surface.mesh import Mesh, dot, lengths, phase
-from ..wrap.charts import CREASE, MOST_STRETCH, affine, apply_affine
+from ...surface import uv_atlas
+from ...surface.flattening import as_rigid, edge_weights
+from ...surface.mesh import Mesh, dot, lengths, phase
+from ...vector.affine import affine, apply_affine
+from ...wrap.patches.charts import CREASE, MOST_STRETCH
 from .skin import Skin
 from .texels import in_texels
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..places.skin import Skin
+from ..places.texels import in_texels
 from .seam_tone import SeamTone
 from .sides import FAINT, INSET, Sides
-from .skin import Skin
-from .texels import in_texels
 
 APART = 0.5  # Texels: two sides of an edge that lie closer in the image are no seam.
 MEANT = 0.25  # A step in tone this much larger than its own spread is a border between two things, and stays.

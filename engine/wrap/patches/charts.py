@@ -7,9 +7,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
 
-from ..raster.analysis.repeats.lattice import Lattice
-from ..surface.flattening import edge_weights, integrated
-from ..surface.mesh import Mesh, dot, phase
+from ...raster.analysis.repeats.lattice import Lattice
+from ...surface.flattening import edge_weights, integrated
+from ...surface.mesh import Mesh, dot, phase
+from ...vector.affine import affine, apply_affine
 from .lattice_courses import lattice_phases
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
@@ -122,16 +123,3 @@ def _in_courses(lattice: Lattice) -> Lattice:
         return lattice
     bases = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 1], [0, 1]], [[1, -1], [0, 1]]]) @ lattice.vectors
     return Lattice(min(bases, key=lambda basis: abs(basis[0, 1]) / np.hypot(*basis[0])), lattice.strength)
-
-
-def affine(old: np.ndarray, new: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return (c, a, b) such that c + a z + b conj(z) takes each (n, 3) triangle `old` to `new`."""
-    (p, q), (u, v) = (old[:, 1:] - old[:, :1]).T, (new[:, 1:] - new[:, :1]).T
-    area = p * q.conj() - q * p.conj()
-    area = np.where(area == 0, np.inf, area)
-    a, b = (u * q.conj() - v * p.conj()) / area, (v * p - u * q) / area
-    return new[:, 0] - a * old[:, 0] - b * old[:, 0].conj(), a, b
-
-
-def apply_affine(maps: tuple[np.ndarray, ...], points: np.ndarray) -> np.ndarray:
-    return maps[0] + maps[1] * points + maps[2] * points.conj()

@@ -1,0 +1,1 @@
+"""Cover holes with patches from elsewhere on the same texture."""

@@ -1,0 +1,1 @@
+"""Where a point of the mesh lies in its texture, and the other way round."""

@@ -1,0 +1,37 @@
+"""The source map of a wrapped image."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import pixels
+from ..errors import SwatchworkError
+from ..raster.replay.source_map import SourceMap
+from ..validate import as_list
+from .aligned.baking import FlatCoat
+
+
+@dataclass
+class AtlasMap(SourceMap):
+    """A source map whose unpainted pixels take the nearest painted one, so mipmaps show no dark lines."""
+
+    nearest: np.ndarray | None = None
+    coats: list[FlatCoat] = field(default_factory=list)
+    """Their tiles are its last swatches. Any others are the swatches themselves, for patches."""
+
+    def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:
+        """Texels are read from each map at its own resolution."""
+        return [np.divide(image.shape[1::-1], own) for image, own in zip(images, self.swatch_sizes, strict=True)]
+
+    def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
+        given, ends = as_list(maps), np.cumsum([0, *(coat.swatches for coat in self.coats)])
+        if self.coats and len(given) != ends[-1]:
+            raise SwatchworkError(f"Give one map for each of the {ends[-1]} swatches, not {len(given)}.")
+        tiles = [
+            coat.padded(given[start:end], kind) for coat, start, end in zip(self.coats, ends, ends[1:], strict=False)
+        ]
+        image = super().replay(given + tiles if len(self.swatch_sizes) > len(tiles) else tiles, kind=kind)
+        if self.nearest is not None:
+            image = image.reshape(-1, *image.shape[2:]).take(self.nearest, axis=0)
+        return image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
