@@ -89,6 +89,12 @@ def flat_directions(mesh: Mesh, directions: ArrayLike | None) -> np.ndarray:
     return phase(flat)
 
 
+def blurred(mesh: Mesh, ups: np.ndarray, reach: float) -> np.ndarray:
+    """Return a field of unit numbers, evened out over about `reach` in the world."""
+    holds = (mesh.areas + 1e-9 * mesh.area / len(ups)) / reach**2
+    return phase(_Smoother(mesh, 1).solver(holds)(holds * ups))
+
+
 def mean_up(mesh: Mesh, directions: np.ndarray) -> np.ndarray:
     """Return the one direction that (faces, 3) directions follow best. Floors follow another, and count least."""
     square = np.cross(mesh.normals, directions)
@@ -137,7 +143,7 @@ class _Smoother:
     def solver(self, holds: np.ndarray) -> Any:
         """Return a function from pulls on each face to the field, where each is held by `holds`."""
         matrix = self.spread.conj().T @ (sparse.diags(self.degrees + holds) - self.links) @ self.spread
-        factors = factored(matrix.tocsc().astype(complex))
+        factors = factored(matrix.astype(complex))
 
         def solve(pulls: np.ndarray) -> np.ndarray:
             field = self.spread @ factors.solve(self.spread.conj().T @ pulls)

@@ -13,6 +13,7 @@ from scipy.sparse import csgraph
 from ...parallel.threads import by_rows
 from ...surface.flattening import edge_weights, integrated
 from ...surface.mesh import Mesh, dot, unit
+from .rugged import in_gores, rugged_faces
 
 PARALLEL, ROUNDING = 0.08, 1e-3  # The field carries on over an edge if it jumps by this share of the fold, or this.
 GENTLE_JUMP, GORES = 0.3, 8  # A cone or a dome is cut into so many gores, within which it may jump by this.
@@ -76,15 +77,22 @@ def squared_floors(mesh: Mesh, ups: np.ndarray, axis: np.ndarray) -> np.ndarray:
 
 def unroll(mesh: Mesh, ups: np.ndarray, axis: np.ndarray, polygons: np.ndarray | None = None) -> Unrolled:
     """`ups` are unit numbers in the faces' frames, and `axis` is up on the whole. A polygon is never cut."""
-    beside, folds, own = mesh.twins // 3, Folds.of(mesh, ups), mesh.corners * (1j * ups.conj())[:, None]
+    beside, folds, facing = mesh.twins // 3, Folds.of(mesh, ups), mesh.normals @ _sideways(axis)
+    gores = np.floor(np.angle(facing) * GORES / (2 * np.pi) + 0.53).astype(int) % GORES
+    joined = folds.parallel | ((folds.jumps < GENTLE_JUMP) & (gores[beside] == gores[:, None]))
+    broad = np.full(len(ups), -1)
+    if len(rugged := np.flatnonzero(rugged_faces(mesh, folds.angles < CREASE, folds.parallel, joined))):
+        ups = ups.copy()
+        ups[rugged], broad[rugged] = in_gores(mesh.part(rugged), ups[rugged], _sideways(axis))
+    own = mesh.corners * (1j * ups.conj())[:, None]
     steps = np.roll(own, -1, axis=1) - own
     steepness = np.abs(steps.imag) / np.maximum(np.abs(steps), 1e-300)
     steepness = np.minimum(steepness, steepness.ravel()[mesh.twins])
-    facing = mesh.normals @ _sideways(axis)
-    gores = np.floor(np.angle(facing) * GORES / (2 * np.pi) + 0.53).astype(int) % GORES
+    joined = (broad[beside] == broad[:, None]) & (
+        (broad >= 0)[:, None] | (joined & ~((folds.angles > LEDGE) & (steepness < 0.5)))
+    )
     within = (mesh.twins >= 0) & (False if polygons is None else polygons[beside] == polygons[:, None])
-    joined = folds.parallel | ((folds.jumps < GENTLE_JUMP) & (gores[beside] == gores[:, None]))
-    joined = within | (joined & (mesh.twins >= 0) & ~((folds.angles > LEDGE) & (steepness < 0.5)))
+    joined = within | (joined & (mesh.twins >= 0))
 
     # A ring is opened in a hollow corner if it has one, or else at any corner, or else at the back.
     hollow = dot(mesh.centres[beside] - mesh.centres[:, None], mesh.normals[:, None]) > 0

@@ -167,10 +167,11 @@ class Covering:
             if lies_flat or radius * SHRINK < max(4, SMALLEST_SHARE * self.radius):
                 break
             np.minimum.at(self._too_large, np.append(chart.faces[0], chart.faces[distances < HEART]), radius)
-        # Better a stretched core than a hole.
-        usable = chart.sound | (distances * radius < self.core * min(radius / self.radius, 1))
+        # Better a stretched core than a hole, or than a lone face that shows what lies under a patch.
+        sound = chart.sound | (np.isin(mesh.twins[chart.faces] // 3, chart.faces[chart.sound]) @ np.ones(3) >= 2)
+        usable = sound | (distances * radius < self.core * min(radius / self.radius, 1))
         usable[0] = True
-        chart = Chart(chart.faces[usable], chart.corners[usable], chart.sound[usable], chart.phase)
+        chart = Chart(chart.faces[usable], chart.corners[usable], sound[usable], chart.phase)
         owners, sites = self._sites_on(chart.faces)
         flat = apply_affine(
             tuple(part.astype(np.complex64)[owners] for part in affine(mesh.corners[chart.faces], chart.corners)),
