@@ -20,6 +20,8 @@ SCENES: dict[str, Callable[[], None]] = {
         grown.objects,
         textured.wrap,
         textured.seams,
+        textured.building,
+        textured.retouch,
         textured.endless,
         textured.wall,
     )

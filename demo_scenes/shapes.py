@@ -62,6 +62,27 @@ def turned(name: str, radius: Callable[[np.ndarray], np.ndarray], height: Callab
     return sheet(name, place, 64, 48)
 
 
+def block(low: tuple[float, float, float], high: tuple[float, float, float], ridge: float = 1.0) -> Any:
+    """Return a box between two corners. Its top is `ridge` times as deep as its foot: zero makes a roof."""
+    box, centre, half = primitive("cube"), np.add(low, high) / 2, np.subtract(high, low) / 2
+    for vertex in box.data.vertices:
+        vertex.co = centre + half * np.multiply(vertex.co[:], (1, ridge if vertex.co.z > 0 else 1, 1))
+    return box
+
+
+def house() -> list[Any]:
+    """Return the parts of a gabled house with a round tower and a garden wall."""
+    return [
+        block((-3, -1.5, 0), (2, 1.5, 2.6)),
+        block((-3.2, -1.8, 2.6), (2, 1.8, 4.3), 0.01),
+        block((-2.2, -0.9, 3), (-1.5, -0.3, 4.9)),
+        block((-1.2, -2.3, 0), (0.4, -1.5, 2.0)),
+        block((-6.5, -1.2, 0), (-3, -0.8, 1.1)),
+        primitive("cylinder", vertices=48, radius=1.3, depth=4, location=(2.4, -0.9, 2)),
+        primitive("cone", vertices=8, radius1=1.65, depth=1.7, location=(2.4, -0.9, 4.85)),
+    ]
+
+
 def plain(colour: tuple[float, float, float], roughness: float = 0.8, metallic: float = 0.0) -> Any:
     material = bpy.data.materials.new("Plain")
     graph, material.diffuse_color = materials.graph_of(material), (*colour, 1)

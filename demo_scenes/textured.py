@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..addon import api
 from ..cli import staging
 from . import shapes
@@ -48,6 +50,39 @@ def seams() -> None:
     shapes.studio_floor()
     api.texture("bark", shapes.suzanne(-1.35, 0.5, 2), size=(1536, 1536))
     api.wrap("bark", shapes.suzanne(1.35, 0.26, 2), size=(2048, 2048), direction="SMOOTH", symmetry="2")
+
+
+def building() -> None:
+    """A house, its tower and a garden wall, in bricks that are aligned as one surface."""
+    staging.use_cycles((1400, 760), 8, denoise=True)
+    staging.add_camera((9, -15, 5.5), (-0.3, 0, 2.3), lens=42)
+    _daylight()
+    api.wrap("bricks", shapes.house(), output="ALIGNED", scale=1.8)
+
+
+def retouch() -> None:
+    """Two wrapped well heads, of which one has moss painted up its side."""
+    staging.use_cycles((1400, 560), 8, denoise=True)
+    staging.add_camera((0, -11, 3.4), (0, 0, 0.7))
+    _daylight()
+    for x in (-1.35, 1.35):
+        well = shapes.turned("Well", lambda v: 0.9 + 0.2 * np.tanh(3 - 6 * v), lambda v: 1.5 * np.sin(np.pi * v) ** 0.7)
+        well.location.x = x
+        api.wrap("cobbles", well, scale=1.3, size=(1536, 1536))
+    around = np.linspace(3.3, 6.2, 40)
+    heights = 0.25 + 0.5 * np.sin(3 * around) ** 2 * np.arange(40) / 40
+    dabs = [
+        (1.1 * np.cos(a), 1.1 * np.sin(a), z * share, 0.2)
+        for a, z in zip(around, heights, strict=True)
+        for share in (0.3, 1)
+    ]
+    api.retouch(well, dabs, swatch="moss", scale=0.8)
+
+
+def _daylight() -> None:
+    staging.set_world((0.85, 0.9, 1.0), 0.7)
+    staging.add_sun((-0.3, -0.7, 0.6), 3.5)
+    shapes.studio_floor()
 
 
 def endless() -> None:

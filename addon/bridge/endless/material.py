@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
 from bpy.types import Material
 
 from ....engine.formats.map_names import ROLES
@@ -11,6 +12,7 @@ from ...toolkit.node_graph import Graph, Value
 from ..results import materials
 
 NODE = "Endless"  # The group's node.
+GROUND = ((1, 0, 0), (0, 1, 0))
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ def fill_material(material: Material, group: Any, made: Maps, scale: float, mapp
     frame: tuple[Any, Any] | None = None
     if mapping.uv_map is not None:
         vector = graph.node("ShaderNodeUVMap", uv_map=mapping.uv_map)[0]
+    elif mapping.axes and np.allclose(mapping.axes, GROUND):  # Every node costs Cycles time, and ground needs fewer.
+        frame, vector = GROUND, geometry["Position"]
     else:
         frame = (mapping.axes[0], mapping.axes[1]) if mapping.axes else _box_axes(graph, geometry["True Normal"])
         vector = graph.combine(*(graph.vector("DOT_PRODUCT", geometry["Position"], axis) for axis in frame), 0)
@@ -52,15 +56,20 @@ def fill_material(material: Material, group: Any, made: Maps, scale: float, mapp
             "ShaderNodeNormalMap", {"Color": maps["normal"], "Strength": relief}, uv_map=mapping.uv_map
         )[0]
     elif "normal" in maps and frame is not None:
-        tilt = graph.separate(graph.vector("MULTIPLY_ADD", maps["normal"], (2, 2, 2), (-1, -1, -1)))
-        shares = (tilt[0] * relief, tilt[1] * relief, tilt[2]) if made.derived else tilt
-        across, up, out = (
-            graph.vector("SCALE", axis, share) for axis, share in zip((*frame, geometry["Normal"]), shares, strict=True)
-        )
-        normal = graph.vector("NORMALIZE", graph.vector("ADD", graph.vector("ADD", across, up), out))
+        normal = _tilted(graph, maps["normal"], frame, geometry["Normal"], relief if made.derived else None)
     alpha = node["Alpha"] if "Alpha" in node.node.outputs else None
     materials.principled(graph, maps, alpha, normal, scale, relief, displace)
     material.displacement_method = "DISPLACEMENT" if displace else "BUMP"
+
+
+def _tilted(graph: Graph, colour: Value, frame: tuple[Any, Any], normal: Value, relief: Value | float | None) -> Value:
+    """Return a normal map's direction in the world. The shader gives it unit length."""
+    tilt = graph.vector("MULTIPLY_ADD", colour, (2, 2, 0), (-1, -1, 0))
+    if frame is not GROUND:
+        across, up = (graph.dot(tilt, axis) for axis in GROUND)
+        tilt = graph.vector("MULTIPLY_ADD", frame[0], across, graph.vector("SCALE", frame[1], up))
+    tilt = tilt if relief is None else graph.vector("SCALE", tilt, relief)
+    return graph.vector("ADD", tilt, graph.vector("SCALE", normal, graph.dot(colour, (0, 0, 2)) - 1))
 
 
 def _box_axes(graph: Graph, normal: Value) -> tuple[Value, Value]:
