@@ -20,8 +20,8 @@ PLATFORMS = {
     "linux-x64": "manylinux2014_x86_64",
 }
 # SciPy 1.15 is the last that takes Blender 4.2's NumPy. NumPy itself is Blender's, and is never bundled.
-PURE = ["svgelements==1.9.6", "threadpoolctl==3.8.0"]
-WHEELS = {"3.11": ["scipy==1.15.3", *PURE], "3.13": ["scipy==1.16.3", *PURE]}
+OTHERS = ["pyclipper==1.4.0", "svgelements==1.9.6", "threadpoolctl==3.8.0"]
+WHEELS = {"3.11": ["scipy==1.15.3", *OTHERS], "3.13": ["scipy==1.16.3", *OTHERS]}
 ALL = [(name, version) for version in WHEELS for name in PLATFORMS]
 SHIPPED = ("__init__.py", "LICENSE", "addon", "cli", "engine")
 

@@ -29,13 +29,20 @@ class Path:
     @cached_property
     def points(self) -> np.ndarray:
         """The path as a polyline with no repeated point, except that a closed one ends at its start."""
-        size = abs(complex(np.ptp(self.curves.real), np.ptp(self.curves.imag)))
+        return self.flattened(FLATNESS * self._size)
+
+    @cached_property
+    def _size(self) -> float:
+        return abs(complex(np.ptp(self.curves.real), np.ptp(self.curves.imag)))
+
+    def flattened(self, tolerance: float) -> np.ndarray:
+        """Return `points`, straying from the curve by about `tolerance` at most."""
         bend = np.abs(np.diff(self.curves, 2, axis=1)).max(axis=1)
-        counts = np.ceil(np.sqrt(0.75 * bend / (FLATNESS * size + 1e-300)) - 1e-3).clip(1, 32).astype(int)
-        t = np.concatenate([np.arange(1, count + 1) / count for count in counts])
+        counts = np.ceil(np.sqrt(0.75 * bend / (tolerance + 1e-300)) - 1e-3).clip(1, 32).astype(int)
+        t = (np.arange(1, counts.sum() + 1) - np.repeat(np.cumsum(counts) - counts, counts)) / np.repeat(counts, counts)
         a, b, c, d = np.repeat(self.curves, counts, axis=0).T
         points = np.append(a[0], (1 - t) ** 3 * a + 3 * (1 - t) * t * ((1 - t) * b + t * c) + t**3 * d)
-        return points[np.append(True, np.abs(np.diff(points)) > 1e-9 * size)]
+        return points[np.append(True, np.abs(np.diff(points)) > 1e-9 * self._size)]
 
     def encloses(self, points: np.ndarray) -> np.ndarray:
         """Return which points the path, taken as closed, winds around."""

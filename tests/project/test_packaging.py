@@ -20,7 +20,10 @@ def test_the_zip_installs_into_a_blender_without_scipy_and_runs_an_operator(tmp_
     with zipfile.ZipFile(archive) as content:
         wheels = [name.split("/")[1].split("-")[0] for name in content.namelist() if name.endswith(".whl")]
         manifest = tomllib.loads(content.read("blender_manifest.toml").decode())
-    assert sorted(wheels) == ["scipy", "svgelements", "threadpoolctl"] and manifest["version"] == swatchwork.__version__
+    assert (
+        sorted(wheels) == ["pyclipper", "scipy", "svgelements", "threadpoolctl"]
+        and manifest["version"] == swatchwork.__version__
+    )
     matrix.try_zip(sys.executable, archive, tmp_path, "texture")
     assert "PASSED" in capfd.readouterr().out
 

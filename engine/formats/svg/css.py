@@ -3,10 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import accumulate
 
+from . import colours
 from .xml_tree import Node, Tree
 
 INHERITED = {
+    "clip-rule": "nonzero",
     "color": "black",
     "fill": "black",
     "fill-opacity": "1",
@@ -19,6 +22,7 @@ INHERITED = {
     "paint-order": "normal",
     "stroke": "none",
     "stroke-dasharray": "none",
+    "stroke-dashoffset": "0",
     "stroke-linecap": "butt",
     "stroke-linejoin": "miter",
     "stroke-miterlimit": "4",
@@ -35,18 +39,22 @@ OWN = {
     "opacity",
     "overflow",
     "stop-color",
+    "stop-opacity",
     "transform",
     "transform-origin",
     "vector-effect",
 }
+COLOURED = ("color", "fill", "stroke", "stop-color")
+MOST_VARIABLES = 32  # In one value, so that a loop of them ends.
 _PART = re.compile(r"\*|([#.]?)([\w-]+)|\[\s*([\w-]+)\s*(?:=\s*['\"]?([^'\"\]]*)['\"]?\s*)?\]")
 Style = dict[str, str]
+Declarations = list[tuple[str, str]]
 
 
 class StyleSheet:
     def __init__(self, tree: Tree, warn: Callable[[str], None]) -> None:
         # Rules are filed under the last thing that they name, so each node tries only a few.
-        self._rules: dict[str, list[tuple[tuple[int, ...], list[str], Style]]] = defaultdict(list)
+        self._rules: dict[str, list[tuple[tuple[int, ...], list[str], Declarations]]] = defaultdict(list)
         sheets = (
             node
             for node in tree.root.walk()
@@ -60,7 +68,7 @@ class StyleSheet:
         text = re.sub(r"@[^{};]*;|@[^{};]*\{(?:[^{}]*+\{[^{}]*+\})*+[^{}]*+\}", "", text)
         for order, rule in enumerate(text.split("}")):
             selectors, _, body = rule.partition("{")
-            for selector in filter(str.strip, selectors.split(",")):
+            for selector in filter(str.strip, selectors.replace(":root", "svg").split(",")):
                 steps = re.findall(r">|(?:\[[^\]]*\]|[^\s>\[])+", selector)
                 if not steps or steps[-1] == ">" or any(step != ">" and _PART.sub("", step) for step in steps):
                     warn("Some CSS selectors were not understood and were skipped.")
@@ -73,8 +81,15 @@ class StyleSheet:
                     ((kinds.count("#"), kinds.count("."), kinds.count(""), order), steps, _declarations(body))
                 )
 
-    def own(self, node: Node) -> Style:
-        """Return the properties set on a node itself, by attributes, rules and its style."""
+    def inherited(self, node: Node | None) -> Style:
+        """Return what a node's children inherit where they stand in the file."""
+        if node is None:
+            return INHERITED
+        outer = self.inherited(node.parent)
+        return passed_on(outer, self.own(node, outer))
+
+    def own(self, node: Node, outer: Style) -> Style:
+        """Return the properties set on a node itself, by attributes, rules and its style. `outer` has variables."""
         keys = [
             "*",
             node.tag,
@@ -85,26 +100,46 @@ class StyleSheet:
             (rule for key in keys for rule in self._rules.get(key, ()) if _matches(node, rule[1])),
             key=lambda rule: rule[0],
         )
-        layers = [
-            node.attributes,
-            *(rule[2] for rule in rules),
-            _declarations(_uncommented(node.attributes.get("style", ""))),
-        ]
-        pairs = [(name, value) for layer in layers for name, value in layer.items() if name in INHERITED or name in OWN]
+        pairs = [*node.attributes.items(), *(pair for rule in rules for pair in rule[2])]
+        pairs += _declarations(_uncommented(node.attributes.get("style", "")))
+        pairs = [(name, value) for name, value in pairs if name in INHERITED or name in OWN or name.startswith("--")]
         pairs.sort(key=lambda pair: "!important" in pair[1])
-        return {
-            name: value.replace("!important", "").strip()
-            for name, value in pairs
-            if value.strip() not in ("inherit", "")
-        }
+        pairs = [(name, value.replace("!important", "").strip()) for name, value in pairs]
+        variables, style = outer | dict(pairs), Style()
+        for name, value in pairs:
+            value = _substituted(value, variables)
+            # Editors write a plain colour first, for those who cannot read the next.
+            fallen_back = name in COLOURED and name in style and not _is_paint(value)
+            if value not in ("inherit", "") and not fallen_back:
+                style[name] = value
+        return style
+
+
+def passed_on(outer: Style, own: Style) -> Style:
+    return outer | {name: value for name, value in own.items() if name not in OWN}
+
+
+def _is_paint(text: str) -> bool:
+    return text.lower().startswith(("url", "currentcolor")) or colours.parse(text) is not None
+
+
+def _substituted(value: str, variables: Style) -> str:
+    for _ in range(MOST_VARIABLES):
+        if len(value) > 1000 or not (found := re.search(r"var\(\s*(--[\w-]+)\s*,?", value)):
+            break
+        depths = accumulate((sign == "(") - (sign == ")") for sign in value[found.end() :])
+        end = found.end() + next((at for at, depth in enumerate(depths) if depth < 0), len(value))
+        value = value[: found.start()] + variables.get(found[1], value[found.end() : end].strip()) + value[end + 1 :]
+    return value
 
 
 def _uncommented(css: str) -> str:
     return re.sub(r"/\*.*?(?:\*/|\Z)", "", css, flags=re.DOTALL)
 
 
-def _declarations(body: str) -> Style:
-    return {name.strip().lower(): value for name, _, value in (item.partition(":") for item in body.split(";"))}
+def _declarations(body: str) -> Declarations:
+    items = (item.strip().partition(":") for item in body.split(";"))
+    return [(name.strip() if name.startswith("--") else name.strip().lower(), value) for name, _, value in items]
 
 
 def _matches(node: Node | None, steps: list[str]) -> bool:

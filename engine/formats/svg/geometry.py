@@ -1,7 +1,7 @@
 """SVG's lengths, transforms and basic shapes, as numbers and paths."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +50,26 @@ def numbers(text: str) -> list[float]:
 
 def translation(x: float, y: float) -> np.ndarray:
     return np.array([[1, 0, x], [0, 1, y], [0, 0, 1.0]])
+
+
+def onto(low: complex, size: complex) -> np.ndarray:
+    """Return the map from the unit square to a box."""
+    return translation(low.real, low.imag) @ np.diag([size.real, size.imag, 1])
+
+
+def box_of(points: np.ndarray) -> tuple[complex, complex]:
+    """Return the first corner and the size of the box around some points."""
+    return complex(points.real.min(), points.imag.min()), complex(np.ptp(points.real), np.ptp(points.imag))
+
+
+def transformed(matrix: np.ndarray, paths: Iterable[Path]) -> tuple[Path, ...]:
+    return tuple(Path(apply(matrix, path.curves), path.closed) for path in paths)
+
+
+def fraction(text: str, default: float = 1.0) -> float:
+    """Return a number or a percentage, held from 0 to 1."""
+    values = numbers(text)
+    return float(np.clip(values[0] / (100 if "%" in text else 1), 0, 1)) if values else default
 
 
 def transform(text: str, warn: Warn) -> np.ndarray:

@@ -1,17 +1,17 @@
 """Read an SVG file as a flat list of painted shapes. docs/limits.md lists what is not supported."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import svgelements
 
 from ... import files
 from ...errors import SwatchworkError
-from ...vector.shapes import Colour, Drawing, Path, Shape, bounds
-from . import geometry
-from .css import INHERITED, Style, StyleSheet
-from .geometry import Ruler
+from ...vector.areas import Area, grain_for
+from ...vector.shapes import Drawing, Shape, bounds
+from . import clipping, geometry
+from .css import INHERITED, Style, passed_on
+from .geometry import Ruler, fraction
+from .painter import Painter, State
 from .xml_tree import Node, Tree
 
 SKIPPED = {
@@ -27,20 +27,6 @@ IGNORED_EFFECTS = {
     "transform-origin": "A transform-origin was ignored.",
     "vector-effect": "A non-scaling stroke was scaled.",
 }
-IGNORED_STROKE_EFFECTS = {"stroke-dasharray": "Dashed strokes were drawn solid."} | dict.fromkeys(
-    ("marker", "marker-start", "marker-mid", "marker-end"), "Markers, such as arrowheads, were skipped."
-)
-LARGEST_COORDINATE = 1e12  # Larger numbers overflow when they are squared and summed.
-UNEVEN = 1.1  # A stroke stretched this much more one way than the other visibly changes its width.
-
-
-@dataclass(frozen=True)
-class _State:
-    matrix: np.ndarray
-    style: Style
-    ruler: Ruler
-    opacity: float = 1.0
-    groups: tuple[int, ...] = ()
 
 
 def read_svg(path: files.PathLike) -> Drawing:
@@ -48,24 +34,16 @@ def read_svg(path: files.PathLike) -> Drawing:
     return _Reader(Tree(files.existing(path))).read()
 
 
-class _Reader:
-    def __init__(self, tree: Tree) -> None:
-        self.tree, self.shapes, self.group_count = tree, list[Shape](), 0
-        self.warnings = dict.fromkeys(tree.warnings)
-        self.sheet = StyleSheet(tree, self.warn)
-        self.page = 0j
-
-    def warn(self, message: str) -> None:
-        if len(self.warnings) < 50:
-            self.warnings[message] = None
+class _Reader(Painter):
+    page, group_count = 0j, 0
 
     def read(self) -> Drawing:
         root, unsized = self.tree.root, Ruler(0, 0, 12, self.warn)
         width, height = unsized.of(root, "width"), unsized.of(root, "height")
         left, top, across, down = geometry.view_box(root) or (0, 0, width, height)
-        self.page = complex(across, down)
+        self.page, self.grain = complex(across, down), grain_for(complex(across, down))
         self._visit(
-            root, _State(geometry.translation(-left, -top), INHERITED, Ruler(across or 100, down or 100, 12, self.warn))
+            root, State(geometry.translation(-left, -top), INHERITED, Ruler(across or 100, down or 100, 12, self.warn))
         )
         if min(across, down) <= 0 and self.shapes:
             low, high = bounds(self.shapes)
@@ -77,11 +55,12 @@ class _Reader:
             (across, down), self.shapes, list(self.warnings), width / across if min(width, across) > 0 else 1.0
         )
 
-    def _visit(self, node: Node, outer: _State, clone: Node | None = None) -> None:
+    def _visit(self, node: Node, outer: State, clone: Node | None = None) -> None:
         drawn = node.tag in (*geometry.SHAPES, *SKIPPED, "svg", "g", "a", "switch", "use") or (
             node.tag == "symbol" and clone
         )
-        own = self.sheet.own(node) if drawn else {}
+        self._count(1, outer.depth)
+        own = self.sheet.own(node, outer.style) if drawn else {}
         if not drawn or own.get("display") == "none":
             return
         if node.tag in SKIPPED:
@@ -91,14 +70,16 @@ class _Reader:
         font = replace(outer.ruler, width=outer.ruler.font, warn=lambda _: None).length(
             own.get("font-size"), "x", outer.ruler.font
         )
-        state = _State(
-            outer.matrix @ geometry.transform("" if node.tag == "symbol" else own.get("transform", ""), self.warn),
-            outer.style | {name: value for name, value in own.items() if name in INHERITED},
-            replace(outer.ruler, font=font),
-            outer.opacity * _fraction(own.get("opacity", "1")),
-            outer.groups,
+        state = replace(
+            outer,
+            matrix=outer.matrix
+            @ geometry.transform("" if node.tag == "symbol" else own.get("transform", ""), self.warn),
+            style=passed_on(outer.style, own),
+            ruler=replace(outer.ruler, font=font),
+            opacity=outer.opacity * fraction(own.get("opacity", "1")),
+            depth=outer.depth + 1,
         )
-        first = len(self.shapes)
+        first, first_extent = len(self.shapes), len(self.extents)
         if node.tag in geometry.SHAPES:
             self._draw(node, state)
         else:
@@ -106,12 +87,10 @@ class _Reader:
         added = self.shapes[first:]
         if state.opacity < outer.opacity and sum(bool(shape.fill) + bool(shape.stroke) for shape in added) > 1:
             self.warn("A group's opacity was given to each of its shapes, so overlaps show through.")
-        if clip := self.tree.linked(own.get("clip-path", "")):
-            self._check_clip(self._clip_box(clip, state), added)
-        elif own.get("clip-path", "none") != "none":
-            self._check_clip(None, added)
+        if added and (clip := self._clip(own, state, self.extents[first_extent:])) is not None:
+            self._cut(first, clip, state)
 
-    def _enter(self, node: Node, state: _State, own: Style, clone: Node | None) -> None:
+    def _enter(self, node: Node, state: State, own: Style, clone: Node | None) -> None:
         if node.parent is not None and node.attributes.get("groupmode") != "layer":
             self.group_count += 1
             state = replace(state, groups=(*state.groups, self.group_count))
@@ -154,110 +133,46 @@ class _Reader:
         for child in children:
             self._visit(child, state)
         if box is not None:
-            self._check_clip(box, self.shapes[first:])
+            self._cut(first, Area.within([box], self.grain), state)
 
-    def _draw(self, node: Node, state: _State) -> None:
-        style = state.style
-        with np.errstate(all="ignore"):
-            paths = tuple(
-                Path(geometry.apply(state.matrix, path.curves), path.closed)
-                for path in geometry.paths(node, state.ruler)
-            )
-        if not (
-            np.isfinite(state.matrix).all() and all(np.abs(path.curves).max() < LARGEST_COORDINATE for path in paths)
-        ):
-            self.warn("A shape at infinite coordinates was skipped.")
-            return
-        stretches = np.linalg.svd(state.matrix[:2, :2], compute_uv=False)
-        width = state.ruler.length(style["stroke-width"], default=1) * float(np.sqrt(stretches.prod()))
-        fill = None if node.tag == "line" else self._colour("fill", state)
-        stroke = self._colour("stroke", state) if 0 < width < LARGEST_COORDINATE else None
-        if not paths or not (fill or stroke) or style["visibility"] != "visible" or not stretches.all():
-            return
-        if stroke:
-            self._warn_of(style, IGNORED_STROKE_EFFECTS)
-            if stretches[0] > UNEVEN * stretches[1]:
-                self.warn("A stretched stroke was given one even width.")
-        cap, join = style["stroke-linecap"], style["stroke-linejoin"]
-        shape = Shape(
-            paths,
-            fill,
-            stroke,
-            width,
-            cap if cap in ("round", "square") else "butt",
-            join if join in ("round", "bevel") else "miter",
-            max([1.0, *(geometry.numbers(style["stroke-miterlimit"])[:1] or [4.0])]),
-            style["fill-rule"] == "evenodd",
-            state.groups,
+    def _content(self, holder: Node, state: State, matrix: np.ndarray) -> list[Shape]:
+        """Return the shapes in a clip path or a pattern."""
+        if holder in state.within:
+            self.warn("A clip path or pattern that uses itself was cut short.")
+            return []
+        # Each costs several calls more than a group does, and Python's stack is short.
+        inner = State(
+            matrix,
+            self.sheet.inherited(holder),
+            state.ruler,
+            state.opacity,
+            (),
+            (*state.within, holder),
+            state.depth + 4,
         )
-        under = fill and stroke and re.match(r"(markers\s+)?stroke", style["paint-order"])
-        self.shapes += [replace(shape, fill=None), replace(shape, stroke=None)] if under else [shape]
+        outer, self.shapes, self.extents = (self.shapes, self.extents), [], []
+        for child in holder.children:
+            self._visit(child, inner)
+        found, (self.shapes, self.extents) = self.shapes, outer
+        return [replace(shape, groups=()) for shape in found]
 
-    def _colour(self, name: str, state: _State) -> Colour | None:
-        text = state.style[name]
-        if text.startswith("url"):
-            self.warn("Gradients and pattern fills were replaced by a flat colour.")
-            server = self.tree.linked(text)
-            server = server and (self.tree.linked(server.attributes.get("href", "")) if not server.children else server)
-            texts = [self.sheet.own(stop).get("stop-color", "black") for stop in server.children] if server else []
-            texts = texts or [text.partition(")")[2].strip() or "none"]
-        else:
-            texts = [text]
-        colours = [
-            self._parse_colour(state.style["color"] if text.lower() == "currentcolor" else text) for text in texts
-        ]
-        red, green, blue, alpha = map(float, np.mean(colours, axis=0))
-        alpha *= state.opacity * _fraction(state.style[f"{name}-opacity"])
-        return (red, green, blue, alpha) if alpha > 0 else None
-
-    def _parse_colour(self, text: str) -> Colour:
-        text = re.sub(r"\s+(icc-color|device-cmyk)\(.*", "", text.lower())
-        if text in ("none", "transparent"):
-            return (0, 0, 0, 0)
-        try:
-            colour = svgelements.Color(text)
-            # The library answers black for whatever it does not know.
-            if colour.rgb or re.fullmatch(r"black|#0{3}\w?|#0{6}(\w\w)?|(rgb|hsl)a?\([^,]+,.*", text):
-                return (colour.red / 255, colour.green / 255, colour.blue / 255, colour.alpha / 255)
-        except (ValueError, TypeError, ArithmeticError):
-            pass
-        self.warn(f"The colour {text[:30]!r} was not understood and was drawn black.")
-        return (0, 0, 0, 1)
-
-    def _clip_box(self, clip: Node, state: _State) -> np.ndarray | None:
-        """Return the corners of a clip path that is a single rectangle."""
-        if len(clip.children) != 1 or clip.attributes.get("clipPathUnits") == "objectBoundingBox":
+    def _clip(self, own: Style, state: State, extents: list[np.ndarray]) -> Area | None:
+        """Return the area that a node's clip path leaves, if it has one."""
+        if (text := own.get("clip-path", "none")) == "none":
             return None
-        chain = [clip, clip.children[0]]
-        if chain[-1].tag == "use" and (target := self.tree.linked(chain[-1].attributes.get("href", ""))):
-            chain.append(target)
-        paths = geometry.paths(chain[-1], state.ruler) if chain[-1].tag in geometry.SHAPES else []
-        if len(paths) != 1 or len(paths[0].points) not in (4, 5):
+        if not (clip := self.tree.linked(text)) or clip.tag != "clipPath" or clip in state.within:
+            self.warn("A clip that is not a clip path of this file was ignored.")
             return None
-        matrices = [geometry.transform(node.attributes.get("transform", ""), self.warn) for node in chain]
-        return geometry.apply(np.linalg.multi_dot([state.matrix, *matrices]), paths[0].points[:4])
-
-    def _check_clip(self, box: np.ndarray | None, shapes: list[Shape]) -> None:
-        """Warn of a clip, unless it is the page or cuts nothing."""
-        if not shapes:
-            return
-        if box is not None:
-            low, high = bounds(shapes)
-            on_page = (
-                np.clip([low.real, high.real], 0, self.page.real),
-                np.clip([low.imag, high.imag], 0, self.page.imag),
+        style = self.sheet.own(clip, state.style)
+        matrix = state.matrix @ geometry.transform(style.get("transform", ""), self.warn)
+        if clip.attributes.get("clipPathUnits") == "objectBoundingBox":
+            matrix = matrix @ geometry.onto(
+                *geometry.box_of(geometry.apply(np.linalg.inv(state.matrix), np.concatenate(extents)))
             )
-            corners = (on_page[0][:, None] + 1j * on_page[1]).ravel()
-            if Path.through(box.mean() + (box - box.mean()) * 1.005, closed=True).encloses(corners).all():
-                return
-        self.warn("Clipping was ignored: clipped shapes are drawn whole.")
+        area = Area.joined((Area.filled(shape, self.grain) for shape in self._content(clip, state, matrix)), self.grain)
+        further = self._clip(style, replace(state, within=(*state.within, clip), depth=state.depth + 1), extents)
+        return area if further is None else area & further
 
-    def _warn_of(self, style: Style, effects: dict[str, str]) -> None:
-        for name, message in effects.items():
-            if style.get(name, "none") not in ("none", "normal", "0"):
-                self.warn(message)
-
-
-def _fraction(text: str) -> float:
-    values = geometry.numbers(text)
-    return float(np.clip(values[0] / (100 if "%" in text else 1), 0, 1)) if values else 1.0
+    def _cut(self, first: int, clip: Area, state: State) -> None:
+        if state.within or not clipping.is_page(clip, self.page):
+            self.shapes[first:] = clipping.clipped(self.shapes[first:], clip)

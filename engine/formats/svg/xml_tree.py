@@ -53,7 +53,7 @@ class Tree:
         found = re.match(r"\s*(?:url\(\s*['\"]?)?#([^'\")\s]+)", reference)
         return self.ids.get(found[1]) if found else None
 
-    def _too_large(self, what: str) -> SwatchworkError:
+    def too_large(self, what: str) -> SwatchworkError:
         return SwatchworkError(f"{self.name} is too large for a swatch: {what}. Use a small part of the drawing.")
 
     def _text(self, path: Path) -> str:
@@ -65,7 +65,7 @@ class Tree:
         except (OSError, EOFError, zlib.error) as error:
             raise SwatchworkError(f"Cannot read {self.name}: {error}.") from error
         if len(data) > limits.SVG_BYTES:
-            raise self._too_large(f"over {limits.SVG_BYTES >> 20} MB of text")
+            raise self.too_large(f"over {limits.SVG_BYTES >> 20} MB of text")
         marks = {
             codecs.BOM_UTF32_LE: "utf-32",
             codecs.BOM_UTF32_BE: "utf-32",
@@ -93,9 +93,9 @@ class Tree:
             nonlocal count
             count += 1
             if count > limits.SVG_NODES:
-                raise self._too_large(f"over {limits.SVG_NODES:,} nodes")
+                raise self.too_large(f"over {limits.SVG_NODES:,} nodes")
             if len(open_nodes) > limits.SVG_NESTING:
-                raise self._too_large(f"groups nested over {limits.SVG_NESTING} deep")
+                raise self.too_large(f"groups nested over {limits.SVG_NESTING} deep")
             own = {
                 key.rpartition(" ")[2]: value
                 for key, value in attributes.items()
@@ -137,7 +137,7 @@ class Tree:
                     )
                 total += sizes.get(name, 0)
                 if total > limits.SVG_BYTES:
-                    raise self._too_large(f"its entities expand to over {limits.SVG_BYTES >> 20} MB")
+                    raise self.too_large(f"its entities expand to over {limits.SVG_BYTES >> 20} MB")
             return total
 
         if entities:
@@ -156,7 +156,7 @@ class Tree:
             own = 1 + len(node.attributes.get("d") or node.attributes.get("points", "")) // PATH_BYTES_PER_NODE
             known[node] = (own + sum(count for count, _ in below), 1 + max((depth for _, depth in below), default=0))
             if known[node][0] > limits.SVG_NODES:
-                raise self._too_large(f"over {limits.SVG_NODES:,} nodes once its clones are drawn")
+                raise self.too_large(f"over {limits.SVG_NODES:,} nodes once its clones are drawn")
             if known[node][1] > limits.SVG_NESTING:
-                raise self._too_large(f"clones nested over {limits.SVG_NESTING} deep")
+                raise self.too_large(f"clones nested over {limits.SVG_NESTING} deep")
         return known[node]

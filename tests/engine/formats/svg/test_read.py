@@ -60,8 +60,8 @@ def test_utf_16_and_svgz(encode, write):
         ("<text>Hi</text>", "Text was skipped"),
         ('<image href="a.png"/>', "bitmap"),
         ('<use href="other.svg#a"/>', "another file"),
-        ('<path d="M0 0h50" stroke="red" stroke-dasharray="2"/>', "Dashed"),
-        ('<rect width="9" height="9" fill="url(#g)"/>', "Gradients"),
+        ('<path d="M0 0h50" stroke="red" stroke-dasharray="0.0001"/>', "too many dashes"),
+        ('<rect width="9" height="9" fill="url(#g)"/>', "is missing"),
     ],
 )
 def test_what_is_skipped_is_said(body, words, write):
