@@ -75,9 +75,10 @@ class Press:
     """The longest time for which it would hold the window."""
 
     def __call__(self, job: str, obj: Any, **options: Any) -> "Press":
-        began = time.perf_counter()
+        began, worker = time.perf_counter(), Worker()
         self.job = start(table.make(job, options), obj)
-        worker, self.block = Worker(self.job.task), time.perf_counter() - began
+        worker.begin(self.job.task)
+        self.block = time.perf_counter() - began
         while worker.running:
             time.sleep(0.02)
         ended = time.perf_counter()

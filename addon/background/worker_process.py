@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,11 +21,11 @@ REPORT_EVERY = 0.05  # Seconds; more often than the panel looks.
 
 
 class Worker:
-    def __init__(self, task: Callable[..., object]) -> None:
+    """It starts before its task is known, and loads the engine while the scene is being read."""
+
+    def __init__(self) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="swatchwork-"))
         try:
-            with (self._folder / "task").open("wb") as file:
-                pickle.dump(task, file, pickle.HIGHEST_PROTOCOL)
             with (self._folder / "log").open("wb") as log:
                 self.process = subprocess.Popen(
                     [sys.executable, "-P", __file__, __name__.rsplit(".", 3)[0], str(self._folder)],
@@ -38,6 +39,13 @@ class Worker:
         except BaseException:
             shutil.rmtree(self._folder, ignore_errors=True)
             raise
+
+    def begin(self, task: Callable[..., object]) -> None:
+        with (self._folder / "task").open("wb") as file:
+            pickle.dump(task, file, pickle.HIGHEST_PROTOCOL)
+        assert self.process.stdin is not None
+        with suppress(OSError):  # If it has died, `result` says why.
+            os.write(self.process.stdin.fileno(), b"!")
 
     @property
     def running(self) -> bool:
@@ -70,7 +78,6 @@ class Worker:
 
 
 def _serve(package: str, folder: Path) -> None:
-    _end_with_parent(folder)
     # The task was pickled under the name that Blender gave this package, such as bl_ext.user_default.swatchwork.
     for depth in range(1, package.count(".") + 1):
         name = ".".join(package.split(".")[:depth])
@@ -80,6 +87,11 @@ def _serve(package: str, folder: Path) -> None:
     sys.modules[package] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules[package])
     expected, last = importlib.import_module(f"{package}.engine").SwatchworkError, 0.0
+    importlib.import_module(f"{package}.engine.map_sets")
+    if not os.read(0, 1):
+        shutil.rmtree(folder, ignore_errors=True)
+        return
+    _end_with_parent(folder)
 
     def report(fraction: float) -> None:
         nonlocal last

@@ -53,16 +53,16 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def by_rows(work: Callable[[slice], np.ndarray], count: int) -> np.ndarray:
+def by_rows(work: Callable[[slice], np.ndarray], count: int, batch: int = BATCH) -> np.ndarray:
     """Return what `work` gives for `count` rows, made in batches whose scratch arrays stay in the processor's cache."""
-    first = work(slice(0, BATCH))
-    if count <= BATCH:
+    first = work(slice(0, batch))
+    if count <= batch:
         return first
     whole = np.empty((count, *first.shape[1:]), first.dtype)
-    whole[:BATCH] = first
+    whole[:batch] = first
 
     def fill(start: int) -> None:
-        whole[start : start + BATCH] = work(slice(start, start + BATCH))
+        whole[start : start + batch] = work(slice(start, start + batch))
 
-    in_parallel(fill, range(BATCH, count, BATCH))
+    in_parallel(fill, range(batch, count, batch))
     return whole

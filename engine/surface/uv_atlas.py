@@ -83,10 +83,13 @@ def with_slivers(faces: np.ndarray, triangles: np.ndarray) -> np.ndarray:
 
 def with_margin(faces: np.ndarray, width: int) -> np.ndarray:
     """Extend each face over the free pixels within `width` of its island."""
-    for _ in range(width):
-        for lines in (faces, faces.T):
-            np.copyto(lines[1:], lines[:-1].copy(), where=lines[1:] < 0)
-            np.copyto(lines[:-1], lines[1:].copy(), where=lines[:-1] < 0)
+    free = faces < 0
+    for axis, way in ((0, 1), (0, -1), (1, 1), (1, -1)) * width:
+        taking, step = np.zeros_like(free), way * (1 if axis else faces.shape[1])
+        ahead, behind = ((slice(None),) * axis + (part,) for part in (slice(1, None), slice(-1))[::way])
+        np.greater(free[ahead], free[behind], out=taking[ahead])
+        at = np.flatnonzero(taking)
+        faces.flat[at], free.flat[at] = faces.flat[at - step], False
     return faces
 
 
@@ -103,7 +106,7 @@ def in_pixels(uvs: np.ndarray, size: tuple[int, int], tile: int = FIRST_UDIM) ->
     row, column = divmod(tile - FIRST_UDIM, 10)
 
     def placed(rows: slice) -> np.ndarray:
-        u, v = uvs[rows, ..., 0], uvs[rows, ..., 1]
+        u, v = (uvs[rows, ..., axis].astype(float) for axis in range(2))
         return ((u - column) * size[0] - 0.5) + 1j * ((1 + row - v) * size[1] - 0.5)
 
     return by_rows(placed, len(uvs))

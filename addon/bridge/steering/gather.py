@@ -31,7 +31,8 @@ def steered_surface(
         DIAGONAL * np.sqrt(shape.areas.sum() / source.cells) if source.cells and shape.areas.any() else np.inf
     )
     fine = refine(shape.vertices, shape.faces, longest_edge)
-    surface = Surface(shape.vertices, shape.faces, shape.uvs, direction, fine)
+    uvs = None if shape.uvs is None else shape.uvs.astype(np.float32)  # As Blender has them, and half as much to send.
+    surface = Surface(shape.vertices, shape.faces, uvs, direction, fine)
     if settings.size_group:
         weights = fine.at_vertices(fine.at_corners(shape.fields[f"group {settings.size_group}"]))
         surface.sizes = settings.smallest + (1 - settings.smallest) * weights

@@ -1,6 +1,7 @@
 """Operators that run a job: at once from scripts, and in a worker process from a button."""
 
 import time
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, cast
 
 import bpy
@@ -71,8 +72,11 @@ class JobOperator:
             return self.execute(context)
         context.window.cursor_set("WAIT")
         try:
-            job = self._begin(context)
-            self._running = Running(self._label, job, Worker(job.task), context.scene.session_uid)
+            with ExitStack() as unless_begun:
+                unless_begun.callback((worker := Worker()).close)
+                worker.begin((job := self._begin(context)).task)
+                unless_begun.pop_all()
+            self._running = Running(self._label, job, worker, context.scene.session_uid)
         except (SwatchworkError, OSError) as error:
             return self._refused(context, error)
         finally:

@@ -41,7 +41,7 @@ class Honeycomb:
         """Return (2, ...) numbers that name the triangle that each pixel's centre lies in, for `cells`."""
         (a, b), (c, d) = self.basis
         # Whole multiples of the area are taken out first, or the products would overflow.
-        (far_x, x), (far_y, y) = np.divmod(x, self.area), np.divmod(y, self.area)
+        (far_x, x), (far_y, y) = divided(x, self.area), divided(y, self.area)
         u, v = (2 * x + 1) * d - (2 * y + 1) * c, (2 * y + 1) * a - (2 * x + 1) * b
         u, v, both = (part // (2 * self.area) for part in (u, v, u + v))
         far_u, far_v = far_x * d - far_y * c, far_y * a - far_x * b
@@ -73,13 +73,19 @@ class Honeycomb:
         return own
 
 
+def divided(numbers: np.ndarray, by: int) -> tuple[np.ndarray, np.ndarray]:
+    """Like `np.divmod`, which is several times slower than plain division."""
+    whole = numbers // by
+    return whole, numbers - whole * by
+
+
 def draws(p: np.ndarray, q: np.ndarray, key: int) -> np.ndarray:
     """Return (3, ...) float32 from 0 to 1: the colour of Blender's White Noise node at (p, q, key).
 
     That node is Jenkins's lookup3 hash of the numbers' bits. One node in place of a hash made of
     math nodes keeps the shader quick, and exporters that follow every path through it from hanging.
     """
-    (far_p, p), (far_q, q) = (np.divmod(index + EXACT // 2, EXACT) for index in (p, q))
+    (far_p, p), (far_q, q) = (divided(index + EXACT // 2, EXACT) for index in (p, q))
     x, y = ((index - EXACT // 2).astype(np.float32).view(np.uint32) for index in (p, q))
     z = np.float32(key).view(np.uint32) + (far_p * 0x9E3779B1 + far_q * 0x85EBCA77).astype(np.uint32)
     first, (a, b, c) = _final(*_begun(x, y, z)), _mixed(*(part + np.uint32(4) for part in _begun(x, y, z)))

@@ -34,8 +34,9 @@ class Rims:
     def at(self, patches: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Return the uint8 cover at points of any patches."""
         angles, distances = self._polar
-        where = tuple((axis + len(angles) // 2).clip(0, len(angles) - 1) for axis in (y, x))
-        return self._cover(*self.ramps, patches * self.radii.shape[1] + angles[where], distances[where])
+        rows, columns = ((axis + len(angles) // 2).clip(0, len(angles) - 1) for axis in (y, x))
+        at = rows * len(angles) + columns
+        return self._cover(*self.ramps, patches * self.radii.shape[1] + angles.take(at), distances.take(at))
 
     def core(self, slack: float) -> np.ndarray:
         """Return the pixels around a centre that every patch covers wholly, even if it lies `slack` pixels off."""

@@ -13,9 +13,9 @@ from ...parallel.threads import in_parallel
 from ...raster.replay.source_map import SourceMap
 from . import review_sheet
 from .blending import Blend
-from .honeycomb import TIERS, Honeycomb, draws
+from .honeycomb import TIERS, Honeycomb, divided, draws
 from .outlines import Box, Jigsaw, Rims
-from .stamps import WHOLE, Stamp
+from .stamps import WHOLE, Stamp, whole_pixels
 from .texture import EndlessTexture, checked_numbers
 
 NUMBERS = 105  # Format 1 had up to so many patches, and scripts may still reject any of them.
@@ -95,21 +95,22 @@ class Patchwork(EndlessTexture):
         return self.choices[tier][chosen], x + across - wide, y + down - high
 
     def _pixels(self, x: np.ndarray, y: np.ndarray, name: str) -> np.ndarray:
-        atlas, triangles = self.atlas(name), self.honeycomb.triangles(x, y)
+        atlas, blend, triangles = self.atlas(name), self.blend(name), self.honeycomb.triangles(x, y)
         result, waiting, fades = np.empty((len(x), atlas.shape[2]), atlas.dtype), np.arange(len(x)), []
         for tier in reversed(range(TIERS)):
-            patches, left, top = self._placed(*self.honeycomb.cells(triangles[:, waiting], tier), tier)
+            patches, left, top = self._placed(*self.honeycomb.cells(triangles.take(waiting, axis=1), tier), tier)
             across, down = x[waiting] - left, y[waiting] - top
             cover = self.outlines.at(patches, across, down) if tier else np.full(len(waiting), WHOLE, np.uint8)
             shows = np.flatnonzero(cover)
-            columns, rows = self.patches[patches[shows]].T
-            at = (rows + down[shows]) % len(atlas) * atlas.shape[1] + (columns + across[shows]) % atlas.shape[1]
+            columns, rows = self.patches.take(patches[shows], axis=0).T
+            at = divided(rows + down[shows], len(atlas))[1] * atlas.shape[1]
+            at += divided(columns + across[shows], atlas.shape[1])[1]
             values, partly = atlas.reshape(-1, atlas.shape[2]).take(at, axis=0), cover[shows] < WHOLE
-            result[waiting[shows]] = values
-            fades.append((waiting[shows[partly]], values[partly], cover[shows[partly]]))
+            whole_pixels(result)[waiting[shows]] = whole_pixels(values)
+            fades.append((waiting[shows[partly]], values.compress(partly, axis=0), cover[shows[partly]]))
             waiting = waiting[cover < WHOLE]
         for where, values, cover in reversed(fades):
-            result[where] = self.blend(name).mixed(values, result[where], cover)
+            whole_pixels(result)[where] = whole_pixels(blend.mixed(values, result.take(where, axis=0), cover))
         return result
 
     def _fill(self, result: np.ndarray, x: int, y: int, name: str) -> None:

@@ -33,7 +33,7 @@ class Stamp:
     ) -> None:
         """Lay it with its centre `at` an (x, y), showing the atlas's pixels that lie `shift` farther on."""
         left, top = self.box[0] + at[0], self.box[1] + at[1]
-        (height, width), source, target = onto.shape[:2], _whole_pixels(atlas), _whole_pixels(onto)
+        (height, width), source, target = onto.shape[:2], whole_pixels(atlas), whole_pixels(onto)
         downs = _runs(max(top, 0), min(top + len(self.solid), height), shift[1], len(atlas))
         acrosses = _runs(max(left, 0), min(left + self.solid.shape[1], width), shift[0], atlas.shape[1])
         for (y0, y1, v), (x0, x1, u) in product(downs, acrosses):
@@ -52,7 +52,7 @@ class Stamp:
                     atlas.reshape(source.size, -1).take(there, 0),
                     onto.reshape(target.size, -1).take(here, 0),
                 )
-                target.reshape(-1)[here] = _whole_pixels(blend.mixed(upper, lower, covers))
+                target.reshape(-1)[here] = whole_pixels(blend.mixed(upper, lower, covers))
 
 
 def _runs(start: int, stop: int, shift: int, period: int) -> Iterator[tuple[int, int, int]]:
@@ -62,6 +62,6 @@ def _runs(start: int, stop: int, shift: int, period: int) -> Iterator[tuple[int,
         yield start, (start := min(stop, start + period - source)), source
 
 
-def _whole_pixels(image: np.ndarray) -> np.ndarray:
+def whole_pixels(image: np.ndarray) -> np.ndarray:
     """View each pixel as one item, which NumPy copies far faster than a short last axis."""
     return image.view(f"V{image.shape[-1] * image.itemsize}")[..., 0]

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from ... import pixels, validate
 from ...errors import SwatchworkError
+from ...parallel.threads import by_rows
 from ...validate import check_proportions
 
 MOST_SEED = 1021**2 // 2  # A shader's single precision holds it, and three times it, exactly.
+CHUNK = 2**16  # Scattered pixels to a batch. With fewer, threads wait for each other.
 FARTHEST = 2**52  # Whole numbers stay exact as doubles up to here.
-CHUNK = 2**14  # Scattered pixels are looked up in batches that stay in the processor's cache.
 Same = TypeVar("Same", bound="EndlessTexture")
 
 
@@ -57,11 +58,11 @@ class EndlessTexture(ABC):
             raise SwatchworkError(f"Pixels must be whole numbers shaped (n, 2), not {points.dtype} {points.shape}.")
         if len(points) and max(int(points.max()), -int(points.min())) >= FARTHEST:
             raise SwatchworkError(f"Pixels must lie within {FARTHEST:.0e} of the origin.")
-        result = np.empty((len(points), atlas.shape[2]), atlas.dtype)
-        for start in range(0, len(points), CHUNK):
-            x, y = np.ascontiguousarray(points[start : start + CHUNK].T, np.int64)
-            result[start : start + CHUNK] = self._pixels(x, y, self._named(name))
-        return result
+        own = self._named(name)
+        if not len(points):
+            return np.empty((0, atlas.shape[2]), atlas.dtype)
+        x, y = np.ascontiguousarray(points.T, np.int64)
+        return by_rows(lambda rows: self._pixels(x[rows], y[rows], own), len(points), CHUNK)
 
     def atlas(self, name: str | None = None) -> np.ndarray:
         """Return the image that all of one map's pixels are read from. A shader reads it too."""

@@ -109,7 +109,8 @@ def test_stored_choices_keep_their_numbers():
 
 def start(obj, **options):
     job = start_job(table.make("grow", {"shading": "EVEN", "count": 200} | options), obj)
-    return job, Worker(job.task)
+    (worker := Worker()).begin(job.task)
+    return job, worker
 
 
 def finish(worker):
