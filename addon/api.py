@@ -19,6 +19,7 @@ from ..engine.progress import Callback
 from . import registration
 from .errors import ModifierError
 from .gallery import catalog
+from .gallery.looks import LOOKS
 from .jobs import start
 from .layers import follow_edits, record, removal
 from .settings import dabs, table
@@ -30,12 +31,14 @@ if TYPE_CHECKING:
 __all__ = [
     "GALLERY_DRAWINGS",
     "GALLERY_IMAGES",
+    "LOOKS",
     "Cancelled",
     "ModifierError",
     "SwatchworkError",
     "bake_for_export",
     "clear_retouches",
     "describe",
+    "draw",
     "endless",
     "endless_texture",
     "grow",
@@ -82,8 +85,7 @@ def wrap(
 
     `output="ALIGNED"` lays a tileable texture by new UVs instead. The option `second` is a swatch for the dark areas.
     """
-    objects: list[Any] = list(obj) if isinstance(obj, Sequence) and not isinstance(obj, str) else [obj]
-    first, *others = objects or [None]
+    first, others = _several(obj)
     return _run("wrap", swatch, first, options | {"together": bool(others)}, applied_copy, progress, others)
 
 
@@ -100,10 +102,29 @@ def endless(
 
 
 def grow(
-    swatch: Swatch, obj: Object, *, applied_copy: bool = False, progress: Callback | None = None, **options: Any
+    swatch: Swatch,
+    obj: Object | Sequence[Object],
+    *,
+    applied_copy: bool = False,
+    progress: Callback | None = None,
+    **options: Any,
 ) -> "Result":
-    """Arrange an SVG's marks, a curve or Grease Pencil drawing, or a collection's objects on a mesh."""
-    return _run("grow", swatch, obj, options, applied_copy, progress)
+    """Arrange an SVG's marks, a curve or Grease Pencil drawing, or a collection's objects on a mesh, or on several."""
+    first, others = _several(obj)
+    return _run(
+        "grow", swatch, first, {"scope": "SELECTED" if others else "ACTIVE"} | options, applied_copy, progress, others
+    )
+
+
+def draw(
+    look: str, obj: Object | Sequence[Object] = (), *, progress: Callback | None = None, **options: Any
+) -> "Result":
+    """Draw some objects, or the whole scene, from the camera in one of the `LOOKS`. The options are Grow's."""
+    if look not in LOOKS:
+        raise SwatchworkError(f"Unknown look {look!r}. Choose one of: {', '.join(LOOKS)}.")
+    (first, others), options = _several(obj), LOOKS[look] | options
+    scope = {} if first is None else {"scope": "SELECTED"}
+    return start.start(_settings("grow", None, options | scope), first, others=others).run(progress)
 
 
 def retouch(
@@ -246,6 +267,11 @@ def _settle(layer: ID, obj: Object | None) -> None:
     if obj is not None and not (isinstance(obj, bpy.types.Object) and layer in record.layers_of(obj)):
         raise SwatchworkError(f'"{layer.name}" is not a layer of {getattr(obj, "name", obj)!r}.')
     follow_edits.settle()
+
+
+def _several(obj: Object | Sequence[Object]) -> tuple[Any, list[Any]]:
+    first, *others = (list(obj) if isinstance(obj, Sequence) and not isinstance(obj, str) else [obj]) or [None]
+    return first, others
 
 
 def _run(

@@ -52,6 +52,8 @@ def _command(name: str) -> Callable[[argparse.Namespace], None]:
             from .commands.heal import run
         case "grow":
             from .commands.grow import run
+        case "draw":
+            from .commands.draw import run
         case "pattern":
             from .commands.pattern import run
         case "analyze":

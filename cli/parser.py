@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..addon.gallery.looks import LOOKS
+from ..engine.formats.papers import PAPERS
 
 METHODS = ("auto", "collage", "hybrid", "quilt", "lattice", "tile", "fourier")
 CLEAN_UP_STEPS = ("light", "straighten", "litter")
@@ -67,6 +69,7 @@ def make_parser() -> argparse.ArgumentParser:
         "pattern": ("fill a page with a drawing's elements", _pattern),
         "wrap": ("synthesize a material on a mesh, into its UVs (needs bpy)", _wrap),
         "grow": ("arrange a drawing's elements on a mesh (needs bpy)", _grow),
+        "draw": ("draw a model or a scene in a finished look (needs bpy)", _draw),
         "heal": ("heal the seams or a region of a mesh's texture (needs bpy)", _heal),
         "compare": ("compare methods on a page, or summarise rankings", _compare),
     }.items():
@@ -214,6 +217,15 @@ def _pattern(parser: argparse.ArgumentParser) -> None:
     )
     _tone(parser)
     _arrangement(parser)
+    _plotter(parser)
+
+
+def _plotter(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("pen plotter").add_argument
+    add("--paper", type=str.upper, choices=list(PAPERS), help="fit the SVG to this sheet, with a layer for each pen")
+    add("--margin", type=float, default=10.0, metavar="MM", help="(default: 10)")
+    add("--pen-width", type=float, default=0.3, metavar="MM", help="(default: 0.3)")
+    add("--hatch-fills", action="store_true", help="fill filled shapes with lines, instead of only outlining them")
 
 
 def _on_mesh(parser: argparse.ArgumentParser, meaning: str) -> None:
@@ -286,7 +298,29 @@ def _grow(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-shrink", dest="shrink", action="store_false", help="never make an element smaller to fit")
     parser.add_argument("--size", type=size, help="of a render, an SVG or a baked image")
+    add = parser.add_argument_group("ink").add_argument
+    add("--outline", action="store_true", help="draw silhouettes, creases and borders in the swatch's pen")
+    add("--tones", choices=("auto", "swatch", "cross", "swell"), default="auto", help="how the deepest shade is made")
+    add("--on-page", action="store_true", help="give marks one size in the picture, near or far")
+    add("--all-objects", action="store_true", help="draw all that a render of the file would show")
     _arrangement(parser)
+    _plotter(parser)
+
+
+def _draw(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("look", type=lambda text: text.replace("-", "_"), choices=list(LOOKS), metavar="LOOK", help=", ".join(LOOKS))
+    add("mesh", type=Path, metavar="SCENE", help="a .blend file, or an OBJ, glTF, PLY, STL or FBX model")
+    _output(parser, "an image or an SVG file")
+    add("--size", type=size, help="of the picture (default: a .blend file's own, or 1400)")
+    add(
+        "--light",
+        type=numbers,
+        default=[-0.5, -0.6, 0.62],
+        metavar="X,Y,Z",
+        help="toward the sun, if there is no light",
+    )
+    _plotter(parser)
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:

@@ -15,11 +15,13 @@ from bpy.types import (
 
 from ..addon.bridge import meshes
 from ..addon.bridge.results import materials
+from ..addon.bridge.scene import as_rendered
 from ..engine import files
 from .files.scenes import blender_errors
 
 VIEW = (0.25, -1.0, 0.3)
 PAPER, BACKDROP = (0.93, 0.9, 0.83), (0.5, 0.52, 0.55)
+PICTURE_SIZE, PICTURE_SAMPLES = (1400, 1400), 16
 SUN_STRENGTH = 3.0
 FLAT = 0.05  # A model this thin against its size is seen face on.
 
@@ -56,10 +58,24 @@ def add_camera(
     return camera
 
 
-def frame(obj: Object, view: Sequence[float] = VIEW) -> Object:
-    """Add a camera that sees all of an object from the side `view`, or squarely if the object is flat."""
-    shape, render = meshes.snapshot(obj), bpy.context.scene.render
-    points, away = shape.vertices + shape.origin, np.divide(view, np.linalg.norm(view))
+def complete(objects: list[Object], source: Path, light: Sequence[float], size: tuple[int, int] | None) -> None:
+    """Set a model up for a picture. A .blend gets only the light and camera that it lacks."""
+    scene = bpy.context.scene
+    if source.suffix.lower() != ".blend":
+        use_cycles(PICTURE_SIZE, PICTURE_SAMPLES)
+        set_world(BACKDROP, 0.3)
+    if size:
+        scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
+    if len(light) == 3 and not any(other.type == "LIGHT" for other in as_rendered.seen_objects()):
+        add_sun(light)
+    if scene.camera is None:
+        frame(objects)
+
+
+def frame(objects: list[Object], view: Sequence[float] = VIEW) -> Object:
+    """Add a camera that sees all of some objects from the side `view`, or squarely if they are flat."""
+    render, away = bpy.context.scene.render, np.divide(view, np.linalg.norm(view))
+    points = np.vstack([shape.vertices + shape.origin for shape in map(meshes.snapshot, objects)])
     extent, centre = np.ptp(points, axis=0), (points.min(axis=0) + points.max(axis=0)) / 2
     if extent.min() < FLAT * extent.max():
         away = np.copysign(np.eye(3)[extent.argmin()], away)

@@ -1,53 +1,29 @@
 """Demo scenes of Grow."""
 
-from math import radians
-
 import bpy
 import numpy as np
 
 from ..addon import api
 from ..cli import staging
 from . import shapes
+from .subjects import chapel, still_life
 from .swatch_drawings import even_points
 
 PAPER = (0.96, 0.92, 0.82)
 
 
 def ink() -> None:
-    """Suzanne, shaded by nothing but grown ink marks, on a synthesized floor."""
-    camera, lean = (1.0, -7.4, 3.0), (0.5, 0, 1)
-    staging.use_cycles((1500, 940), 10)
-    staging.add_camera(camera, (0.12, 0, 0.87), lens=78)
-    staging.set_world((0.75, 0.85, 1.0), 0.3)
-    staging.add_sun((-0.7, -0.5, 0.62), 4.0).data.color = (1.0, 0.93, 0.82)
-    head = shapes.suzanne(turn=0.0)
-    head.data.materials.append(staging.paper(PAPER))
-    # As one would with a pen: the half tones, the shadows across them, the creases, and the outline.
-    api.grow("hatching", head, count=24_000, axis=lean, balance=0.58, contrast=2.3)
-    api.grow("hatching", head, count=24_000, axis=lean, balance=0.08, contrast=2.8, angle=radians(60))
-    api.grow(
-        "hatching",
-        head,
-        count=50_000,
-        direction="CURVATURE",
-        angle=radians(90),
-        shading="OCCLUSION",
-        balance=0.9,
-        contrast=2.5,
-    )
-    api.grow(
-        "hatching",
-        head,
-        count=24_000,
-        axis=camera,
-        shading="DIRECTION",
-        light_direction=camera,
-        balance=0.1,
-        contrast=5,
-    )
-    floor = shapes.primitive("plane", size=40, location=(0, 12, 0), rotation=(0, 0, 0.4))
-    material = api.texture("cobbles", floor, size=(2048, 2048)).layer
-    material.node_tree.nodes["Mapping"].inputs["Scale"].default_value = (3.5, 3.5, 3.5)
+    """A still life in pen and ink, drawn in one press."""
+    staging.use_cycles((1800, 1350), 10)
+    still_life.build()
+    api.draw("pen_and_ink")
+
+
+def churchyard() -> None:
+    """A chapel and its trees, engraved."""
+    staging.use_cycles((1800, 1350), 10)
+    chapel.build()
+    api.draw("engraving")
 
 
 def hatching() -> None:
@@ -58,8 +34,7 @@ def hatching() -> None:
     staging.add_sun((-0.6, -0.55, 0.65))
     knot = shapes.knot()
     knot.data.materials.append(staging.paper(PAPER))
-    api.grow("hatching", knot, direction="CURVATURE", count=13_000, contrast=1.5)
-    api.grow("hatching", knot, direction="CURVATURE", count=13_000, angle=radians(90), balance=0.03, contrast=2.2)
+    api.grow("hatching", knot, direction="CURVATURE", output="CURVES", outline=True, outline_weight=2.5, balance=0.4)
 
 
 def live() -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ..addon.bridge import images as blender_images
 from ..cli import staging
 from ..cli.files import images, scenes
 from . import grown, textured
@@ -15,6 +16,7 @@ SCENES: dict[str, Callable[[], None]] = {
     build.__name__: build
     for build in (
         grown.ink,
+        grown.churchyard,
         grown.hatching,
         grown.live,
         grown.objects,
@@ -35,11 +37,20 @@ def make(name: str, folder: Path) -> Path:
         bpy.context.scene.frame_end = 1
         SCENES[name]()
     scenes.save(folder / f"{name}.blend", [])
+    drawn = [
+        blender_images.read_image(image, "color").pixels[..., :3]
+        for image in bpy.data.images
+        if image.name.endswith(" Drawing")
+    ]
+    images.write_images([folder / f"{name}.png"], [(np.hstack(drawn or _rendered()), "color")])
+    return folder / f"{name}.png"
+
+
+def _rendered() -> list[np.ndarray]:
     scene, frames = bpy.context.scene, []
     with tempfile.TemporaryDirectory() as scratch:
         for frame in np.unique(np.linspace(scene.frame_start, scene.frame_end, 3).astype(int)):
             scene.frame_set(frame)
             staging.render(Path(scratch, "frame.png"))
             frames.append(images.read_image(Path(scratch, "frame.png"))[..., :3])
-    images.write_images([folder / f"{name}.png"], [(np.hstack(frames), "color")])
-    return folder / f"{name}.png"
+    return frames

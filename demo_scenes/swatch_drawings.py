@@ -70,6 +70,46 @@ def hatching(rng: np.random.Generator) -> list[Shape]:
     return shapes
 
 
+def ruled(
+    rng: np.random.Generator, rows: int, strokes: int, gap: float, waver: float, widths: list[float], colour: Colour
+) -> list[Shape]:
+    """Rows of filled strokes. `gap`, `waver` and `widths`, from a stroke's start to its end, are in rows."""
+    shapes, row_height, along = [], SIDE / rows, np.linspace(0, 1, 17)
+    for row in range(rows):
+        lengths = rng.dirichlet(np.full(strokes, 14)) * SIDE
+        for end, length in zip(np.cumsum(lengths) + 0.382 * row * SIDE, lengths, strict=True):
+            sway = rng.normal(0, waver, 4) * (0.3, 0.7, 0.8, 0.3) @ np.cos(np.pi * np.arange(4)[:, None] * along)
+            middle = (
+                (end - length) % SIDE
+                + along * (length - gap * row_height)
+                + 1j * (row + 0.5 + sway.clip(-0.25, 0.25)) * row_height
+            )
+            half = (
+                0.5j * row_height * np.interp(along, np.linspace(0, 1, len(widths)), widths) * rng.uniform(0.85, 1.15)
+            )
+            shapes.append(Shape((Path.through(np.append(middle - half, (middle + half)[::-1]), closed=True),), colour))
+    return shapes
+
+
+def pen(rng: np.random.Generator) -> list[Shape]:
+    """A nib lands, and lifts slowly."""
+    return ruled(rng, 36, 2, 0.7, 0.11, [0.26, 0.37, 0.35, 0.33, 0.3, 0.24, 0.08], (0.06, 0.05, 0.06, 1.0))
+
+
+def burin(rng: np.random.Generator) -> list[Shape]:
+    """Long, steady lines that all but meet."""
+    return ruled(rng, 32, 2, 0.25, 0.008, [0.4, *[0.5] * 15, 0.4], (0.1, 0.08, 0.07, 1.0))
+
+
+def pencil(rng: np.random.Generator) -> list[Shape]:
+    return ruled(rng, 40, 2, 0.8, 0.1, [0.2, 0.44, 0.5, 0.46, 0.38, 0.12], (0.13, 0.13, 0.15, 0.6))
+
+
+def gouge(rng: np.random.Generator) -> list[Shape]:
+    """The ridges that a gouge leaves standing."""
+    return ruled(rng, 22, 2, 0.3, 0.06, [0.3, 0.5, 0.58, 0.5, 0.6, 0.52, 0.3], (0.07, 0.06, 0.05, 1.0))
+
+
 def cross_hatching(rng: np.random.Generator) -> list[Shape]:
     layers = ((even_points(rng, 90, stretch=5), 1), (1j * even_points(rng, 70, stretch=5).conj(), 1j))
     return [
@@ -150,7 +190,21 @@ def sprinkles(rng: np.random.Generator) -> list[Shape]:
 
 DRAWERS: dict[str, Callable[[np.random.Generator], list[Shape]]] = {
     drawer.__name__: drawer
-    for drawer in (stipple, hatching, cross_hatching, fur, curls, scales, bubbles, leaves, sprinkles)
+    for drawer in (
+        stipple,
+        hatching,
+        cross_hatching,
+        fur,
+        curls,
+        scales,
+        bubbles,
+        leaves,
+        sprinkles,
+        pen,
+        burin,
+        pencil,
+        gouge,
+    )
 }
 
 

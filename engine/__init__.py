@@ -10,7 +10,8 @@ from .errors import Cancelled, SwatchworkError
 
 if TYPE_CHECKING:
     from .batches import render_regions, synthesize_batch
-    from .elements.grow import grow_on_mesh, grow_on_page
+    from .elements.grow import grow_on_mesh
+    from .elements.page import grow_on_page
     from .elements.pattern.from_drawing import read_pattern
     from .endless.prepare import build_endless
     from .formats.endless.saving import load_endless, save_endless
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "batches": ("render_regions", "synthesize_batch"),
-    "elements.grow": ("grow_on_mesh", "grow_on_page"),
+    "elements.grow": ("grow_on_mesh",),
+    "elements.page": ("grow_on_page",),
     "elements.pattern.from_drawing": ("read_pattern",),
     "endless.prepare": ("build_endless",),
     "formats.endless.saving": ("load_endless", "save_endless"),

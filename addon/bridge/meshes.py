@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.types import (
+    Material,
     Mesh,
     Object,
 )
@@ -22,6 +23,7 @@ from ..toolkit.arrays import get
 from ..toolkit.scratch import new_data, side_scene
 
 CHOSEN = "swatchwork_chosen"
+PLAIN = (0.8, 0.8, 0.8)  # Blender's default surface.
 STANDS_FOR = "swatchwork_stands_for"
 
 
@@ -33,6 +35,8 @@ class Fields:
     attributes: tuple[str, ...] = ()
     normals: bool = True
     """Whether to read shading normals, which is slow on a dense mesh."""
+    tones: bool = False
+    """Whether to read how light each face's material is, as the field "tone"."""
 
 
 NO_FIELDS, GEOMETRY = Fields(), Fields(normals=False)
@@ -191,6 +195,12 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         fields[f"attribute {name}"] = values[
             {"POINT": faces, "CORNER": loops, "FACE": polygons[:, None].repeat(3, axis=1)}[attribute.domain]
         ]
+    if wanted.tones:
+        colours = [base_colour(slot.material)[:3] if slot.material else PLAIN for slot in obj.material_slots] or [PLAIN]
+        tones = (np.array(colours) @ pixels.LUMA / PLAIN[0]).take(
+            get(mesh.polygons, "material_index", np.int32), mode="clip"
+        )
+        fields["tone"] = np.minimum(tones, 1)[polygons, None].repeat(3, axis=1)
     linear = matrix[:3, :3]
     cofactors = np.cross(np.roll(linear.T, -1, axis=0), np.roll(linear.T, -2, axis=0)) * (
         -1 if np.linalg.det(linear) < 0 else 1
@@ -210,6 +220,13 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         loops=loops,
         polygons=polygons,
     )
+
+
+def base_colour(material: Material) -> tuple[float, ...]:
+    """Return a material's plain colour, linear."""
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    shader = next((node for node in nodes if node.type == "BSDF_PRINCIPLED"), None)
+    return tuple(shader.inputs["Base Color"].default_value if shader else material.diffuse_color)
 
 
 def _weights(obj: Object, mesh: Mesh, name: str) -> np.ndarray:
@@ -234,10 +251,13 @@ def stand_in(obj: Object) -> Iterator[Object]:
             yield copy
 
 
-def make_mesh(name: str, vertices: np.ndarray, triangles: np.ndarray) -> Mesh:
+def make_mesh(name: str, vertices: np.ndarray, triangles: np.ndarray, loose_edges: np.ndarray | None = None) -> Mesh:
     mesh = bpy.data.meshes.new(name)
     mesh.vertices.add(len(vertices))
     mesh.attributes["position"].data.foreach_set("vector", np.ascontiguousarray(vertices, np.float32).ravel())
+    if loose_edges is not None and len(loose_edges):
+        mesh.edges.add(len(loose_edges))
+        mesh.attributes[".edge_verts"].data.foreach_set("value", np.ascontiguousarray(loose_edges, np.int32).ravel())
     if len(triangles):
         mesh.loops.add(triangles.size)
         mesh.polygons.add(len(triangles))

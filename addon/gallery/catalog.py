@@ -4,7 +4,21 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 IMAGES = ("cobbles", "bricks", "bark", "pebbles", "moss", "terrazzo", "weave", "dry_earth")
-DRAWINGS = ("hatching", "stipple", "cross_hatching", "fur", "curls", "scales", "bubbles", "leaves", "sprinkles")
+DRAWINGS = (
+    "hatching",
+    "stipple",
+    "cross_hatching",
+    "fur",
+    "curls",
+    "scales",
+    "bubbles",
+    "leaves",
+    "sprinkles",
+    "pen",
+    "burin",
+    "pencil",
+    "gouge",
+)
 
 
 def path(name: str) -> Path:

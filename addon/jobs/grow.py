@@ -3,72 +3,128 @@
 from dataclasses import replace
 from typing import Any
 
+import bpy
 import numpy as np
+from bpy.types import Collection
 
-from ...engine.elements import grow
+from ...engine.elements import grow, pens
+from ...engine.elements.pattern.model import Pattern
 from ...engine.errors import SwatchworkError
 from ..bridge import meshes
-from ..bridge.steering.gather import steered_surface, wanted_fields
+from ..bridge.scene import as_rendered, camera_view, whole_scene
+from ..bridge.steering.gather import Drawing, steered_surface, wanted_fields
 from ..bridge.swatches import patterns
 from ..bridge.swatches.patterns import GrowSwatch
+from ..layers import record
 from ..settings.grow import GrowSettings
-from ..tasks.grow import GrowTask
+from ..tasks.grow import GrowTask, View
 from .base import Job, Result
-from .grow_outputs import output_for
+from .grow_outputs import COMPANIONS, output_for
 
-FEWEST = 2500  # Marks by default: fewer do not read as shading,
-MOST = 60_000  # and more make the viewport slow.
 OBJECT_COUNT = 2500  # Objects by default.
-# Of the square root of the area: by default, marks come out no thicker and no longer than this.
-INK_WIDTH, MARK_LENGTH = 0.0017, 0.03
-FILL_WIDTH = 1.2  # A filled mark has no pen, and counts as this many times its hull's.
+PAGE_WIDTH = 0.8  # Of its diagonal: a picture is drawn as a surface this wide would be.
+PLOTTED_SPACING = 2.6  # Pen widths, at the least, between a plotter's lines by default.
 REGULAR = {"AUTO": None, "KEEP": True, "VARY": False}
 
 
 class GrowJob(Job[GrowSettings, Any]):
     """What its task returns depends on the output."""
 
+    def gather(self) -> None:
+        if self.obj is None and self.settings.scope == "SCENE":
+            self.obj = self.original = next((obj for obj in as_rendered.seen_objects() if obj.type == "MESH"), None)
+        super().gather()
+
     def _gather(self) -> None:
         settings = self.settings
         meshes.check_mesh(self.obj)
+        self._settle_others()
         swatch = patterns.read(settings, self.original, self.earlier, self.notes)
         self.reader.name, pattern = swatch.name, swatch.pattern.with_pen_weight(settings.pen_weight)
-        self.output = output_for(self, replace(swatch, pattern=pattern))
-        shape = self.output.read_surface(wanted_fields(settings, True))
+        self.output = output = output_for(self, replace(swatch, pattern=pattern))
+        shape = output.read_surface(replace(wanted_fields(settings, True), tones=bool(settings.local_color)))
         if not (area := shape.areas.sum()):
             raise SwatchworkError(f'"{self.obj.name}" has no surface: every face has zero area.')
-        scale = scale_for(settings, swatch, area)
-        grow.check_count(grow.expected_count(pattern, area, scale) * max(settings.amount, 1), scale)
-        finish = self.output.finisher(shape)
-        surface = steered_surface([self.original], shape, settings, self.reader, True)
+        outline = settings.outline_weight * (settings.outline and not swatch.props and pattern.ink is not None)
+        view, how = self._view(shape, bool(outline)), self._arrangement(pattern)
+        if not settings.on_page:
+            how = replace(how, scale=scale_for(settings, swatch, area))
+            grow.check_count(grow.expected_count(pattern, area, how.scale) * max(settings.amount, 1), how.scale)
+        objects = [self.original, *(whole_scene.objects() if settings.scope == "SCENE" else self.others)]
+        drawing = Drawing(view if settings.on_page else None, settings.bare, settings.local_color)
+        surface = steered_surface(objects, shape, settings, self.reader, True, drawing)
         if surface.density is not None:
             surface.density = settings.amount * surface.density
-        elif settings.amount != 1:
+        elif settings.amount != 1 or how.tones != "swatch":
             surface.density = np.full(len(surface.fine.vertices), settings.amount)
-        arrangement = grow.Arrangement(
-            scale=scale,
+        on_page = settings.on_page and not how.tiles(pattern)
+        if view and (settings.on_page or output.plot):
+            pixel = float(np.median(view.camera.pixel(surface.fine.vertices)))
+            pattern, how = self._suited_to_page(swatch, pattern, how, view, 1.0 if on_page else pixel)
+        self.task = GrowTask(pattern, surface, how, view, on_page, outline, output.finisher(shape))
+
+    def _write(self, made: Any) -> Result:
+        return self.output.write(made)
+
+    def _settle_others(self) -> None:
+        kept = record.parts(self.earlier).get(COMPANIONS) if self.earlier else None
+        if self.settings.scope != "SELECTED":
+            self.others = []
+        elif isinstance(kept, Collection):
+            self.others = [obj for obj in kept.objects if obj != self.original and obj.users_scene]
+        for other in self.others:
+            meshes.check_mesh(other)
+
+    def _view(self, shape: meshes.Snapshot, has_outline: bool) -> View | None:
+        needed = self.settings.on_page or self.output.needs_camera
+        if not needed and not (has_outline and self.output.shows_silhouettes):
+            return None
+        if not needed and bpy.context.scene.camera is None:
+            self.notes.append("The scene has no camera, so the outline has creases and borders, but no silhouette.")
+            return None
+        camera, is_whole = camera_view.scene_camera(shape.origin), self.settings.scope == "SCENE"
+        if is_whole:
+            return View(camera, shape.vertices[shape.faces])
+        own = [self.original, *self.others]
+        return View(camera, camera_view.occluders(camera, own, shape, with_instances=self.obj == self.original))
+
+    def _arrangement(self, pattern: Pattern) -> grow.Arrangement:
+        settings = self.settings
+        how = grow.Arrangement(
+            scale=1.0,
             seed=settings.seed,
             spread=settings.spread,
             shrink=settings.shrink,
             regular=REGULAR[settings.repeat],
             patch_size=settings.patch_radius or None,
             visibility=settings.visibility,
+            tones="swatch" if settings.shading == "EVEN" else settings.tones.lower(),
+            taper=0.0 if self.output.plot else settings.taper,
         )
-        self.task = GrowTask(pattern, surface, arrangement, finish)
+        if how.tones == "auto" or (how.tones == "swell" and (self.output.plot or settings.shading == "LIVE")):
+            return replace(how, tones="cross" if how.hatches(pattern) or how.tones == "swell" else "swatch")
+        return how
 
-    def _write(self, made: Any) -> Result:
-        return self.output.write(made)
+    def _suited_to_page(
+        self, swatch: GrowSwatch, pattern: Pattern, how: grow.Arrangement, view: View, pixel: float
+    ) -> tuple[Pattern, grow.Arrangement]:
+        """`pixel` is the length of one of the picture's, on the surface that is grown on."""
+        settings, plot, scale = self.settings, self.output.plot, how.scale
+        if settings.on_page:
+            diagonal = float(np.hypot(*view.camera.size)) * pixel
+            scale = settings.page_scale * diagonal or pens.suited_scale(swatch.pattern, PAGE_WIDTH * diagonal)
+        if plot and pattern.ruling:
+            pen = plot.pen / plot.sheet(view.camera.size)[1] * pixel
+            if settings.on_page or not (settings.scale or settings.count):
+                scale = max(scale, PLOTTED_SPACING * pen / pattern.ruling.spacing * pattern.size[0])
+            pattern = pattern.with_even_pen(pen / 2 * pattern.size[0] / scale)
+        return pattern, replace(how, scale=scale)
 
 
 def scale_for(settings: GrowSettings, swatch: GrowSwatch, area: float) -> float:
     """Return the scale that was set, or one that gives the count, or one at which the marks read as ink."""
     if settings.scale:
         return settings.scale
-    pattern = swatch.pattern
-    widths = [
-        2 * max(shape.pen for shape in shapes) or FILL_WIDTH * own
-        for shapes, own in zip(pattern.elements, pattern.hulls.pens[pattern.hulls.firsts], strict=True)
-    ]
-    by_width, by_length = np.median(widths) / INK_WIDTH, 2 * np.median(pattern.hulls.radii) / MARK_LENGTH
-    marks = np.clip((max(by_width, by_length) / pattern.spacing) ** 2, FEWEST, MOST)
-    return grow.scale_for_count(pattern, area, settings.count or float(OBJECT_COUNT if swatch.props else marks))
+    if settings.count or swatch.props:
+        return grow.scale_for_count(swatch.pattern, area, settings.count or OBJECT_COUNT)
+    return pens.suited_scale(swatch.pattern, float(np.sqrt(area)))

@@ -9,23 +9,22 @@ import numpy as np
 from bpy.types import ID, Material, NodeTree, Object
 
 from ...engine import files, pixels, validate
-from ...engine.elements.growth.result import Grown
+from ...engine.elements.outputs.plotter import Plot
 from ...engine.errors import SwatchworkError
-from ..bridge import images
+from ...engine.surface.ink import Lines
+from ..bridge import images, meshes
 from ..bridge.meshes import Fields, Snapshot
-from ..bridge.results import instances, materials, strokes
-from ..bridge.scene import as_rendered, camera_view, unwrap
-from ..bridge.swatches import laid_out_objects, material_maps
+from ..bridge.results import instance_nodes, instances, materials, strokes
+from ..bridge.scene import as_rendered, unwrap, whole_scene
+from ..bridge.swatches import laid_out_objects
 from ..bridge.swatches.patterns import GrowSwatch
 from ..layers import ownership, parenting, record
 from ..settings.grow import GrowSettings
 from ..tasks import grow as tasks
-from ..tasks.records import Surface
 from ..toolkit import node_graph
 from .base import Job, Result
 
-ONE_COLOUR = 0.1  # Inks that differ by less look right in Solid shading.
-PAPER = (0.8, 0.8, 0.8)  # Blender's default surface.
+COMPANIONS = "companions"  # The part that lists the other selected objects, which a layer was grown on too.
 Made = TypeVar("Made")
 
 
@@ -33,32 +32,38 @@ class Output(Generic[Made]):
     """Made while the job gathers, so its constructor is the place to refuse."""
 
     layer_type: type[ID] | None = Object
+    needs_camera, shows_silhouettes = False, True
+    plot: Plot | None = None
 
     def __init__(self, job: Job[GrowSettings, Any], swatch: GrowSwatch) -> None:
         self.job, self.settings, self.swatch = job, job.settings, swatch
         if job.earlier is not None and not (self.layer_type and isinstance(job.earlier, self.layer_type)):
             raise SwatchworkError("A layer cannot be changed to or from that output. Grow a new one instead.")
+        self.is_alone = job.settings.scope != "SCENE" and not job.others
         self.check()
 
     def check(self) -> None:
         """Refuse what this output cannot do."""
 
     def read_surface(self, fields: Fields) -> Snapshot:
-        return as_rendered.shape(self.job.obj, fields=fields)
+        if self.settings.scope == "SCENE":
+            return whole_scene.shape(self.job.obj, self.job.original, fields)
+        return meshes.joined([as_rendered.shape(obj, fields=fields) for obj in self.job.objects])
 
-    def finisher(self, shape: Snapshot) -> Callable[[Grown, Surface], Made]:
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], Made]:
         """Return the heavy part, which runs in the task."""
         raise NotImplementedError
 
     def write(self, made: Made) -> Result:
         raise NotImplementedError
 
-    def _lift(self, grown: Grown) -> float:
-        return instances.LIFT * self.swatch.pattern.spacing * float(np.median(grown.sizes) if len(grown) else 0)
-
-    def _object_layer(self, grown: Grown, data: Any, parts: dict[str, ID]) -> Result:
+    def _object_layer(self, count: int, data: Any, parts: dict[str, ID]) -> Result:
         """Put the result on the earlier layer's object if it can hold it, or else on a new child of the target."""
         job, parts = self.job, parts | self.job.reader.keep()
+        if job.others:
+            parts[COMPANIONS] = companions = bpy.data.collections.new(f"{job.layer_name()} Objects")
+            for other in job.others:
+                companions.objects.link(other)
         old = job.earlier if isinstance(job.earlier, Object) else None
         reused = old is not None and type(old.data) is type(data)
         layer = old if old and reused else bpy.data.objects.new(job.layer_name(), data)
@@ -81,14 +86,12 @@ class Output(Generic[Made]):
         if old is not None and not reused:
             record.succeed(old, layer)
         data.name = layer.name
-        if not len(grown):
+        if not count:
             job.notes.append(
                 "Nothing grew: the surface is all lit, or is smaller than one element. "
                 "Try Invert, Even shading or a smaller scale."
             )
-        colours = [shape.colour for shapes in self.swatch.pattern.elements for shape in shapes]
-        one_colour = not self.swatch.props and bool(np.ptp(colours, axis=0).max() < ONE_COLOUR)
-        return Result(layer, count=len(grown), one_colour=one_colour)
+        return Result(layer, count=count, one_colour=not self.swatch.props and self.swatch.pattern.ink is not None)
 
     def _inputs(self, parts: dict[str, ID]) -> dict[str, object]:
         """Return the values to set on the layer's modifier."""
@@ -98,8 +101,8 @@ class Output(Generic[Made]):
 class Instances(Output[tasks.Instanced]):
     live = False
 
-    def finisher(self, shape: Snapshot) -> Callable[[Grown, Surface], tasks.Instanced]:
-        self.shapes = instances.shapes_to_bind(self.job.obj, shape)
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Instanced]:
+        self.shapes = instances.shapes_to_bind(self.job.obj, shape) if self.is_alone else []
         return partial(tasks.instanced, flat=not self.swatch.props, live=self.live)
 
     def write(self, made: tasks.Instanced) -> Result:
@@ -107,14 +110,17 @@ class Instances(Output[tasks.Instanced]):
         if props:
             parts = laid_out_objects.copies(name, props)
         else:
-            parts = {"material": materials.ink(name, np.concatenate([mark.colours for mark in made.marks]))}
+            colours = [made.lines.colours, made.fills.colours, *(mark.colours for mark in made.marks)]
+            parts = {"material": materials.ink(name, np.concatenate(colours))}
         parts |= self._further_parts(name)
-        parts["group"] = instances.node_group(
-            name, self.shapes, parts["collection" if props else "material"], self.live
+        source, is_loose = (
+            parts["collection" if props else "material"],
+            bool(len(made.lines.counts) + len(made.fills.corners)),
         )
-        marks = [] if props else made.marks
-        mesh = instances.layer_mesh(name, made.grown, made.order, made.lifts, marks, self.shapes)
-        return self._object_layer(made.grown, mesh, parts)
+        parts["group"] = instance_nodes.node_group(
+            name, self.shapes, source, self.live, is_loose, made.grown.widths is not None
+        )
+        return self._object_layer(made.count, instances.layer_mesh(name, made, self.shapes), parts)
 
     def _further_parts(self, name: str) -> dict[str, ID]:
         return {}
@@ -127,6 +133,8 @@ class LiveInstances(Instances):
 
     def check(self) -> None:
         self._light()
+        if not self.is_alone:
+            raise SwatchworkError("A live light shades one object at a time. Grow on the active object.")
 
     def _light(self) -> Object:
         light = self.settings.light or next((obj for obj in as_rendered.seen_objects() if obj.type == "LIGHT"), None)
@@ -153,37 +161,40 @@ class LiveInstances(Instances):
 
 
 class Curves(Output[tasks.Draped]):
-    def finisher(self, shape: Snapshot) -> Callable[[Grown, Surface], tasks.Draped]:
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Draped]:
         return partial(tasks.draped, filled=True)
 
     def write(self, made: tasks.Draped) -> Result:
         name, fills, filled = self.job.layer_name(), made.fills, None
-        assert fills is not None
         material = materials.ink(name, np.vstack([made.lines.colours, fills.colours]))
         parts: dict[str, ID] = {"material": material}
         if len(fills.corners):
-            mesh = strokes.fill_mesh(f".{name} Fills", fills, self._lift(made.grown))
+            mesh = strokes.fill_mesh(f".{name} Fills", fills, made.lift)
             parts["fills"] = filled = bpy.data.objects.new(f".{name} Fills", mesh)
         parts["group"] = strokes.tube_group(name, material, filled)
-        return self._object_layer(made.grown, strokes.curves(name, made.lines), parts)
+        return self._object_layer(made.count, strokes.curves(name, made.lines), parts)
 
 
 class GreasePencil(Output[tasks.Draped]):
     def check(self) -> None:
         strokes.check_grease_pencil()
 
-    def finisher(self, shape: Snapshot) -> Callable[[Grown, Surface], tasks.Draped]:
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Draped]:
         return partial(tasks.draped, filled=False)
 
     def write(self, made: tasks.Draped) -> Result:
-        data, material = strokes.grease_pencil(self.job.layer_name(), made.lines, self._lift(made.grown))
-        return self._object_layer(made.grown, data, {"material": material})
+        data, material = strokes.grease_pencil(
+            self.job.layer_name(), Lines.joined([made.fills.as_lines(), made.lines]), made.lift
+        )
+        return self._object_layer(made.count, data, {"material": material})
 
 
 class BakedImage(Output[tasks.Baked]):
-    layer_type = Material
+    layer_type, shows_silhouettes = Material, False
 
     def check(self) -> None:
+        if not self.is_alone:
+            raise SwatchworkError("An image in the UVs holds one object. Grow on the active one, or choose Picture.")
         self.job.check_takes_material()
 
     def read_surface(self, fields: Fields) -> Snapshot:
@@ -192,13 +203,13 @@ class BakedImage(Output[tasks.Baked]):
         job.notes += self.unwrapped.notes
         return self.unwrapped.snapshot
 
-    def finisher(self, shape: Snapshot) -> Callable[[Grown, Surface], tasks.Baked]:
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Baked]:
         return partial(tasks.baked, size=validate.size(self.settings.size))
 
     def write(self, made: tasks.Baked) -> Result:
         job, under = self.job, self.job.obj.active_material
         baked, uv_map = job.write_images(made.maps), self.unwrapped.uv_map
-        paper = material_maps.base_colour(under) if under and not record.is_layer(under) else PAPER
+        paper = meshes.base_colour(under) if under and not record.is_layer(under) else meshes.PLAIN
         if self.swatch.pattern.background:
             paper = tuple(pixels.decode_srgb(np.array(self.swatch.pattern.background)))
         fill = partial(materials.ink_on_paper, image=baked["color"], uv_map=uv_map, paper=paper)
@@ -209,23 +220,39 @@ class BakedImage(Output[tasks.Baked]):
 
 
 class CameraSvg(Output[tasks.Plotted]):
-    layer_type = None
+    layer_type, needs_camera = None, True
 
     def check(self) -> None:
         settings = self.settings
+        if settings.paper != "NONE":
+            self.plot = Plot(settings.paper, settings.margin, settings.pen_width, settings.hatch_fills)
         if not settings.svg_path or (settings.svg_path.startswith("//") and not bpy.data.filepath):
             raise SwatchworkError("Choose where to write the SVG, or save this .blend file first.")
         inputs = [images.resolve(settings.path)] if settings.source == "FILE" else []
         files.protect(inputs, [images.resolve(settings.svg_path)])
 
-    def finisher(self, shape: Snapshot) -> Callable[[Grown, Surface], tasks.Plotted]:
-        job, camera = self.job, camera_view.scene_camera(shape.origin)
-        occluders = camera_view.occluders(camera, job.original, shape, with_instances=job.obj == job.original)
-        return partial(tasks.plotted, camera=camera, occluders=occluders)
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Plotted]:
+        return partial(tasks.plotted, plot=self.plot)
 
     def write(self, made: tasks.Plotted) -> Result:
         files.write_text(images.resolve(self.settings.svg_path), made.svg)
         return Result(None, count=made.count)
+
+
+class CameraPicture(Output[tasks.Baked]):
+    layer_type, needs_camera = None, True
+
+    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Baked]:
+        render, paper = bpy.context.scene.render, self.swatch.pattern.background or self.settings.paper_color
+        size = [
+            max(1, side * render.resolution_percentage // 100) for side in (render.resolution_x, render.resolution_y)
+        ]
+        return partial(tasks.pictured, size=validate.size(size), paper=paper)
+
+    def write(self, made: tasks.Baked) -> Result:
+        picture = images.write(f"{self.swatch.name} Drawing", made.maps.pictures["color"])
+        picture.use_fake_user = True
+        return Result(None, {"color": picture}, made.count)
 
 
 OUTPUTS: dict[str, type[Output[Any]]] = {
@@ -234,6 +261,7 @@ OUTPUTS: dict[str, type[Output[Any]]] = {
     "GREASE_PENCIL": GreasePencil,
     "IMAGE": BakedImage,
     "SVG": CameraSvg,
+    "PICTURE": CameraPicture,
 }
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bpy.types import Collection, Object
 
+from ...engine.formats.papers import PAPERS
 from ..gallery.catalog import DRAWINGS
 from .declare import setting
 from .shared import SurfaceSettings, gallery_choices
@@ -44,6 +45,77 @@ class GrowSettings(SurfaceSettings):
     pen_weight: float = setting(
         1.0, "Pen Weight", "Draw the swatch's lines and dots this many times as thick", min=0.1, max=10.0
     )
+    tones: str = setting(
+        "AUTO",
+        "Deep Tones",
+        "How shadows get darker than the swatch",
+        formerly="SWATCH",
+        choices={
+            "AUTO": ("Auto", "Cross hatching, and leave other swatches as they are"),
+            "SWATCH": ("As Swatch", "The darkest areas look like the swatch"),
+            "CROSS": ("Cross", "Add passes in other directions, up to near black"),
+            "SWELL": ("Swell", "Let the marks grow until they run together"),
+        },
+    )
+    taper: float = setting(
+        0.75,
+        "Taper",
+        "How much of their width hatching and outlines lose in the light. Zero leaves out whole strokes instead",
+        formerly=0.0,
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
+    bare: float = setting(
+        0.0,
+        "Bare Paper",
+        "Leave tones up to this one clean, and with them the lit parts of floors and tables",
+        min=0.0,
+        max=0.9,
+        subtype="FACTOR",
+    )
+    local_color: float = setting(
+        0.0, "Material Tone", "How much a dark material counts as shade", min=0.0, max=1.0, subtype="FACTOR"
+    )
+    outline: bool = setting(
+        False, "Outline", "Draw creases, borders and the camera's silhouettes in the swatch's pen", in_panel=True
+    )
+    outline_weight: float = setting(2.0, "Weight", "The outline's width, against the swatch's lines", min=0.1, max=20.0)
+    scope: str = setting(
+        "ACTIVE",
+        "On",
+        "What is drawn",
+        choices={
+            "ACTIVE": ("Active Object", "One mesh"),
+            "SELECTED": ("Selected Objects", "All selected meshes, as one drawing"),
+            "SCENE": ("Whole Scene", "All that a render shows, as one drawing"),
+        },
+    )
+    on_page: bool = setting(
+        False, "Size on Page", "Give marks one size in the camera's picture, near or far. Only what it sees is drawn"
+    )
+    page_scale: float = setting(
+        0.0,
+        "Scale",
+        "The share of the picture's diagonal that the swatch's width covers. Zero chooses for you",
+        min=0.0,
+        soft_max=0.5,
+        precision=3,
+        step=1,
+    )
+    paper_color: tuple[float, ...] = setting(
+        (1.0, 1.0, 1.0), "Paper", "The picture's paper", min=0.0, max=1.0, subtype="COLOR_GAMMA"
+    )
+    paper: str = setting(
+        "NONE",
+        "Plot On",
+        "Write the SVG for a pen plotter: at this size, in one pen width, with a layer for each colour",
+        choices={"NONE": ("No Plotter", "For print and screens, with tapered strokes")}
+        | {name: (name.title(), "{:g} by {:g} mm".format(*size)) for name, size in PAPERS.items()},
+    )
+    margin: float = setting(10.0, "Margin (mm)", "The least blank edge of the paper", min=0.0)
+    pen_width: float = setting(0.3, "Pen (mm)", "The width of the plotter's line", min=0.02, max=20.0)
+    hatch_fills: bool = setting(False, "Hatch Fills", "Fill filled shapes with lines, instead of only outlining them")
     spread: bool = setting(False, "Spread Apart", "In light areas, move elements apart instead of leaving some out")
     light: Object | None = setting(
         None, "Light", "The light to follow. If empty, the scene's first", points_to="Object", types=("LIGHT",)
@@ -58,6 +130,7 @@ class GrowSettings(SurfaceSettings):
             "GREASE_PENCIL": ("Grease Pencil", "Strokes that you can go on drawing with. Needs Blender 4.3"),
             "IMAGE": ("Image", "A texture in the object's UVs"),
             "SVG": ("SVG", "A drawing from the camera with hidden marks removed, for plotters and print"),
+            "PICTURE": ("Picture", "The same drawing as an image on paper, with no render"),
         },
     )
     size: tuple[int, int] = setting(

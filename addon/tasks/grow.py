@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -9,14 +10,32 @@ import numpy as np
 from ...engine import pixels
 from ...engine.elements.grow import Arrangement, arrange
 from ...engine.elements.growth.result import Grown
-from ...engine.elements.outputs import bake_image, camera_view_svg, drape_curves
+from ...engine.elements.outputs import bake_image, drape_curves
+from ...engine.elements.outputs.plotter import Plot
+from ...engine.elements.outputs.sharp_edges import within_edges
+from ...engine.elements.outputs.sketch import sketched
 from ...engine.elements.pattern.model import Pattern
+from ...engine.elements.pens import pen_of
+from ...engine.elements.view.camera import Camera, DepthMap
+from ...engine.elements.view.on_page import Pressed
+from ...engine.elements.view.outline import Pen, outline
+from ...engine.formats.svg.write import sketch_svg
 from ...engine.progress import Callback, Progress
 from ...engine.surface import uv_atlas
+from ...engine.surface.ink import Fills, Lines
+from ...engine.vector.sketch import Sketch
 from ...engine.vector.triangles import Triangles
 from .records import Maps, Picture, Surface
 
 Made = TypeVar("Made")
+LIFT = 0.03  # In spacings: how far flat marks ride above the surface.
+
+
+@dataclass(frozen=True)
+class View:
+    camera: Camera
+    occluders: np.ndarray
+    """(n, 3, 3), the surface's own triangles first."""
 
 
 @dataclass(frozen=True)
@@ -24,32 +43,117 @@ class GrowTask(Generic[Made]):
     pattern: Pattern
     surface: Surface
     arrangement: Arrangement
-    finish: Callable[[Grown, Surface], Made]
-    """One of the functions below. It is given the elements as they lie on the surface's fine mesh."""
+    view: View | None
+    on_page: bool
+    """If so, the scale is in the camera's pixels."""
+    outline: float
+    """Its weight, or zero."""
+    finish: "Callable[[Drawn], Made]"
+    """One of the functions below."""
 
     def __call__(self, progress: Callback | None) -> Made:
-        surface, report = self.surface, Progress(progress).part(0.05, 0.8)
-        directions = surface.fine_directions()
-        grown = arrange(
-            self.pattern, surface.fine_mesh, self.arrangement, surface.density, directions, surface.sizes, report
-        )
-        return self.finish(grown, surface)
+        surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), None
+        mesh, directions, fields = surface.fine_mesh, surface.fine_directions(), [surface.density, surface.sizes]
+        if self.on_page and self.view:
+            pressed, ruling = Pressed(mesh, self.view.camera), self.pattern.ruling
+            mesh, directions = pressed.mesh, pressed.directions(directions, ruling.heading if ruling else 1j)
+            fields = [None if own is None else own[pressed.sources] for own in fields]
+        grown = arrange(self.pattern, mesh, self.arrangement, fields[0], directions, fields[1], report)
+        return self.finish(Drawn(self, grown, pressed))
 
 
 @dataclass(frozen=True)
-class Instanced:
+class Drawn:
+    """What has grown, in each form that an output may want. All lie on the surface's given faces."""
+
+    task: GrowTask
+    grown: Grown
+    """On the fine mesh, or the pressed one."""
+    pressed: Pressed | None
+
+    @cached_property
+    def depths(self) -> DepthMap | None:
+        return DepthMap(view.camera, view.occluders) if (view := self.task.view) else None
+
+    @property
+    def is_tiled(self) -> bool:
+        return self.grown.fills is not None
+
+    @property
+    def count(self) -> int:
+        lines, fills = self.grown.lines, self.grown.fills
+        return len(self.grown) if lines is None or fills is None else len(lines.counts) or len(fills.corners)
+
+    @cached_property
+    def fine_marks(self) -> Grown:
+        """Rigid copies, on the fine mesh. A connected pattern has none."""
+        if self.is_tiled:
+            return self.grown.subset(np.zeros(0, int))
+        return self.pressed.marks(self.grown) if self.pressed else self.grown
+
+    def on_given_faces(self, grown: Grown) -> Grown:
+        if (fine := self.task.surface.fine).weights is None:
+            return grown
+        weights = np.einsum("nc,nck->nk", grown.weights, fine.weights[grown.faces])
+        return replace(grown, faces=fine.parents[grown.faces], weights=weights)
+
+    def lines(self) -> Lines:
+        lines, surface = self.grown.lines, self.task.surface
+        if self.pressed:
+            lines = self.pressed.lines(lines or drape_curves.drape_lines(self.grown, self.pressed.mesh))
+        elif lines is None:
+            return drape_curves.drape_lines(self.on_given_faces(self.grown), surface.mesh)
+        return replace(lines, faces=surface.fine.parents[lines.faces])
+
+    def fills(self, of_marks: bool) -> Fills:
+        fills, surface = self.grown.fills, self.task.surface
+        if fills is None and (self.grown.lines is not None or not of_marks):
+            return Fills.joined([])
+        if self.pressed:
+            fills = self.pressed.fills(drape_curves.drape_fills(self.grown, self.pressed.mesh))
+        elif fills is None:
+            return drape_curves.drape_fills(self.on_given_faces(self.grown), surface.mesh)
+        return replace(fills, faces=surface.fine.parents[fills.faces])
+
+    def outline(self, all_round: bool) -> Lines:
+        task, ink = self.task, self.task.pattern.ink
+        if not task.outline or ink is None:
+            return Lines.joined([])
+        how, (radius, waver) = task.arrangement, pen_of(task.pattern)
+        radius *= task.outline * how.scale / task.pattern.size[0]
+        pixel = self.pressed.camera.pixel if self.pressed else lambda points: np.ones(len(points))
+        pen, rng = Pen(lambda points: radius * pixel(points), ink, how.taper, waver), np.random.default_rng(how.seed)
+        return outline(
+            task.surface.mesh, pen, self.depths, task.surface.tones_near, all_round and not task.on_page, rng
+        )
+
+    def lift(self) -> float:
+        if self.is_tiled:
+            return LIFT / 50 * float(np.sqrt(self.task.surface.mesh.area))
+        return LIFT * self.task.pattern.spacing * float(np.median(self.fine_marks.sizes) if len(self.grown) else 0)
+
+    def sketch(self) -> Sketch:
+        assert self.depths is not None
+        return sketched(self.lines(), self.fills(False), self.outline(False), self.depths)
+
+
+@dataclass(frozen=True)
+class Draped:
+    count: int
+    lift: float
+    lines: Lines
+    fills: Fills
+
+
+@dataclass(frozen=True)
+class Instanced(Draped):
+    """Its lines and fills are the ink that is no copy of a mark."""
+
     grown: Grown
     order: np.ndarray | None
     """Only for a live light."""
     marks: list[Triangles]
     lifts: np.ndarray
-
-
-@dataclass(frozen=True)
-class Draped:
-    grown: Grown
-    lines: drape_curves.Lines
-    fills: drape_curves.Fills | None
 
 
 @dataclass(frozen=True)
@@ -64,34 +168,41 @@ class Plotted:
     count: int
 
 
-def instanced(fine: Grown, surface: Surface, *, flat: bool, live: bool) -> Instanced:
-    lifts = drape_curves.clearances(fine, surface.fine_mesh) if flat else np.zeros(len(fine))
-    grown = _on_given_faces(fine, surface)
-    return Instanced(grown, grown.order if live else None, grown.pattern.triangles, lifts)
+def instanced(drawn: Drawn, *, flat: bool, live: bool) -> Instanced:
+    fine, mesh = drawn.fine_marks, drawn.task.surface.fine_mesh
+    if flat and len(fine):
+        fine = within_edges(replace(fine, _order=fine.order) if live else fine, mesh)
+    lifts = drape_curves.clearances(fine, mesh) if flat and len(fine) else np.zeros(len(fine))
+    grown, marks = drawn.on_given_faces(fine), fine.pattern.triangles if flat and not drawn.is_tiled else []
+    if grown.widths is not None and (ruling := grown.pattern.ruling):  # Strokes are widened along their own y.
+        marks = [replace(mark, corners=mark.corners * ruling.heading) for mark in marks]
+        directions = mesh.direction(fine.faces, mesh.flatten(fine.faces, fine.directions) * ruling.heading)
+        grown = replace(grown, directions=directions)
+    lines = Lines.joined([drawn.outline(True), *([drawn.lines()] if drawn.is_tiled else [])])
+    return Instanced(
+        drawn.count, drawn.lift(), lines, drawn.fills(False), grown, grown.order if live else None, marks, lifts
+    )
 
 
-def draped(fine: Grown, surface: Surface, *, filled: bool) -> Draped:
-    grown = _on_given_faces(fine, surface)
-    lines = drape_curves.drape_lines(grown, surface.mesh)
-    return Draped(grown, lines, drape_curves.drape_fills(grown, surface.mesh) if filled else None)
+def draped(drawn: Drawn, *, filled: bool) -> Draped:
+    return Draped(drawn.count, drawn.lift(), Lines.joined([drawn.lines(), drawn.outline(True)]), drawn.fills(filled))
 
 
-def baked(fine: Grown, surface: Surface, *, size: tuple[int, int]) -> Baked:
-    grown, pictures = _on_given_faces(fine, surface), {}
+def baked(drawn: Drawn, *, size: tuple[int, int]) -> Baked:
+    surface, is_bent, pictures = drawn.task.surface, drawn.grown.lines is not None, {}
     assert surface.uvs is not None
+    marks = None if is_bent else drawn.on_given_faces(drawn.fine_marks)
+    lines = Lines.joined([drawn.outline(True), *([drawn.lines()] if is_bent else [])])
     for tile in uv_atlas.udim_tiles(surface.uvs):
-        ink = bake_image.bake(grown, surface.mesh, surface.uvs, size, tile)
+        ink = bake_image.bake(marks, surface.mesh, surface.uvs, size, tile, lines, drawn.fills(False))
         pictures[tile] = Picture.of(pixels.to_depth(ink, np.uint8), "color")
-    return Baked(Maps({"color": pictures}, []), len(grown))
+    return Baked(Maps({"color": pictures}, []), drawn.count)
 
 
-def plotted(fine: Grown, surface: Surface, *, camera: camera_view_svg.Camera, occluders: np.ndarray) -> Plotted:
-    grown = _on_given_faces(fine, surface)
-    return Plotted(camera_view_svg.camera_svg([(grown, surface.mesh)], camera, occluders), len(grown))
+def plotted(drawn: Drawn, *, plot: Plot | None) -> Plotted:
+    return Plotted(plot.svg(drawn.sketch()) if plot else sketch_svg(drawn.sketch()), drawn.count)
 
 
-def _on_given_faces(grown: Grown, surface: Surface) -> Grown:
-    if surface.fine.weights is None:
-        return grown
-    weights = np.einsum("nc,nck->nk", grown.weights, surface.fine.weights[grown.faces])
-    return replace(grown, faces=surface.fine.parents[grown.faces], weights=weights)
+def pictured(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> Baked:
+    picture = Picture.of(pixels.to_depth(drawn.sketch().picture(size, paper), np.uint8), "color")
+    return Baked(Maps({"color": {uv_atlas.FIRST_UDIM: picture}}, []), drawn.count)

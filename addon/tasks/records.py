@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...engine.formats.map_names import ROLES
 from ...engine.formats.png import encode_png
@@ -102,7 +103,12 @@ class Surface:
 
     @cached_property
     def fine_mesh(self) -> Mesh:
-        return self.mesh if len(self.fine.faces) == len(self.faces) else Mesh(self.fine.vertices, self.fine.faces)
+        return self.mesh if self.fine.is_unchanged else Mesh(self.fine.vertices, self.fine.faces)
+
+    def tones_near(self, points: np.ndarray) -> np.ndarray:
+        if self.density is None:
+            return np.full(len(points), 0.5)
+        return np.asarray(self.density[cKDTree(self.fine.vertices).query(points)[1]].clip(0, 1))
 
     def fine_directions(self) -> np.ndarray:
         return self.fine.at_faces(self.direction.on(self.mesh))

@@ -9,14 +9,11 @@ from bpy.types import (
 )
 
 from ...addon import api
-from ...addon.bridge.scene import as_rendered
 from ...addon.toolkit.node_graph import Graph, add_modifier
 from ...engine import files, validate
 from ...engine.errors import SwatchworkError
 from .. import console, staging
 from ..files import scenes
-
-PICTURE_SIZE, PICTURE_SAMPLES = (1400, 1400), 16
 
 
 def run(options: argparse.Namespace) -> None:
@@ -27,20 +24,33 @@ def run(options: argparse.Namespace) -> None:
         raise SwatchworkError("Grease Pencil can only be written to a .blend file.")
     inputs = [path for path in (options.swatch, options.mesh, options.shading_image) if path]
     files.protect(inputs, [options.output])
-    size = options.size and validate.size(options.size.pixels(PICTURE_SIZE))
-    obj = scenes.open_mesh(options.mesh, options.object)
-    _stage(obj, options, size if suffix in (".svg", ".png") else None)
-    settings: dict[str, Any] = scenes.surface_options(options) | {
-        "output": "SVG" if suffix == ".svg" else form,
-        "svg_path": str(options.output.resolve()) if suffix == ".svg" else "",
-        "count": options.count or 0,
-        "amount": options.amount,
-        "pen_weight": options.pen_weight,
-        "spread": options.spread,
-        "shrink": options.shrink,
-        "repeat": {None: "AUTO", True: "KEEP", False: "VARY"}[options.regular],
-        "patch_radius": options.patch_size or 0.0,
-    }
+    size = options.size and validate.size(options.size.pixels(staging.PICTURE_SIZE))
+    obj = scenes.open_mesh(options.mesh, options.object, quietly=options.all_objects)
+    shown = scenes.meshes() if options.all_objects else [obj]
+    staging.complete(shown, options.mesh, options.light, size if suffix in (".svg", ".png") else None)
+    if options.mesh.suffix.lower() != ".blend" and suffix in (".png", ".blend"):
+        for own in shown:
+            if not own.data.materials:
+                own.data.materials.append(staging.paper(lit=0.15))
+    settings: dict[str, Any] = (
+        scenes.surface_options(options)
+        | {
+            "output": "SVG" if suffix == ".svg" else form,
+            "svg_path": str(options.output.resolve()) if suffix == ".svg" else "",
+            "count": options.count or 0,
+            "amount": options.amount,
+            "pen_weight": options.pen_weight,
+            "spread": options.spread,
+            "shrink": options.shrink,
+            "repeat": {None: "AUTO", True: "KEEP", False: "VARY"}[options.regular],
+            "patch_radius": options.patch_size or 0.0,
+            "outline": options.outline,
+            "tones": options.tones,
+            "on_page": options.on_page,
+            "scope": "SCENE" if options.all_objects else "ACTIVE",
+        }
+        | scenes.plotter_options(options)
+    )
     settings |= {name: value for name, value in (("size", size), ("visibility", options.visibility)) if value}
     with scenes.blender_errors("Cannot grow"):
         result = api.grow(options.swatch, obj, **settings)
@@ -54,22 +64,6 @@ def run(options: argparse.Namespace) -> None:
             _make_real(result.layer)
         scenes.save(options.output, inputs)
     console.wrote(f"{options.output} ({result.count:,} elements)")
-
-
-def _stage(obj: Object, options: argparse.Namespace, size: tuple[int, int] | None) -> None:
-    """Set a model up as a drawing on paper. A .blend gets only the light and camera that it lacks."""
-    scene = bpy.context.scene
-    if options.mesh.suffix.lower() != ".blend":
-        staging.use_cycles(PICTURE_SIZE, PICTURE_SAMPLES)
-        staging.set_world(staging.BACKDROP, 0.3)
-        if not obj.data.materials and options.output.suffix.lower() in (".png", ".blend"):
-            obj.data.materials.append(staging.paper(lit=0.15))
-    if size:
-        scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
-    if len(options.light) == 3 and not any(other.type == "LIGHT" for other in as_rendered.seen_objects()):
-        staging.add_sun(options.light)
-    if scene.camera is None:
-        staging.frame(obj)
 
 
 def _make_real(layer: Object) -> None:

@@ -6,8 +6,10 @@ import numpy as np
 
 from ... import engine
 from ...engine import files, pixels, validate
+from ...engine.elements.outputs.plotter import Plot
 from ...engine.errors import SwatchworkError
 from ...engine.surface.shading import tone_curve
+from ...engine.vector.sketch import Sketch
 from .. import console
 
 
@@ -15,6 +17,7 @@ def run(options: argparse.Namespace) -> None:
     if options.output.suffix.lower() != ".svg":
         raise SwatchworkError(f"A pattern is written as SVG: name the output {options.output.stem}.svg.")
     files.protect([path for path in (options.swatch, options.density) if path], [options.output])
+    plot = options.paper and Plot(options.paper, options.margin, options.pen_width, options.hatch_fills)
     pattern = engine.read_pattern(options.swatch).with_pen_weight(
         validate.positive(options.pen_weight, "The pen weight")
     )
@@ -36,5 +39,8 @@ def run(options: argparse.Namespace) -> None:
     }
     page = engine.grow_on_page(pattern, (width, height), density=density, progress=console.progress, **named)
     console.notes(page.notes)
-    page.save(options.output)
+    if plot:
+        files.write_text(options.output, plot.svg(Sketch.of_shapes(page.size, page.shapes())))
+    else:
+        page.save(options.output)
     console.wrote(f"{options.output} ({len(page.sources):,} elements)")

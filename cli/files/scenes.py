@@ -82,6 +82,14 @@ def surface_options(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def plotter_options(options: argparse.Namespace) -> dict[str, Any]:
+    if options.paper and options.output.suffix.lower() != ".svg":
+        raise SwatchworkError(f"--paper is for a plotter: name the output {options.output.stem}.svg.")
+    return {name: getattr(options, name) for name in ("margin", "pen_width", "hatch_fills")} | {
+        "paper": options.paper or "NONE"
+    }
+
+
 def save(path: Path, inputs: list[Path]) -> None:
     """Write the scene as a .blend or as glTF, whole or not at all."""
     if path.suffix.lower() == ".blend":

@@ -11,14 +11,16 @@ from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
 
 from .. import validate
+from ..algebra.sparse_systems import factored
 from ..errors import SwatchworkError
 from ..parallel.threads import by_rows
-from ..vector.sparse_systems import factored
 from .mesh import Mesh, dot, lengths, phase, unit
 
 KINDS = ("axis", "smooth", "curvature", "uv", "guides")
 MOST_UNKNOWNS = 40_000  # Larger meshes are solved on clusters of faces.
 CURVATURE_REACH = 0.02  # Of the square root of the area: bumps smaller than this are ignored.
+LEANING = 1.2  # How strongly level ground follows the view, against its slope.
+BOWING = 0.6  # Radians by which lines rise toward the sides of a round form.
 EDGE_ON = 0.02  # With less than this left in a face's plane, a direction is mostly rounding.
 
 
@@ -44,6 +46,17 @@ def direction_field(
 
 
 @dataclass(frozen=True)
+class Seen:
+    """How a mesh that is drawn on the page lies to the camera."""
+
+    onward: np.ndarray
+    """Where level ground leads up the picture."""
+    right: np.ndarray
+    sides: np.ndarray
+    """-1 for each face that is seen from behind, and 1 for the others."""
+
+
+@dataclass(frozen=True)
 class Direction:
     """The options of `direction_field`."""
 
@@ -53,6 +66,7 @@ class Direction:
     uvs: ArrayLike | None
     guides: Sequence[ArrayLike]
     angle: float
+    seen: Seen | None = None
 
     def on(self, mesh: Mesh) -> np.ndarray:
         kind, axis, symmetry = self.kind, self.axis, self.symmetry
@@ -61,7 +75,10 @@ class Direction:
             raise SwatchworkError(f"The symmetry must be 1, 2 or 4, not {symmetry!r}.")
         if np.shape(axis) != (3,) or not np.any(axis):
             raise SwatchworkError("The axis must be a direction: three numbers, not all zero.")
-        up = flat_directions(mesh, np.broadcast_to(axis, (len(mesh.faces), 3)))
+        if self.seen is not None and kind == "axis":
+            up = _as_drawn(mesh, unit(np.asarray(axis, float)), self.seen)
+        else:
+            up = flat_directions(mesh, np.broadcast_to(axis, (len(mesh.faces), 3)))
         if kind == "smooth":
             up = _combed(mesh, _Smoother(mesh, symmetry).smoothest(up**symmetry), symmetry, up)
         elif kind == "curvature":
@@ -70,7 +87,18 @@ class Direction:
             up = flat_directions(mesh, uv_tangents(mesh, checked_uvs(mesh, self.uvs))[1])
         elif kind == "guides":
             up = _combed(mesh, _along_guides(mesh, self.guides, symmetry, up), symmetry, up)
-        return mesh.direction(slice(None), up * np.exp(1j * self.angle))
+        return mesh.direction(slice(None), up * np.exp(1j * self.angle * (self.seen.sides if self.seen else 1)))
+
+
+def _as_drawn(mesh: Mesh, axis: np.ndarray, seen: Seen) -> np.ndarray:
+    """Level lines circle every bump of a lawn, and look straight on a form at eye level. A hand's do neither."""
+    normals, parts = mesh.normals * seen.sides[:, None], mesh.cut_along(mesh.creases()).parts
+    up, aside = (
+        flat_directions(mesh, axis + LEANING * (normals @ axis)[:, None] ** 5 * seen.onward),
+        normals @ seen.right,
+    )
+    means = np.bincount(parts, aside * mesh.areas) / np.maximum(np.bincount(parts, mesh.areas), 1e-300)
+    return np.asarray(up * np.exp(1j * BOWING * (aside - means[parts]) * seen.sides))
 
 
 def flat_directions(mesh: Mesh, directions: ArrayLike | None) -> np.ndarray:
@@ -89,10 +117,12 @@ def flat_directions(mesh: Mesh, directions: ArrayLike | None) -> np.ndarray:
     return phase(flat)
 
 
-def blurred(mesh: Mesh, ups: np.ndarray, reach: float) -> np.ndarray:
+def blurred(mesh: Mesh, ups: np.ndarray, reach: float, symmetry: int = 1) -> np.ndarray:
     """Return a field of unit numbers, evened out over about `reach` in the world."""
     holds = (mesh.areas + 1e-9 * mesh.area / len(ups)) / reach**2
-    return phase(_Smoother(mesh, 1).solver(holds)(holds * ups))
+    return np.asarray(
+        ups * phase(_Smoother(mesh, symmetry).solver(holds)(holds * ups**symmetry) / ups**symmetry) ** (1 / symmetry)
+    )
 
 
 def mean_up(mesh: Mesh, directions: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..vector.sparse_systems import factored
+from ..algebra.sparse_systems import factored
 from .mesh import Mesh, phase
 
 RIGID_ROUNDS = 4

@@ -19,6 +19,7 @@ from ..parallel.threads import by_rows
 WELD = 1e-7  # Of the mesh's size: border vertices this close are one vertex.
 MOST_CROSSINGS = 4000  # Edges in one step; a walk caught among slivers must end.
 Visitor = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+CREASE = 0.6  # Radians: an edge that folds by more is sharp.
 OPENING = 0.1  # Of the area: a mesh with smaller holes still has an inside.
 FLAT_VOLUME = 0.005  # Of the area to the power 1.5: less is too thin for its sign to be trusted.
 _BY_FACE = ("faces", "given_faces", "areas", "flipped", "normals", "origins", "across", "along", "corners", "edges")
@@ -199,6 +200,31 @@ class Mesh:
         cut.faces = names.reshape(-1, 3)
         cut.given_faces = np.where(self.flipped[:, None], cut.faces[:, ::-1], cut.faces)
         return cut
+
+    def creases(self, fold: float = CREASE) -> np.ndarray:
+        """Return the (faces, 3) edges that fold by more than so many radians."""
+
+        def folded(rows: slice) -> np.ndarray:
+            return dot(self.normals[rows, None], self.normals.take(self.twins[rows] // 3, axis=0)) < np.cos(fold)
+
+        return np.asarray(by_rows(folded, len(self.faces)) & (self.twins >= 0))
+
+    def vertex_sums(self, values: np.ndarray) -> np.ndarray:
+        """Return at each vertex the sum of its faces' (faces, n) values, each weighed by its area."""
+        weighed = values * self.areas[:, None]
+        return np.sum([sums(corner, weighed, len(self.vertices)) for corner in self.faces.T], axis=0)
+
+    def reshaped(self, vertices: np.ndarray) -> "Mesh":
+        """Return the same faces, joined and wound in the same way, on other vertices."""
+        other, cross = Mesh.__new__(Mesh), _crosses(vertices, self.faces)
+        other.vertices, other.faces, other.given_faces = vertices, self.faces, self.given_faces
+        other.twins, other.flipped, other.normals = self.twins, self.flipped, unit(cross)
+        other.areas = lengths(cross) / 2 * (self.areas > 0)
+        other.area, other.extent = float(other.areas.sum()), float(np.linalg.norm(np.ptp(vertices, axis=0)))
+        return other
+
+    def spots_of(self, faces: np.ndarray, points: np.ndarray) -> np.ndarray:
+        return self.flatten(faces, points - self.origins[faces])
 
     def part(self, faces: np.ndarray) -> "Mesh":
         """Return some faces, in ascending order, as a mesh with the same vertices. They keep their winding."""

@@ -36,6 +36,42 @@ class Refined:
         count = np.bincount(self.faces.ravel(), minlength=len(self.vertices))
         return np.bincount(self.faces.ravel(), corner_values.ravel(), len(count)) / np.maximum(count, 1)
 
+    def then(self, finer: "Refined") -> "Refined":
+        """Return a division of this one as a division of the original."""
+        if self.weights is None or finer.weights is None:
+            weights = finer.weights if self.weights is None else self.weights[finer.parents]
+        else:
+            weights = finer.weights @ self.weights[finer.parents]
+        return Refined(finer.vertices, finer.faces, self.parents[finer.parents], weights)
+
+    def only(self, chosen: np.ndarray) -> "Refined":
+        """Return some of the faces, with no other vertices than theirs."""
+        used, faces = np.unique(self.faces[chosen], return_inverse=True)
+        weights = np.tile(np.eye(3), (faces.size // 3, 1, 1)) if self.weights is None else self.weights[chosen]
+        return Refined(self.vertices[used], faces.reshape(-1, 3), self.parents[chosen], weights)
+
+
+def trim(vertices: np.ndarray, faces: np.ndarray, depths: np.ndarray) -> Refined:
+    """Return the part of a surface where `depths`, one for each vertex, are above zero."""
+    inside = depths[faces] > 0
+    counts = inside.sum(axis=1)
+    whole, cut = np.flatnonzero(counts == 3), np.flatnonzero(counts % 3)
+    lone = counts[cut] == 1
+    turned = ((inside[cut] == lone[:, None]).argmax(axis=1)[:, None] + (0, 1, 2)) % 3
+    corners, own = np.take_along_axis(faces[cut], turned, axis=1), np.eye(3)[turned]
+    shares = (depths[corners[:, :1]] / (depths[corners[:, :1]] - depths[corners[:, 1:]]))[..., None]
+    _, first, new = np.unique(edge_keys(corners)[:, ::2], return_index=True, return_inverse=True)
+    points = vertices[corners[:, :1]] + shares * (vertices[corners[:, 1:]] - vertices[corners[:, :1]])
+    corners = np.hstack([corners, len(vertices) + new.reshape(-1, 2)])
+    own = np.hstack([own, own[:, :1] + shares * (own[:, 1:] - own[:, :1])])
+    pieces = ((lone, [0, 3, 4]), (~lone, [3, 1, 2]), (~lone, [3, 2, 4]))
+    return Refined(
+        np.vstack([vertices, points.reshape(-1, 3)[first]]),
+        np.vstack([faces[whole], *(corners[rows][:, three] for rows, three in pieces)]),
+        np.concatenate([whole, *(cut[rows] for rows, _ in pieces)]),
+        np.vstack([np.tile(np.eye(3), (len(whole), 1, 1)), *(own[rows][:, three] for rows, three in pieces)]),
+    )
+
 
 def refine(vertices: np.ndarray, faces: np.ndarray, length: float) -> Refined:
     """Bisect edges until none is longer than `length`, leaving no T-junctions.

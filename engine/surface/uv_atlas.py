@@ -1,74 +1,20 @@
 """UV atlases: which pixel shows which point of which triangle."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import ndimage
 
+from ..algebra.rowwise import extremes, middles
 from ..parallel.threads import by_rows
+from ..vector.scanlines import cover, face_map
 from .mesh import face_areas
 
 FIRST_UDIM = 1001
-CHUNK_PIXELS, CHUNK_TRIANGLES = 2**20, 2**16  # Rasterized at once, which bounds the scratch memory.
 FAULT_SIDE = 512  # UVs are judged on an image of this size.
 MOST_ZOOM = 1.6  # A texture stretched by more than this reads as a smear.
 COLLAPSED = 0.01  # Of the area: a few faces with no extent in the UVs do not show.
 TILE_REACH = 0.502  # From a tile's centre: an unwrap may pass the edge by a hair.
 ASTRAY = 0.02  # Of the area: with more outside the image, a texture is taken to repeat.
 OVERLAP = 1.005  # Texels hit for each one covered: neighbours share a few along their edges.
-
-
-def runs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Expand run lengths into each item's run and its place within that run."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
-
-
-def extremes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the least and the most of (n, 3, ...) corner values. NumPy's own reductions are slow on a short axis."""
-    first, second, third = values[:, 0], values[:, 1], values[:, 2]
-    return np.minimum(np.minimum(first, second), third), np.maximum(np.maximum(first, second), third)
-
-
-def middles(values: np.ndarray) -> np.ndarray:
-    """Return the mean of (n, 3, ...) corner values."""
-    return np.asarray((values[:, 0] + values[:, 1] + values[:, 2]) / 3)
-
-
-def cover(triangles: np.ndarray, size: tuple[int, int]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yield chunks of (triangle, flat pixel) for every pixel centre inside (n, 3) complex triangles.
-
-    Pixel (x, y) has its centre at x + iy. Triangles come in order, and neighbours share no pixel.
-    """
-    for start in range(0, max(len(triangles), 1), CHUNK_TRIANGLES):
-        for owners, at in _cover(triangles[start : start + CHUNK_TRIANGLES], *size):
-            yield owners + start, at
-
-
-def _cover(triangles: np.ndarray, width: int, height: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    left, right = extremes(triangles.real)
-    top, bottom = (np.ceil(end).clip(0, height).astype(int) for end in extremes(triangles.imag))
-    load = np.cumsum((bottom - top) * (np.minimum(right - left, width) + 2))
-    seen = np.flatnonzero((bottom > top) & (np.ceil(right) > np.ceil(left)))
-    for chunk in np.split(seen, np.flatnonzero(np.diff(load[seen] // CHUNK_PIXELS)) + 1):
-        slots, rows = runs((bottom - top)[chunk])
-        corners = np.take_along_axis(triangles[chunk], np.argsort(triangles.imag[chunk], axis=1), axis=1)
-        owners = chunk[slots]
-        rows += top[owners]
-        a, b, c = corners[slots].T
-        upper = rows < b.imag
-        ends = [_crossing(a, c, rows), _crossing(np.where(upper, a, b), np.where(upper, b, c), rows)]
-        left, right = (np.ceil(end).clip(0, width).astype(int) for end in (np.minimum(*ends), np.maximum(*ends)))
-        spans, columns = runs(right - left)
-        yield owners[spans], (rows * width + left)[spans] + columns
-
-
-def face_map(triangles: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """Return (height, width) int32: the last triangle over each pixel, or -1."""
-    faces = np.full(size[0] * size[1], -1, np.int32)
-    for owners, at in cover(triangles, size):
-        faces[at] = owners
-    return faces.reshape(size[::-1])
 
 
 def with_slivers(faces: np.ndarray, triangles: np.ndarray) -> np.ndarray:
@@ -195,7 +141,3 @@ def smeared_share(
     true = (under >= 0) & (zooms[:, 0] < MOST_ZOOM) & (zooms[:, 1] > 1 / MOST_ZOOM)
     sizes = np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1)
     return float(sizes[~true].sum() / sizes.sum())
-
-
-def _crossing(start: np.ndarray, end: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    return start.real + (end.real - start.real) * (rows - start.imag) / np.maximum(end.imag - start.imag, 1e-300)

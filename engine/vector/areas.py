@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyclipper
 
+from . import polylines
 from .shapes import Path, Shape
 
 GRAINS = 2**20  # Across a page.
@@ -15,6 +16,7 @@ FARTHEST = 2.0**58  # Grains: Clipper overflows not far beyond.
 JOINS = {"round": pyclipper.JT_ROUND, "miter": pyclipper.JT_MITER, "bevel": pyclipper.JT_SQUARE}
 CAPS = {"round": pyclipper.ET_OPENROUND, "square": pyclipper.ET_OPENSQUARE, "butt": pyclipper.ET_OPENBUTT}
 LEAN = 0.0137
+FINER = 4  # Samples each way in a pixel of a picture.
 Ring = list[list[int]]
 
 
@@ -97,6 +99,23 @@ class Area:
         tree = _tree(pyclipper.CT_INTERSECTION, subject, clip, closed=False)
         found = (_points(ring, self.grain) for ring in (pyclipper.OpenPathsFromPolyTree(tree) if tree else ()))
         return [points - 1j * LEAN * points.real for points in found]
+
+    def picture(self, page: complex, size: tuple[int, int]) -> np.ndarray:
+        """Return how much of each pixel of a page it covers."""
+        width, height = size[0] * FINER, size[1] * FINER
+        rings = [
+            ring.real * width / page.real + 1j * ring.imag * height / page.imag - 0.5 - 0.5j for ring in self.outlines
+        ]
+        starts, ends = (np.concatenate([[], *(np.roll(ring, -step) for ring in rings)]) for step in range(2))
+        first, last = (
+            np.ceil(pick(starts.imag, ends.imag)).clip(0, height).astype(int) for pick in (np.minimum, np.maximum)
+        )
+        edges = polylines.owners(last - first)
+        rows, starts, spans = first[edges] + polylines.places(last - first), starts[edges], (ends - starts)[edges]
+        columns = np.ceil(starts.real + spans.real * (rows - starts.imag) / spans.imag).clip(0, width).astype(int)
+        crossings = np.bincount(rows * (width + 1) + columns, minlength=height * (width + 1)).reshape(height, -1)
+        inside = np.cumsum(crossings[:, :-1], axis=1, dtype=np.uint8) & 1
+        return np.asarray(inside.reshape(size[1], FINER, -1, FINER).mean(axis=(1, 3)), np.float32)
 
     def as_shape(self, like: Shape, **changes: Any) -> Shape:
         paths = tuple(Path.through(points, closed=True) for points in self.outlines)

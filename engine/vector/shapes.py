@@ -1,6 +1,6 @@
 """Vector shapes. Points are complex numbers, x + iy, with y down as in SVG."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -81,6 +81,10 @@ class Shape:
         paths = tuple(Path((path.curves + shift) * scale, path.closed) for path in self.paths)
         return replace(self, paths=paths, width=self.width * scale)
 
+    def stretched(self, across: float, down: float) -> "Shape":
+        curves = (Path(path.curves.real * across + 1j * path.curves.imag * down, path.closed) for path in self.paths)
+        return replace(self, paths=tuple(curves))
+
 
 @dataclass
 class Drawing:
@@ -101,3 +105,13 @@ def bounds(shapes: Sequence[Shape]) -> tuple[complex, complex]:
         ]
     )
     return complex(*boxes.min(axis=0)), complex(*boxes.max(axis=0))
+
+
+def by_colour(colours: np.ndarray) -> Iterator[tuple[Colour, np.ndarray]]:
+    """Yield each of (n, 4) colours, in the order of its first use, with the rows that have it."""
+    kinds, firsts, rows = np.unique(
+        np.round(colours * 255).astype(np.int64) @ 256 ** np.arange(4), return_index=True, return_inverse=True
+    )
+    for kind in np.argsort(firsts)[: len(kinds)]:
+        red, green, blue, alpha = colours[firsts[kind]].tolist()
+        yield (red, green, blue, alpha), rows == kind

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from ..surface import uv_atlas
+from . import polylines, scanlines
 from .shapes import Shape
 
 ROUND_STEP = np.pi / 6  # A round cap with facets this wide looks round at a mark's size.
@@ -57,7 +56,7 @@ def paint(corners: np.ndarray, colours: np.ndarray, size: tuple[int, int]) -> np
         band = picture[top : top + step]
         near = np.flatnonzero((high > top - 1) & (low < top + step))
         fine = (corners[near] + 0.5 + (0.5 - top) * 1j) * SUPERSAMPLING - (0.5 + 0.5j)
-        shown = uv_atlas.face_map(fine, (size[0] * SUPERSAMPLING, len(band) * SUPERSAMPLING))
+        shown = scanlines.face_map(fine, (size[0] * SUPERSAMPLING, len(band) * SUPERSAMPLING))
         palette = table[np.append(near, -1)]
         for row, column in np.ndindex(SUPERSAMPLING, SUPERSAMPLING):
             band += palette.take(shown[row::SUPERSAMPLING, column::SUPERSAMPLING], axis=0)
@@ -82,22 +81,17 @@ def _fill(shape: Shape) -> np.ndarray:
         within = np.abs(shares - 0.5) < WITHIN_EDGE
         rows, columns = np.nonzero(within & within.T)
         heights += (starts[rows] + shares[rows, columns] * spans[rows]).imag.tolist()
-    triangles = [np.zeros((0, 3), complex)]
-    for top, bottom in pairwise(np.unique(heights + ends.imag.tolist())):
-        crossing = np.flatnonzero((starts.imag < (top + bottom) / 2) != (ends.imag < (top + bottom) / 2))
-        upper, lower = (
-            starts[crossing] + spans[crossing] * (y - starts[crossing].imag) / spans[crossing].imag
-            for y in (top, bottom)
-        )
-        order = np.argsort((upper + lower).real)
-        winding = np.cumsum(np.sign(spans[crossing[order]].imag))[:-1]
-        inside = np.flatnonzero(winding % 2 if shape.even_odd else winding)
-        left, right = order[inside], order[inside + 1]
-        triangles += [
-            np.column_stack([upper[left], upper[right], lower[right]]),
-            np.column_stack([upper[left], lower[right], lower[left]]),
-        ]
-    return np.concatenate(triangles)
+    levels = np.unique(heights + ends.imag.tolist())
+    first, last = (np.searchsorted(levels, pick(starts.imag, ends.imag)) for pick in (np.minimum, np.maximum))
+    edges = polylines.owners(last - first)
+    slabs, starts, spans = first[edges] + polylines.places(last - first), starts[edges], spans[edges]
+    upper, lower = (starts + spans * (levels[slabs + step] - starts.imag) / spans.imag for step in range(2))
+    order = np.lexsort(((upper + lower).real, slabs))
+    winding = np.cumsum(np.sign(spans.imag[order]))
+    inside = np.flatnonzero(winding % 2 if shape.even_odd else winding)
+    left, right = order[inside], order[inside + 1]
+    corners = [upper[left], upper[right], lower[right], upper[left], lower[right], lower[left]]
+    return np.column_stack(corners).reshape(-1, 3)
 
 
 def _stroke(shape: Shape) -> np.ndarray:

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csgraph
 
+from ..surface.charts.unrolling import Folds
 from ..surface.mesh import Mesh, dot
-from .aligned.unrolling import Folds
 
 GENTLE = 0.7  # Radians: faces that fold less are one region.
 CURVED = 0.15  # Of a region's area, beside edges over which the field swings. A bevel is too thin to count.

@@ -21,10 +21,10 @@ from ..raster.sources.options import LatticeChoice, Sourcing
 from ..raster.sources.swatch_stock import Stock
 from ..raster.synthesize import synthesize
 from ..surface import uv_atlas
+from ..surface.charts.unrolling import unroll
 from ..surface.direction_fields import checked_uvs, flat_directions, mean_up
 from ..surface.mesh import Mesh
 from .aligned.baking import FlatCoat, flat_coat
-from .aligned.unrolling import unroll
 from .atlas_map import AtlasMap
 from .division import patched_faces
 from .patches import patchwork

@@ -11,10 +11,10 @@ from bpy.types import (
     NodeTree,
 )
 
-from ....engine.elements.outputs.drape_curves import Fills, Lines
 from ....engine.errors import SwatchworkError
+from ....engine.surface.ink import Fills, Lines
 from ...toolkit import arrays
-from ...toolkit.node_graph import Graph
+from ...toolkit.node_graph import Graph, Value
 from .. import meshes
 from . import materials
 
@@ -29,7 +29,7 @@ def curves(name: str, lines: Lines) -> Curves:
         if hasattr(data, "set_types"):
             data.set_types(type="POLY")
         arrays.set_attribute(data, "position", lines.points)
-        arrays.set_attribute(data, "radius", np.repeat(lines.radii, lines.counts))
+        arrays.set_attribute(data, "radius", lines.radii)
         arrays.set_attribute(data, materials.INK, np.repeat(materials.linear(lines.colours), lines.counts, axis=0))
     return data
 
@@ -41,19 +41,23 @@ def tube_group(name: str, material: Material, fills: Any) -> NodeTree:
     """
     graph = Graph.modifier(name, {"Thickness": ("Float", 1.0)})
     given = graph.node("NodeGroupInput")
-    profile = graph.node("GeometryNodeCurvePrimitiveCircle", {"Resolution": TUBE_SIDES, "Radius": given["Thickness"]})
     straight = graph.node("GeometryNodeCurveSplineType", {0: given["Geometry"]}, spline_type="POLY")
-    tubes = graph.node(
-        "GeometryNodeCurveToMesh", {"Curve": straight[0], "Profile Curve": profile["Curve"], "Fill Caps": True}
-    )
-    if "Scale" in tubes.node.inputs:  # Before 4.5 the radius was used without asking.
-        graph.feed(tubes.node.inputs["Scale"], graph.node("GeometryNodeInputRadius")[0])
-    ink = graph.node("GeometryNodeJoinGeometry", {0: tubes[0]})
+    ink = graph.node("GeometryNodeJoinGeometry", {0: tubes(graph, straight[0], given["Thickness"])})
     if fills is not None:
         graph.feed(ink.node.inputs[0], graph.node("GeometryNodeObjectInfo", {"Object": fills})["Geometry"])
     graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeSetMaterial", {0: ink[0], "Material": material})[0]})
     graph.arrange()
     return graph.tree
+
+
+def tubes(graph: Graph, curves: Value, thickness: Value) -> Value:
+    profile = graph.node("GeometryNodeCurvePrimitiveCircle", {"Resolution": TUBE_SIDES, "Radius": thickness})
+    node = graph.node(
+        "GeometryNodeCurveToMesh", {"Curve": curves, "Profile Curve": profile["Curve"], "Fill Caps": True}
+    )
+    if "Scale" in node.node.inputs:  # Before 4.5 the radius was used without asking.
+        graph.feed(node.node.inputs["Scale"], graph.node("GeometryNodeInputRadius")[0])
+    return node[0]
 
 
 def fill_mesh(name: str, fills: Fills, lift: float) -> Mesh:
@@ -85,7 +89,7 @@ def grease_pencil(name: str, lines: Lines, lift: float) -> tuple[Any, Any]:
     if len(lines.counts):
         drawing.add_strokes(lines.counts.tolist())
         radii, colours = (
-            np.repeat(lines.radii, lines.counts),
+            lines.radii,
             np.repeat(materials.linear(lines.colours), lines.counts, axis=0),
         )
         arrays.set_attribute(drawing, "position", lines.points + (lift + radii[:, None]) * lines.normals)

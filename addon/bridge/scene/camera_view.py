@@ -5,7 +5,7 @@ import numpy as np
 from bpy.types import Object
 
 from ....engine import limits
-from ....engine.elements.outputs.camera_view_svg import Camera
+from ....engine.elements.view.camera import Camera
 from ....engine.errors import SwatchworkError
 from ..meshes import Snapshot
 from . import as_rendered
@@ -17,7 +17,7 @@ def scene_camera(origin: np.ndarray) -> Camera:
     """Return the scene's camera, for points measured from `origin`."""
     scene, depsgraph = bpy.context.scene, bpy.context.evaluated_depsgraph_get()
     if scene.camera is None:
-        raise SwatchworkError("An SVG is drawn from the scene's camera, and there is none. Add a camera.")
+        raise SwatchworkError("This is drawn from the scene's camera, and there is none. Add a camera.")
     size, camera = (scene.render.resolution_x, scene.render.resolution_y), scene.camera.evaluated_get(depsgraph)
     placed = np.array(camera.matrix_world.normalized(), float)
     placed[:3, 3] -= origin
@@ -25,14 +25,16 @@ def scene_camera(origin: np.ndarray) -> Camera:
     return Camera(lens @ np.linalg.inv(placed), size)
 
 
-def occluders(camera: Camera, obj: Object, shape: Snapshot, *, with_instances: bool = True) -> np.ndarray:
-    """Return every (n, 3, 3) triangle in the camera's view that can hide a mark on `shape`, the surface of `obj`.
+def occluders(camera: Camera, objects: list[Object], shape: Snapshot, *, with_instances: bool = True) -> np.ndarray:
+    """Return every (n, 3, 3) triangle in the camera's view that can hide a mark on `shape`, the surface of `objects`.
 
-    Without `with_instances`, the instances that `obj` makes are taken to be in `shape` already.
+    Without `with_instances`, the instances that they make are taken to be in `shape` already.
     """
     seen = [other for other in as_rendered.seen_objects(solids=True) if other.visible_camera]
     pieces = [
-        piece for piece in as_rendered.pieces(seen) if piece.owner != obj or (piece.is_instance and with_instances)
+        piece
+        for piece in as_rendered.pieces(seen)
+        if piece.owner not in objects or (piece.is_instance and with_instances)
     ]
     shared = {id(piece.triangles): piece.triangles for piece in pieces}
     boxes = {key: np.where(_BOX, own.max(axis=(0, 1)), own.min(axis=(0, 1))) for key, own in shared.items()}
@@ -45,7 +47,7 @@ def occluders(camera: Camera, obj: Object, shape: Snapshot, *, with_instances: b
     pieces = list(filter(in_view, pieces))
     if (count := sum(len(piece.triangles) for piece in pieces)) > limits.OCCLUDERS:
         raise SwatchworkError(
-            f"The camera sees {limits.about(count)} triangles, over the limit of {limits.OCCLUDERS:,} for an SVG. "
+            f"The camera sees {limits.about(count)} triangles, over the limit of {limits.OCCLUDERS:,} for a drawing. "
             "Disable the heaviest objects in renders."
         )
     return np.concatenate([shape.vertices[shape.faces], *(piece.placed() - shape.origin for piece in pieces)])

@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ....engine import pixels
+from ....engine.elements.view.camera import DepthMap
 from ....engine.errors import SwatchworkError
 from ....engine.surface import shading
 from ....engine.surface.mesh import Mesh, dot, unit
@@ -34,11 +35,17 @@ class Subject:
     fine: Refined
     settings: SurfaceSettings
     reader: Reader
+    width: float
+    """About how large the surface, or the part of it that is drawn, is."""
+    depths: DepthMap | None
+    """For a drawing: the side that its camera sees is lit, and what is hidden does not count."""
 
     def normals(self) -> np.ndarray:
         """Return (fine faces, 3, 3) shading normals, on the side that the engine takes for the outside."""
-        facing = np.sign(dot(self.shape.normals.sum(axis=1), self.mesh.normals))[:, None, None]
-        return unit(self.fine.at_corners(self.shape.normals * facing))
+        facing = np.sign(dot(self.shape.normals.sum(axis=1), self.mesh.normals))
+        if self.depths:
+            facing *= self.depths.camera.sides(self.mesh)
+        return unit(self.fine.at_corners(self.shape.normals * facing[:, None, None]))
 
 
 @dataclass(frozen=True)
@@ -103,7 +110,11 @@ def _measured(subject: Subject, occlusion: bool) -> tuple[np.ndarray, np.ndarray
     corners = fine.vertices[fine.faces]
     inset = (1 - INSET) * corners + INSET * corners.mean(axis=1, keepdims=True)
     points = np.where(creased[..., None], inset, corners).reshape(-1, 3)[first]
-    light = scene_light.measure(subject.objects, subject.shape, points, normals.reshape(-1, 3)[first], occlusion)
+    seen = subject.depths.sees(points) if subject.depths else np.zeros(0, bool)
+    usable = np.flatnonzero(seen) if seen.any() else np.arange(len(points))
+    light = scene_light.measure(
+        subject.objects, subject.shape, points, normals.reshape(-1, 3)[first], usable, subject.width, occlusion
+    )
     return light, probes.reshape(-1, 3), normals
 
 

@@ -1,11 +1,16 @@
 """From an object and its settings to plain arrays: the surface, its direction, density and sizes."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from bpy.types import Object
 
+from ....engine.elements.view.camera import DepthMap
+from ....engine.elements.view.on_page import ROUGH_SIDE, seen_part
 from ....engine.surface import shading
 from ....engine.surface.refine import refine
 from ...settings.shared import SurfaceSettings
+from ...tasks.grow import View
 from ...tasks.records import Surface
 from ..meshes import Fields, Snapshot
 from ..swatches.image_sets import Reader
@@ -22,22 +27,51 @@ def wanted_fields(settings: SurfaceSettings, shaded: bool) -> Fields:
     return Fields(tuple(groups), (settings.attribute,) * (source == "ATTRIBUTE"), shaded)
 
 
+@dataclass(frozen=True)
+class Drawing:
+    """What Grow asks beyond Wrap."""
+
+    view: View | None = None
+    """If there is one, only what it sees is kept."""
+    bare: float = 0.0
+    local_color: float = 0.0
+
+
+PLAIN = Drawing()
+
+
 def steered_surface(
-    objects: list[Object], shape: Snapshot, settings: SurfaceSettings, reader: Reader, shaded: bool
+    objects: list[Object],
+    shape: Snapshot,
+    settings: SurfaceSettings,
+    reader: Reader,
+    shaded: bool,
+    drawing: Drawing = PLAIN,
 ) -> Surface:
     """With `shaded`, the surface's density is the darkness that the settings describe, 0 to 1."""
     source, direction = SOURCES[settings.shading if shaded else "EVEN"], direction_of(shape, settings)
-    longest_edge = (
-        DIAGONAL * np.sqrt(shape.areas.sum() / source.cells) if source.cells and shape.areas.any() else np.inf
-    )
-    fine = refine(shape.vertices, shape.faces, longest_edge)
+    width, view = float(np.sqrt(shape.areas.sum())), drawing.view
+    depths = DepthMap(view.camera, view.occluders, ROUGH_SIDE) if view else None
+    longest_edge = DIAGONAL * width / np.sqrt(source.cells) if source.cells and width and not view else np.inf
     uvs = None if shape.uvs is None else shape.uvs.astype(np.float32)  # As Blender has them, and half as much to send.
-    surface = Surface(shape.vertices, shape.faces, uvs, direction, fine)
+    surface = Surface(shape.vertices, shape.faces, uvs, direction, refine(shape.vertices, shape.faces, longest_edge))
+    if view and depths:
+        surface.fine = seen_part(surface.mesh, depths)
+        surface.direction = replace(direction, seen=view.camera.seeing(surface.mesh))
+        width = min(width, float(np.median(view.camera.pixel(surface.fine.vertices)) * np.hypot(*view.camera.size)))
+    fine = surface.fine
     if settings.size_group:
         weights = fine.at_vertices(fine.at_corners(shape.fields[f"group {settings.size_group}"]))
         surface.sizes = settings.smallest + (1 - settings.smallest) * weights
     if source.darkness:
-        dark = fine.at_vertices(source.darkness(Subject(objects, shape, surface.mesh, fine, settings, reader)))
+        dark = fine.at_vertices(
+            source.darkness(Subject(objects, shape, surface.mesh, fine, settings, reader, width, depths))
+        )
+        if drawing.bare:
+            dark = shading.with_bare_paper(dark, surface.fine_mesh, drawing.bare)
+        if drawing.local_color:
+            tones = fine.at_vertices(fine.at_corners(shape.fields["tone"]))
+            dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - np.sqrt(tones)))
         surface.density = shading.tone_curve(
             dark, invert=settings.invert, contrast=settings.contrast, balance=settings.balance
         )

@@ -25,22 +25,26 @@ LIFT = 2e-4  # Of the object's size: clear of its own faces.
 
 
 def measure(
-    objects: list[Object], shape: Snapshot, points: np.ndarray, normals: np.ndarray, occlusion: bool
+    objects: list[Object],
+    shape: Snapshot,
+    points: np.ndarray,
+    normals: np.ndarray,
+    probes: np.ndarray,
+    size: float,
+    occlusion: bool,
 ) -> np.ndarray:
     """Return the light, or the openness to the sky, at points of some objects' snapshot.
 
     A tiny triangle is baked just above each point, so detail does not depend on the mesh's own
-    vertices. Beyond `MOST_PROBES`, some points stand for their neighbours.
+    vertices. Only the points that `probes` lists are measured, up to `MOST_PROBES`. They stand for their neighbours.
     """
     if not socket_bake.available():
         raise SwatchworkError("Shading from the scene needs the Cycles add-on. Enable it, or shade from One Direction.")
-    size = float(np.sqrt(shape.areas.sum()))
     # Far from the origin, single precision is coarser than the usual lift.
     lift = max(LIFT * size, 8e-7 * float(np.abs(shape.origin).max()))
     places = np.hstack([points, 0.02 * size * normals])
-    probes = np.arange(len(points))
-    if len(points) > MOST_PROBES:
-        probes = np.sort(np.random.default_rng(0).choice(len(points), MOST_PROBES, replace=False))
+    if len(probes) > MOST_PROBES:
+        probes = np.sort(np.random.default_rng(0).choice(probes, MOST_PROBES, replace=False))
     light = _bake(
         objects,
         shape,

@@ -18,7 +18,6 @@ from ....engine.errors import SwatchworkError
 from ....engine.vector.shapes import BLACK, Colour, Drawing, Path, Shape
 from ...toolkit import arrays
 from .. import meshes
-from . import material_maps
 
 DRAWN = ("CURVE", "CURVES", "GREASEPENCIL")
 HAIRLINE = 0.004  # Of the drawing's size, for curves with no bevel.
@@ -85,7 +84,7 @@ def _encoded(linear: Any, opacity: float = 1.0) -> Colour:
 
 
 def colour_of(material: Material) -> Colour:
-    return _encoded(material_maps.base_colour(material)) if material else BLACK
+    return _encoded(meshes.base_colour(material)) if material else BLACK
 
 
 def _splines(obj: Object, _: Any) -> Iterator[Stroke]:

@@ -146,10 +146,3 @@ def _through(output: NodeSocket, groups: tuple[Node, ...]) -> list[Place] | None
         sockets = inner.inputs if inner else ()
         return [Place(socket, (*groups, node)) for socket in sockets if socket.identifier == output.identifier]
     return None
-
-
-def base_colour(material: Material) -> tuple[float, ...]:
-    """Return a material's plain colour, linear."""
-    nodes = material.node_tree.nodes if material.node_tree else ()
-    shader = next((node for node in nodes if node.type == "BSDF_PRINCIPLED"), None)
-    return tuple(shader.inputs["Base Color"].default_value if shader else material.diffuse_color)

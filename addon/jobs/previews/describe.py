@@ -72,7 +72,7 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, area: float) -> Desc
     swatch = patterns.read(settings, obj, None, notes)
     pattern = swatch.pattern
     findings: dict[str, Any] = {
-        "kind": "regular" if pattern.regular else "irregular",
+        "kind": "connected" if pattern.tile else "regular" if pattern.regular else "irregular",
         "elements": len(pattern.positions),
         "classes": int(pattern.classes.max()) + 1,
         "notes": notes,

@@ -1,12 +1,34 @@
-"""Presets, through Blender's own mechanism: one folder of them for each job."""
+"""Presets, through Blender's own mechanism: one folder of them for each job. Grow also has its finished looks."""
 
 from dataclasses import fields
+from typing import Any
 
 import bpy
 from bl_operators.presets import AddPresetBase
 from bl_ui.utils import PresetPanel
 
+from ...gallery import looks
+from ...layers import record
 from ...settings.table import JOBS
+from .quick import Quick
+
+
+class SWATCHWORK_OT_look(Quick, bpy.types.Operator):
+    """Set Grow up to draw the whole scene from its camera, in a finished look"""
+
+    bl_idname, bl_label, bl_property = "swatchwork.look", "Finished Looks", "look"
+    look: bpy.props.EnumProperty(name="Look", items=[(name, looks.label(name), "") for name in looks.LOOKS])
+
+    def act(self, context: bpy.types.Context) -> None:
+        for name, value in looks.LOOKS[self.look].items():
+            setattr(record.of(context.scene).grow, name, value)
+
+
+def _draw_with_looks(panel: Any, context: bpy.types.Context) -> None:
+    column = panel.layout.column(align=True)
+    column.emboss = "PULLDOWN_MENU"
+    column.operator_enum(SWATCHWORK_OT_look.bl_idname, "look")
+    PresetPanel.draw(panel, context)
 
 
 def _classes(job: str) -> list[type]:
@@ -27,10 +49,11 @@ def _classes(job: str) -> list[type]:
         "preset_defines": [f"settings = bpy.context.scene.swatchwork.{job}"],
         "preset_values": [f"settings.{name}" for name in ("format_version", *names)],
     }
+    own = {"draw": _draw_with_looks} if job == "grow" else {}
     return [
-        type(f"SWATCHWORK_PT_{job}_presets", (PresetPanel, bpy.types.Panel), panel),
+        type(f"SWATCHWORK_PT_{job}_presets", (PresetPanel, bpy.types.Panel), panel | own),
         type(f"SWATCHWORK_OT_{job}_preset", (AddPresetBase, bpy.types.Operator), operator),
     ]
 
 
-CLASSES = tuple(kind for job in JOBS for kind in _classes(job))
+CLASSES = (SWATCHWORK_OT_look, *(kind for job in JOBS for kind in _classes(job)))

@@ -58,7 +58,8 @@ class JobOperator:
 
     def start(self, context: Context) -> "Job[Any, Any]":
         settings = bpy_properties.read(record.of(context.scene), self.job)
-        others = selected_meshes(context) if getattr(settings, "together", False) else []
+        several = getattr(settings, "together", False) or getattr(settings, "scope", "") == "SELECTED"
+        others = selected_meshes(context) if several else []
         return start.start(settings, target(context, self.job), applied_copy=self.applied_copy, others=others)
 
     def execute(self, context: Context) -> Outcome:
@@ -165,12 +166,25 @@ def _busy(context: Context) -> bool:
 
 def _reveal(area: Area | None, result: "Result") -> None:
     """Show the result, in its colours, in the editor whose button was pressed."""
+    if area is not None and result.layer is None and result.images:
+        _open_picture(next(iter(result.images.values())))
     if area is None or result.layer is None or result.one_colour:
         return
     if area.type == "IMAGE_EDITOR" and result.images:
         cast(Any, area.spaces.active).image = next(iter(result.images.values()))
     elif area.type == "VIEW_3D" and cast(Any, area.spaces.active).shading.type == "SOLID":
         cast(Any, area.spaces.active).shading.type = "MATERIAL"
+
+
+def _open_picture(image: bpy.types.Image) -> None:
+    """Show an image that is on no object: in an open Image Editor, or else in a window of its own, as a render is."""
+    windows = bpy.context.window_manager.windows
+    area = next((area for window in windows for area in window.screen.areas if area.type == "IMAGE_EDITOR"), None)
+    if area is None:
+        bpy.ops.wm.window_new()
+        area = windows[-1].screen.areas[0]
+        area.type = "IMAGE_EDITOR"
+    cast(Any, area.spaces.active).image = image
 
 
 class SWATCHWORK_OT_texture(JobOperator, bpy.types.Operator):

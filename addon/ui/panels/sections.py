@@ -24,6 +24,8 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     if job == "retouch":
         _retouch(layout, context, group)
         return
+    if job == "grow":
+        layout.operator_menu_enum("swatchwork.look", "look", icon="OUTLINER_DATA_GP_LAYER")
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
         _photograph(layout, context, job, group)
@@ -37,12 +39,12 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, "output")
     if job == "wrap" or (job == "texture" and group.mode == "EXTEND"):
         layout.prop(group, "size")
-    if job != "texture":
+    if job == "grow" and group.on_page:
+        layout.prop(group, "page_scale")
+    elif job != "texture":
         _scale(layout, context, group, found)
     if job == "grow":
-        layout.prop(group, "output")
-        if group.output in ("IMAGE", "SVG"):
-            layout.prop(group, "size" if group.output == "IMAGE" else "svg_path")
+        _drawing(layout, group)
     elif job != "texture" or group.mode == "EXTEND":
         layout.prop(group, {"texture": "tileable", "wrap": "selected_only", "endless": "mapping"}[job])
     if job == "wrap":
@@ -51,6 +53,15 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, "displace")
     layout.prop(group, "seed")
     widgets.run_button(layout, context, job, found)
+
+
+def _drawing(layout: UILayout, group: Any) -> None:
+    names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
+    names += {"IMAGE": ["size"], "PICTURE": ["paper_color"], "SVG": ["svg_path", "paper"]}.get(group.output, [])
+    if group.output == "SVG" and group.paper != "NONE":
+        names += ["margin", "pen_width", "hatch_fills"]
+    for name in names:
+        layout.prop(group, name)
 
 
 def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
@@ -160,11 +171,16 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
     elif group.shading == "ATTRIBUTE" and obj and obj.type == "MESH":
         layout.prop_search(group, "attribute", obj.data, "color_attributes")
     if job == "grow":
-        layout.prop(group, "amount")
-        layout.prop(group, "pen_weight")
+        for name in ("amount", "pen_weight", "taper"):
+            layout.prop(group, name)
     column = layout.column()
     column.active = group.shading != "EVEN" or job == "wrap"
-    for name in ("contrast", "balance", "invert", *(("spread",) if job == "grow" else ())):
+    for name in (
+        "contrast",
+        "balance",
+        "invert",
+        *(("tones", "bare", "local_color", "spread") if job == "grow" else ()),
+    ):
         column.prop(group, name)
 
 

@@ -7,12 +7,19 @@ that element, and leaves new seeds beyond it. Holes left between patches are fil
 
 import numpy as np
 
+from ... import validate
+from ...errors import SwatchworkError
 from ...progress import Progress
+from ..pattern.model import Pattern
 from .mesh_or_page import Ground, MeshGround, Spots, relate, tree_of, turns
 from .neighbour_index import Crowd, independent
 from .neighbourhood_rules import Rules
 from .settle_regular import settle
 
+# In spacings. A regular pattern takes small patches, which follow a turning field.
+PATCH, REGULAR_PATCH, VISIBILITY = 3.6, 2.2, 2.0
+WIDEST_PATCH = 0.45  # Of the swatch: a wider patch would show the same marks twice.
+WIDEST_RADIUS = 8  # In spacings; the tables of neighbours grow with its square.
 REUSE_WEIGHT = 0.12  # The thesis adds log(1 + uses) unweighted, which drowns the match.
 ELEMENTS_PER_START = 1500  # Many starts give each pass a long front to work on.
 SEEDS_PER_PATCH = 8  # Enough to surround a patch; more would only be thrown away.
@@ -288,3 +295,29 @@ class Growth:
         # Seams cost large elements most, so the least used of those that fit goes in.
         choice = np.where(fitting, self.uses[options], np.inf).argmin(axis=1)
         self._admit(holes, options[np.arange(len(holes)), choice], np.arange(len(holes)), widths)
+
+
+def grow_spots(
+    pattern: Pattern,
+    ground: Ground,
+    stretch: tuple[float, float],
+    regular: bool | None,
+    shrink: bool,
+    patch_size: float | None,
+    visibility: float | None,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Spots, np.ndarray]:
+    progress(0)
+    regular = pattern.regular if regular is None else regular
+    usual = (
+        REGULAR_PATCH if regular and pattern.periodic else min(PATCH, WIDEST_PATCH * np.sqrt(len(pattern.positions)))
+    )
+    patch = usual if patch_size is None else validate.positive(patch_size, "The patch size")
+    seen = VISIBILITY if visibility is None else validate.positive(visibility, "The visibility radius")
+    if max(patch, seen) > WIDEST_RADIUS:
+        raise SwatchworkError(
+            f"The patch size and visibility radius are in element spacings, and at most {WIDEST_RADIUS}."
+        )
+    rules = Rules(pattern, max(patch, 0.3) * pattern.spacing, seen * pattern.spacing, stretch)
+    return Growth(rules, ground, regular, shrink, rng, progress).run()

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from ...surface.mesh import Mesh, dot, lengths, phase
 from ...vector import planar
 
+THINNEST_SPREAD = 0.12  # Below this density, spacing stops growing and elements are left out.
 OPPOSED = -0.5  # Normals this unlike belong to the two sides of a thin part.
 PARALLEL = 0.9  # Normals that agree this well may belong to two sheets, one above the other.
 RISING = 0.9  # An offset that climbs this much along the two normals' sum has left its sheet.
@@ -144,6 +145,10 @@ class PageGround:
             spreads.astype(np.float32),
             np.ones(count, np.float32),
         )
+
+
+def spreads_for(density: np.ndarray, spread: bool) -> np.ndarray:
+    return np.maximum(density, THINNEST_SPREAD if spread else 1) ** -0.5
 
 
 def tree_of(ground: Ground, points: np.ndarray) -> cKDTree:

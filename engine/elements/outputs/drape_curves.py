@@ -1,10 +1,11 @@
 """Lay grown elements' lines and fills onto the surface itself (Passos 2010, section 3.4.5)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ...surface import uv_atlas
+from ...algebra import rowwise
+from ...surface.ink import Fills, Lines
 from ...surface.mesh import Mesh, dot, phase
 from ...surface.refine import refine
 from ...vector import planar
@@ -16,30 +17,6 @@ CHUNK = 300_000  # Points walked at once, which bounds the scratch memory.
 SMALL_MARK = 0.45  # In spacings: a mark of less radius than this lies flat enough as it is.
 MOST_LIFT = 0.3  # Of its radius.
 MOST_STEPS = 12  # Along one element, between the points that are laid out from its centre.
-
-
-@dataclass(frozen=True)
-class Lines:
-    """Polylines on a mesh. Every segment lies within one face."""
-
-    points: np.ndarray
-    normals: np.ndarray
-    counts: np.ndarray
-    """Points in each line."""
-    elements: np.ndarray
-    radii: np.ndarray
-    colours: np.ndarray
-    """(lines, 4) sRGB and opacity."""
-    fills: np.ndarray
-    """The same for what each line encloses; clear if it is not filled."""
-
-
-@dataclass(frozen=True)
-class Fills:
-    corners: np.ndarray
-    """(n, 3, 3)."""
-    normals: np.ndarray
-    colours: np.ndarray
 
 
 def drape_lines(grown: Grown, mesh: Mesh) -> Lines:
@@ -80,11 +57,13 @@ def drape_lines(grown: Grown, mesh: Mesh) -> Lines:
     return Lines(
         mesh.lift(faces[kept], spots[kept]),
         mesh.normals[faces[kept]],
+        faces[kept],
+        np.repeat(pens[templates[line]] * grown.sizes[elements[line]], counts[counts > 1]),
         counts[counts > 1],
         elements[line],
-        pens[templates[line]] * grown.sizes[elements[line]],
         colours[templates[line]],
         np.array([row[4] for row in rows], float)[templates[line]],
+        np.ones(len(line), bool),
     )
 
 
@@ -101,7 +80,9 @@ def drape_fills(grown: Grown, mesh: Mesh) -> Fills:
     elements, at = _expand(np.array([len(corners) for corners, _ in parts]), grown.sources)
     corners, colours = (np.concatenate(column)[at] for column in zip(*parts, strict=True))
     faces, spots, _, _ = _lay_out(grown, mesh, np.repeat(elements, 3), corners.ravel())
-    return Fills(mesh.lift(faces, spots).reshape(-1, 3, 3), mesh.normals[faces].reshape(-1, 3, 3), colours)
+    return Fills(
+        mesh.lift(faces, spots).reshape(-1, 3, 3), mesh.normals[faces].reshape(-1, 3, 3), faces.reshape(-1, 3), colours
+    )
 
 
 def clearances(grown: Grown, mesh: Mesh) -> np.ndarray:
@@ -137,7 +118,7 @@ def _lay_out(grown: Grown, mesh: Mesh, elements: np.ndarray, offsets: np.ndarray
 
 def _expand(counts: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Items lie in runs of `counts`. Return, for every item of the `chosen` runs, its choice and its index."""
-    owners, places = uv_atlas.runs(counts[chosen])
+    owners, places = rowwise.runs(counts[chosen])
     return owners, (np.cumsum(counts) - counts)[chosen][owners] + places
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...surface.uv_atlas import runs
+from ...algebra.rowwise import runs
 from ...vector import planar
 from ...vector.shapes import Path, Shape
 

@@ -6,12 +6,15 @@ on both sides counts once.
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...vector import planar
+from ...vector.areas import Area, grain_for
 from ...vector.shapes import Path, Shape, bounds
+from .tile import mended
 
 TOUCH = 0.002  # Of the page: drawings are this imprecise.
 BORDER_SLACK = 0.006  # And the two halves of a cut mark line up this badly.
@@ -25,14 +28,18 @@ SAMPLING_SLACK = 0.25  # Of the step between samples: gaps measured from them co
 PAIR_OFFSET = 0.25  # Of a bar's length: how far its partner may be slid along it.
 PAIR_SINE = 0.25  # And how far from parallel,
 PAIR_LOG_RATIO = 0.4  # or from the same length.
+LONG_RUN, RUNNING_SHARE = 0.4, 0.3  # Of the page, for a mark that is cut by the border; and of the ink, in such marks.
+BOUND_SHARE = 0.5  # Of touching strokes: fewer end on another by chance.
 PAIRED_SHARE = 0.6  # If fewer of the bars have a partner, the pairs are chance.
 
 
 @dataclass(frozen=True)
 class Grouping:
     elements: list[list[Shape]]
-    tangled: float
-    """The share of the ink that lies in networks."""
+    runs_on: bool
+    """Whether its ink forms a network, or runs on so far across the border that it can only be tiled."""
+    is_cut: bool
+    """Whether the border cuts a mark in two, as in a tile that was drawn to repeat."""
 
 
 def visible_pieces(shapes: list[Shape]) -> list[Shape]:
@@ -45,8 +52,15 @@ def find_elements(pieces: list[Shape], period: complex) -> Grouping:
     pieces = _without_copies(pieces, period, TOUCH * side)
     ink = _Ink(pieces, period, side)
     sets = _Sets(pieces)
-    for a, b, shift in ink.links(TOUCH * side, BORDER_SLACK * side) + _enclosures(pieces, period):
+    links = ink.links(TOUCH * side, BORDER_SLACK * side)
+    for a, b, shift in links + _enclosures(pieces, period):
         sets.join(a, b, shift)
+    cut = _cut_by_border(sets.boxes, pieces, links, period, BORDER_SLACK * side)
+    far = [
+        list(members)
+        for members in sets.members.values()
+        if cut[members].any() and sets.span(members, period) > LONG_RUN
+    ]
     tangled = [members for members in sets.members.values() if len(members) > 1 and sets.is_network(members, period)]
     for members in tangled:
         sets.dissolve(members)
@@ -59,8 +73,28 @@ def find_elements(pieces: list[Shape], period: complex) -> Grouping:
         _join_clusters(sets, ink, period)
     # Cross-hatching is a network too, but its strokes end freely and so are marks in their own right.
     bound = [index for index in sorted(loose) if ink.ends_on_another(index, pieces[index], BORDER_SLACK * side)]
-    share = ink.lengths[bound].sum() / ink.lengths.sum()
-    return Grouping([sets.shapes(members) for members in sorted(map(sorted, sets.members.values()))], float(share))
+    is_bound = ink.lengths[bound].sum() > BOUND_SHARE * ink.lengths[list(loose)].sum()
+    running = ink.lengths[
+        list({index for members in far for index in members} - loose | (loose if is_bound else set()))
+    ].sum()
+    elements = [
+        mended(sets.shapes(members), period) if cut[members].any() else sets.shapes(members)
+        for members in sorted(map(sorted, sets.members.values()))
+    ]
+    return Grouping(elements, bool(running > RUNNING_SHARE * ink.lengths.sum()), bool(cut.any()))
+
+
+def _cut_by_border(
+    boxes: np.ndarray, pieces: list[Shape], links: list[tuple[int, int, complex]], period: complex, slack: float
+) -> np.ndarray:
+    """Return which pieces end on the border and go on beyond it, in another piece or in themselves."""
+    pens, sides = np.array([piece.pen for piece in pieces])[:, None], planar.pairs(np.array(period))
+    low, high = planar.pairs(boxes[:, 0]) + pens, planar.pairs(boxes[:, 1]) - pens
+    goes_on = (high - low > WHOLE_PAGE * sides).any(axis=1)
+    goes_on[[index for a, b, shift in links if shift for index in (a, b)]] = True
+    return np.asarray(
+        goes_on & ((np.abs(low) < slack / 3) | (np.abs(high - sides) < slack / 3) | (high - low > sides)).any(axis=1)
+    )
 
 
 class _Sets:
@@ -156,17 +190,18 @@ def _outline(shape: Shape, path: Path) -> np.ndarray:
 
 
 def _pieces(shape: Shape) -> list[Shape]:
-    """Split a compound path into separate marks. A hole stays with what it is a hole in."""
-    boxes = np.array(
-        [[f(axis) for f in (np.min, np.max) for axis in (p.points.real, p.points.imag)] for p in shape.paths]
-    )
-    owners = np.arange(len(boxes))
-    for index in np.argsort(-(boxes[:, 2:] - boxes[:, :2]).prod(axis=1)) if shape.fill and len(boxes) > 1 else ():
-        if owners[index] == index:
-            inner = np.flatnonzero(
-                (boxes[:, :2] >= boxes[index, :2]).all(axis=1) & (boxes[:, 2:] <= boxes[index, 2:]).all(axis=1)
-            )
-            owners[inner[shape.paths[index].encloses(np.array([shape.paths[i].points[0] for i in inner]))]] = index
+    """Split a compound path into separate marks. Outlines that overlap stay together, as a hole and its rim do."""
+    owners = np.arange(len(shape.paths))
+    if shape.fill and len(owners) > 1:
+        boxes = planar.pairs(np.array([bounds([Shape((path,))]) for path in shape.paths]))
+        grain = grain_for(complex(*np.abs(boxes).max(axis=(0, 1))))
+        area = cache(lambda index: Area.within([shape.paths[index].points], grain))
+        for index, (low, high) in enumerate(boxes):
+            for other in np.flatnonzero(((boxes[:index, 0] < high) & (boxes[:index, 1] > low)).all(axis=1)):
+                if owners[other] != owners[index] and (area(index) & area(other)).size > 0.01 * min(
+                    area(index).size, area(other).size
+                ):
+                    owners[owners == owners[index]] = owners[other]
     families = defaultdict(list)
     for owner, path in zip(owners, shape.paths, strict=True):
         families[owner].append(path)

@@ -2,6 +2,7 @@
 
 import colorsys
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,6 +16,8 @@ from ...vector.shapes import Colour, Shape, bounds
 from ...vector.triangles import Triangles, paint, triangulate
 from . import classify
 from .capsule_hulls import Hulls
+from .ruling import Ruling, find_ruling
+from .tile import Tile
 
 WIDE_MARGIN = 2.2  # A blank border this many times the widest gap inside is paper, not pattern.
 IN_ROWS = 0.9  # A peak of the structure factor this high means evenly spaced lines.
@@ -25,6 +28,7 @@ FEWEST_CYCLES = 2.5  # Slower waves across the swatch are its outline, not rows.
 FEWEST_IN_ROWS = 16  # Fewer elements line up by chance.
 SAME_PLACE = 0.12  # In spacings: a hand-placed repeat is this imprecise.
 SAME_SIZE, SIZE_SLACK = 0.15, 0.02  # Radii may differ by this share, and by this much of a spacing.
+ONE_COLOUR = 0.1  # Inks that differ by less are one.
 NEARLY_EVERY = 0.8  # A shift is a symmetry if it suits this share of the elements.
 
 
@@ -40,6 +44,9 @@ class Pattern:
     background: Colour | None = None
     unit: float = 1.0
     """CSS pixels for each unit of the swatch."""
+    tile: Tile | None = field(default=None, repr=False)
+    """The whole drawing, if its ink runs on. It is then repeated whole, unless it is asked to vary."""
+    pen_weight: float = 1.0
 
     @property
     def period(self) -> complex:
@@ -68,6 +75,27 @@ class Pattern:
         return [triangulate(shapes) for shapes in self.elements]
 
     @cached_property
+    def ruling(self) -> Ruling | None:
+        """Its strokes, if it is hatching."""
+        found = find_ruling(self.elements, self.centres, self.period)
+        weights = [[1 if shapes[0].stroke else self.pen_weight] for shapes in self.elements]  # Strokes have it already.
+        return found and replace(found, radii=found.radii * weights)
+
+    @cached_property
+    def coverage(self) -> float:
+        """About how much of the swatch is ink."""
+        corners = np.concatenate([part.corners for part in self.triangles])
+        first, second = (corners[:, 1:] - corners[:, :1]).T
+        return float(np.clip(np.abs((first.conj() * second).imag).sum() / 2 / self.size.prod(), 1e-3, 0.95))
+
+    @cached_property
+    def ink(self) -> Colour | None:
+        """Its colour, if it has only one."""
+        colours = np.array([shape.colour for shapes in self.elements for shape in shapes])
+        red, green, blue, alpha = np.median(colours, axis=0).tolist()
+        return (red, green, blue, alpha) if np.ptp(colours[:, :3], axis=0).max() < ONE_COLOUR else None
+
+    @cached_property
     def regular(self) -> bool:
         """Whether any departure from the swatch's own repeat would show."""
         return self.periodic or self._in_rows() or self._interlocked()
@@ -89,7 +117,20 @@ class Pattern:
         if weight == 1:
             return self
         heavier = [tuple(replace(shape, width=shape.width * weight) for shape in shapes) for shapes in self.elements]
-        return replace(self, elements=heavier)
+        tile = self.tile and Tile(
+            [replace(shape, width=shape.width * weight) for shape in self.tile.shapes], self.period
+        )
+        pattern = replace(self, elements=heavier, tile=tile, pen_weight=self.pen_weight * weight)
+        pattern.regular = self.regular
+        return pattern
+
+    def with_even_pen(self, radius: float) -> "Pattern":
+        """Return it with its hatching, if it is that, drawn by one opaque pen."""
+        pattern = copy(self)
+        if ruling := self.ruling:
+            colours = np.column_stack([ruling.colours[:, :3], np.ones(len(ruling.colours))])
+            pattern.ruling = replace(ruling, radii=np.full_like(ruling.radii, radius), colours=colours)
+        return pattern
 
     def repeats(self, axis: int) -> int:
         """Return how many times the swatch repeats within itself along x (0) or y (1)."""
@@ -135,6 +176,10 @@ class Pattern:
     def preview(self, width: int = 512, *, by_class: bool = True) -> np.ndarray:
         """Return the swatch as a (height, width, 4) picture, each class in a colour of its own."""
         zoom = width / max(self.size)
+        across, down = np.maximum(np.round(self.size * zoom), 1).astype(int).tolist()
+        paper = np.array((1, 1, 1) if by_class or not self.background else self.background[:3], np.float32)
+        if self.tile:
+            return np.dstack([self.tile.picture((across, down), paper), np.ones((down, across), np.float32)])
         centres, sources = planar.tiled(self.centres, self.period, float(self.hulls.radii.max()))
         palette = np.array(
             [(*colorsys.hsv_to_rgb((0.58 + 0.382 * k) % 1, 0.85, 0.8), 1) for k in range(self.classes.max() + 1)]
@@ -146,16 +191,19 @@ class Pattern:
             if by_class
             else np.concatenate([part.colours for part in parts])
         )
-        across, down = np.maximum(np.round(self.size * zoom), 1).astype(int)
         picture = paint(corners - (0.5 + 0.5j), colours, (across, down))
-        paper = np.array((1, 1, 1) if by_class or not self.background else self.background[:3], np.float32)
         picture[..., :3] = paper + picture[..., 3:] * (picture[..., :3] - paper)
         picture[..., 3] = 1
         return picture
 
 
-def make_pattern(elements: Sequence[Sequence[Shape]], period: complex | None, name: str) -> Pattern:
-    """Return the pattern of elements on a page of size `period`, or on a page that just fits them."""
+def make_pattern(
+    elements: Sequence[Sequence[Shape]], period: complex | None, name: str, *, trim: bool = True
+) -> Pattern:
+    """Return the pattern of elements on a page of size `period`, or on a page that just fits them.
+
+    With `trim`, a wide blank margin is cut off.
+    """
     if not elements:
         raise SwatchworkError(f"{name} has nothing visible to grow: no shape with a fill or a stroke.")
     if len(elements) > limits.SWATCH_ELEMENTS:
@@ -174,7 +222,7 @@ def make_pattern(elements: Sequence[Sequence[Shape]], period: complex | None, na
         span = np.ptp(positions[:, axis])
         between = np.diff(np.sort(positions[:, axis])).max(initial=0)
         typical = np.sqrt(np.prod(ink.max(axis=(0, 1)) - ink.min(axis=(0, 1))) / len(centres))
-        if period is None or size[axis] - (high - low) > WIDE_MARGIN * max(between, typical):
+        if period is None or (trim and size[axis] - (high - low) > WIDE_MARGIN * max(between, typical)):
             size[axis] = span + _joint(positions, ink, axis)
             positions[:, axis] += (size[axis] - span) / 2 - positions[:, axis].min()
     return Pattern(size, planar.pairs(planar.wrapped(positions @ np.array([1, 1j]), complex(*size))), own)

@@ -4,12 +4,71 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...vector.shapes import Colour, Drawing, Path, Shape
+from ...vector import planar, polylines
+from ...vector.shapes import Colour, Drawing, Path, Shape, by_colour
+from ...vector.sketch import Sketch
+
+EVEN = 0.8  # A line that keeps this much of its width all along is drawn by one pen.
 
 
 def drawing_svg(drawing: Drawing, background: Colour | None = None) -> str:
     digits = _digits(drawing.size)
     return _page(drawing.size, drawing.unit, background, (_shape(shape, digits) for shape in drawing.shapes))
+
+
+def sketch_svg(sketch: Sketch, background: Colour | None = None) -> str:
+    """A line of one width is a stroke. Any other is written as its filled outline."""
+    digits, body = _digits(sketch.size), []
+    for colour, chosen in by_colour(sketch.triangle_colours):
+        corners = sketch.triangles[chosen]
+        turned = ((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag < 0
+        outlines = "Z".join(
+            _polylines(np.where(turned[:, None], corners[:, ::-1], corners).ravel(), np.full(len(corners), 3), digits)
+        )
+        body.append(f'<path d="{outlines}Z" {_paint("fill", colour)}/>')
+    body += [_shape(shape, digits) for shape in sketch.shapes]
+    for colour, chosen in by_colour(sketch.colours):
+        own = sketch.only(chosen)
+        low, high = (pick.reduceat(own.widths, polylines.firsts(own.counts)) for pick in (np.minimum, np.maximum))
+        even, tapered = own.only(low > EVEN * high), own.only(low <= EVEN * high)
+        body.append(f'<g fill="none" {_paint("stroke", colour)} stroke-linecap="round" stroke-linejoin="round">')
+        widths = ((low + high) / 2)[low > EVEN * high].tolist()
+        body += [
+            f'<path d="{line}" stroke-width="{width:.3g}"/>'
+            for line, width in zip(_polylines(even.points, even.counts, digits), widths, strict=True)
+        ]
+        lines, places = polylines.owners(tapered.counts), polylines.places(tapered.counts)
+        order = np.lexsort((np.append(places, len(places) * 2 - places), np.tile(lines, 2)))
+        around = np.append(*polylines.edges(tapered.points, tapered.counts, tapered.widths))[order]
+        body += [
+            f"</g>\n<g {_paint('fill', colour)}>",
+            *(f'<path d="{line}Z"/>' for line in _polylines(around, 2 * tapered.counts, digits)),
+            "</g>",
+        ]
+    return _page(sketch.size, 1, background, body)
+
+
+def plot_svg(size: tuple[float, float], pen: float, pens: Iterable[tuple[Colour, np.ndarray, np.ndarray]]) -> str:
+    """Return a sheet measured in millimetres, with an Inkscape layer for each pen's colour, points and counts."""
+    lines = [
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" '
+        f'width="{size[0]:g}mm" height="{size[1]:g}mm" viewBox="0 0 {size[0]:g} {size[1]:g}">'
+    ]
+    for number, (colour, points, counts) in enumerate(pens, 1):
+        lines.append(
+            f'<g id="layer{number}" inkscape:groupmode="layer" inkscape:label="{number}" fill="none" '
+            f'{_paint("stroke", colour)} stroke-width="{pen:g}" stroke-linecap="round" stroke-linejoin="round">'
+        )
+        lines += [*(f'<path d="{line}"/>' for line in _polylines(points, counts, 3)), "</g>"]
+    return "\n".join([*lines, "</svg>\n"])
+
+
+def _polylines(points: np.ndarray, counts: np.ndarray, digits: int) -> list[str]:
+    words = [f"{x:.10g} {y:.10g}" for x, y in planar.pairs(points).round(digits).tolist()]
+    return [
+        "M" + "L".join(words[end - count : end])
+        for end, count in zip(np.cumsum(counts).tolist(), counts.tolist(), strict=True)
+    ]
 
 
 def placed_svg(

@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from ...surface import uv_atlas
 from ...surface.mesh import lengths
 from ...surface.refine import refine
+from ...vector import scanlines
 from ...vector.affine import affine, apply_affine
 from .texels import in_texels, places_of
 
@@ -45,7 +46,7 @@ class Marks:
         )
         triangles, (width, height) = in_texels(places, size), size
         maps = [affine(triangles, corners[..., axis] + 1j * corners[..., axis + 1]) for axis in (0, 2)]
-        for slots, texels in uv_atlas.cover(triangles, (2 * width, 2 * height)) if len(corners) else ():
+        for slots, texels in scanlines.cover(triangles, (2 * width, 2 * height)) if len(corners) else ():
             rows, columns = np.divmod(texels, 2 * width)
             xy, zw = (apply_affine(tuple(part[slots] for part in own), columns + 1j * rows) for own in maps)
             inside = zw.imag > 0.5 if self.dabs is None else self._near(np.column_stack([xy.real, xy.imag, zw.real]), 0)

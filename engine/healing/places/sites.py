@@ -10,11 +10,13 @@ import numpy as np
 from scipy import ndimage
 from scipy.sparse import csgraph
 
+from ...algebra import rowwise
 from ...surface import uv_atlas
 from ...surface.flattening import as_rigid, edge_weights
-from ...surface.mesh import Mesh, dot, lengths, phase
+from ...surface.mesh import CREASE, Mesh, dot, lengths, phase
+from ...vector import scanlines
 from ...vector.affine import affine, apply_affine
-from ...wrap.patches.charts import CREASE, MOST_STRETCH
+from ...wrap.patches.charts import MOST_STRETCH
 from .skin import Skin
 from .texels import in_texels
 
@@ -57,7 +59,7 @@ class Site:
         faces, corners, torn = _unfolded(skin, face, spot, reach / abs(turn))
         self.faces, self.corners = faces, corners.conj() * turn + reach * (1 + 1j)
         """The nearest first, and (faces, 3) positions."""
-        slots = uv_atlas.face_map(self.corners[::-1], (side, side))
+        slots = scanlines.face_map(self.corners[::-1], (side, side))
         slots = np.where(slots < 0, -1, len(faces) - 1 - slots)
         slots[reach, reach] = 0
         self.on = slots >= 0
@@ -142,7 +144,7 @@ def _down_the_tree(mesh: Mesh, parents: np.ndarray) -> tuple[np.ndarray, np.ndar
 def _drawn(starts: np.ndarray, ends: np.ndarray, side: int) -> np.ndarray:
     """Return the pixels within `TEAR_MARGIN` of some lines."""
     counts = np.minimum(np.abs(ends - starts), 4 * side).astype(int) + 2
-    lines, steps = uv_atlas.runs(counts)
+    lines, steps = rowwise.runs(counts)
     points = np.round(starts[lines] + (ends - starts)[lines] * steps / (counts[lines] - 1))
     points = points[(np.minimum(points.real, points.imag) >= 0) & (np.maximum(points.real, points.imag) < side)]
     marks = np.zeros((side, side), bool)

@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ... import pixels
+from ...algebra import rowwise
 from ...surface import uv_atlas
+from ...vector import scanlines
 
 MARGIN = 3  # Texels around each island that are written with it, for filtering to read.
 SHARPNESS = -0.75  # Of the cubic filter. The usual -0.5 would soften grain enough to show.
@@ -33,7 +35,7 @@ class Texels:
     def __init__(self, places: np.ndarray, size: tuple[int, int]) -> None:
         """`places` is (faces, 3)."""
         self.size, self.corners = size, in_texels(places, size)
-        faces = uv_atlas.face_map(self.corners, size)
+        faces = scanlines.face_map(self.corners, size)
         self._inside = (faces >= 0).ravel()
         self.covered = (uv_atlas.with_slivers(faces, self.corners) >= 0).ravel()
         self.faces = uv_atlas.with_margin(faces, MARGIN).ravel()
@@ -49,9 +51,9 @@ class Texels:
 
     def under(self, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the texels of some faces with their margins, and the first of those faces that has each."""
-        slots, texels = map(np.concatenate, zip(*uv_atlas.cover(self.corners[faces], self.size), strict=True))
+        slots, texels = map(np.concatenate, zip(*scanlines.cover(self.corners[faces], self.size), strict=True))
         beside, starts = self._margins
-        owners, places = uv_atlas.runs(starts[faces + 1] - starts[faces])
+        owners, places = rowwise.runs(starts[faces + 1] - starts[faces])
         texels, first = np.unique(np.append(texels, beside[starts[faces][owners] + places]), return_index=True)
         return texels, np.append(slots, owners)[first]
 

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ... import pixels
-from ...vector.sparse_systems import factored
+from ...algebra.sparse_systems import factored
 from ..places.texels import rows_of
 from .sides import Sides
 

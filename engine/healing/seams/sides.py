@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import pixels
-from ...surface import uv_atlas
-from ...surface.mesh import dot, phase
-from ...wrap.patches.charts import CREASE
+from ...algebra import rowwise
+from ...surface.mesh import CREASE, dot, phase
 from ..places.skin import Skin
 from ..places.texels import in_texels
 
@@ -38,7 +37,7 @@ class Sides:
         middles = (starts + spans / 2).take(edges)
         edges = np.take_along_axis(edges, np.argsort(middles, axis=0), axis=0)  # Neighbours then agree in their order.
         counts = np.ceil(np.abs(spans.take(edges)).max(axis=0)).astype(int)
-        owners, steps = uv_atlas.runs(counts)
+        owners, steps = rowwise.runs(counts)
         edges, along = edges[:, owners], (steps + 0.5) / counts[owners]
         return cls(skin, edges, starts.take(edges) + spans.take(edges) * np.array([along, 1 - along]), inward[edges])
 

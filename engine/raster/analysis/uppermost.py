@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import pixels
-from ...vector.small_matrices import square_roots
+from ...algebra.small_matrices import square_roots
 from .pieces import Pieces
 from .watershed import covariances, moments_of
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
-from ...vector.small_matrices import determinants
+from ...algebra.small_matrices import determinants
 
 LEVELS = np.arange(0.2, 0.72, 0.05)  # Of boundary strength, where a third is the image's mean.
 SPECK = 1 / 1500  # Of the image: a smaller region merges more easily.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import pixels
-from ...vector.small_matrices import inverses, least_stretches, most_stretches
+from ...algebra.small_matrices import inverses, least_stretches, most_stretches
 from ..analysis.repeats.lattice import Lattice
 from ..joining.lattice_phase import lattice_miss
 from ..laying.twins import Twins

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ...vector.small_matrices import least_stretches
+from ...algebra.small_matrices import least_stretches
 from ..analysis.watershed import moments_of, plumpness
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures

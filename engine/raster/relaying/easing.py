@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...vector.small_matrices import inverses, solve
+from ...algebra.small_matrices import inverses, solve
 from ..sources.piece_shapes import Figures, PieceShapes, along, transformed
 
 FACING = 1.3  # In half widths: how far off a point may be, for each radian by which it faces the right way.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ...vector.small_matrices import least_stretches, most_stretches
+from ...algebra.small_matrices import least_stretches, most_stretches
 from ..analysis.repeats.lattice import Lattice
 from ..laying.bond import Bond, phases_of
 from ..sources.feature_sheet import Sheet

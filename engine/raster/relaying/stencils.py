@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from ...vector.small_matrices import solve
+from ...algebra.small_matrices import solve
 from ..replay.layers import Field, Patch
 from ..seams.feather import crisp
 from ..sources.feature_sheet import Sheet

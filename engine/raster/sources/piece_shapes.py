@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from ...vector.small_matrices import inverses, square_roots
+from ...algebra.small_matrices import inverses, square_roots
 from ..analysis.watershed import covariances, moments_of
 
 OUTLINE_POINTS = 32  # Enough for a few on the short end of a plank.

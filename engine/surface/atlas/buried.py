@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import uv_atlas
+from ...vector import scanlines
 from ..mesh import Mesh, unit
 
 RAYS = 200  # Across the model, each way.
@@ -37,7 +37,7 @@ def _crossings(corners: np.ndarray, normals: np.ndarray, look: np.ndarray) -> tu
     axes = across + 1j * np.cross(look, across)
     flat = corners @ axes
     low, step = complex(flat.real.min(), flat.imag.min()), max(np.ptp(flat.real), np.ptp(flat.imag)) / RAYS
-    faces, rays = map(np.concatenate, zip(*uv_atlas.cover((flat - low) / step, (RAYS, RAYS)), strict=True))
+    faces, rays = map(np.concatenate, zip(*scanlines.cover((flat - low) / step, (RAYS, RAYS)), strict=True))
     aside = low + step * (rays % RAYS + 1j * (rays // RAYS)) - flat[faces, 0]
     slopes = (normals @ axes)[faces] / (normals @ look + 1e-30)[faces]
     return faces, (corners[:, 0] @ look)[faces] - (aside * slopes.conj()).real, rays

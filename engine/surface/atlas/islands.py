@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ...algebra import rowwise
 from ...parallel.threads import by_rows
-from .. import uv_atlas
+from ...vector import scanlines
 from ..mesh import Mesh, dot, phase, sums, unit
 
 CONE = np.radians(42)  # Every face looks within this of one of the directions that islands are seen from.
@@ -79,7 +80,7 @@ class Islands:
         """Return which of some islands cover themselves, as a spiral ramp does."""
         faces, pixel = np.flatnonzero(suspects[self.numbers]), np.sqrt(self.mesh.area) / OVERLAP_SIDE
         side = int(self.sizes.real.max() / pixel) + 2
-        chunks = uv_atlas.cover(self.flat(faces) / pixel - (0.382 + 0.382j), (side, side))
+        chunks = scanlines.cover(self.flat(faces) / pixel - (0.382 + 0.382j), (side, side))
         keys = np.sort(np.concatenate([self.numbers[faces[own]].astype(np.int64) * side**2 + at for own, at in chunks]))
         twice, ever = (
             np.bincount(some // side**2, minlength=len(suspects)) for some in (keys[1:][np.diff(keys) == 0], keys)
@@ -95,7 +96,7 @@ class Islands:
             self.views if in_depth else self._frames[0].real,
         )
         along = by_rows(
-            lambda rows: dot(uv_atlas.middles(mesh.vertices[mesh.faces[faces[rows]]]), axes[own[rows]]), len(faces)
+            lambda rows: dot(rowwise.middles(mesh.vertices[mesh.faces[faces[rows]]]), axes[own[rows]]), len(faces)
         )
         along = (np.bincount(polygons, along) / np.maximum(np.bincount(polygons), 1))[polygons]
         middles = np.bincount(own, along * mesh.areas[faces], len(chosen)) / np.maximum(self.areas, 1e-300)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..uv_atlas import runs
+from ...algebra.rowwise import runs
 
 COLUMNS = 768  # The skyline's steps across the image.
 FIRST_GUESS = 0.84  # The share of the image that islands and their margins are likely to fill.

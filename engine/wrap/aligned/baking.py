@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from ... import pixels, validate
 from ...raster.replay.result import Synthesis
+from ...surface.charts.unrolling import Unrolled, spans
 from ...surface.mesh import Mesh
 from .tile_fit import Tile, fitted
-from .unrolling import Unrolled, spans
 
 LEAST_SWATCHES = 2.0  # Across a tile. A smaller one stretches a lattice, and shows one stone on every part.
 LEAST_RING = 1.5  # In swatch widths: a tile is cut to go round a tower that is at least this long.

@@ -9,9 +9,9 @@ from ... import pixels, validate
 from ...raster.analysis.appearance import appearance
 from ...raster.analysis.repeats.courses import find_courses
 from ...raster.analysis.repeats.joints import trace_joints
+from ...surface.charts.unrolling import Unrolled, squared_floors, unroll
 from ...surface.direction_fields import Direction, flat_directions, mean_up
 from ...surface.mesh import Mesh, unit
-from .unrolling import Unrolled, squared_floors, unroll
 
 STRIP, RUN_ON = 256, 48  # Beds are sought in a strip one swatch wide, of so many pixels, that runs on past its ends.
 COLUMNS, ROWS, BESIDE = 512, 192, 5  # A ring's seam is chosen on a copy of this size, by so many columns.

@@ -9,14 +9,14 @@ from scipy.spatial import cKDTree
 
 from ...raster.analysis.repeats.lattice import Lattice
 from ...surface.flattening import edge_weights, integrated
-from ...surface.mesh import Mesh, dot, phase
+from ...surface.mesh import Mesh, phase
 from ...vector.affine import affine, apply_affine
 from .lattice_courses import lattice_phases
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
 FOLLOWED, IGNORED = 0.6, 1.2  # Radians that the field may swing within one chart.
 MOST_STRETCH = 1.45  # Beyond this the eye sees the swatch as stretched.
-CREASE, FIELD_JUMP = 0.6, 0.3  # Radians.
+FIELD_JUMP = 0.3  # Radians.
 
 
 @dataclass(frozen=True)
@@ -113,8 +113,7 @@ class Charts:
 def _breaks(mesh: Mesh, ups: np.ndarray) -> np.ndarray:
     """Return the creases where the field jumps, such as a wall's top edge. Courses end there and do not bend."""
     beside = mesh.twins // 3
-    creased = dot(mesh.normals[:, None], mesh.normals[beside]) < np.cos(CREASE)
-    return creased & (np.abs(np.angle(ups[:, None] * mesh.turns * ups[beside].conj())) > FIELD_JUMP)
+    return mesh.creases() & (np.abs(np.angle(ups[:, None] * mesh.turns * ups[beside].conj())) > FIELD_JUMP)
 
 
 def _in_courses(lattice: Lattice) -> Lattice:

@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
 
+from ...algebra.rowwise import extremes
 from ...parallel.threads import by_rows
 from ...surface.mesh import Mesh, dot, phase, sums, unit
-from ...surface.uv_atlas import extremes
 from ...vector.affine import affine, apply_affine
 from .uv_texels import Atlas
 
@@ -53,7 +53,7 @@ class Proxy:
     def _nearest(self, dense: Mesh, cell: float) -> tuple[np.ndarray, np.ndarray]:
         """Return for each dense vertex the coarse face that it is over, on its own side, and its point there."""
         coarse, solid = self.mesh, np.flatnonzero(self.mesh.areas > 0)
-        normals = unit(sum((sums(corner, dense.normals, len(dense.vertices)) for corner in dense.faces.T), np.zeros(3)))
+        normals = unit(dense.vertex_sums(dense.normals))
         tree = cKDTree(np.hstack([coarse.centres, cell / 2 * coarse.normals])[solid])
         inward = coarse.direction(np.arange(len(coarse.faces)).repeat(3), 1j * phase(coarse.edges).ravel())
         inward = inward.reshape(-1, 3, 3)

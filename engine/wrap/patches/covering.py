@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
+from ...algebra.rowwise import extremes, runs
 from ...progress import Progress
 from ...raster.joining.output_canvas import USAGE_REACH
 from ...raster.joining.placer import Placer
@@ -14,7 +15,6 @@ from ...raster.replay.layers import Patch
 from ...raster.seams.min_cut import FORBIDDEN
 from ...raster.seams.window import EMPTY, OUTSIDE, Cut, Window
 from ...surface.mesh import Mesh
-from ...surface.uv_atlas import extremes, runs
 from ...vector.affine import affine, apply_affine
 from .charts import Chart, Charts
 

@@ -8,9 +8,9 @@ way round is not a whole number of periods, the difference is spread evenly.
 import numpy as np
 from scipy import sparse
 
+from ...algebra.sparse_systems import factored
 from ...raster.analysis.repeats.lattice import Lattice
 from ...surface.mesh import Mesh, phase
-from ...vector.sparse_systems import factored
 
 ROUNDS = 40  # Of inverse iteration; the phases have settled by then.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import limits
+from ...algebra.rowwise import middles
 from ...errors import SwatchworkError
 from ...progress import Progress
 from ...raster.joining.placer import Placer
@@ -13,7 +14,6 @@ from ...raster.sources.swatch_stock import CORE, Stock
 from ...surface.direction_fields import flat_directions
 from ...surface.mesh import Mesh
 from ...surface.refine import Refined, refine
-from ...surface.uv_atlas import middles
 from .charts import Charts
 from .coarse_proxy import Proxy
 from .covering import Covering, Laid

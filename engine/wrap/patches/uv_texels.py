@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...algebra import rowwise
 from ...surface import uv_atlas
+from ...vector import scanlines
 from ...vector.affine import affine, apply_affine
 
 MARGIN = 2  # Texels around each island that truly carry on its texture, for filtering to read.
@@ -27,7 +29,7 @@ class Atlas:
 
     @classmethod
     def of(cls, corners: np.ndarray, size: tuple[int, int]) -> "Atlas":
-        shown = uv_atlas.with_margin(uv_atlas.with_slivers(uv_atlas.face_map(corners, size), corners), MARGIN).ravel()
+        shown = uv_atlas.with_margin(uv_atlas.with_slivers(scanlines.face_map(corners, size), corners), MARGIN).ravel()
         texels = np.flatnonzero(shown >= 0).astype(np.int32)
         texels = texels[np.argsort(shown[texels], kind="stable")]
         places = np.empty(len(texels), np.complex64)
@@ -51,7 +53,7 @@ class Atlas:
         Then follow for each the a and b by which a step of z pixels goes a z + b conj(z) in the chart.
         """
         firsts, own = self.firsts[faces], self.corners[faces]
-        slots, places = uv_atlas.runs(self.firsts[faces + 1] - firsts)
+        slots, places = rowwise.runs(self.firsts[faces + 1] - firsts)
         at = firsts[slots] + places
         free = open_[at] > 0
         at, slots = at[free], slots[free]

@@ -120,3 +120,11 @@ def test_heal_writes_a_mended_image_and_never_its_input(command, process, ball, 
     command("heal", ball, "skin.png", "-o", "out.glb")
     assert len(gltf("out.glb")["images"]) == 1
     assert process("heal", ball, "skin.png", "-o", "skin.png").wait() == 1 and np.array_equal(read("skin.png"), stained)
+
+
+def test_draw_writes_a_picture_and_a_plotters_sheet(command, ball):
+    command("draw", "woodcut", ball, "-o", "out.png", "--size", 128, "--light=-1,0,0")
+    picture = read(Path("out.png"))[44:84, :, 0].astype(float)
+    assert picture[:, 76:100].mean() < 0.5 * picture[:, 20:36].mean()
+    command("draw", "pen-and-ink", ball, "-o", "out.svg", "--paper", "a5")
+    assert 'width="148mm" height="210mm"' in Path("out.svg").read_text() and len(read_svg("out.svg").shapes) > 100

@@ -47,7 +47,7 @@ def test_shrinking_fills_what_a_bend_would_leave_bare_and_still_nothing_touches(
         for n in range(80)
     )
     pattern, (vertices, faces, _) = engine.read_pattern(write(samples.svg(bars))), samples.sphere(48)
-    exact, shrunk = (grow(pattern, vertices, faces, 1000, shrink=shrink)[0] for shrink in (False, True))
+    exact, shrunk = (grow(pattern, vertices, faces, 1000, shrink=shrink, regular=True)[0] for shrink in (False, True))
     assert np.ptp(exact.sizes) == 0 and len(shrunk) > 1.1 * len(exact)
     along = np.cross(shrunk.directions, shrunk.normals) * shrunk.sizes[:, None]
     spines = (shrunk.positions[:, None] + np.linspace(-11, 11, 23)[:, None] * along[:, None]).reshape(-1, 3)

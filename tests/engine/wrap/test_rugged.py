@@ -1,9 +1,9 @@
 import numpy as np
 from scipy.spatial import Delaunay
 
+from swatchwork.engine.surface.charts.unrolling import unroll
 from swatchwork.engine.surface.direction_fields import flat_directions
 from swatchwork.engine.surface.mesh import Mesh
-from swatchwork.engine.wrap.aligned.unrolling import unroll
 
 
 def test_a_bumpy_hill_unrolls_into_few_charts_of_its_own_size():

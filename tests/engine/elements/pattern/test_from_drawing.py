@@ -41,9 +41,10 @@ def test_zero_length_lines_are_whole_discs(write):
         assert [np.ptp(mark.corners.real), np.ptp(mark.corners.imag)] == pytest.approx([0.8, 0.8], abs=0.02)
 
 
-def test_a_network_is_warned_of(write):
+def test_a_network_is_a_tile(write):
     lines = "".join(f'<path d="M0 {n}h100M{n} 0v100" {PEN}/>' for n in range(10, 100, 20))
-    assert "no separate elements" in engine.read_pattern(write(svg(lines))).warnings[0]
+    pattern = engine.read_pattern(write(svg(lines)))
+    assert pattern.tile and pattern.regular and not pattern.warnings
 
 
 def test_classes_part_sizes_and_colours_and_keep_their_shares(write):

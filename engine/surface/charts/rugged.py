@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from ...surface.direction_fields import blurred
-from ...surface.mesh import Mesh, dot
+from ..direction_fields import blurred
+from ..mesh import Mesh, dot
 
 MOST_GORES = 40  # A smooth region that falls into more charts is rugged.
 CURVED = 0.3  # Of its faces' edges, by area, over which the field must swing.

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swatchwork.engine.vector import small_matrices
+from swatchwork.engine.algebra import small_matrices
 
 
 @given(st.integers(0, 999))

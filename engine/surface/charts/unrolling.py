@@ -11,13 +11,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...parallel.threads import by_rows
-from ...surface.flattening import edge_weights, integrated
-from ...surface.mesh import Mesh, dot, unit
+from ..flattening import edge_weights, integrated
+from ..mesh import CREASE, Mesh, dot, unit
 from .rugged import in_gores, rugged_faces
 
 PARALLEL, ROUNDING = 0.08, 1e-3  # The field carries on over an edge if it jumps by this share of the fold, or this.
 GENTLE_JUMP, GORES = 0.3, 8  # A cone or a dome is cut into so many gores, within which it may jump by this.
-LEDGE, CREASE = 0.3, 0.6  # Radians of fold: across the field, and any way.
+LEDGE = 0.3  # Radians of fold across the field.
 SLIP, CURVED_SLIP = 0.005, 0.3  # Of a chart's width: two sides of an edge that land farther apart stay apart.
 RING = 0.6  # Of a chart's width: sides that land this far apart have gone right round.
 LEVEL, UPRIGHT = 0.99, 0.3  # A normal's share along the axis: of a floor at least, and of a wall at most.

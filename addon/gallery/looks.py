@@ -1,0 +1,46 @@
+"""Finished looks for Grow. Each draws the whole scene from its camera, as a picture."""
+
+from math import radians
+from typing import Any
+
+_DRAWING: dict[str, Any] = {
+    "source": "GALLERY",
+    "output": "PICTURE",
+    "scope": "SCENE",
+    "on_page": True,
+    "shading": "LIGHTS",
+    "direction": "AXIS",
+    "axis": (0.0, 0.0, 1.0),
+    "repeat": "AUTO",
+    "outline": True,
+    "invert": False,
+    "pen_weight": 1.0,
+    "bare": 0.12,
+    "local_color": 1.0,
+}
+_NAMES = (
+    "gallery",
+    "page_scale",
+    "tones",
+    "taper",
+    "amount",
+    "contrast",
+    "balance",
+    "angle",
+    "outline_weight",
+    "paper_color",
+)
+LOOKS = {
+    name: _DRAWING | dict(zip(_NAMES, values, strict=True))
+    for name, values in {
+        "pen_and_ink": ("pen", 0.075, "CROSS", 0.55, 1.0, 1.0, 0.3, radians(35), 2.0, (0.98, 0.965, 0.92)),
+        "engraving": ("burin", 0.075, "CROSS", 0.9, 1.0, 1.0, 0.38, radians(20), 1.0, (0.96, 0.94, 0.87)),
+        "stipple": ("stipple", 0.027, "SWELL", 0.75, 1.0, 1.2, 0.3, 0.0, 1.3, (0.99, 0.98, 0.96)),
+        "pencil": ("pencil", 0.11, "CROSS", 0.5, 1.0, 1.1, 0.3, radians(45), 1.5, (0.97, 0.96, 0.94)),
+        "woodcut": ("gouge", 0.065, "SWELL", 0.85, 1.0, 1.3, 0.42, 0.0, 1.5, (0.95, 0.91, 0.81)),
+    }.items()
+}
+
+
+def label(name: str) -> str:
+    return name.replace("_", " ").title().replace(" And ", " and ")

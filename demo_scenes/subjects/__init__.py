@@ -1,0 +1,1 @@
+"""Things to draw, each with its light and its camera."""

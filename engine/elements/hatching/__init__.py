@@ -1,0 +1,1 @@
+"""Draw a swatch of ruled lines as long, evenly spaced strokes."""

@@ -1,0 +1,130 @@
+"""Lay the swatch's own strokes end to end along evenly spaced lines, each as wide as the tone asks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...progress import Progress
+from ...surface.ink import Lines
+from ...surface.mesh import Mesh, phase
+from ...vector import polylines
+from ..growth.result import Grown
+from ..growth.tones import Tones
+from ..pattern.model import Pattern
+from ..pattern.ruling import STATIONS, Ruling
+from .flow import STEP, Flow, Places
+from .streamlines import Streamlines, streamlines
+
+START_AREA = 3.0  # Square spacings to each place that a line may start from.
+CLOSER = 0.97  # Lines part more often than they are joined by a new one, so they start a little closer.
+TURNS = (np.array([0, 4, 2, 6, 1, 5, 3, 7]) + 0.5) / 8  # The tone at which each of eight neighbours appears.
+FADE = 0.25  # Of its pass's tones, over which a stroke comes to a point before it ends.
+FEWEST_POINTS = 7  # On a stroke.
+
+
+@dataclass(frozen=True)
+class _Marks:
+    lines: np.ndarray
+    starts: np.ndarray
+    lengths: np.ndarray
+    """Both in spacings."""
+    sources: np.ndarray
+    thresholds: np.ndarray
+    """The share of a pass's strokes that show, when this one is the last."""
+
+
+def hatch(
+    pattern: Pattern,
+    mesh: Mesh,
+    ups: np.ndarray,
+    unit: float,
+    density: np.ndarray | None,
+    sizes: np.ndarray | None,
+    tones: Tones,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Grown:
+    """`unit` is the length of one of the swatch's on the mesh. `density` and `sizes` are for each vertex."""
+    ruling = pattern.ruling
+    assert ruling is not None
+    wanted, scaled = (
+        np.ones(mesh.faces.shape) if own is None else mesh.wound(own[mesh.given_faces]) for own in (density, sizes)
+    )
+    packing = max(1.0, float(wanted.max())) / CLOSER
+    spacing = ruling.spacing / packing
+    ground = mesh.cut_along(mesh.creases())
+    flow = Flow(ground, -1j * ups * ruling.heading, tones.angles, spacing * unit * scaled, wanted / (packing * CLOSER))
+    found = streamlines(
+        flow, _starts(ground, spacing * unit * scaled, len(tones.angles), rng), tones.ends, rng, progress.part(0, 0.9)
+    )
+    before = polylines.neighbours(found.counts)[0]
+    points = flow.points(found.places)
+    arcs = polylines.summed(polylines.sizes(points - points[before]) / flow.spacings(found.places), found.counts)
+    marks = _marks(found, arcs[np.cumsum(found.counts) - 1], ruling, spacing, rng)
+
+    def laid(owners: np.ndarray, shares: np.ndarray, aside: np.ndarray) -> tuple[Places, np.ndarray, np.ndarray]:
+        """Return places along some marks, the factor of their width there, and by what lead the tone shows them."""
+        stride, lines = arcs.max(initial=0) + 1, marks.lines[owners]
+        wanted = marks.starts[owners] + shares * marks.lengths[owners]
+        at = np.searchsorted(arcs + stride * polylines.owners(found.counts), wanted + stride * lines, "right") - 1
+        at = np.minimum(at, (np.cumsum(found.counts) - 2)[lines])
+        own = found.places[at]
+        own = replace(own, headings=phase(ground.flatten(own.faces, points[at + 1] - points[at])))
+        places = flow.moved(own, wanted - arcs[at] + 1j * aside)[0]
+        tone = flow.tones(places)
+        share = tones.share(tone, places.passes)
+        widths = np.maximum(share, tones.thinnest)
+        lead = share - tones.thinnest * marks.thresholds[owners]
+        rooms = found.rooms[at].clip(0.6, 1.35) ** (tones.thinnest < 1)
+        return places, widths * tones.swelling(tone) * rooms, lead / tones.thinnest
+
+    counts = np.maximum(np.ceil(marks.lengths / STEP).astype(int) + 1, FEWEST_POINTS)
+    owners, shares = polylines.owners(counts), polylines.places(counts) / np.repeat(counts - 1, counts)
+    stations = marks.sources[owners] * len(STATIONS) + shares * (len(STATIONS) - 1)
+    offsets, radii = (
+        np.interp(stations, np.arange(own.size), own.ravel()) / spacing for own in (ruling.offsets, ruling.radii)
+    )
+    stretches = marks.lengths * spacing / ruling.lengths[marks.sources]
+    places, widths, leads = laid(owners, shares, offsets * np.minimum(stretches, 1)[owners])
+    # A stroke that the tone cuts short ends in a point. One that is whole keeps its width.
+    ends = np.repeat(np.minimum.reduceat(leads, polylines.firsts(counts)) <= 0, counts) if len(counts) else leads > 0
+    fading = np.where(ends & (tones.thinnest < 1), np.sqrt(np.clip(leads / FADE, 0.1, 1)), 1)
+    radii = radii * widths * fading * flow.spacings(places)
+    lines = Lines.on(mesh, places.faces, flow.points(places), radii, counts, ruling.colours[marks.sources])
+
+    places, widths, lead = laid(np.arange(len(counts)), np.full(len(counts), 0.5), np.zeros(len(counts)))
+    grown = Grown(
+        pattern,
+        positions=flow.points(places),
+        faces=places.faces,
+        directions=mesh.direction(places.faces, 1j * places.headings / ruling.heading),
+        sources=marks.sources,
+        normals=mesh.normals[places.faces],
+        weights=mesh.weights(places.faces, places.spots),
+        sizes=flow.spacings(places) / spacing * stretches,
+        _order=tones.thresholds(marks.thresholds, places.passes),
+        widths=widths / stretches,
+    )
+    progress(1)
+    return replace(grown.subset(lead > 0), lines=lines.where(leads > 0))
+
+
+def _starts(mesh: Mesh, spacings: np.ndarray, passes: int, rng: np.random.Generator) -> Places:
+    weights = spacings[:, 0] ** -2
+    faces, spots = mesh.scatter(int(mesh.areas @ weights / START_AREA) + 1, rng, weights)
+    headings, numbers = np.ones(passes * len(faces), complex), np.arange(passes).repeat(len(faces))
+    return Places(np.tile(faces, passes), np.tile(spots, passes), headings, numbers)
+
+
+def _marks(found: Streamlines, lengths: np.ndarray, ruling: Ruling, spacing: float, rng: np.random.Generator) -> _Marks:
+    """Share out each line among strokes. The first and last are cut short by chance, so that breaks do not line up."""
+    pitches = (ruling.lengths + ruling.gap) / spacing
+    counts = np.maximum(np.floor(lengths / pitches.mean() + rng.random(len(lengths))), lengths > STEP / 2).astype(int)
+    lines, counts = polylines.owners(counts), counts[counts > 0]
+    sources, before, after = rng.integers(len(pitches), size=len(lines)), *polylines.neighbours(counts)
+    shares = pitches[sources] * np.where(after - before < 2, rng.uniform(0.45, 1.2, len(lines)), 1)
+    shares *= lengths[lines] / np.bincount(lines, shares)[lines]
+    gaps = np.minimum(ruling.gap / spacing, shares / 3)
+    starts = polylines.summed(shares, counts) - shares + gaps / 2
+    thresholds = TURNS[found.ranks[lines] % len(TURNS)] + rng.uniform(-0.5, 0.5, len(lines)) / len(TURNS)
+    return _Marks(lines, starts, shares - gaps, sources, thresholds)

@@ -1,0 +1,1 @@
+"""Lay a tile whose lines run on over a mesh, and keep them connected."""

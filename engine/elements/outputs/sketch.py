@@ -1,0 +1,76 @@
+"""Ink as a camera sees it, flat on a page, with hidden parts removed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...algebra import rowwise
+from ...surface.ink import Fills, Lines
+from ...surface.mesh import unit
+from ...vector import polylines
+from ...vector.shapes import Path, Shape
+from ...vector.sketch import Sketch
+from ..view.camera import TESTED_EVERY, Camera, DepthMap
+
+STRAYING = 0.25  # Pixels of the depth map, by which a line or its width may stray when points are left out.
+
+
+def sketched(lines: Lines, fills: Fills, outline: Lines, depths: DepthMap) -> Sketch:
+    """`outline` is known to be seen."""
+    camera, lines = depths.camera, Lines.joined([depths.visible(lines), outline])
+    page, widths, tolerance = camera.page(lines.points), _widths(lines, camera), STRAYING / depths.zoom
+    along = polylines.arcs(page, lines.counts)[0]
+    kept = polylines.needed(page, lines.counts, tolerance) | polylines.needed(
+        along + 1j * widths, lines.counts, tolerance
+    )
+    counts = np.bincount(polylines.owners(lines.counts), kept, len(lines.counts)).astype(int)
+    whole, filled = Sketch(camera.size, page[kept], widths[kept], counts, lines.colours), lines.fills[:, 3] > 0
+    triangles, colours = _seen_fills(fills, depths)
+    return replace(
+        whole.only(~filled),
+        shapes=_shapes(whole.only(filled), lines.fills[filled], lines.elements[filled]),
+        triangles=triangles,
+        triangle_colours=colours,
+    )
+
+
+def _widths(lines: Lines, camera: Camera) -> np.ndarray:
+    (before, after), page = polylines.neighbours(lines.counts), camera.page(lines.points)
+    aside = unit(np.cross(lines.normals, lines.points[after] - lines.points[before])) * lines.radii[:, None]
+    along = page[after] - page[before]
+    flat = np.abs(((camera.page(lines.points + aside) - page) * along.conj()).imag) / np.maximum(np.abs(along), 1e-300)
+    return 2 * np.where(
+        np.repeat(lines.rounded, lines.counts) | (along == 0), lines.radii / camera.pixel(lines.points), flat
+    )
+
+
+def _shapes(outlines: Sketch, fills: np.ndarray, elements: np.ndarray) -> list[Shape]:
+    shapes: list[Shape] = []
+    for line, (points, widths) in enumerate(outlines.lines()):
+        stroke, fill = ((r, g, b, a) for r, g, b, a in (outlines.colours[line].tolist(), fills[line].tolist()))
+        path = Path.through(points)
+        is_alike = line and elements[line] == elements[line - 1] and shapes[-1].fill == fill
+        if is_alike and shapes[-1].paths[0].encloses(points[:1])[0]:
+            shapes[-1] = replace(shapes[-1], paths=(*shapes[-1].paths, path))  # A hole in the outline before it.
+        else:
+            shapes.append(Shape((path,), fill, stroke, float(widths.mean()), "round", "round", even_odd=True))
+    return shapes
+
+
+def _seen_fills(fills: Fills, depths: DepthMap) -> tuple[np.ndarray, np.ndarray]:
+    """Return the complex triangles that show, and their colours. One that is hidden in part is divided."""
+    corners, colours, camera = fills.corners, fills.colours, depths.camera
+    found: list[tuple[np.ndarray, np.ndarray]] = []
+    for longest in (12 * TESTED_EVERY, TESTED_EVERY / 2):
+        if not len(corners):
+            break
+        fine = camera.divided(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3), longest / depths.zoom)
+        corners, colours = fine.vertices[fine.faces], colours[fine.parents]
+        probes = np.concatenate([rowwise.middles(corners)[:, None], corners], axis=1)
+        seen = depths.sees(probes.reshape(-1, 3)).reshape(-1, 4)
+        whole = seen[:, 0] if found else seen.all(axis=1)
+        found.append((camera.page(corners[whole]), colours[whole]))
+        corners, colours = (own[seen.any(axis=1) & ~whole] for own in (corners, colours))
+    return np.concatenate([np.zeros((0, 3), complex), *(own for own, _ in found)]), np.concatenate(
+        [np.zeros((0, 4)), *(own for _, own in found)]
+    )

@@ -1,0 +1,1 @@
+"""Lay a whole surface flat in charts that follow its direction field."""

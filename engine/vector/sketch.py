@@ -1,0 +1,73 @@
+"""A finished drawing: many lines whose width varies, over some filled shapes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from . import polylines, scanlines
+from .shapes import Shape
+from .triangles import SUPERSAMPLING, paint, triangulate
+
+CAP = np.exp(1j * np.linspace(0, np.pi, 5))
+TOOTH = 0.55  # How much of a see-through ink, such as pencil, the paper's grain takes or leaves.
+
+
+@dataclass(frozen=True)
+class Sketch:
+    size: tuple[float, float]
+    points: np.ndarray
+    """Complex, y down."""
+    widths: np.ndarray
+    counts: np.ndarray
+    colours: np.ndarray
+    shapes: list[Shape] = field(default_factory=list)
+    triangles: np.ndarray = field(default_factory=lambda: np.zeros((0, 3), complex))
+    """Those of one colour make one area."""
+    triangle_colours: np.ndarray = field(default_factory=lambda: np.zeros((0, 4)))
+
+    @classmethod
+    def of_shapes(cls, size: tuple[float, float], shapes: list[Shape]) -> "Sketch":
+        return cls(size, np.zeros(0, complex), np.zeros(0), np.zeros(0, int), np.zeros((0, 4)), shapes)
+
+    def lines(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield each line's points and widths."""
+        for first, count in zip(polylines.firsts(self.counts).tolist(), self.counts.tolist(), strict=True):
+            yield self.points[first : first + count], self.widths[first : first + count]
+
+    def only(self, lines: np.ndarray) -> "Sketch":
+        """Return the lines that a mask picks, and nothing else."""
+        at = np.repeat(lines, self.counts)
+        return Sketch(self.size, self.points[at], self.widths[at], self.counts[lines], self.colours[lines])
+
+    def picture(self, size: tuple[int, int], paper: tuple[float, ...]) -> np.ndarray:
+        """Return (height, width, 3) sRGB. See-through lines darken each other where they cross."""
+        zoom, flat, solid = size[0] / self.size[0], triangulate(self.shapes), self.colours[:, 3] >= 1
+        ribbons, colours = self.only(solid)._ribbons()
+        corners = np.concatenate([self.triangles, flat.corners, ribbons]) * zoom - (0.5 + 0.5j)
+        ink = paint(corners, np.concatenate([self.triangle_colours, flat.colours, colours]), size)
+        picture = np.asarray(paper[:3] + ink[..., 3:] * (ink[..., :3] - paper[:3]), np.float32)
+        if not solid.all():
+            (ribbons, colours), depth = self.only(~solid)._ribbons(), np.zeros(size[0] * size[1])
+            fine = (size[0] * SUPERSAMPLING, size[1] * SUPERSAMPLING)
+            for owners, at in scanlines.cover(ribbons * zoom * SUPERSAMPLING - (0.5 + 0.5j), fine):
+                rows, columns = np.divmod(at, fine[0])
+                np.add.at(
+                    depth, rows // SUPERSAMPLING * size[0] + columns // SUPERSAMPLING, -np.log1p(-colours[owners, 3])
+                )
+            grain = np.random.default_rng(0).normal(1, TOOTH, size[::-1]).clip(0)
+            cover = -np.expm1(-depth.reshape(size[::-1]) * grain / SUPERSAMPLING**2)
+            picture += cover[..., None] * (colours[:, :3].mean(axis=0) - picture)
+        return picture
+
+    def _ribbons(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the lines as triangles, with round ends, and their colours."""
+        (left, right), lines = polylines.edges(self.points, self.counts, self.widths), polylines.owners(self.counts)
+        at = np.flatnonzero(polylines.neighbours(self.counts)[1] > np.arange(len(lines)))
+        strips = np.column_stack([left[at], right[at], right[at + 1], left[at], right[at + 1], left[at + 1]])
+        first, last = polylines.firsts(self.counts), np.cumsum(self.counts) - 1
+        ends, sides = np.append(first, last), np.append(left[first], right[last])
+        rims = self.points[ends, None] + (sides - self.points[ends])[:, None] * CAP
+        caps = np.stack(np.broadcast_arrays(rims[:, :1], rims[:, 1:-1], rims[:, 2:]), axis=2)
+        owners = np.append(lines[at].repeat(2), lines[ends].repeat(len(CAP) - 2))
+        return np.vstack([strips.reshape(-1, 3), caps.reshape(-1, 3)]), self.colours[owners]

@@ -1,0 +1,107 @@
+import blend
+import bpy
+import numpy as np
+import pytest
+import samples
+
+from swatchwork.addon import api
+from swatchwork.engine.formats.svg.read import read_svg
+
+
+@pytest.fixture
+def ball():
+    """It fills the middle half of the picture, is lit from the left, and shades the floor on its right."""
+    blend.set_up_render(160)
+    blend.camera_above(4)
+    blend.sun((0, -0.9, 0))
+    ball = blend.add("uv_sphere", location=(0, 0, 1))
+    ball.data.shade_smooth()
+    return ball
+
+
+def ink(result):
+    grey = blend.pixels(result.images["color"])[..., 1]
+    return 1 - grey / grey.max()
+
+
+@pytest.mark.parametrize("look", api.LOOKS)
+def test_a_look_draws_the_scene_with_its_shadows_and_leaves_the_lit_floor_clean(look, ball):
+    blend.add("plane", size=500)
+    before = blend.census()
+    drawn = ink(api.draw(look, page_scale=2.5 * api.LOOKS[look]["page_scale"]))
+    assert drawn[:, :30].max() < 0.02 and drawn[65:95, 125:150].mean() > 0.4
+    assert drawn[70:90, 50:70].mean() < 0.3 * drawn[70:90, 105:118].mean()
+    assert blend.census() | {"images": []} == before
+
+
+def test_the_outline_is_off_in_scripts_and_on_in_the_panel(ball, discs_file):
+    def rim(**options):
+        bare = {"shading": "DIRECTION", "light_direction": (0, 0, 1), "invert": True, "contrast": 6, "count": 300}
+        drawn, turn = ink(api.grow(discs_file, ball, output="PICTURE", **bare, **options)), np.linspace(0, 6.28, 90)
+        return (drawn[np.int32(80 + 40 * np.sin(turn)), np.int32(80 + 40 * np.cos(turn))] > 0.5).mean()
+
+    assert rim() < 0.05 and rim(outline=True) > 0.97 and bpy.context.scene.swatchwork.grow.outline
+
+
+def test_marks_sized_on_the_page_are_as_large_far_as_near(discs_file, tmp_path):
+    blend.camera_above().data.type = "PERSP"
+    near, far = (
+        blend.add("plane", size=0.3 * away, location=(side * 0.17 * away, 0, 5 - away))
+        for side, away in ((-1, 3), (1, 30))
+    )
+    path = str(tmp_path / "out.svg")
+    api.grow(discs_file, [near, far], output="SVG", svg_path=path, shading="EVEN", on_page=True, page_scale=0.15)
+    boxes = np.array([(shape.points.real.mean(), np.ptp(shape.points.real)) for shape in read_svg(path).shapes])
+    left, right = boxes[boxes[:, 0] < 960, 1], boxes[boxes[:, 0] > 960, 1]
+    assert len(left) == pytest.approx(len(right), rel=0.1)
+    assert [np.median(left), np.median(right)] == pytest.approx([0.06 * 0.15 * np.hypot(1920, 1080)] * 2, rel=0.1)
+
+
+def test_other_objects_hide_marks(floor, discs_file, tmp_path):
+    blend.set_up_render(200)
+    blend.camera_above()
+    blend.add("plane", location=(-1, 0, 0.02))
+    result = api.grow(discs_file, floor, output="SVG", svg_path=str(tmp_path / "out.svg"), shading="EVEN", count=300)
+    shapes = read_svg(tmp_path / "out.svg").shapes
+    assert len(shapes) == pytest.approx(result.count / 2, rel=0.2)
+    assert min(shape.points.real.min() for shape in shapes) > 99
+
+
+def test_a_layer_on_several_objects_is_made_again_on_all_of_them(floor, discs_file, tmp_path):
+    blend.select(floor, blend.add("plane", location=(5, 0, 0)))
+    group = bpy.context.scene.swatchwork.grow
+    group.source, group.path, group.scope, group.shading, group.count = "FILE", str(discs_file), "SELECTED", "EVEN", 400
+    group.outline = False
+    bpy.ops.swatchwork.grow()
+    name = floor.name
+    blend.reopen(tmp_path / "two.blend")
+    x = blend.places(api.regenerate(api.layers_of(bpy.data.objects[name])[0], seed=3).layer)[:, 0]
+    assert [(x < 2).sum(), (x > 2).sum()] == pytest.approx([200, 200], rel=0.15)
+
+
+@pytest.mark.parametrize("output", ["INSTANCES", "CURVES", "IMAGE"])
+def test_a_connected_tile_renders_with_its_share_of_ink(output, floor, write):
+    grid = write(samples.svg('<path d="M0 50H100M50 0V100" stroke="black" stroke-width="8"/>'))
+    api.grow(grid, floor, output=output, shading="EVEN", scale=0.5, size=(1024, 1024))
+    blend.sun()
+    blend.camera_above()
+    blend.set_up_render(300)
+    assert (blend.render()[..., 0] < 60).mean() == pytest.approx(1 - 0.92**2, rel=0.15)
+
+
+def test_the_panel_takes_a_look_and_draws_with_no_mesh_active(ball):
+    bpy.context.view_layer.objects.active = bpy.context.scene.camera
+    bpy.ops.swatchwork.look(look="woodcut")
+    assert bpy.ops.swatchwork.grow() == {"FINISHED"}
+    assert blend.pixels(bpy.data.images[0])[0, 0, :3] == pytest.approx(api.LOOKS["woodcut"]["paper_color"], abs=0.01)
+
+
+@pytest.mark.parametrize("fault", ["no camera", "sees nothing", "Unknown look"])
+def test_a_drawing_that_cannot_be_made_says_why(fault, ball):
+    if fault == "no camera":
+        bpy.context.scene.camera = None
+    ball.location.x = 50 * (fault == "sees nothing")
+    before = blend.census()
+    with pytest.raises(api.SwatchworkError, match=fault.replace("no camera", "Add a camera")):
+        api.draw("oil" if fault == "Unknown look" else "pencil")
+    assert blend.census() == before
