@@ -37,6 +37,15 @@ def sheet(name: str, place: Callable[[np.ndarray, np.ndarray], np.ndarray], colu
     return add_object(name, mesh)
 
 
+def slivers(lines: list[np.ndarray], across: tuple[float, float, float]) -> Any:
+    """Return strips along (n, 3) lines, so narrow that each is drawn as one stroke."""
+    points, mesh = np.vstack(lines), bpy.data.meshes.new("Slivers")
+    starts = np.delete(np.arange(len(points)), np.cumsum([len(line) for line in lines]) - 1)
+    quads = starts[:, None] + (0, 1, len(points) + 1, len(points))
+    mesh.from_pydata(np.vstack([points, points + np.multiply(across, 0.002)]).tolist(), [], quads.tolist())
+    return add_object("Slivers", mesh)
+
+
 def knot() -> Any:
     """Return a trefoil knot, standing upright."""
 

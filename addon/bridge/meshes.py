@@ -24,6 +24,7 @@ from ..toolkit.scratch import new_data, side_scene
 
 CHOSEN = "swatchwork_chosen"
 PLAIN = (0.8, 0.8, 0.8)  # Blender's default surface.
+GLOSSY = 0.35  # A smoother material is drawn with a highlight.
 STANDS_FOR = "swatchwork_stands_for"
 
 
@@ -36,7 +37,7 @@ class Fields:
     normals: bool = True
     """Whether to read shading normals, which is slow on a dense mesh."""
     tones: bool = False
-    """Whether to read how light each face's material is, as the field "tone"."""
+    """Whether to read how light and how dull each face's material is, as the fields "tone" and "matt"."""
 
 
 NO_FIELDS, GEOMETRY = Fields(), Fields(normals=False)
@@ -196,11 +197,9 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
             {"POINT": faces, "CORNER": loops, "FACE": polygons[:, None].repeat(3, axis=1)}[attribute.domain]
         ]
     if wanted.tones:
-        colours = [base_colour(slot.material)[:3] if slot.material else PLAIN for slot in obj.material_slots] or [PLAIN]
-        tones = (np.array(colours) @ pixels.LUMA / PLAIN[0]).take(
-            get(mesh.polygons, "material_index", np.int32), mode="clip"
-        )
-        fields["tone"] = np.minimum(tones, 1)[polygons, None].repeat(3, axis=1)
+        slots = get(mesh.polygons, "material_index", np.int32)[polygons, None].repeat(3, axis=1)
+        looks = np.array([_tone_and_matt(slot.material) for slot in obj.material_slots] or [(1.0, 1.0)])
+        fields["tone"], fields["matt"] = np.clip(looks, 0, 1).T.take(slots, axis=1, mode="clip")
     linear = matrix[:3, :3]
     cofactors = np.cross(np.roll(linear.T, -1, axis=0), np.roll(linear.T, -2, axis=0)) * (
         -1 if np.linalg.det(linear) < 0 else 1
@@ -224,9 +223,20 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
 
 def base_colour(material: Material) -> tuple[float, ...]:
     """Return a material's plain colour, linear."""
-    nodes = material.node_tree.nodes if material.node_tree else ()
-    shader = next((node for node in nodes if node.type == "BSDF_PRINCIPLED"), None)
+    shader = _shader(material)
     return tuple(shader.inputs["Base Color"].default_value if shader else material.diffuse_color)
+
+
+def _shader(material: Material) -> Any:
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    return next((node for node in nodes if node.type == "BSDF_PRINCIPLED"), None)
+
+
+def _tone_and_matt(material: Material | None) -> tuple[float, float]:
+    if material is None:
+        return 1.0, 1.0
+    roughness = shader.inputs["Roughness"].default_value if (shader := _shader(material)) else material.roughness
+    return float(base_colour(material)[:3] @ pixels.LUMA) / PLAIN[0], float(roughness >= GLOSSY)
 
 
 def _weights(obj: Object, mesh: Mesh, name: str) -> np.ndarray:

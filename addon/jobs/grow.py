@@ -51,7 +51,9 @@ class GrowJob(Job[GrowSettings, Any]):
             how = replace(how, scale=scale_for(settings, swatch, area))
             grow.check_count(grow.expected_count(pattern, area, how.scale) * max(settings.amount, 1), how.scale)
         objects = [self.original, *(whole_scene.objects() if settings.scope == "SCENE" else self.others)]
-        drawing = Drawing(view if settings.on_page else None, settings.bare, settings.local_color)
+        drawing = Drawing(
+            view if settings.on_page else None, settings.bare, settings.local_color, settings.accents, settings.vignette
+        )
         surface = steered_surface(objects, shape, settings, self.reader, True, drawing)
         if surface.density is not None:
             surface.density = settings.amount * surface.density
@@ -61,7 +63,9 @@ class GrowJob(Job[GrowSettings, Any]):
         if view and (settings.on_page or output.plot):
             pixel = float(np.median(view.camera.pixel(surface.fine.vertices)))
             pattern, how = self._suited_to_page(swatch, pattern, how, view, 1.0 if on_page else pixel)
-        self.task = GrowTask(pattern, surface, how, view, on_page, outline, output.finisher(shape))
+        self.task = GrowTask(
+            pattern, surface, how, view, on_page, outline, settings.vignette * settings.on_page, output.finisher(shape)
+        )
 
     def _write(self, made: Any) -> Result:
         return self.output.write(made)
@@ -100,6 +104,7 @@ class GrowJob(Job[GrowSettings, Any]):
             visibility=settings.visibility,
             tones="swatch" if settings.shading == "EVEN" else settings.tones.lower(),
             taper=0.0 if self.output.plot else settings.taper,
+            looseness=settings.looseness,
         )
         if how.tones == "auto" or (how.tones == "swell" and (self.output.plot or settings.shading == "LIVE")):
             return replace(how, tones="cross" if how.hatches(pattern) or how.tones == "swell" else "swatch")

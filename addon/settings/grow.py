@@ -66,6 +66,30 @@ class GrowSettings(SurfaceSettings):
         max=1.0,
         subtype="FACTOR",
     )
+    looseness: float = setting(
+        0.0,
+        "Looseness",
+        "Hatch in quick patches, and break and overshoot the outline",
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
+    accents: float = setting(
+        0.0,
+        "Accents",
+        "With Size on Page: keep flat shade open, and deepen hollows",
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
+    vignette: float = setting(
+        0.0,
+        "Vignette",
+        "With Size on Page: the share of the picture over which it fades out",
+        min=0.0,
+        max=0.5,
+        subtype="FACTOR",
+    )
     bare: float = setting(
         0.0,
         "Bare Paper",

@@ -48,6 +48,7 @@ class GrowTask(Generic[Made]):
     """If so, the scale is in the camera's pixels."""
     outline: float
     """Its weight, or zero."""
+    vignette: float
     finish: "Callable[[Drawn], Made]"
     """One of the functions below."""
 
@@ -122,7 +123,10 @@ class Drawn:
         how, (radius, waver) = task.arrangement, pen_of(task.pattern)
         radius *= task.outline * how.scale / task.pattern.size[0]
         pixel = self.pressed.camera.pixel if self.pressed else lambda points: np.ones(len(points))
-        pen, rng = Pen(lambda points: radius * pixel(points), ink, how.taper, waver), np.random.default_rng(how.seed)
+        pen, rng = (
+            Pen(lambda points: radius * pixel(points), ink, how.taper, waver, how.looseness, task.vignette),
+            np.random.default_rng(how.seed),
+        )
         return outline(
             task.surface.mesh, pen, self.depths, task.surface.tones_near, all_round and not task.on_page, rng
         )

@@ -36,6 +36,8 @@ class Arrangement:
     """How it gets darker than the swatch. See `Tones`."""
     taper: float = 0.0
     """How much of their width strokes lose as the tone lightens."""
+    looseness: float = 0.0
+    """From 0 for lines that run on over the whole form, to 1 for quick patches of strokes."""
 
     def hatches(self, pattern: Pattern) -> bool:
         return self.regular is None and self.patch_size is None and pattern.ruling is not None
@@ -98,7 +100,7 @@ def arrange(
     if how.hatches(pattern):
         room = MeshGround(mesh, unit, ups, scaled, None).room * (1 if wanted is None else max(wanted.max(), 1))
         check_count(len(tones.angles) * room / pattern.spacing**2, how.scale)
-        return hatch(pattern, mesh, ups, unit, wanted, scaled, tones, rng, progress)
+        return hatch(pattern, mesh, ups, unit, wanted, scaled, tones, how.looseness, rng, progress)
     passes = []
     for number, angle in enumerate(tones.angles):
         own = None if wanted is None else tones.share(wanted, number) + np.maximum(wanted - 1, 0)

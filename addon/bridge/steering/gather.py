@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Object
 
+from ....engine.elements.view import emphasis
 from ....engine.elements.view.camera import DepthMap
 from ....engine.elements.view.on_page import ROUGH_SIDE, seen_part
 from ....engine.surface import shading
+from ....engine.surface.mesh import unit
 from ....engine.surface.refine import refine
 from ...settings.shared import SurfaceSettings
 from ...tasks.grow import View
 from ...tasks.records import Surface
 from ..meshes import Fields, Snapshot
 from ..swatches.image_sets import Reader
-from .density_sources import SOURCES, Subject
+from .density_sources import SOURCES, Source, Subject
 from .direction import direction_of
 
 DIAGONAL = 1.45  # A square's longest edge, once it is two triangles, with a little to spare.
@@ -35,6 +37,8 @@ class Drawing:
     """If there is one, only what it sees is kept."""
     bare: float = 0.0
     local_color: float = 0.0
+    accents: float = 0.0
+    vignette: float = 0.0
 
 
 PLAIN = Drawing()
@@ -64,15 +68,31 @@ def steered_surface(
         weights = fine.at_vertices(fine.at_corners(shape.fields[f"group {settings.size_group}"]))
         surface.sizes = settings.smallest + (1 - settings.smallest) * weights
     if source.darkness:
-        dark = fine.at_vertices(
-            source.darkness(Subject(objects, shape, surface.mesh, fine, settings, reader, width, depths))
+        dark = _as_drawn(
+            Subject(objects, shape, surface.mesh, fine, settings, reader, width, depths), source, surface, drawing
         )
-        if drawing.bare:
-            dark = shading.with_bare_paper(dark, surface.fine_mesh, drawing.bare)
-        if drawing.local_color:
-            tones = fine.at_vertices(fine.at_corners(shape.fields["tone"]))
-            dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - np.sqrt(tones)))
         surface.density = shading.tone_curve(
             dark, invert=settings.invert, contrast=settings.contrast, balance=settings.balance
         )
+        if view:
+            surface.density *= emphasis.presence(view.camera, fine.vertices, drawing.vignette)
     return surface
+
+
+def _as_drawn(subject: Subject, source: Source, surface: Surface, drawing: Drawing) -> np.ndarray:
+    fine, depths, shine = subject.fine, subject.depths, np.zeros(1)
+
+    def field(name: str) -> np.ndarray:
+        return fine.at_vertices(fine.at_corners(subject.shape.fields[name]))
+
+    dark = fine.at_vertices(source.darkness(subject))
+    if depths and drawing.accents:
+        normals = unit(np.column_stack([fine.at_vertices(own) for own in np.moveaxis(subject.normals(), 2, 0)]))
+        if drawing.local_color:
+            shine = (1 - field("matt")) * emphasis.glints(dark, fine.vertices, normals, depths.camera)
+        dark = emphasis.accented(dark, fine.vertices, normals, depths, drawing.accents)
+    if drawing.bare:
+        dark = shading.with_bare_paper(dark, surface.fine_mesh, drawing.bare)
+    if drawing.local_color:
+        dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - np.sqrt(field("tone"))))
+    return dark * (1 - shine)

@@ -171,7 +171,7 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
     elif group.shading == "ATTRIBUTE" and obj and obj.type == "MESH":
         layout.prop_search(group, "attribute", obj.data, "color_attributes")
     if job == "grow":
-        for name in ("amount", "pen_weight", "taper"):
+        for name in ("amount", "pen_weight", "taper", "looseness", *("accents", "vignette") * group.on_page):
             layout.prop(group, name)
     column = layout.column()
     column.active = group.shading != "EVEN" or job == "wrap"

@@ -1,11 +1,13 @@
 """A smooth field of lines on a mesh, and walks along it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...surface.mesh import Mesh, dot, phase
+from ..growth.neighbour_index import independent
 
 STEP = 2.0  # In spacings, from point to point of a line.
 SHARPEST = 0.55  # Radians in one step: a line ends where the field swings faster.
@@ -21,6 +23,8 @@ class Places:
     headings: np.ndarray
     """Complex, in the face's frame."""
     passes: np.ndarray
+    patches: np.ndarray
+    """Lines keep apart within a patch, and know nothing of those in others."""
 
     def __len__(self) -> int:
         return len(self.faces)
@@ -39,6 +43,8 @@ class Flow:
     ) -> None:
         """`headings` are complex, for each face. `spacings` and `tones` are at each face's corners."""
         self.mesh, self._turns = mesh, np.exp(2j * np.array(angles))
+        self.slants, self.pressures = np.ones(1, complex), np.ones(1)
+        """For each patch: what turns its squared direction, and what its tones are multiplied by."""
         along = mesh.direction(slice(None), headings)
         # A line has no front or back, so it is the directions' squares that are averaged.
         squares = mesh.vertex_sums((along[:, :, None] * along[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
@@ -69,30 +75,47 @@ class Flow:
         return self._at(self._spacings, places.faces, places.spots)
 
     def tones(self, places: Places) -> np.ndarray:
-        return self._at(self._tones, places.faces, places.spots)
+        return np.asarray(self._at(self._tones, places.faces, places.spots) * self.pressures[places.patches])
 
     def points(self, places: Places) -> np.ndarray:
         return self.mesh.lift(places.faces, places.spots)
 
+    def keys(self, places: Places, *, by_patch: bool = True) -> np.ndarray:
+        """Return (n, 4) points that lie far apart if they are of other passes, or on two sides of a crease."""
+        groups = self.mesh.parts[places.faces] * 8.0 + places.passes
+        if by_patch and len(self.slants) > 1:
+            groups = places.patches
+        return np.column_stack([self.points(places), groups * 10.0 * self.mesh.extent])
+
+    def apart(self, places: Places, room: float, rng: np.random.Generator) -> np.ndarray:
+        """Choose some places about `room` spacings apart."""
+        order, keys = rng.permutation(len(places)), self.keys(places)
+        reach = min(room * float(np.median(self.spacings(places))), 5 * self.mesh.extent) if len(places) else 1.0
+        cells = np.floor(keys / (reach / 2)) @ np.array([1, np.pi * 1e3, np.e * 1e6, np.sqrt(2)])
+        some = order[np.unique(cells[order], return_index=True)[1]]
+        pairs = cKDTree(keys[some]).query_pairs(reach, output_type="ndarray")
+        return np.asarray(some[independent(pairs[:, 0], pairs[:, 1], rng.random(len(some)))])
+
     def aligned(self, places: Places) -> Places:
         """Return the places heading along the field, whichever way is nearer to their own."""
-        along = np.sqrt(phase(self._at(self._doubled, places.faces, places.spots) * self._turns[places.passes]))
+        turns = self._turns[places.passes] * self.slants[places.patches]
+        along = np.sqrt(phase(self._at(self._doubled, places.faces, places.spots) * turns))
         along[(along * places.headings.conj()).real < 0] *= -1
-        return Places(places.faces, places.spots, along, places.passes)
+        return replace(places, headings=along)
 
     def moved(self, places: Places, steps: np.ndarray | complex) -> tuple[Places, np.ndarray]:
         """Walk so many spacings ahead, and i times so many to the left. Return who arrived too."""
         faces, spots, turns, arrived = self.mesh.walk(
             places.faces, places.spots, steps * places.headings * self.spacings(places)
         )
-        return Places(faces, spots, places.headings * turns, places.passes), arrived
+        return replace(places, faces=faces, spots=spots, headings=places.headings * turns), arrived
 
     def trace(
         self, seeds: Places, steps: int, is_free: Callable[[Places], np.ndarray]
     ) -> tuple[Places, np.ndarray, np.ndarray]:
         """Follow the field both ways while it is free. Return the points in order, and each one's seed and step."""
         count = len(seeds)
-        here = Places.joined([seeds, Places(seeds.faces, seeds.spots, -seeds.headings, seeds.passes)])
+        here = Places.joined([seeds, replace(seeds, headings=-seeds.headings)])
         walkers, swings, stops = np.arange(2 * count), np.zeros(2 * count), np.full(2 * count, steps + 1)
         found, unseen = [(seeds, walkers[:count], np.zeros(count, int))], 1
         for step in range(1, steps + 1):
@@ -113,7 +136,7 @@ class Flow:
         places, who, when = _gathered(found)
         signs, kept = np.where(who < count, 1, -1), np.flatnonzero(when < stops[who])
         order = kept[np.lexsort(((signs * when)[kept], who[kept] % count))]
-        forward = Places(places.faces, places.spots, places.headings * signs, places.passes)
+        forward = replace(places, headings=places.headings * signs)
         return forward[order], who[order] % count, (signs * when)[order]
 
 

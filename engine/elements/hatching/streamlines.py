@@ -4,6 +4,7 @@ Each round traces a line beside each side of the last round's, and cuts it where
 The gaps that are left where two fronts meet are then shared out.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,6 @@ from scipy.spatial import cKDTree
 from ...progress import Progress
 from ...surface.mesh import dot, lengths
 from ...vector import polylines
-from ..growth.neighbour_index import independent
 from .flow import STEP, Flow, Places
 
 STEPS = 36  # Each way from a seed.
@@ -35,10 +35,10 @@ class Streamlines:
 
 
 class _Field:
-    """Points of lines, to measure distances to. Other passes, and what lies beyond a crease, are far away."""
+    """Points of lines, to measure distances to."""
 
     def __init__(self, flow: Flow, places: Places, earlier: "_Field | None" = None) -> None:
-        self.flow, self.places, self.keys = flow, places, _keys(flow, places)
+        self.flow, self.places, self.keys = flow, places, flow.keys(places)
         self.along: np.ndarray = flow.mesh.direction(places.faces, places.headings)
         if earlier is not None:
             self.places = Places.joined([earlier.places, places])
@@ -52,7 +52,7 @@ class _Field:
         return np.where(np.abs(ahead) < 0.6 * STEP, np.sqrt(np.maximum(dot(offsets, offsets) - ahead**2, 0)), np.inf)
 
     def is_clear(self, places: Places, room: float) -> np.ndarray:
-        keys, spacings, clear = _keys(self.flow, places), self.flow.spacings(places), np.ones(len(places), bool)
+        keys, spacings, clear = self.flow.keys(places), self.flow.spacings(places), np.ones(len(places), bool)
         reach = np.hypot(room, 0.6 * STEP) * spacings.max(initial=0)
         near = self.tree.query(keys, 3, distance_upper_bound=reach)[1]
         rows, columns = np.nonzero(near < len(self.keys))
@@ -60,25 +60,20 @@ class _Field:
         return clear
 
 
-def _keys(flow: Flow, places: Places) -> np.ndarray:
-    groups = flow.mesh.parts[places.faces] * 8.0 + places.passes
-    return np.column_stack([flow.points(places), groups * 1e3 * flow.mesh.extent])
-
-
 def streamlines(
-    flow: Flow, starts: Places, lightest: np.ndarray, rng: np.random.Generator, progress: Progress
+    flow: Flow, starts: Places, allowed: Callable[[Places], np.ndarray], rng: np.random.Generator, progress: Progress
 ) -> Streamlines:
-    """`starts` lie all over the surface. Each pass is drawn only where the tone is over its `lightest`."""
-    waiting = flow.aligned(starts[flow.tones(starts) > lightest[starts.passes]])
+    """`starts` lie all over the surface. A line ends where it is not `allowed`."""
+    waiting = flow.aligned(starts[allowed(starts)])
     expected, laid = max(len(waiting), 1), _Field(flow, waiting[np.zeros(0, int)])
     counts, ranks = np.zeros(0, int), np.zeros(0, int)
 
     def is_free(places: Places, room: float = LINE_ROOM) -> np.ndarray:
-        return np.asarray(laid.is_clear(places, room) & (flow.tones(places) > lightest[places.passes]))
+        return np.asarray(laid.is_clear(places, room) & allowed(places))
 
     for room in (START_ROOM, *FILLINGS):
         waiting = waiting[laid.is_clear(waiting, SEED_ROOM)]
-        seeds = waiting[_apart(flow, waiting, room, rng)]
+        seeds = waiting[flow.apart(waiting, room, rng)]
         # Seeds beside the same side of one line would all give the same line, so one is tried at a time.
         sides, seed_ranks = -1 - np.arange(len(seeds)), rng.integers(2**10, size=len(seeds))
         while len(seeds):
@@ -102,16 +97,6 @@ def streamlines(
         places = flow.moved(places, 0.36j * polylines.smoothed(left - right, counts, 14))[0]
     rooms = polylines.smoothed(sum(_gaps(_Field(flow, places), counts)) / 2 + np.zeros(len(places)), counts, 4)
     return Streamlines(_met(flow, places, counts), counts, ranks, rooms)
-
-
-def _apart(flow: Flow, places: Places, room: float, rng: np.random.Generator) -> np.ndarray:
-    """Choose some places about `room` spacings apart."""
-    order, keys = rng.permutation(len(places)), _keys(flow, places)
-    reach = room * float(np.median(flow.spacings(places))) if len(places) else 1.0
-    cells = np.floor(keys / (reach / 2)) @ np.array([1, np.pi * 1e3, np.e * 1e6, 1.0e-3 * np.sqrt(2)])
-    some = order[np.unique(cells[order], return_index=True)[1]]
-    pairs = cKDTree(keys[some]).query_pairs(reach, output_type="ndarray")
-    return np.asarray(some[independent(pairs[:, 0], pairs[:, 1], rng.random(len(some)))])
 
 
 def _without_clashes(

@@ -13,12 +13,14 @@ from ..growth.tones import Tones
 from ..pattern.model import Pattern
 from ..pattern.ruling import STATIONS, Ruling
 from .flow import STEP, Flow, Places
+from .patches import Patches
 from .streamlines import Streamlines, streamlines
 
 START_AREA = 3.0  # Square spacings to each place that a line may start from.
 CLOSER = 0.97  # Lines part more often than they are joined by a new one, so they start a little closer.
 TURNS = (np.array([0, 4, 2, 6, 1, 5, 3, 7]) + 0.5) / 8  # The tone at which each of eight neighbours appears.
 FADE = 0.25  # Of its pass's tones, over which a stroke comes to a point before it ends.
+PATCH = 0.9  # Of a stroke's length: the least distance between the middles of two patches.
 FEWEST_POINTS = 7  # On a stroke.
 
 
@@ -41,6 +43,7 @@ def hatch(
     density: np.ndarray | None,
     sizes: np.ndarray | None,
     tones: Tones,
+    looseness: float,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Grown:
@@ -54,13 +57,19 @@ def hatch(
     spacing = ruling.spacing / packing
     ground = mesh.cut_along(mesh.creases())
     flow = Flow(ground, -1j * ups * ruling.heading, tones.angles, spacing * unit * scaled, wanted / (packing * CLOSER))
-    found = streamlines(
-        flow, _starts(ground, spacing * unit * scaled, len(tones.angles), rng), tones.ends, rng, progress.part(0, 0.9)
-    )
+    starts, pitch = _starts(ground, spacing * unit * scaled, len(tones.angles), rng), ruling.lengths.mean() / spacing
+    patches = Patches(flow, starts, PATCH * pitch, looseness, rng) if looseness else None
+
+    def allowed(places: Places) -> np.ndarray:
+        return np.asarray(
+            (flow.tones(places) > tones.ends[places.passes]) & (patches.hold(places) if patches else True)
+        )
+
+    found = streamlines(flow, patches.starts if patches else starts, allowed, rng, progress.part(0, 0.9))
     before = polylines.neighbours(found.counts)[0]
     points = flow.points(found.places)
     arcs = polylines.summed(polylines.sizes(points - points[before]) / flow.spacings(found.places), found.counts)
-    marks = _marks(found, arcs[np.cumsum(found.counts) - 1], ruling, spacing, rng)
+    marks = _marks(found, arcs[np.cumsum(found.counts) - 1], ruling, spacing, 3 if patches else 1, rng)
 
     def laid(owners: np.ndarray, shares: np.ndarray, aside: np.ndarray) -> tuple[Places, np.ndarray, np.ndarray]:
         """Return places along some marks, the factor of their width there, and by what lead the tone shows them."""
@@ -113,13 +122,20 @@ def _starts(mesh: Mesh, spacings: np.ndarray, passes: int, rng: np.random.Genera
     weights = spacings[:, 0] ** -2
     faces, spots = mesh.scatter(int(mesh.areas @ weights / START_AREA) + 1, rng, weights)
     headings, numbers = np.ones(passes * len(faces), complex), np.arange(passes).repeat(len(faces))
-    return Places(np.tile(faces, passes), np.tile(spots, passes), headings, numbers)
+    return Places(np.tile(faces, passes), np.tile(spots, passes), headings, numbers, np.zeros_like(numbers))
 
 
-def _marks(found: Streamlines, lengths: np.ndarray, ruling: Ruling, spacing: float, rng: np.random.Generator) -> _Marks:
-    """Share out each line among strokes. The first and last are cut short by chance, so that breaks do not line up."""
+def _marks(
+    found: Streamlines, lengths: np.ndarray, ruling: Ruling, spacing: float, reach: float, rng: np.random.Generator
+) -> _Marks:
+    """Share out each line among strokes. The first and last are cut short by chance, so that breaks do not line up.
+
+    A stroke is drawn out to about `reach` times its length before another is begun.
+    """
     pitches = (ruling.lengths + ruling.gap) / spacing
-    counts = np.maximum(np.floor(lengths / pitches.mean() + rng.random(len(lengths))), lengths > STEP / 2).astype(int)
+    counts = np.maximum(
+        np.floor(lengths / pitches.mean() / reach + rng.random(len(lengths))), lengths > STEP / 2
+    ).astype(int)
     lines, counts = polylines.owners(counts), counts[counts > 0]
     sources, before, after = rng.integers(len(pitches), size=len(lines)), *polylines.neighbours(counts)
     shares = pitches[sources] * np.where(after - before < 2, rng.uniform(0.45, 1.2, len(lines)), 1)

@@ -123,6 +123,17 @@ class DepthMap:
             shows |= (front < 0) | (depth <= self._depth(front, place))
         return np.asarray(inside & shows)
 
+    def surface_at(self, page: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the points that show at some places of the page, and whether any does."""
+        (height, width), place = self.shown.shape, page * self.zoom - (0.5 + 0.5j)
+        front = self.shown[
+            place.imag.round().clip(0, height - 1).astype(int), place.real.round().clip(0, width - 1).astype(int)
+        ]
+        flat = planar.pairs(page) / self.camera.size * (2, -2) + (-1, 1)
+        clip = np.column_stack([flat, self._depth(front, place).clip(-1, 1), np.ones(len(page))])
+        points = clip @ np.linalg.inv(self.camera.to_clip).T
+        return points[:, :3] / points[:, 3:], front >= 0
+
     def finer(self, lines: Lines) -> tuple[Lines, np.ndarray]:
         """Return lines with enough points to be tested, since a segment may pass behind something between its ends.
 

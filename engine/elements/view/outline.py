@@ -4,20 +4,29 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...surface.creases import firm_creases
 from ...surface.ink import Lines
-from ...surface.mesh import Mesh, dot
-from ...vector import polylines
+from ...surface.mesh import Mesh, dot, phase, unit
+from ...vector import planar, polylines
 from ...vector.shapes import Colour
 from . import contours
-from .camera import DepthMap
+from .camera import TESTED_EVERY, Camera, DepthMap
 from .contours import Segments
+from .emphasis import presence, ripple
 
 RIM, EDGE, FOLD = 1.0, 0.8, 0.6  # Of the pen's width.
 CORNER = 0.5  # The cosine of a turn at which the pen is lifted.
 SHORTEST = {RIM: 5, EDGE: 1.5, FOLD: 14}  # In pen widths.
 TIP, WAVE = 9, 70  # In pen widths: the length of a stroke's point, and of a swell or a waver.
+STROKE, OVERSHOOT, DETAIL = (
+    (60, 160),
+    4,
+    45,
+)  # In pen widths: a loose hand's reach, its miss, and what it only hints at.
+HINT = 0.05  # Of the picture's diagonal: the width of a patch of such detail.
+TOGETHER = 0.7  # Pen widths between two lines that are drawn as one.
 CLEAR, SAG = 2.0, 0.1  # Pixels of the depth map, and widths of a face: a rim is tested this far outside itself.
 
 
@@ -30,6 +39,8 @@ class Pen:
     """From 0 for an even line, to 1."""
     waver: float
     """How far the hand strays, in pen widths."""
+    looseness: float = 0.0
+    vignette: float = 0.0
 
 
 def outline(
@@ -50,12 +61,14 @@ def outline(
     for segments, weight, whole in found:
         lines = _linked(segments, pen, CORNER if weight == EDGE else -1.1)
         if depths is not None and not whole:
-            lines = _seen(lines, mesh, depths, weight == RIM)
+            lines = _single(_seen(lines, mesh, depths, weight == RIM), depths)
         else:
             after = polylines.neighbours(lines.counts)[1]
             lines = lines.divided(
                 (polylines.sizes(lines.points[after] - lines.points) / (8 * lines.radii)).clip(1, 200)
             )
+        if depths is not None and not whole and (pen.looseness or pen.vignette):
+            lines = _lifted(lines, pen, weight, tones, depths, rng)
         parts.append(_stroked(lines, pen, weight, tones, None if whole else depths, rng))
     return Lines.joined(parts)
 
@@ -79,6 +92,56 @@ def _seen(lines: Lines, mesh: Mesh, depths: DepthMap, is_rim: bool) -> Lines:
     return lines.where(polylines.smoothed(seen.astype(float), lines.counts, 2) > 0.45)
 
 
+def _single(lines: Lines, depths: DepthMap) -> Lines:
+    """Of lines that run together on the page, as the edges of a thin thing do, keep the longest."""
+    page, (before, after) = depths.camera.page(lines.points), polylines.neighbours(lines.counts)
+    merits = (lines.counts + np.linspace(0, 0.5, len(lines.counts))).repeat(lines.counts)
+    headings, widths = phase(page[after] - page[before]), 2 * lines.radii / depths.camera.pixel(lines.points)
+    near = cKDTree(planar.pairs(page)).query(planar.pairs(page), 6, distance_upper_bound=TESTED_EVERY / depths.zoom)[1]
+    own, other = np.nonzero(near < len(page))[0], near[near < len(page)]
+    beside = np.abs(((page[other] - page[own]) / headings[own]).imag) < TOGETHER * widths[own]
+    covered = beside & (merits[other] > merits[own]) & (np.abs((headings[other] / headings[own]).imag) < 0.25)
+    return lines.where(polylines.smoothed(np.bincount(own, covered, len(page)).clip(0, 1), lines.counts, 3) < 0.8)
+
+
+def _along(lines: Lines, pen: Pen, camera: Camera | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return in pen widths how far along its line each point lies, and how long that line is."""
+    points = lines.points if camera is None else camera.page(lines.points)
+    steps = polylines.sizes(points - points[polylines.neighbours(lines.counts)[0]]) / (2 * pen.radius(lines.points))
+    along = polylines.summed(steps if camera is None else steps * camera.pixel(lines.points), lines.counts)
+    return along, np.repeat(along[np.cumsum(lines.counts) - 1], lines.counts)
+
+
+def _lifted(
+    lines: Lines,
+    pen: Pen,
+    weight: float,
+    tones: Callable[[np.ndarray], np.ndarray],
+    depths: DepthMap,
+    rng: np.random.Generator,
+) -> Lines:
+    """Part lines into strokes that overshoot, and leave out some small detail where it is lit."""
+    camera, count = depths.camera, len(lines.counts)
+    (along, lengths), page = _along(lines, pen, camera), camera.page(lines.points)
+    strokes = np.floor(
+        along / np.repeat(rng.uniform(*STROKE, count), lines.counts) + rng.random(count).repeat(lines.counts)
+    )
+    lifts = (strokes != strokes[polylines.neighbours(lines.counts)[0]]) & (np.minimum(along, lengths - along) > 2 * TIP)
+    urge = ripple(page / (HINT * np.hypot(*camera.size))) - 4 * tones(lines.points)
+    hinted = (lengths < DETAIL) & (urge > 1.1 - pen.looseness) & (weight == EDGE)
+    for way in (1, 1j, -1, -1j):  # Nothing is left out against the sky.
+        hinted[hinted] = depths.surface_at(page[hinted] + way * TESTED_EVERY / depths.zoom)[1]
+    lines = lines.where(~(lifts & (pen.looseness > 0)) & ~hinted & (presence(camera, lines.points, pen.vignette) > 0.2))
+    ends, (before, after) = (
+        np.append(polylines.firsts(lines.counts), np.cumsum(lines.counts) - 1),
+        polylines.neighbours(lines.counts),
+    )
+    outward = unit(2 * lines.points[ends] - lines.points[before[ends]] - lines.points[after[ends]])
+    overshoots = pen.looseness * rng.random(len(ends)) * np.minimum(OVERSHOOT, _along(lines, pen, camera)[1][ends] / 8)
+    lines.points[ends] += outward * (2 * lines.radii[ends] * overshoots)[:, None]
+    return lines
+
+
 def _stroked(
     lines: Lines,
     pen: Pen,
@@ -89,17 +152,13 @@ def _stroked(
 ) -> Lines:
     counts, points, radii = lines.counts, lines.points, pen.radius(lines.points)
     before, after = polylines.neighbours(counts)
-    steps = polylines.sizes(points - points[before])
-    if depths is not None:
-        page = depths.camera.page(points)
-        steps = np.abs(page - page[before]) * depths.camera.pixel(points)
-    along = polylines.summed(steps / (2 * radii), counts)
-    lengths = np.repeat(along[np.cumsum(counts) - 1], counts)
+    along, lengths = _along(lines, pen, depths.camera if depths else None)
     phases = np.repeat(rng.uniform(0, 100, (2, len(counts))), counts, axis=1) + along / WAVE * 2 * np.pi
     swell, stray = (np.sin(phases * 0.37) + np.sin(phases * 0.83 + 1) + 0.5 * np.sin(phases * 2.1)) / 2
     tips = np.clip((np.minimum(along, lengths - along) + 1) / np.minimum(TIP, lengths / 2 + 1), 0, 1) ** 0.6
     shade = polylines.smoothed(tones(points), counts, 6)
     widths = weight * (1 - pen.taper * (1 - tips * (0.65 + 0.75 * shade) * (1 + 0.3 * swell)))
+    widths *= 1 + pen.looseness * (0.9 * shade - 0.25 + 0.3 * swell)
     if weight != EDGE:
         points = polylines.smoothed(points, counts, 3, pinned=True)
     if depths is not None:

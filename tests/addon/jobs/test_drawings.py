@@ -82,7 +82,7 @@ def test_a_layer_on_several_objects_is_made_again_on_all_of_them(floor, discs_fi
 @pytest.mark.parametrize("output", ["INSTANCES", "CURVES", "IMAGE"])
 def test_a_connected_tile_renders_with_its_share_of_ink(output, floor, write):
     grid = write(samples.svg('<path d="M0 50H100M50 0V100" stroke="black" stroke-width="8"/>'))
-    api.grow(grid, floor, output=output, shading="EVEN", scale=0.5, size=(1024, 1024))
+    api.grow(grid, floor, output=output, shading="EVEN", scale=0.5, size=(1800, 1800))
     blend.sun()
     blend.camera_above()
     blend.set_up_render(300)
