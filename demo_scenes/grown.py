@@ -1,5 +1,8 @@
 """Demo scenes of Grow."""
 
+import tempfile
+from pathlib import Path
+
 import bpy
 import numpy as np
 
@@ -10,6 +13,7 @@ from .subjects import chapel, still_life
 from .swatch_drawings import even_points
 
 PAPER = (0.96, 0.92, 0.82)
+BRICKS = '<svg viewBox="0 0 40 40"><path d="M0 10h40M0 30h40M10 10v20M30 0v10m0 20v10" stroke="#421"/></svg>'
 
 
 def ink() -> None:
@@ -20,10 +24,24 @@ def ink() -> None:
 
 
 def churchyard() -> None:
-    """A chapel and its trees, engraved."""
-    staging.use_cycles((1800, 1350), 10)
+    """A chapel in each of the other looks."""
+    staging.use_cycles((1400, 1050), 10)
     chapel.build()
-    api.draw("engraving")
+    for look in list(api.LOOKS)[1:]:
+        api.draw(look)
+
+
+def network() -> None:
+    """A tile of brick outlines, with its lines joined all over a vase."""
+    staging.use_cycles((800, 800), 8)
+    staging.add_camera((0, -6, 2.4), (0, 0, 1.1))
+    staging.set_world((0.62, 0.66, 0.68), 0.6)
+    staging.add_sun((-0.6, -0.55, 0.65))
+    vase = shapes.turned("Vase", lambda v: 0.62 + 0.28 * np.sin(5.6 * v - 0.4), lambda v: 2.2 * v)
+    vase.data.materials.append(staging.paper(PAPER, lit=0.5))
+    with tempfile.TemporaryDirectory() as folder:
+        (tile := Path(folder, "bricks.svg")).write_text(BRICKS)
+        api.grow(tile, vase, shading="EVEN", scale=0.3, pen_weight=1.8)
 
 
 def hatching() -> None:

@@ -17,6 +17,7 @@ SCENES: dict[str, Callable[[], None]] = {
     for build in (
         grown.ink,
         grown.churchyard,
+        grown.network,
         grown.hatching,
         grown.live,
         grown.objects,
@@ -42,7 +43,8 @@ def make(name: str, folder: Path) -> Path:
         for image in bpy.data.images
         if image.name.endswith(" Drawing")
     ]
-    images.write_images([folder / f"{name}.png"], [(np.hstack(drawn or _rendered()), "color")])
+    picture = np.vstack([np.hstack(drawn[at : at + 2]) for at in range(0, len(drawn), 2)] or [np.hstack(_rendered())])
+    images.write_images([folder / f"{name}.png"], [(picture, "color")])
     return folder / f"{name}.png"
 
 

@@ -109,7 +109,7 @@ def _table(rng: np.random.Generator) -> Any:
         )
     solid = shapes.block((-6, -1.72, -0.3), (6, 2, 0))
     solid.modifiers.new("Collision", "COLLISION")
-    solid.collision.cloth_friction, solid.collision.thickness_outer = 60, 0.012
+    solid.collision.cloth_friction, solid.collision.thickness_outer = 60, 0.04
     return solid
 
 
@@ -117,7 +117,7 @@ def _cloth(table: Any) -> None:
     """It is dropped in pleats over the table's front edge."""
 
     def place(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        flat = ((u - 0.5) * (1.6 + 0.5 * v) + 2.3j * (v - 0.5)) * np.exp(0.5j) + (1.6 - 1.5j)
+        flat = ((u - 0.5) * (1.6 + 0.5 * v) + 2.3j * (v - 0.5)) * np.exp(0.5j) + (1.75 - 1.55j)
         pleats = np.sin(21 * u + 2.5 * np.sin(4 * v + 5 * u)) * (0.15 - 0.06 * v)
         return np.column_stack([flat.real, flat.imag, 0.2 + pleats])
 
@@ -153,13 +153,13 @@ def build() -> None:
         (0.82, 0.85, 0.13),
     ]
     _tube(handle, jug, 1.6)
-    _coloured(_lathed("Bottle", BOTTLE, (0.3, 1.1, 0), lumps=0.02), 0.09, 0.1)
-    _lathed("Cork", CORK, (0.3, 1.1, 0), lumps=0.15)
+    _coloured(_lathed("Bottle", BOTTLE, (0.5, 1.45, 0), lumps=0.02), 0.09, 0.1)
+    _lathed("Cork", CORK, (0.5, 1.45, 0), lumps=0.15)
     _lathed("Bowl", BOWL, (1.95, 0.75, 0), lumps=0.02)
     _fruit(APPLE, (1.62, 0.55, 0.5), (0.4, -0.3, 0), 0.4)
     _fruit(APPLE, (2.25, 0.55, 0.53), (0.55, 0.45, 0), 0.7)
-    _fruit(PEAR, (1.95, 1.15, 0.66), (-0.1, 0.25, 0), 0.7)
-    _leaf((2.3, 1.0, 1.75), (0.9, 0, -1.3), 0.7)
+    _fruit(PEAR, (1.98, 1.1, 0.45), (-0.1, 0.25, 0), 0.7)
+    _leaf((2.36, 1.1, 1.66), (0.9, 0, -1.3), 0.7)
     _fruit(PEAR, (-0.1, -0.4, 0), (0, -0.1, 0), 0.75)
     _lathed("Lemon", LEMON, (-0.9, -1.25, 0.3), (0, 1.5, -0.25), 0.08)
     _grapes((-2.75, -0.6, 0.03), rng)

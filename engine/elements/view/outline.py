@@ -20,11 +20,8 @@ RIM, EDGE, FOLD = 1.0, 0.8, 0.6  # Of the pen's width.
 CORNER = 0.5  # The cosine of a turn at which the pen is lifted.
 SHORTEST = {RIM: 5, EDGE: 1.5, FOLD: 14}  # In pen widths.
 TIP, WAVE = 9, 70  # In pen widths: the length of a stroke's point, and of a swell or a waver.
-STROKE, OVERSHOOT, DETAIL = (
-    (60, 160),
-    4,
-    45,
-)  # In pen widths: a loose hand's reach, its miss, and what it only hints at.
+# In pen widths: a loose hand's reach, its miss, and what it only hints at.
+STROKE, OVERSHOOT, DETAIL = (60, 160), 4, 28
 HINT = 0.05  # Of the picture's diagonal: the width of a patch of such detail.
 TOGETHER = 0.7  # Pen widths between two lines that are drawn as one.
 CLEAR, SAG = 2.0, 0.1  # Pixels of the depth map, and widths of a face: a rim is tested this far outside itself.
