@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Image, Object, VertexGroup
+from bpy.types import ID, Collection, Image, Object, VertexGroup
 
 from ..engine.errors import Cancelled, SwatchworkError
 from ..engine.progress import Callback
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .jobs.base import Result
 
 __all__ = [
+    "GALLERY_ARRANGEMENTS",
     "GALLERY_DRAWINGS",
     "GALLERY_IMAGES",
     "LOOKS",
@@ -43,8 +44,11 @@ __all__ = [
     "endless_texture",
     "grow",
     "hide_field",
+    "lay_out",
     "layers_of",
+    "make_real",
     "new_seed",
+    "paint_density",
     "preview",
     "regenerate",
     "remove",
@@ -55,6 +59,7 @@ __all__ = [
     "texture",
     "wrap",
 ]
+GALLERY_ARRANGEMENTS = catalog.ARRANGEMENTS
 GALLERY_IMAGES, GALLERY_DRAWINGS = catalog.IMAGES, catalog.DRAWINGS
 Swatch = str | os.PathLike[str] | ID
 Region = Image | VertexGroup | str | Sequence[Sequence[float]] | np.ndarray | None
@@ -204,6 +209,40 @@ def remove(layer: ID, obj: Object | None = None) -> None:
     removal.remove(layer, obj)
 
 
+def lay_out(name: str) -> Collection:
+    """Return one of the `GALLERY_ARRANGEMENTS` as a new collection, in no scene, to change or to blend with."""
+    from .bridge.swatches.gallery_props import collection_of
+
+    if name not in GALLERY_ARRANGEMENTS:
+        raise SwatchworkError(f"Unknown arrangement {name!r}. Choose one of: {', '.join(GALLERY_ARRANGEMENTS)}.")
+    return collection_of(name)
+
+
+def paint_density(layer: Object, strokes: Sequence[Sequence[float]] | None) -> None:
+    """Thin a layer of objects by dabs of (x, y, z, radius, amount) in the world, or with None, undo all painting.
+
+    An amount of -1 erases, and 1 brings back. Nothing is grown again, and no element moves.
+    """
+    from .bridge.scatter.painting import Canvas
+
+    _settle(layer, None)
+    canvas = Canvas(layer)
+    if strokes is None:
+        canvas.clear()
+        strokes = []
+    for dab in dabs.read_painted(" ".join(str(number) for own in strokes for number in np.ravel(own))):
+        canvas.dab(dab[:3], dab[3], dab[4])
+    canvas.keep()
+
+
+def make_real(layer: Object) -> Collection:
+    """Hide a grown layer, and return a new collection of ordinary objects in its place. Props share their meshes."""
+    from .bridge.scatter import real_objects
+
+    _settle(layer, None)
+    return real_objects.make_real(layer)
+
+
 def describe(job: str, swatch: Swatch, obj: Object | None = None, **options: Any) -> dict[str, Any]:
     """Return what Auto finds in a swatch and, given an object, the scale and element count that it would use."""
     from .jobs.previews.describe import description
@@ -326,7 +365,7 @@ def _region(region: Region) -> dict[str, Any]:
 def _source(job: str, swatch: Swatch) -> dict[str, Any]:
     if isinstance(swatch, str | os.PathLike):
         path = os.fspath(swatch)
-        if path in (catalog.DRAWINGS if job == "grow" else catalog.IMAGES):
+        if path in (catalog.FOR_GROW if job == "grow" else catalog.IMAGES):
             return {"source": "GALLERY", "gallery": path}
         return {"source": "FILE", "path": path if path.startswith("//") or not path else os.path.abspath(path)}
     kind = getattr(swatch, "id_type", None)

@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -10,6 +11,7 @@ from ..addon import api
 from ..cli import staging
 from . import shapes
 from .subjects import chapel, still_life
+from .subjects import valley as bare_valley
 from .swatch_drawings import even_points
 
 PAPER = (0.96, 0.92, 0.82)
@@ -29,6 +31,18 @@ def churchyard() -> None:
     chapel.build()
     for look in list(api.LOOKS)[1:]:
         api.draw(look)
+
+
+def valley() -> None:
+    """Woods, boulders and a meadow from the gallery, kept off a road and a hut."""
+    staging.use_cycles((1500, 850), 12, denoise=True)
+    land, built = bare_valley.build()
+    rules: dict[str, Any] = {"shading": "EVEN", "suit_land": True, "obstacles": built}
+    blend = {"second": api.lay_out("spruce_wood"), "blend_group": "High"}
+    woods = api.grow("mixed_wood", land, mask_group="Woods", height=(-10, 80), clearance=1.0, **blend, **rules)
+    api.grow("meadow", land, mask_group="Near", scale=10, cull=True, **rules)
+    built.objects.link(woods.layer)
+    api.grow("boulders", land, amount=0.14, scale=24, slope=(0, 0.6), height=(-10, 60), **rules)
 
 
 def network() -> None:

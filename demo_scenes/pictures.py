@@ -42,7 +42,7 @@ def scene(name: str) -> None:
     image = read_image(make(name, Path("output")))
     if name in SWATCH_SHOWN:
         image = _row(engine.read_pattern(catalog.path(SWATCH_SHOWN[name])).preview(220, by_class=False), image)
-    _write(name, image, HERO_WIDTH if name in ("ink", "churchyard", "live", "endless") else WIDTH)
+    _write(name, image, HERO_WIDTH if name in ("ink", "churchyard", "valley", "live", "endless") else WIDTH)
 
 
 def screenshots(folder: Path) -> None:

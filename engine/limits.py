@@ -6,6 +6,7 @@ CANVAS_SIDE = 262144  # Of one streamed file; viewers fail beyond it.
 SMALLEST_SWATCH = 8  # Two patches with their overlap.
 ELEMENTS = 5_000_000  # About 3 GB while they grow.
 OCCLUDERS = 20_000_000  # Triangles that can hide a mark in an SVG, with instances counted each time.
+REAL_OBJECTS = 50_000  # Blender grows slow with more.
 DRAWN_TRIANGLES = 5_000_000  # In a scene that is drawn whole.
 MADE_TILES = 100
 WRAP_PATCHES = 20_000  # Beyond this a patch is a few texels wide, and Endless serves better.

@@ -19,6 +19,9 @@ DRAWINGS = (
     "pencil",
     "gouge",
 )
+ARRANGEMENTS = ("spruce_wood", "mixed_wood", "boulders", "meadow")
+FOR_GROW = DRAWINGS + ARRANGEMENTS
+"""A new swatch of either kind must be added at the end of this."""
 
 
 def path(name: str) -> Path:

@@ -11,6 +11,7 @@ from ...engine.elements import grow, pens
 from ...engine.elements.pattern.model import Pattern
 from ...engine.errors import SwatchworkError
 from ..bridge import meshes
+from ..bridge.scatter import rules
 from ..bridge.scene import as_rendered, camera_view, whole_scene
 from ..bridge.steering.gather import Drawing, steered_surface, wanted_fields
 from ..bridge.swatches import patterns
@@ -22,6 +23,7 @@ from .base import Job, Result
 from .grow_outputs import COMPANIONS, output_for
 
 OBJECT_COUNT = 2500  # Objects by default.
+TRUE_SIZE = (100, 300_000)  # Between these counts, props on land keep their own size.
 PAGE_WIDTH = 0.8  # Of its diagonal: a picture is drawn as a surface this wide would be.
 PLOTTED_SPACING = 2.6  # Pen widths, at the least, between a plotter's lines by default.
 REGULAR = {"AUTO": None, "KEEP": True, "VARY": False}
@@ -41,12 +43,16 @@ class GrowJob(Job[GrowSettings, Any]):
         self._settle_others()
         swatch = patterns.read(settings, self.original, self.earlier, self.notes)
         self.reader.name, pattern = swatch.name, swatch.pattern.with_pen_weight(settings.pen_weight)
-        self.output = output = output_for(self, replace(swatch, pattern=pattern))
-        shape = output.read_surface(replace(wanted_fields(settings, True), tones=bool(settings.local_color)))
+        second = self._second(swatch)
+        self.output = output = output_for(
+            self, replace(swatch, pattern=pattern, props=swatch.props + (second.props if second else []))
+        )
+        shape = output.read_surface(self._fields())
         if not (area := shape.areas.sum()):
             raise SwatchworkError(f'"{self.obj.name}" has no surface: every face has zero area.')
+        settings = suited(settings, swatch, shape)
         outline = settings.outline_weight * (settings.outline and not swatch.props and pattern.ink is not None)
-        view, how = self._view(shape, bool(outline)), self._arrangement(pattern)
+        view, how = self._view(shape, bool(outline)), self._arrangement(settings, pattern)
         if not settings.on_page:
             how = replace(how, scale=scale_for(settings, swatch, area))
             grow.check_count(grow.expected_count(pattern, area, how.scale) * max(settings.amount, 1), how.scale)
@@ -63,9 +69,29 @@ class GrowJob(Job[GrowSettings, Any]):
         if view and (settings.on_page or output.plot):
             pixel = float(np.median(view.camera.pixel(surface.fine.vertices)))
             pattern, how = self._suited_to_page(swatch, pattern, how, view, 1.0 if on_page else pixel)
-        self.task = GrowTask(
-            pattern, surface, how, view, on_page, outline, settings.vignette * settings.on_page, output.finisher(shape)
-        )
+        scatter, vignette = None, settings.vignette * settings.on_page
+        if (is_bent := on_page or how.hatches(pattern) or how.tiles(pattern)) and rules.is_ruled(settings):
+            raise SwatchworkError(
+                "Scatter rules need separate elements that are sized in the world. Use Density instead."
+            )
+        if not is_bent and (swatch.props or rules.is_ruled(settings)):
+            swatches, own = [swatch, *filter(None, [second])], [self.original, *self.others, self.earlier]
+            scatter = rules.read(settings, swatches, shape, surface.fine, self.reader, own)
+        finish, blended = output.finisher(shape), second.pattern if second else None
+        self.task = GrowTask(pattern, surface, how, view, on_page, outline, vignette, finish, scatter, blended)
+
+    def _second(self, swatch: GrowSwatch) -> GrowSwatch | None:
+        if self.settings.second is None:
+            return None
+        own = replace(self.settings, source="COLLECTION", collection=self.settings.second)
+        if not (second := patterns.read(own, self.original, None, self.notes)).props or not swatch.props:
+            raise SwatchworkError("Only two swatches of objects can be blended.")
+        return second
+
+    def _fields(self) -> meshes.Fields:
+        settings = self.settings
+        fields, masks = wanted_fields(settings, True), (settings.mask_group, settings.second and settings.blend_group)
+        return replace(fields, groups=(*fields.groups, *filter(None, masks)), tones=bool(settings.local_color))
 
     def _write(self, made: Any) -> Result:
         return self.output.write(made)
@@ -92,8 +118,7 @@ class GrowJob(Job[GrowSettings, Any]):
         own = [self.original, *self.others]
         return View(camera, camera_view.occluders(camera, own, shape, with_instances=self.obj == self.original))
 
-    def _arrangement(self, pattern: Pattern) -> grow.Arrangement:
-        settings = self.settings
+    def _arrangement(self, settings: GrowSettings, pattern: Pattern) -> grow.Arrangement:
         how = grow.Arrangement(
             scale=1.0,
             seed=settings.seed,
@@ -124,6 +149,20 @@ class GrowJob(Job[GrowSettings, Any]):
                 scale = max(scale, PLOTTED_SPACING * pen / pattern.ruling.spacing * pattern.size[0])
             pattern = pattern.with_even_pen(pen / 2 * pattern.size[0] / scale)
         return pattern, replace(how, scale=scale)
+
+
+def suited(settings: GrowSettings, swatch: GrowSwatch, shape: meshes.Snapshot) -> GrowSettings:
+    """Return the settings with those filled in that depend on whether these are props on land."""
+    on_land, changes = bool(swatch.props) and rules.is_land(shape), dict[str, Any]()
+    if settings.shading == "AUTO":
+        changes["shading"] = "EVEN" if on_land else "LIGHTS"
+    if on_land and settings.suit_land:
+        if settings.direction == "AXIS" and not any(settings.axis[:2]):  # Up the hill would wind round every summit.
+            changes["axis"] = (0.0, 1.0, 0.0)
+        count = grow.expected_count(swatch.pattern, shape.areas.sum(), swatch.pattern.size[0])
+        if not settings.scale and not settings.count and TRUE_SIZE[0] < count < TRUE_SIZE[1]:
+            changes["scale"] = float(swatch.pattern.size[0])
+    return replace(settings, **changes)
 
 
 def scale_for(settings: GrowSettings, swatch: GrowSwatch, area: float) -> float:

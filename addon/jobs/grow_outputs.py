@@ -16,7 +16,6 @@ from ..bridge import images, meshes
 from ..bridge.meshes import Fields, Snapshot
 from ..bridge.results import instance_nodes, instances, materials, strokes
 from ..bridge.scene import as_rendered, unwrap, whole_scene
-from ..bridge.swatches import laid_out_objects
 from ..bridge.swatches.patterns import GrowSwatch
 from ..layers import ownership, parenting, record
 from ..settings.grow import GrowSettings
@@ -108,7 +107,7 @@ class Instances(Output[tasks.Instanced]):
     def write(self, made: tasks.Instanced) -> Result:
         name, props = self.job.layer_name(), self.swatch.props
         if props:
-            parts = laid_out_objects.copies(name, props)
+            parts = self.swatch.copies(name)
         else:
             colours = [made.lines.colours, made.fills.colours, *(mark.colours for mark in made.marks)]
             parts = {"material": materials.ink(name, np.concatenate(colours))}
@@ -118,7 +117,7 @@ class Instances(Output[tasks.Instanced]):
             bool(len(made.lines.counts) + len(made.fills.corners)),
         )
         parts["group"] = instance_nodes.node_group(
-            name, self.shapes, source, self.live, is_loose, made.grown.widths is not None
+            name, self.shapes, source, self.live, is_loose, made.grown.widths is not None, "paint" in made.columns
         )
         return self._object_layer(made.count, instances.layer_mesh(name, made, self.shapes), parts)
 

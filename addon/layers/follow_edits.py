@@ -84,6 +84,8 @@ def _follow_renames(layer: Material | Object, objects: list[Object]) -> None:
             groups.get(used.vertex_group, used.vertex_group),
             groups.get(used.size_group, used.size_group),
             attributes.get(used.attribute, used.attribute),
+            groups.get(used.mask_group, used.mask_group),
+            groups.get(used.blend_group, used.blend_group),
         )
         wanting[wanted].append(obj)
     if not isinstance(layer, Material):

@@ -29,6 +29,8 @@ class NamesUsed(NamedTuple):
     vertex_group: str
     size_group: str
     attribute: str
+    mask_group: str
+    blend_group: str
 
 
 def of(block: ID) -> Any:

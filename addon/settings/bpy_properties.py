@@ -6,7 +6,9 @@ from typing import Any
 
 import bpy
 
+from ..toolkit import node_graph
 from . import table
+from .scatter import KindRules
 from .shared import Settings
 from .table import JOBS, PRESET_VERSION
 
@@ -71,6 +73,11 @@ def read(holder: Any, job: str) -> Any:
     options = {item.name: getattr(group, item.name) for item in fields(JOBS[job])}
     if "others" in options:
         options["others"] = [entry.image for entry in group.others if entry.image]
+    if "kinds" in options:
+        names = [item.name for item in fields(KindRules)]
+        options["kinds"] = {
+            own.name: {key: getattr(own, key) for key in names if own.is_property_set(key)} for own in group.kinds
+        }
     return table.make(job, options)
 
 
@@ -81,6 +88,12 @@ def write(holder: Any, values: Settings) -> None:
             group.others.clear()
             for image in value:
                 group.others.add().image = image
+        elif name == "kinds":
+            group.kinds.clear()
+            for kind, rules in value.items():
+                entry = group.kinds.add()
+                for key, own in {"name": kind, **rules}.items():
+                    setattr(entry, key, own)
         else:
             setattr(group, name, value)
 
@@ -103,9 +116,15 @@ def _job_group(name: str, job: str, defaults: str, icon: Callable[[str], int]) -
 
 
 def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
-    about = {key: value for key, value in item.metadata.items() if key not in ("in_panel", "formerly")}
+    about = {key: value for key, value in item.metadata.items() if key not in ("in_panel", "formerly", "rising")}
     if about.pop("several", None):
         return props.CollectionProperty(type=SWATCHWORK_PG_image, **about)
+    if each := about.pop("each", None):
+        known = next((kind for kind in _registered if kind.__name__ == f"SWATCHWORK_PG_{item.name}"), None)
+        entry = known or _group(item.name, {own.name: _property(own, own.default, icon) for own in fields(each)})
+        return props.CollectionProperty(type=entry, **about)
+    if socket := about.pop("live", None):
+        about["update"] = lambda group, _context: _pass_on(group.id_data, socket, getattr(group, item.name))
     if target := about.pop("points_to", None):
         allowed = about.pop("types", None)
         return props.PointerProperty(
@@ -127,3 +146,10 @@ def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
         )
     kinds = {bool: props.BoolProperty, int: props.IntProperty, float: props.FloatProperty, str: props.StringProperty}
     return kinds[type(default)](**about)
+
+
+def _pass_on(owner: Any, socket: str, value: Any) -> None:
+    """Give a layer's modifier the value of a setting that needs no regenerating."""
+    for modifier in getattr(owner, "modifiers", ()):
+        if (group := getattr(modifier, "node_group", None)) and socket in group.interface.items_tree:
+            node_graph.set_input(modifier, socket, value)

@@ -19,6 +19,13 @@ def read_balls(text: str) -> np.ndarray:
     return dabs
 
 
+def read_painted(text: str) -> np.ndarray:
+    """Return (n, 5): a centre, a radius and what is added to the density."""
+    if not np.isfinite(dabs := _numbers(text, 5)).all() or (dabs[:, 3] <= 0).any():
+        raise SwatchworkError("Each dab of density takes five numbers: x, y, z, a radius above zero and an amount.")
+    return dabs
+
+
 def written(dabs: np.ndarray, form: str = ".4f") -> str:
     return "; ".join(" ".join(f"{value:{form}}" for value in dab) for dab in dabs)
 

@@ -5,26 +5,27 @@ from dataclasses import dataclass
 from bpy.types import Collection, Object
 
 from ...engine.formats.papers import PAPERS
-from ..gallery.catalog import DRAWINGS
+from ..gallery.catalog import FOR_GROW
 from .declare import setting
-from .shared import SurfaceSettings, gallery_choices
+from .scatter import ScatterSettings
+from .shared import SHADINGS, gallery_choices
 
 
 @dataclass
-class GrowSettings(SurfaceSettings):
+class GrowSettings(ScatterSettings):
     job = "grow"
     source: str = setting(
         "GALLERY",
         "Source",
         "Where the swatch comes from",
         choices={
-            "GALLERY": ("Gallery", "Use a drawing that comes with Swatchwork"),
+            "GALLERY": ("Gallery", "Use a drawing, or props, that come with Swatchwork"),
             "FILE": ("SVG File", "Use an SVG drawing, or drop one on this panel"),
             "OBJECT": ("Drawing", "Use a curve or Grease Pencil object"),
             "COLLECTION": ("Collection", "Use objects or curves laid out on the floor"),
         },
     )
-    gallery: str = setting("hatching", "Swatch", "Click to choose another swatch", choices=gallery_choices(DRAWINGS))
+    gallery: str = setting("hatching", "Swatch", "Click to choose another swatch", choices=gallery_choices(FOR_GROW))
     path: str = setting("", "File", "A small SVG drawing of separate marks", subtype="FILE_PATH")
     drawing: Object | None = setting(
         None,
@@ -35,6 +36,13 @@ class GrowSettings(SurfaceSettings):
     )
     collection: Collection | None = setting(
         None, "Collection", "Objects arranged on the floor as they should be on the surface", points_to="Collection"
+    )
+    shading: str = setting(
+        "LIGHTS",
+        "From",
+        "What counts as dark",
+        in_panel="AUTO",
+        choices=SHADINGS | {"AUTO": ("Auto", "Even for objects on land, and otherwise the scene's lights")},
     )
     count: int = setting(
         0, "Count", "With a scale of zero, aim for this many elements at full density. Zero chooses for you", min=0

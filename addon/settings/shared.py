@@ -16,6 +16,16 @@ from .declare import checked, picture, setting
 TURNS = {"NONE": 1, "HALF": 2, "QUARTER": 4, "EIGHTH": 8}
 SLIDERS = ("Relief", "Roughness")  # The Value nodes by which derived maps are adjusted in their material.
 Choices = dict[str, tuple[str, str]]
+SHADINGS = {
+    "LIGHTS": ("Scene Lights", "The scene's real lighting, with shadows"),
+    "DIRECTION": ("One Direction", "A quick light with no shadows"),
+    "OCCLUSION": ("Occlusion", "Creases and hollows"),
+    "VERTEX_GROUP": ("Vertex Group", "Painted weights; full weight counts as dark"),
+    "ATTRIBUTE": ("Color Attribute", "Painted colours"),
+    "IMAGE": ("Image", "An image in the object's UVs"),
+    "EVEN": ("Even", "The same everywhere"),
+    "LIVE": ("Live Light", "Follow one light as it moves, with no regrowing. For instances only"),
+}
 
 
 def scale_setting() -> Any:
@@ -188,16 +198,7 @@ class SurfaceSettings(Settings):
         "LIGHTS",
         "From",
         "What counts as dark",
-        choices={
-            "LIGHTS": ("Scene Lights", "The scene's real lighting, with shadows"),
-            "DIRECTION": ("One Direction", "A quick light with no shadows"),
-            "OCCLUSION": ("Occlusion", "Creases and hollows"),
-            "VERTEX_GROUP": ("Vertex Group", "Painted weights; full weight counts as dark"),
-            "ATTRIBUTE": ("Color Attribute", "Painted colours"),
-            "IMAGE": ("Image", "An image in the object's UVs"),
-            "EVEN": ("Even", "The same everywhere"),
-            "LIVE": ("Live Light", "Follow one light as it moves, with no regrowing. For instances only"),
-        },
+        choices=SHADINGS,
     )
     light_direction: tuple[float, ...] = setting((-0.5, -0.6, 0.62), "Light", "Toward the light", subtype="XYZ")
     vertex_group: str = setting("", "Group", "The vertex group to read")

@@ -16,6 +16,7 @@ from ...engine.elements.outputs.sharp_edges import within_edges
 from ...engine.elements.outputs.sketch import sketched
 from ...engine.elements.pattern.model import Pattern
 from ...engine.elements.pens import pen_of
+from ...engine.elements.scatter.choosing import Scatter, Scattered
 from ...engine.elements.view.camera import Camera, DepthMap
 from ...engine.elements.view.on_page import Pressed
 from ...engine.elements.view.outline import Pen, outline
@@ -23,6 +24,7 @@ from ...engine.formats.svg.write import sketch_svg
 from ...engine.progress import Callback, Progress
 from ...engine.surface import uv_atlas
 from ...engine.surface.ink import Fills, Lines
+from ...engine.surface.mesh import dot
 from ...engine.vector.sketch import Sketch
 from ...engine.vector.triangles import Triangles
 from .records import Maps, Picture, Surface
@@ -51,6 +53,9 @@ class GrowTask(Generic[Made]):
     vignette: float
     finish: "Callable[[Drawn], Made]"
     """One of the functions below."""
+    scatter: Scatter | None = None
+    second: Pattern | None = None
+    """A swatch to blend into, whose units are as long as the first's."""
 
     def __call__(self, progress: Callback | None) -> Made:
         surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), None
@@ -60,7 +65,19 @@ class GrowTask(Generic[Made]):
             mesh, directions = pressed.mesh, pressed.directions(directions, ruling.heading if ruling else 1j)
             fields = [None if own is None else own[pressed.sources] for own in fields]
         grown = arrange(self.pattern, mesh, self.arrangement, fields[0], directions, fields[1], report)
-        return self.finish(Drawn(self, grown, pressed))
+        if self.scatter is None:
+            return self.finish(Drawn(self, grown, pressed))
+        parts = [grown]
+        if self.second is not None:
+            how = replace(self.arrangement, scale=self.arrangement.scale * self.second.size[0] / self.pattern.size[0])
+            parts.append(
+                arrange(self.second, mesh, how, fields[0], directions, fields[1], Progress(progress).part(0.8, 0.9))
+            )
+        density = np.ones(len(mesh.vertices)) if fields[0] is None or self.arrangement.spread else fields[0].clip(max=1)
+        scattered = self.scatter.choose(
+            parts, [dot(density[mesh.given_faces[own.faces]], own.weights) for own in parts]
+        )
+        return self.finish(Drawn(self, scattered.grown.subset(scattered.shown), None, scattered))
 
 
 @dataclass(frozen=True)
@@ -71,6 +88,8 @@ class Drawn:
     grown: Grown
     """On the fine mesh, or the pressed one."""
     pressed: Pressed | None
+    scattered: Scattered | None = None
+    """With the elements that are painted out too."""
 
     @cached_property
     def depths(self) -> DepthMap | None:
@@ -154,8 +173,9 @@ class Instanced(Draped):
     """Its lines and fills are the ink that is no copy of a mark."""
 
     grown: Grown
-    order: np.ndarray | None
-    """Only for a live light."""
+    is_live: bool
+    columns: dict[str, np.ndarray]
+    """Further attributes of the elements."""
     marks: list[Triangles]
     lifts: np.ndarray
 
@@ -173,9 +193,19 @@ class Plotted:
 
 
 def instanced(drawn: Drawn, *, flat: bool, live: bool) -> Instanced:
-    fine, mesh = drawn.fine_marks, drawn.task.surface.fine_mesh
+    fine, mesh, columns = drawn.fine_marks, drawn.task.surface.fine_mesh, {}
+    if own := drawn.scattered:
+        fine = own.grown
+        columns = {
+            "paint": own.paints,
+            "upright": own.uprights,
+            "sink": own.sinks,
+            "random": own.randoms,
+            "room": own.rooms,
+        }
+    columns |= {"order": fine.order} if live or own else {}
     if flat and len(fine):
-        fine = within_edges(replace(fine, _order=fine.order) if live else fine, mesh)
+        fine = within_edges(fine, mesh)
     lifts = drape_curves.clearances(fine, mesh) if flat and len(fine) else np.zeros(len(fine))
     grown, marks = drawn.on_given_faces(fine), fine.pattern.triangles if flat and not drawn.is_tiled else []
     if grown.widths is not None and (ruling := grown.pattern.ruling):  # Strokes are widened along their own y.
@@ -183,9 +213,7 @@ def instanced(drawn: Drawn, *, flat: bool, live: bool) -> Instanced:
         directions = mesh.direction(fine.faces, mesh.flatten(fine.faces, fine.directions) * ruling.heading)
         grown = replace(grown, directions=directions)
     lines = Lines.joined([drawn.outline(True), *([drawn.lines()] if drawn.is_tiled else [])])
-    return Instanced(
-        drawn.count, drawn.lift(), lines, drawn.fills(False), grown, grown.order if live else None, marks, lifts
-    )
+    return Instanced(drawn.count, drawn.lift(), lines, drawn.fills(False), grown, live, columns, marks, lifts)
 
 
 def draped(drawn: Drawn, *, filled: bool) -> Draped:

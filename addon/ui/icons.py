@@ -13,7 +13,7 @@ _icons: Any = None
 def load() -> None:
     global _icons
     _icons = bpy.utils.previews.new()
-    for name in catalog.IMAGES + catalog.DRAWINGS:
+    for name in catalog.IMAGES + catalog.FOR_GROW:
         _icons.load(name, str(catalog.thumbnail(name)), "IMAGE")
 
 

@@ -4,12 +4,8 @@ import argparse
 from typing import Any
 
 import bpy
-from bpy.types import (
-    Object,
-)
 
 from ...addon import api
-from ...addon.toolkit.node_graph import Graph, add_modifier
 from ...engine import files, validate
 from ...engine.errors import SwatchworkError
 from .. import console, staging
@@ -61,19 +57,6 @@ def run(options: argparse.Namespace) -> None:
         staging.render(options.output)
     elif suffix != ".svg":
         if suffix != ".blend" and isinstance(result.layer, bpy.types.Object):
-            _make_real(result.layer)
+            api.make_real(result.layer)
         scenes.save(options.output, inputs)
     console.wrote(f"{options.output} ({result.count:,} elements)")
-
-
-def _make_real(layer: Object) -> None:
-    """Turn a layer's instances or curves into one plain mesh, which is all that glTF holds."""
-    graph = Graph.modifier("Realize")
-    real = graph.node("GeometryNodeObjectInfo", {"Object": layer}, transform_space="RELATIVE")["Geometry"]
-    graph.node("NodeGroupOutput", {0: graph.node("GeometryNodeRealizeInstances", {0: real})[0]})
-    plain = staging.add_object(f"{layer.name} Mesh", bpy.data.meshes.new("Empty"))
-    plain.location = layer.matrix_world.translation
-    add_modifier(plain, "Realize", graph.tree)
-    plain.data = bpy.data.meshes.new_from_object(plain.evaluated_get(bpy.context.evaluated_depsgraph_get()))
-    plain.modifiers.clear()
-    layer.hide_render = True

@@ -33,6 +33,14 @@ def side_by_side(first: Callable[[], Item], second: Callable[[], Result]) -> tup
         return pending.result(), done
 
 
+def meanwhile(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Start some work, and return a function that waits for its result."""
+    pool = ThreadPoolExecutor(1)
+    pending = pool.submit(work)
+    pool.shutdown(wait=False)
+    return pending.result
+
+
 @contextmanager
 def quiet_blas() -> Iterator[None]:
     """Keep BLAS to one thread. After even a 2x2 solve, its others spin on the cores that ours need."""

@@ -103,16 +103,16 @@ class Mesh:
 
     def flatten(self, faces: np.ndarray | slice, vectors: np.ndarray) -> np.ndarray:
         """Project (n, 3) vectors into their faces' frames."""
-        return dot(vectors, self.across[faces]) + 1j * dot(vectors, self.along[faces])
+        return dot(vectors, _rows(self.across, faces)) + 1j * dot(vectors, _rows(self.along, faces))
 
     def direction(self, faces: np.ndarray | slice, flat: np.ndarray) -> np.ndarray:
-        vectors = self.across[faces] * flat.real[:, None]
-        vectors += self.along[faces] * flat.imag[:, None]
+        vectors = _rows(self.across, faces) * flat.real[:, None]
+        vectors += _rows(self.along, faces) * flat.imag[:, None]
         return vectors
 
     def lift(self, faces: np.ndarray | slice, spots: np.ndarray) -> np.ndarray:
         """Return the 3D points of spots in their faces' frames."""
-        return self.origins[faces] + self.direction(faces, spots)
+        return _rows(self.origins, faces) + self.direction(faces, spots)
 
     def weights(self, faces: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """Return (n, 3) barycentric weights of the faces' corners, in the order they were given."""
@@ -149,16 +149,17 @@ class Mesh:
         end_turns, arrived = np.ones(len(faces), complex), np.ones(len(faces), bool)
         walkers, goals, turns = np.arange(len(faces)), ends.copy(), end_turns.copy()
         for _ in range(MOST_CROSSINGS):
-            beyond = (self.edges[faces].conj() * (goals[:, None] - self.corners[faces])).imag
+            edges, corners = self.edges.take(faces, axis=0).conj(), self.corners.take(faces, axis=0)
+            beyond = (edges * (goals[:, None] - corners)).imag
             leaving = np.flatnonzero(
                 np.minimum(np.minimum(beyond[:, 0], beyond[:, 1]), beyond[:, 2]) < -1e-12 * self.areas[faces]
             )
-            walkers, faces, spots, goals, turns, beyond = (
-                a[leaving] for a in (walkers, faces, spots, goals, turns, beyond)
+            walkers, faces, spots, goals, turns, beyond, edges, corners = (
+                a.take(leaving, axis=0) for a in (walkers, faces, spots, goals, turns, beyond, edges, corners)
             )
             if not len(walkers):
                 break
-            within = np.maximum((self.edges[faces].conj() * (spots[:, None] - self.corners[faces])).imag, 0)
+            within = np.maximum((edges * (spots[:, None] - corners)).imag, 0)
             shares = np.where(beyond < 0, within / np.maximum(within - beyond, 1e-300), 2)
             exits = shares.argmin(axis=1)
             spots = spots + shares[np.arange(len(exits)), exits] * (goals - spots)
@@ -336,6 +337,11 @@ def edge_keys(faces: np.ndarray) -> np.ndarray:
     """Return (faces, 3) numbers that are equal for the same edge, whichever way it runs."""
     following = np.roll(faces, -1, axis=1)
     return np.minimum(faces, following).astype(np.int64) << 32 | np.maximum(faces, following)
+
+
+def _rows(values: np.ndarray, faces: np.ndarray | slice) -> np.ndarray:
+    """`take` is several times quicker than indexing."""
+    return values.take(faces, axis=0) if isinstance(faces, np.ndarray) and faces.dtype != bool else values[faces]
 
 
 def _checked(vertices: ArrayLike, faces: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

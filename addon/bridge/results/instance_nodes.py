@@ -1,5 +1,7 @@
 """The Geometry Nodes that bind a layer of instances to its surface. `instances` makes the mesh that they read."""
 
+from functools import reduce
+from operator import mul
 from typing import Any
 
 import bpy
@@ -10,12 +12,18 @@ from bpy.types import (
 from ...layers.parenting import SURFACE
 from ...toolkit.node_graph import Graph, Value
 from ..meshes import Snapshot
-from . import strokes
+from . import culling_nodes, strokes
 from .instances import ELEMENT, LINE
 
 
 def node_group(
-    name: str, shapes: list[Snapshot], source: Any, live: bool, has_loose_ink: bool, has_widths: bool
+    name: str,
+    shapes: list[Snapshot],
+    source: Any,
+    live: bool,
+    has_loose_ink: bool,
+    has_widths: bool,
+    is_scattered: bool,
 ) -> NodeTree:
     """`shapes` are the bound surfaces. `source` is a collection, or the marks' material."""
     inputs: dict[str, tuple[str, Any]] = {
@@ -30,6 +38,7 @@ def node_group(
             "Shadow Casters": ("Collection", None),
         }
         inputs |= {"Invert": ("Bool", False), "Contrast": ("Float", 1.0), "Midtones": ("Float", 0.5)}
+    inputs |= culling_nodes.INPUTS if is_scattered else {}
     graph = Graph.modifier(name, inputs | {SURFACE: ("Object", None)})
     given = graph.node("NodeGroupInput")
     surface = graph.node("GeometryNodeObjectInfo", {"Object": given[SURFACE]}, transform_space="RELATIVE")["Geometry"]
@@ -39,19 +48,16 @@ def node_group(
     )
     position, up, out = _bound_frame(graph, surface, shapes)
     points = parts[0]
-    if live:
-        hidden = graph.math(
-            "GREATER_THAN", _attribute(graph, "order"), _live_density(graph, given, surface, position, up, out)
-        )
+    shares = [_live_density(graph, given, surface, position, up, out)] if live else []
+    offset = graph.vector("SCALE", out, given["Offset"] + _attribute(graph, "lift"))
+    if is_scattered:
+        shares += [_attribute(graph, "paint"), culling_nodes.share(graph, given, position, _attribute(graph, "room"))]
+        out = graph.vector("NORMALIZE", graph.mix(_attribute(graph, "upright"), out, (0, 0, 1), "VECTOR"))
+        offset = graph.vector("SUBTRACT", offset, graph.vector("SCALE", out, _attribute(graph, "sink")))
+    if shares:
+        hidden = graph.math("GREATER_THAN", _attribute(graph, "order"), reduce(mul, shares))
         points = graph.node("GeometryNodeDeleteGeometry", {0: points, 1: hidden})[0]
-    points = graph.node(
-        "GeometryNodeSetPosition",
-        {
-            0: points,
-            "Position": position,
-            "Offset": graph.vector("SCALE", out, given["Offset"] + _attribute(graph, "lift")),
-        },
-    )[0]
+    points = graph.node("GeometryNodeSetPosition", {0: points, "Position": position, "Offset": offset})[0]
     if has_loose_ink:
         points, loose = _parted(graph, points, ELEMENT)
     if isinstance(source, bpy.types.Collection):
@@ -59,6 +65,7 @@ def node_group(
     else:
         inked = graph.node("GeometryNodeSetMaterial", {0: parts[1], "Material": source})[0]
         marks = graph.node("GeometryNodeSplitToInstances", {0: inked, "Group ID": _attribute(graph, "mark", "INT")})[0]
+    marks = culling_nodes.with_proxies(graph, given, marks) if is_scattered else marks
     rotation = graph.node("FunctionNodeAxesToRotation", {0: out, 1: up}, primary_axis="Z", secondary_axis="Y")[0]
     placed = {
         "Points": points,

@@ -64,9 +64,10 @@ def layer_mesh(name: str, made: Instanced, shapes: list[Snapshot]) -> Mesh:
         arrays.set_attribute(mesh, key, np.concatenate([values, rest]))
 
     store("mark", np.repeat([ELEMENT, LINE, FILL], [len(grown), len(lines.points), fills.faces.size]), owners)
-    inks = np.vstack([lines.colours.repeat(lines.counts, axis=0), fills.colours.repeat(3, axis=0)])
-    store(materials.INK, np.zeros((len(grown), 4)), materials.linear(inks), colours)
-    mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = materials.INK
+    if len(vertices) > len(grown):
+        inks = np.vstack([lines.colours.repeat(lines.counts, axis=0), fills.colours.repeat(3, axis=0)])
+        store(materials.INK, np.zeros((len(grown), 4)), materials.linear(inks), colours)
+        mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = materials.INK
     store("source", grown.sources)
     store("size", grown.sizes, lines.radii)
     store("lift", made.lifts, lines.radii / 2, np.full(fills.faces.size, made.lift))
@@ -74,11 +75,12 @@ def layer_mesh(name: str, made: Instanced, shapes: list[Snapshot]) -> Mesh:
     store("out", normals)
     if grown.widths is not None:
         store("width", grown.widths)
-    if made.order is not None:
+    for key, values in made.columns.items():
+        store(key, values, np.full(len(loose), -1.0 if key == "order" else 0.0))
+    if made.is_live:
         smooth = unit(np.einsum("nk,nkd->nd", grown.weights, shapes[0].normals[grown.faces]))
         smooth *= np.where(dot(smooth, grown.normals) < 0, -1, 1)[:, None]
         axes = (np.cross(grown.directions, grown.normals), grown.directions, grown.normals)
-        store("order", made.order, np.full(len(loose), -1.0))
         store("clearance", grown.sizes * grown.pattern.spacing / 2)
         store("lean", np.column_stack([dot(smooth, axis) for axis in axes]))
     for number, shape in enumerate(shapes):

@@ -10,6 +10,7 @@ from bpy.types import (
     Material,
     World,
 )
+from mathutils import Color
 
 from ....engine import pixels
 from ....engine.formats.map_names import ROLES
@@ -139,7 +140,14 @@ def ink(name: str, colours: np.ndarray) -> Material:
 
 def linear(colours: np.ndarray) -> np.ndarray:
     """Convert (n, 4) sRGB colours with opacity to Blender's."""
-    return np.column_stack([pixels.decode_srgb(colours[:, :3]), colours[:, 3]]).astype(np.float32)
+    return in_working_space(np.column_stack([pixels.decode_srgb(colours[:, :3]), colours[:, 3]]))
+
+
+def in_working_space(colours: np.ndarray) -> np.ndarray:
+    """Convert (n, 4) linear Rec.709 colours with opacity to the file's own primaries, such as ACEScg."""
+    matrix = np.eye(4, dtype=np.float32)
+    matrix[:3, :3] = [Color(primary).from_rec709_linear_to_scene_linear()[:] for primary in np.eye(3).tolist()]
+    return np.asarray(colours.astype(np.float32) @ matrix)
 
 
 def mean_colour(image: np.ndarray) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """Read objects laid out on the floor as a pattern. An object and all that is parented to it are one element."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from ...toolkit.scratch import new_data, side_scene
 from ..scene import as_rendered
 from . import drawings
 
+BASE, TALL = 0.05, 1.0  # Of its height, a prop stands on the lowest so much. It is tall if higher than it is long.
 STAND_APART = 0.5  # Parts of one thing overlap from above. If more than this share do not, they are an arrangement.
 
 
@@ -29,13 +31,18 @@ class Prop:
     """Where each part is in the world."""
     centre: complex
     """The point of the floor that it stands for, with y down as on a page."""
+    kind: str
+    foot: float
+    """How far its base reaches from that point."""
+    is_tall: bool
 
 
 def laid_out(collection: Collection, target: Object | None) -> tuple[Pattern, list[Prop]]:
     """Return a collection's pattern, and its props unless it is a drawing. `target` is never part of it."""
     objects = sorted((obj for obj in collection.all_objects if obj != target), key=lambda obj: obj.name)
     drawn = [obj for obj in objects if obj.type in drawings.DRAWN]
-    footprints = _footprints([obj for obj in objects if not _is_helper(obj, objects)])
+    shells = _shells([obj for obj in objects if not _is_helper(obj, objects)])
+    footprints = {obj: _outline(points[:, :2] @ np.array([1, -1j])) for obj, points in shells.items()}
     if drawn and set(footprints) <= set(drawn):
         return drawings.drawn_pattern(drawn, collection.name), []
     if not footprints:
@@ -51,10 +58,19 @@ def laid_out(collection: Collection, target: Object | None) -> tuple[Pattern, li
     if skipped := [obj.name for obj in objects if obj not in used and not _is_helper(obj, objects)]:
         pattern.warnings.append(f"Skipped, having no faces: {', '.join(skipped[:5])}.")
     places = _world_matrices(list(footprints))
-    return pattern, [
-        Prop(parts, [places[part] for part in parts], planar.oriented_box(shapes[0].points)[0])
-        for parts, shapes in zip(families, elements, strict=True)
-    ]
+    props = []
+    for parts, (shape,) in zip(families, elements, strict=True):
+        points, (centre, length, *_) = np.vstack([shells[part] for part in parts]), planar.oriented_box(shape.points)
+        height, eldest = np.ptp(points[:, 2]), _lineage(parts[0], objects)
+        base = points[points[:, 2] <= points[:, 2].min() + BASE * height, :2] @ np.array([1, -1j])
+        named = next(
+            obj
+            for obj in eldest
+            if obj in parts or all(other in parts for other in obj.children_recursive if other in shells)
+        )
+        kind, foot = re.sub(r"\.\d+$", "", named.name), float(np.abs(base - centre).max())
+        props.append(Prop(parts, [places[part] for part in parts], centre, kind, foot, bool(height > TALL * length)))
+    return pattern, props
 
 
 def copies(name: str, props: list[Prop]) -> dict[str, ID]:
@@ -127,12 +143,17 @@ def _stand_apart(families: list[list[Object]], footprints: dict[Object, np.ndarr
     return bool(alone.mean() > STAND_APART)
 
 
-def _footprints(objects: list[Object]) -> dict[Object, np.ndarray]:
-    """Return the outline from above of each object that shows any faces, its instances' included."""
-    outlines = defaultdict(list)
+def _shells(objects: list[Object]) -> dict[Object, np.ndarray]:
+    """Return the outermost points of each object that shows any faces, its instances' included."""
+    found, known = defaultdict(list), dict[int, np.ndarray]()
     for piece in as_rendered.pieces(objects):
-        outlines[piece.owner].append(_outline(piece.placed().reshape(-1, 3)[:, :2] @ np.array([1, -1j])))
-    return {obj: np.concatenate(outlines[obj]) for obj in objects if obj in outlines}
+        if id(piece.triangles) not in known:
+            points = piece.triangles.reshape(-1, 3)
+            known[id(piece.triangles)] = (
+                points[ConvexHull(points, qhull_options="QJ").vertices] if len(points) > 3 else points
+            )
+        found[piece.owner].append(known[id(piece.triangles)] @ piece.matrix[:3, :3].T + piece.matrix[:3, 3])
+    return {obj: np.vstack(found[obj]) for obj in objects if obj in found}
 
 
 def _outline(points: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
+import bpy
 from bpy.types import ID, Object
 
 from ....engine import files
@@ -16,8 +17,9 @@ from ....engine.errors import SwatchworkError
 from ...gallery import catalog
 from ...layers import record
 from ...settings.grow import GrowSettings
+from ...toolkit.scratch import new_data
 from .. import images
-from . import drawings, laid_out_objects
+from . import drawings, gallery_props, laid_out_objects
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,18 @@ class GrowSwatch:
     """Its 3D objects, if it has any."""
     stored: str = ""
     """An SVG's content, as a layer keeps it."""
+    arrangement: str = ""
+    """The gallery's, whose objects exist only while they are read or copied."""
+
+    def copies(self, name: str) -> dict[str, ID]:
+        """Return a layer's own copies of the props."""
+        if not self.arrangement:
+            return laid_out_objects.copies(name, self.props)
+        collection = gallery_props.collection_of(self.arrangement)
+        own, objects = laid_out_objects.laid_out(collection, None)[1], list(collection.objects)
+        parts = laid_out_objects.copies(name, own + self.props[len(own) :])
+        bpy.data.batch_remove([collection, *objects])
+        return parts | {"object material": parts["object 0"].active_material}  # type: ignore[attr-defined]
 
 
 def read(settings: GrowSettings, target: Object | None, earlier: ID | None, notes: list[str]) -> GrowSwatch:
@@ -39,6 +53,10 @@ def read(settings: GrowSettings, target: Object | None, earlier: ID | None, note
         if settings.drawing is None:
             raise SwatchworkError("Choose a curve or Grease Pencil object first.")
         swatch = GrowSwatch(settings.drawing.name, drawings.drawn_pattern([settings.drawing], settings.drawing.name))
+    elif settings.source == "GALLERY" and settings.gallery in catalog.ARRANGEMENTS:
+        with new_data(keep=False):
+            own = laid_out_objects.laid_out(gallery_props.collection_of(settings.gallery), None)
+        swatch = GrowSwatch(catalog.label(settings.gallery), *own, arrangement=settings.gallery)
     elif settings.source == "GALLERY":
         swatch = _svg(catalog.label(settings.gallery), catalog.path(settings.gallery), earlier, notes)
     elif settings.path:

@@ -23,7 +23,7 @@ from ...settings.wrap import WrapSettings
 from ...toolkit.scratch import new_data
 from ..base import suited_scale
 from ..endless import LARGEST_AUTO_SCALE
-from ..grow import scale_for
+from ..grow import scale_for, suited
 
 PICTURE = 256  # Pixels across, the largest that the panel shows.
 
@@ -41,7 +41,7 @@ def description(settings: GrowSettings | RasterSettings, obj: Object | None) -> 
     shape = meshes.snapshot(obj, fields=meshes.GEOMETRY) if obj is not None and obj.type == "MESH" else None
     area = float(shape.areas.sum()) if shape else 0.0
     if isinstance(settings, GrowSettings):
-        return _of_drawing(settings, obj, area)
+        return _of_drawing(settings, obj, shape if area else None)
     found = _of_image(settings, area)
     if shape and area and isinstance(settings, WrapSettings) and settings.output == "BAKED":
         fit = (
@@ -67,7 +67,7 @@ def opaque(rgb: np.ndarray) -> np.ndarray:
     return np.dstack([rgb, np.ones(rgb.shape[:2])]).astype(np.float32)
 
 
-def _of_drawing(settings: GrowSettings, obj: Object | None, area: float) -> Description:
+def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapshot | None) -> Description:
     notes: list[str] = []
     swatch = patterns.read(settings, obj, None, notes)
     pattern = swatch.pattern
@@ -77,8 +77,11 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, area: float) -> Desc
         "classes": int(pattern.classes.max()) + 1,
         "notes": notes,
     }
-    if area:
-        findings["scale"] = scale_for(settings, swatch, area)
+    if swatch.props:
+        findings["kinds"] = sorted({prop.kind for prop in swatch.props})
+    if shape:
+        area = float(shape.areas.sum())
+        findings["scale"] = scale_for(suited(settings, swatch, shape), swatch, area)
         findings["count"] = round(expected_count(pattern, area, findings["scale"]) * settings.amount)
     return Description(findings, pattern.preview(PICTURE, by_class=False), pattern.preview(PICTURE))
 

@@ -19,7 +19,7 @@ from ...settings import bpy_properties
 from ..active_object import target
 from . import Outcome
 from .quick import Quick
-from .run_job import JobOperator
+from .run_job import JobOperator, open_picture
 
 if TYPE_CHECKING:
     from ...jobs.base import Job
@@ -123,6 +123,18 @@ class SWATCHWORK_OT_remove(OnLayer, Quick, bpy.types.Operator):
         removal.remove(layer, self.owner(context, layer))
 
 
+class SWATCHWORK_OT_make_real(OnLayer, Quick, bpy.types.Operator):
+    """Hide this layer, and put ordinary objects in its place, for editing one by one or for any exporter"""
+
+    bl_idname, bl_label = "swatchwork.make_real", "Make Real"
+
+    def act(self, context: Context) -> None:
+        from ...bridge.scatter.real_objects import make_real  # This brings SciPy.
+
+        real = make_real(cast(Object, self.layer(context)))
+        self.report({"INFO"}, f'Made {len(real.objects):,} objects in "{real.name}".')
+
+
 class SWATCHWORK_OT_load_settings(OnLayer, Quick, bpy.types.Operator):
     """Copy this layer's settings into the panel, to change them or use them elsewhere"""
 
@@ -143,19 +155,8 @@ class SWATCHWORK_OT_review(OnLayer, Quick, bpy.types.Operator):
         from ...jobs.endless import sheet_image  # This brings SciPy.
 
         sheet = sheet_image(self.layer(context))
-        if bpy.app.background:
-            return
-        editors = [
-            area
-            for window in context.window_manager.windows
-            for area in window.screen.areas
-            if area.type == "IMAGE_EDITOR"
-        ]
-        if not editors:
-            bpy.ops.wm.window_new()
-            editors = [context.window_manager.windows[-1].screen.areas[0]]
-            editors[0].ui_type = "IMAGE_EDITOR"
-        cast(Any, editors[0].spaces.active).image = sheet
+        if not bpy.app.background:
+            open_picture(sheet)
 
 
 class SWATCHWORK_OT_bake_for_export(OnLayer, Quick, bpy.types.Operator):
@@ -189,6 +190,7 @@ CLASSES = (
     SWATCHWORK_OT_regenerate_retouched,
     SWATCHWORK_OT_clear_retouches,
     SWATCHWORK_OT_remove,
+    SWATCHWORK_OT_make_real,
     SWATCHWORK_OT_load_settings,
     SWATCHWORK_OT_review,
     SWATCHWORK_OT_bake_for_export,

@@ -33,7 +33,7 @@ def _draw_with_looks(panel: Any, context: bpy.types.Context) -> None:
 
 def _classes(job: str) -> list[type]:
     # Datablocks are left out, since a preset must work in any file.
-    names = [item.name for item in fields(JOBS[job]) if not {"points_to", "several"} & set(item.metadata)]
+    names = [item.name for item in fields(JOBS[job]) if not {"points_to", "several", "each"} & set(item.metadata)]
     panel = {
         "bl_label": f"{job.title()} Presets",
         "preset_subdir": f"swatchwork/{job}",

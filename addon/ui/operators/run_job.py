@@ -167,7 +167,7 @@ def _busy(context: Context) -> bool:
 def _reveal(area: Area | None, result: "Result") -> None:
     """Show the result, in its colours, in the editor whose button was pressed."""
     if area is not None and result.layer is None and result.images:
-        _open_picture(next(iter(result.images.values())))
+        open_picture(next(iter(result.images.values())))
     if area is None or result.layer is None or result.one_colour:
         return
     if area.type == "IMAGE_EDITOR" and result.images:
@@ -176,7 +176,7 @@ def _reveal(area: Area | None, result: "Result") -> None:
         cast(Any, area.spaces.active).shading.type = "MATERIAL"
 
 
-def _open_picture(image: bpy.types.Image) -> None:
+def open_picture(image: bpy.types.Image) -> None:
     """Show an image that is on no object: in an open Image Editor, or else in a window of its own, as a render is."""
     windows = bpy.context.window_manager.windows
     area = next((area for window in windows for area in window.screen.areas if area.type == "IMAGE_EDITOR"), None)

@@ -9,7 +9,9 @@ import numpy as np
 
 from ... import validate
 from ...errors import SwatchworkError
+from ...parallel.threads import by_rows
 from ...progress import Progress
+from ...surface.mesh import phase
 from ..pattern.model import Pattern
 from .mesh_or_page import Ground, MeshGround, Spots, relate, tree_of, turns
 from .neighbour_index import Crowd, independent
@@ -29,6 +31,8 @@ REGULAR_SLACK = 0.94  # A regular pattern has no slack of its own, so a bend wou
 CONTINUATION = 0.03  # A match this good only continues the patch beside it.
 REGULAR_SHORTFALL = 0.93  # A regular pattern is filled to this share of its count.
 BATCH = 3000  # Seeds matched at once, which bounds the scratch memory.
+MATCHED_AT_ONCE = 96  # Seeds whose comparisons stay in the processor's cache.
+FEW_HOLES = 3e-4  # Of the count: a round that finds fewer is the last.
 FILL_ROUNDS = 6  # Later rounds find almost no holes.
 NEAREST_FEW = 4  # Neighbours tested first, since most proposals fail against them.
 SHRINKINGS = (0.78, 0.55)  # The sizes at which an element that does not fit is tried again.
@@ -38,6 +42,9 @@ RARE_CLASS = 24  # A class with fewer members offers a seed no choice.
 SEED_DISTANCE = 1.7  # In patch radii: seeds of one pass are far enough apart not to disturb each other.
 PACKED, PACKED_GAP = 0.99, 0.1  # Spread below this share of their size, elements need only this share of their gap.
 PROBES_AT_ONCE = 200_000  # Bounds the memory of the search for holes.
+SPARE_PROBES = 20_000  # A small ground can afford to be searched more closely.
+RIVALS, HOPE = 6, 0.26  # Probes kept for each missing element, and how much of the widest hole one may yet gain.
+CLIMB_SWERVE = 1.3  # Radians.
 LIKELY_HOLE, HOLE = 0.72, 0.7  # Of the swatch's widest hole: worth climbing into, and worth a try.
 GLARING_HOLE, GLARING_REGULAR_HOLE = 1.1, 1.25  # A hole this wide is filled even if the count is met.
 CLIMB_STEP = 0.22  # Of the swatch's widest hole: small enough to stay inside one.
@@ -56,7 +63,7 @@ class Growth:
 
     def run(self) -> tuple[Spots, np.ndarray]:
         """Return the spots of the grown elements, and the swatch element that each copies."""
-        probes = self.ground.scatter(int(self.expected / 4) + 8, self.rng)
+        probes = self.ground.scatter(int(min(self.expected / 4, self.expected / 12 + 2000)) + 8, self.rng)
         probes = probes[self.rng.permutation(len(probes))]
         # A regular pattern starts once on each part, because two starts cannot meet in step.
         starts = np.unique(self.ground.parts(probes), return_index=True)[1]
@@ -120,7 +127,11 @@ class Growth:
         bound = np.bincount(rules.classes)[rules.classes[predicted]] >= (1 if self.regular else RARE_CLASS)
         extra += (rules.classes[predicted][:, None] != rules.classes[rules.candidates]) & bound[:, None]
         options = np.column_stack([predicted, rules.candidates[rules.shortlist(offsets, classes, visible, extra)]])
-        costs = rules.dissimilarity(offsets, classes, visible, options)
+        costs = by_rows(
+            lambda some: rules.dissimilarity(offsets[some], classes[some], visible[some], options[some]),
+            len(seeds),
+            MATCHED_AT_ONCE,
+        )
         if self.regular:
             costs[:, 0] -= 2 * CONTINUATION
         else:
@@ -250,41 +261,48 @@ class Growth:
 
     def _fill(self) -> None:
         """Put elements in holes wider than the swatch's, then in the next widest until the count is met."""
-        rules = self.rules
-        count = int(min(2.5 * self.expected, 1.2 * self.expected + PROBES_AT_ONCE)) + 64
-        holes = []
-        for start in range(0, count, PROBES_AT_ONCE):
-            self.progress(0.85 + 0.05 * start / count)
-            probes = self.ground.scatter(min(PROBES_AT_ONCE, count - start), self.rng)
-            holes.append(probes[self.elements.clearance(probes) > LIKELY_HOLE * rules.hole])
-        probes = Spots.join(holes)
+        hole, glaring = self.rules.hole, (GLARING_REGULAR_HOLE if self.regular else GLARING_HOLE) * self.rules.hole
+        # A stray element spoils a regular pattern more than a slightly low count does.
+        goal = round(self.expected * (REGULAR_SHORTFALL if self.regular else 1))
+        probes, widths = self._probes()
         for done in range(FILL_ROUNDS):
             self.progress(0.9 + 0.1 * done / FILL_ROUNDS)
-            probes, widths = self._climb(probes)
-            wide = widths > HOLE * rules.hole
-            probes, widths = probes[wide], widths[wide]
+            # Only probes that may yet climb into a hole that is wanted go on.
+            rivals = np.sort(widths)[::-1][: RIVALS * max(goal - len(self.elements), 0)]
+            hopeful = widths > rivals.min(initial=glaring) - HOPE * hole * 0.7**done
+            probes, widths = self._climb(probes[hopeful], widths[hopeful])
             if not len(probes):
                 return
-            best = np.flatnonzero(self._apart(probes, rules.hole, widths))
+            best = np.flatnonzero(self._apart(probes, hole, widths) & (widths > HOLE * hole))
             best = best[np.argsort(-widths[best], kind="stable")]
-            # A stray element spoils a regular pattern more than a slightly low count does.
-            wanted = round(self.expected * (REGULAR_SHORTFALL if self.regular else 1)) - len(self.elements)
-            glaring = widths[best] > (GLARING_REGULAR_HOLE if self.regular else GLARING_HOLE) * rules.hole
-            best = best[: max(wanted, int(glaring.sum()))]
+            best = best[: max(goal - len(self.elements), int((widths[best] > glaring).sum()))]
             if not len(best):
                 return
             for chunk in np.array_split(best, 1 + len(best) // BATCH):
                 self._plug(probes[chunk], widths[chunk])
+            if done and len(best) < FEW_HOLES * goal:
+                return
+            widths = self.elements.clearance(probes)
 
-    def _climb(self, probes: Spots) -> tuple[Spots, np.ndarray]:
-        """Try a random step from each probe, keep it if it leads deeper into the hole, and return depths."""
-        steps = CLIMB_STEP * self.rules.hole * probes.spreads * np.exp(2j * np.pi * self.rng.random(len(probes)))
-        moved, arrived = self.ground.step(probes, steps)
-        both = Spots.join([probes, moved])
-        widths = self.elements.clearance(both).reshape(2, -1)
-        better = arrived & (widths[1] > widths[0])
-        chosen = np.arange(len(probes)) + better * len(probes)
-        return both[chosen], widths.ravel()[chosen]
+    def _probes(self) -> tuple[Spots, np.ndarray]:
+        """Return random spots that are likely to lie in holes, and how far from any element."""
+        count, found = int(min(2.5 * self.expected, self.expected + SPARE_PROBES)) + 64, []
+        for start in range(0, count, PROBES_AT_ONCE):
+            self.progress(0.85 + 0.05 * start / count)
+            probes = self.ground.scatter(min(PROBES_AT_ONCE, count - start), self.rng)
+            widths = self.elements.clearance(probes)
+            found.append((probes[likely := widths > LIKELY_HOLE * self.rules.hole], widths[likely]))
+        return Spots.join([probes for probes, _ in found]), np.concatenate([widths for _, widths in found])
+
+    def _climb(self, probes: Spots, widths: np.ndarray) -> tuple[Spots, np.ndarray]:
+        """Try a step from each probe, away from its nearest element, and keep it if it leads deeper into the hole."""
+        rows, _, near = self.elements.near(probes, 1)
+        away = np.exp(CLIMB_SWERVE * 1j * self.rng.uniform(-1, 1, len(probes)))
+        away[rows] *= -phase(relate(self.ground, probes, rows, self.elements.spots, near)[0])
+        moved, arrived = self.ground.step(probes, CLIMB_STEP * self.rules.hole * probes.spreads * away)
+        deeper = np.where(arrived, self.elements.clearance(moved), 0)
+        chosen = np.arange(len(probes)) + (deeper > widths) * len(probes)
+        return Spots.join([probes, moved])[chosen], np.maximum(widths, deeper)
 
     def _plug(self, holes: Spots, widths: np.ndarray) -> None:
         options = self._match(holes, None)

@@ -6,10 +6,12 @@ from typing import Protocol
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...parallel.threads import in_parallel
 from ...surface.mesh import Mesh, dot, lengths, phase
 from ...vector import planar
 
 THINNEST_SPREAD = 0.12  # Below this density, spacing stops growing and elements are left out.
+WALKED_APART = 8000  # Fewer spots are quicker on one core.
 OPPOSED = -0.5  # Normals this unlike belong to the two sides of a thin part.
 PARALLEL = 0.9  # Normals that agree this well may belong to two sheets, one above the other.
 RISING = 0.9  # An offset that climbs this much along the two normals' sum has left its sheet.
@@ -83,6 +85,13 @@ class MeshGround:
         return self._spots(*self.mesh.scatter(count, rng, self._weights))
 
     def step(self, spots: Spots, offsets: np.ndarray) -> tuple[Spots, np.ndarray]:
+        if len(spots) < WALKED_APART:
+            return self._step(spots, offsets)
+        halves = (slice(len(spots) // 2), slice(len(spots) // 2, None))
+        moved, arrived = zip(*in_parallel(lambda half: self._step(spots[half], offsets[half]), halves), strict=True)
+        return Spots.join(list(moved)), np.concatenate(arrived)
+
+    def _step(self, spots: Spots, offsets: np.ndarray) -> tuple[Spots, np.ndarray]:
         faces, flat, _, arrived = self.mesh.walk(
             spots.faces, spots.flat, offsets * self.unit * self._rights[spots.faces]
         )
@@ -152,7 +161,7 @@ def spreads_for(density: np.ndarray, spread: bool) -> np.ndarray:
 
 
 def tree_of(ground: Ground, points: np.ndarray) -> cKDTree:
-    return cKDTree(points, boxsize=ground.period, balanced_tree=False, compact_nodes=False)
+    return cKDTree(points, leafsize=24, boxsize=ground.period, balanced_tree=False, compact_nodes=False)
 
 
 def relate(ground: Ground, a: Spots, i: np.ndarray, b: Spots, j: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

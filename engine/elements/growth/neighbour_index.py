@@ -1,8 +1,12 @@
 """A growing set of spots that can be asked for neighbours."""
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...parallel.threads import meanwhile
 from .mesh_or_page import Ground, Spots, relate, tree_of
 
 PARALLEL_FROM = 3000  # Fewer queries than this are quicker on one core.
@@ -16,7 +20,7 @@ class Crowd:
         self._store = ground.scatter(0, np.random.default_rng(0))
         self._sources = np.zeros(0, int)
         self._count = self._settled = 0
-        self._trees: list[tuple[int, cKDTree]] = []
+        self._trees: list[tuple[int, Callable[[], cKDTree]]] = []
 
     def __len__(self) -> int:
         return self._count
@@ -41,17 +45,16 @@ class Crowd:
         if (self._count - self._settled) ** 2 > 0.5 * self._count * max(len(spots), 1) or self._count < 40 * len(spots):
             self._settled = 0
         first = self._settled
-        self._trees = [
-            *self._trees[: bool(first)],
-            (first, tree_of(self.ground, self._store.points[first : self._count].copy())),
-        ]
+        build = partial(tree_of, self.ground, self._store.points[first : self._count].copy())
+        tree = meanwhile(build) if self._count - first > PARALLEL_FROM else cache(build)
+        self._trees = [*self._trees[: bool(first)], (first, tree)]
         self._settled = first or self._count
 
     def near(self, spots: Spots, count: int, reach: float = np.inf) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return (spot, rank, member) for each spot's nearest `count` members within `reach`."""
         distances, members = [np.full((len(spots), 0), np.inf)], [np.zeros((len(spots), 0), int)]
         for first, tree in self._trees:
-            found = tree.query(
+            found = tree().query(
                 spots.points,
                 list(range(1, count + 1)),
                 distance_upper_bound=reach,
