@@ -71,10 +71,13 @@ def grow(_: argparse.Namespace) -> Iterator[Row]:
         f"{_brief(ours)}; Poisson scatter {peer.seconds:.2f} s",
         ours.seconds / peer.seconds,
         "times its time",
-        most=15,
+        most=2.5,
     )
     yield Row("Grow, 1,000,000 elements", f"{many.seconds:.1f} s", many.gigabytes, "GB", most=3)
     yield from _scaling("Grow", ours, many)
+    props, empty = measure("in_blender.instances", 10**6), measure("in_blender.instances", 100)
+    extra = props.gigabytes - empty.gigabytes
+    yield Row("A million props in Blender", f"{props.seconds:.1f} s", extra, "GB beyond Blender's own", most=1)
 
 
 def wrap(_: argparse.Namespace) -> Iterator[Row]:
@@ -129,7 +132,7 @@ def blender(options: argparse.Namespace) -> Iterator[Row]:
             f"{whole:.1f} s in all; engine {engine:.1f} s",
             (whole - engine) / engine,
             "of the engine's time on the rest",
-            most=1,
+            most=0.3 if job == "grow" else 1,
         )
 
 

@@ -65,6 +65,15 @@ def poisson(count: int) -> float:
     return timed(bpy.context.evaluated_depsgraph_get)
 
 
+def instances(count: int) -> float:
+    _model(None)
+    land = shapes.primitive("grid", size=2000, x_subdivisions=100, y_subdivisions=100)
+    began = time.perf_counter()
+    api.grow("spruce_wood", land, count=count, shading="EVEN", suit_land=True)
+    bpy.context.evaluated_depsgraph_get()
+    return time.perf_counter() - began
+
+
 @dataclass
 class Press:
     """A press of a button, through the worker process, to the evaluated scene with its images decoded."""

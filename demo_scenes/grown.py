@@ -38,7 +38,7 @@ def valley() -> None:
     staging.use_cycles((1500, 850), 12, denoise=True)
     land, built = bare_valley.build()
     rules: dict[str, Any] = {"shading": "EVEN", "suit_land": True, "obstacles": built}
-    blend = {"second": api.lay_out("spruce_wood"), "blend_group": "High"}
+    blend: dict[str, Any] = {"second": api.lay_out("spruce_wood"), "blend_group": "High"}
     woods = api.grow("mixed_wood", land, mask_group="Woods", height=(-10, 80), clearance=1.0, **blend, **rules)
     api.grow("meadow", land, mask_group="Near", scale=10, cull=True, **rules)
     built.objects.link(woods.layer)

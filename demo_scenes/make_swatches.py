@@ -1,13 +1,19 @@
-"""Write the gallery's swatches and thumbnails into addon/swatches."""
+"""Write the gallery's swatches and thumbnails into addon/gallery."""
 
+import tempfile
 from pathlib import Path
 
+import bpy
 import numpy as np
 
 from .. import engine
-from ..cli.files.images import write_images
+from ..addon import api
+from ..addon.gallery import catalog, props
+from ..cli import staging
+from ..cli.files.images import read_image, write_images
 from ..engine import files, pixels
 from ..engine.formats.svg.write import drawing_svg
+from . import shapes
 from .swatch_drawings import DRAWERS, as_tile
 from .swatch_images import PAINTERS
 
@@ -19,7 +25,23 @@ def save(path: Path, image: np.ndarray) -> None:
     write_images([path], [(pixels.to_depth(np.atleast_3d(image), np.uint8), "data")])
 
 
+def arrangement(name: str) -> None:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.context.scene.collection.children.link(api.lay_out(name))
+    side = props.ARRANGEMENTS[name][0]
+    staging.use_cycles((THUMBNAIL, THUMBNAIL), 48)
+    staging.add_camera((0.7 * side, -1.5 * side, side), (0, 0, 0.05 * side), lens=80)
+    staging.set_world((0.8, 0.87, 1), 0.9)
+    staging.add_sun((-0.6, -0.5, 0.7), 4.5)
+    shapes.primitive("plane", size=9 * side).data.materials.append(staging.paper((0.16, 0.17, 0.06), lit=1))
+    with tempfile.TemporaryDirectory() as folder:
+        staging.render(file := Path(folder, "thumbnail.png"))
+        save(catalog.thumbnail(name), pixels.to_rgb(read_image(file)))
+
+
 def main() -> None:
+    for name in catalog.ARRANGEMENTS:
+        arrangement(name)
     for name, painter in PAINTERS.items():
         colour, height, roughness = painter(np.random.default_rng(1))
         down, across = np.gradient(height)

@@ -90,7 +90,10 @@ class GrowJob(Job[GrowSettings, Any]):
 
     def _fields(self) -> meshes.Fields:
         settings = self.settings
-        fields, masks = wanted_fields(settings, True), (settings.mask_group, settings.second and settings.blend_group)
+        fields, masks = (
+            wanted_fields(settings, True),
+            (settings.mask_group, settings.blend_group * bool(settings.second)),
+        )
         return replace(fields, groups=(*fields.groups, *filter(None, masks)), tones=bool(settings.local_color))
 
     def _write(self, made: Any) -> Result:

@@ -8,7 +8,7 @@ import bpy
 
 from ..toolkit import node_graph
 from . import table
-from .scatter import KindRules
+from .scatter import PLACING
 from .shared import Settings
 from .table import JOBS, PRESET_VERSION
 
@@ -74,9 +74,8 @@ def read(holder: Any, job: str) -> Any:
     if "others" in options:
         options["others"] = [entry.image for entry in group.others if entry.image]
     if "kinds" in options:
-        names = [item.name for item in fields(KindRules)]
         options["kinds"] = {
-            own.name: {key: getattr(own, key) for key in names if own.is_property_set(key)} for own in group.kinds
+            own.name: {key: getattr(own, key) for key in PLACING if own.is_property_set(key)} for own in group.kinds
         }
     return table.make(job, options)
 

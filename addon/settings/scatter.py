@@ -1,6 +1,6 @@
 """Grow's rules for props on a landscape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from math import pi
 from typing import Any
 
@@ -56,6 +56,9 @@ class KindRules:
     height: tuple[float, ...] = _height()
     turn: float = _turn()
     sizes: tuple[float, ...] = _sizes()
+
+
+PLACING = {item.name: item.metadata for item in fields(KindRules)}
 
 
 @dataclass

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Object
+from bpy.types import Collection, NodesModifier, Object
 from scipy.spatial import cKDTree
 
 from ....engine import limits
@@ -36,7 +37,7 @@ def make_real(layer: Object) -> Collection:
 def _whole(layer: Object, *more: Object) -> Iterator[Object]:
     """Yield a copy of the layer that shows every element, in a scene of its own."""
     copy = layer.copy()
-    copy.hide_viewport, modifier = False, copy.modifiers[parenting.MODIFIER]
+    copy.hide_viewport, modifier = False, cast(NodesModifier, copy.modifiers[parenting.MODIFIER])
     for name, value in WHOLE.items():
         if name in modifier.node_group.interface.items_tree:
             node_graph.set_input(modifier, name, value)
@@ -53,7 +54,7 @@ def _props(layer: Object) -> list[Object]:
         raise SwatchworkError(
             f"{count:,} elements are over the limit of {limits.REAL_OBJECTS:,} real objects. Thin the layer first."
         )
-    parts, props = set(record.parts(layer).values()), record.parts(layer)["collection"].objects
+    parts, props = set(record.parts(layer).values()), cast(Collection, record.parts(layer)["collection"]).objects
     with _whole(layer) as copy:
         shown = bpy.context.evaluated_depsgraph_get().object_instances
         found = [

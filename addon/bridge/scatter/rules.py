@@ -1,7 +1,8 @@
 """From a layer's settings and the scene to the engine's rules."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from math import pi, radians
+from typing import Any
 
 import numpy as np
 from bpy.types import Image, Object
@@ -15,7 +16,7 @@ from ....engine.surface.refine import Refined
 from ...layers import record
 from ...settings import dabs
 from ...settings.grow import GrowSettings
-from ...settings.scatter import KindRules
+from ...settings.scatter import PLACING
 from ..meshes import Snapshot
 from ..scene import as_rendered
 from ..swatches import drawings
@@ -26,7 +27,6 @@ from . import painting
 LAND = 0.45  # A surface is land if, seen from above, it covers this share of its own area.
 CLIFF, VARIED = radians(38), (0.8, 1.2)  # For tall props on land, and for all that do not stand in rows.
 MASK_SIDE = 4096
-PLACING = [item.name for item in fields(KindRules)]
 RULES = (*PLACING, "kinds", "mask_group", "mask_image", "obstacles", "second", "painted")
 
 
@@ -45,7 +45,7 @@ def read(
     shape: Snapshot,
     fine: Refined,
     reader: Reader,
-    own: list[Object],
+    own: list[Any],
 ) -> Scatter:
     """`own` are the surface's object and the layer itself, which are never obstacles."""
 

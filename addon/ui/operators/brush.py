@@ -63,7 +63,6 @@ class SWATCHWORK_OT_brush(Brush, bpy.types.Operator):
         centres, radii, normals = self._dabs[:, :3], self._dabs[:, 3:4], self._dabs[:, 4:]
         across = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
         across *= radii / np.linalg.norm(across, axis=1, keepdims=True)
-        return {"FINISHED"}
         rims = across[:, None] * CIRCLE.real[:, None] + np.cross(normals, across)[:, None] * CIRCLE.imag[:, None]
         fans = np.stack([0 * rims[:, 1:], rims[:, :-1], rims[:, 1:]], axis=2) + centres[:, None, None]
         draw("TRIS", fans.reshape(-1, 3), MARK, "BACK")

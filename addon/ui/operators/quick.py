@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, IntVectorProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty, IntVectorProperty, StringProperty
 from bpy.types import (
     Context,
 )
@@ -14,6 +14,7 @@ from ....engine.formats.map_names import IMAGE_SUFFIXES
 from ...background import current_job
 from ...layers import record
 from ...settings import bpy_properties
+from ...settings.scatter import PLACING
 from ...settings.table import JOBS
 from .. import icons, swatch_info
 from ..active_object import target
@@ -96,6 +97,25 @@ class SWATCHWORK_OT_other_swatch(Quick, bpy.types.Operator):
             others.remove(self.remove)
 
 
+class SWATCHWORK_OT_kind_rule(Quick, bpy.types.Operator):
+    """Give one kind of object a rule of its own, or take it away"""
+
+    bl_idname, bl_label = "swatchwork.kind_rule", "Own Rule"
+
+    kind: StringProperty(options={"HIDDEN"})
+    rule: EnumProperty(items=[(key, about["name"], about["description"]) for key, about in PLACING.items()])
+    remove: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    def act(self, context: Context) -> None:
+        group = record.of(context.scene).grow
+        rules = group.kinds.get(self.kind) or group.kinds.add()
+        rules.name = self.kind
+        if self.remove:
+            rules.property_unset(self.rule)
+        elif not rules.is_property_set(self.rule):
+            setattr(rules, self.rule, getattr(group, self.rule))
+
+
 class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
     """Change this setting, so that the result holds the swatch's detail"""
 
@@ -152,6 +172,7 @@ CLASSES = (
     SWATCHWORK_OT_preview,
     SWATCHWORK_OT_field,
     SWATCHWORK_OT_other_swatch,
+    SWATCHWORK_OT_kind_rule,
     SWATCHWORK_OT_keep_detail,
     SWATCHWORK_OT_drop,
     SWATCHWORK_OT_cancel,

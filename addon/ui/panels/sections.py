@@ -15,7 +15,7 @@ from ...layers import record
 from .. import swatch_info
 from ..active_object import selected_meshes, target
 from ..operators import correct
-from . import widgets
+from . import scatter, widgets
 
 CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
 
@@ -249,6 +249,7 @@ class Section:
 
 
 SECTIONS = {
+    "scatter": Section("Scatter", ("grow",), scatter.draw),
     "shading": Section("Density", ("grow",), shading),
     "direction": Section("Direction", ("wrap", "grow"), direction),
     "mix": Section("Mix", ("wrap",), mix),

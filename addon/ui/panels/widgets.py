@@ -109,14 +109,18 @@ def run_button(
             setattr(again, name, value)
 
 
+def layer_button(layout: UILayout, layer: ID, name: str, **words: Any) -> Any:
+    operator = layout.operator(f"swatchwork.{name}", **words)
+    operator.kind, operator.name = f"{layer.id_type.lower()}s", layer.name
+    return operator
+
+
 def layer_box(layout: UILayout, context: Context, layer: ID, job: str) -> None:
     """Draw one result with its buttons. `job` is the one whose settings the panel shows."""
     own = record.of(layer)
 
     def button(row: UILayout, name: str, **words: Any) -> Any:
-        operator = row.operator(f"swatchwork.{name}", **words)
-        operator.kind, operator.name = f"{layer.id_type.lower()}s", layer.name
-        return operator
+        return layer_button(row, layer, name, **words)
 
     column = layout.box().column(align=True)
     column.use_property_split = False

@@ -1,0 +1,54 @@
+"""The folded section with Grow's rules for props."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...layers import record
+from ...settings.scatter import PLACING
+from .. import swatch_info
+from ..active_object import target
+from . import widgets
+
+
+def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
+    obj, found = target(context, job), swatch_info.of(context, job)
+    layers = [layer for layer in (record.layers_of(obj) if obj else ()) if "collection" in record.parts(layer)]
+    if layers:
+        row = layout.row(align=True)
+        row.operator("swatchwork.paint_density").name = layers[-1].name
+        widgets.layer_button(row, layers[-1], "make_real")
+    for name in ("suit_land", *PLACING, "softness"):
+        layout.prop(group, name)
+    for kind in found.values.get("kinds", ()) if found else ():
+        _kind(layout, kind, group.kinds.get(kind))
+    layout.separator()
+    _mask(layout, obj, group, "mask")
+    layout.prop(group, "obstacles")
+    if group.obstacles:
+        layout.prop(group, "clearance")
+    layout.prop(group, "second")
+    if group.second:
+        _mask(layout, obj, group, "blend")
+    layout.separator()
+    for name in ("viewport", "proxies", "cull", *["cull_margin"] * group.cull, "thin_from"):
+        layout.prop(group, name)
+
+
+def _kind(layout: UILayout, kind: str, rules: Any) -> None:
+    column = layout.box().column()
+    row = column.row()
+    row.label(text=kind, icon="OBJECT_DATA")
+    row.operator_menu_enum("swatchwork.kind_rule", "rule", text="Own Rule").kind = kind
+    for name in PLACING:
+        if rules and rules.is_property_set(name):
+            row = column.row(align=True)
+            row.column().prop(rules, name)
+            button = row.operator("swatchwork.kind_rule", text="", icon="X", emboss=False)
+            button.kind, button.rule, button.remove = kind, name, True
+
+
+def _mask(layout: UILayout, obj: Any, group: Any, use: str) -> None:
+    if obj and obj.type == "MESH":
+        layout.prop_search(group, f"{use}_group", obj, "vertex_groups")
+    widgets.image_field(layout, group, f"{use}_image")
