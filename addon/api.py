@@ -8,6 +8,7 @@ that raises `SwatchworkError` leaves the file as it was. See docs/scripting.md.
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -42,6 +43,7 @@ __all__ = [
     "draw",
     "endless",
     "endless_texture",
+    "export_maps",
     "grow",
     "hide_field",
     "lay_out",
@@ -259,13 +261,13 @@ def preview(job: str, swatch: Swatch, **options: Any) -> np.ndarray:
 
 def show_field(obj: Object, **options: Any) -> Object:
     """Show the direction that Wrap or Grow would follow as arrows, which do not render. Return their object."""
-    from .bridge.results import direction_arrows
+    from .bridge.steering import direction_arrows
 
     return direction_arrows.show(obj, _settings("grow", None, options))
 
 
 def hide_field(obj: Object) -> None:
-    from .bridge.results import direction_arrows
+    from .bridge.steering import direction_arrows
 
     direction_arrows.hide(obj)
 
@@ -293,6 +295,14 @@ def bake_for_export(layer: ID, obj: Object | None = None, *, size: int = 0) -> "
 
     _settle(layer, obj)
     return bake(layer, obj, size)
+
+
+def export_maps(layer: ID, folder: str | os.PathLike[str], preset: str = "gltf", *, name: str = "") -> list[Path]:
+    """Write a layer's images as "gltf", "unreal", "unity" or "godot" wants them, and return the files."""
+    from .jobs.export_maps import export
+
+    _settle(layer, None)
+    return export(layer, Path(bpy.path.abspath(os.fspath(folder))), preset, name)
 
 
 def ensure_registered() -> None:

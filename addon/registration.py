@@ -1,6 +1,7 @@
 """The one place where the add-on is added to Blender and taken out again."""
 
-import sys
+from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 
 import bpy
@@ -23,8 +24,7 @@ CLASSES = (
     *sidebars.CLASSES,
 )
 HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS)
-ALIAS = "swatchwork_api"
-"""Scripts import this name, since an extension's own depends on the repository that it is installed in."""
+_alias = import_module(".alias", __package__) if find_spec(".alias", __package__) else None
 
 
 def register(api: ModuleType) -> None:
@@ -34,13 +34,16 @@ def register(api: ModuleType) -> None:
         getattr(bpy.app.handlers, event).append(handler)
     for kind in CLASSES:
         bpy.utils.register_class(kind)
-    sys.modules[ALIAS] = api
+    if _alias:
+        _alias.add(api)
     exiting.guard(unregister)
 
 
 def unregister() -> None:
-    if sys.modules.pop(ALIAS, None) is None:
+    if not CLASSES[0].is_registered:
         return
+    if _alias:
+        _alias.remove()
     for kind in reversed(CLASSES):
         bpy.utils.unregister_class(kind)
     swatch_info.forget()

@@ -5,7 +5,8 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 
 from ..engine.errors import SwatchworkError
 from .parser import make_parser
@@ -39,8 +40,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def load_image_library() -> None:
+    """On Windows the first DLL of a name wins, and OpenImageIO's module does not load after bpy's own."""
+    if sys.platform == "win32" and "bpy" not in sys.modules:
+        with suppress(ImportError):
+            import_module("OpenImageIO")
+
+
 def _command(name: str) -> Callable[[argparse.Namespace], None]:
     """Each command loads only when it is run, so that --help comes at once and images need no Blender."""
+    load_image_library()
     match name:
         case "texture":
             from .commands.texture import run
@@ -58,6 +67,8 @@ def _command(name: str) -> Callable[[argparse.Namespace], None]:
             from .commands.pattern import run
         case "analyze":
             from .commands.analyze import run
+        case "export":
+            from .commands.export import run
         case "compare":
             from .commands.compare import run
     return run

@@ -71,6 +71,7 @@ def make_parser() -> argparse.ArgumentParser:
         "grow": ("arrange a drawing's elements on a mesh (needs bpy)", _grow),
         "draw": ("draw a model or a scene in a finished look (needs bpy)", _draw),
         "heal": ("heal the seams or a region of a mesh's texture (needs bpy)", _heal),
+        "export": ("name and pack a map set for a game engine", _export),
         "compare": ("compare methods on a page, or summarise rankings", _compare),
     }.items():
         add_arguments(commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + "."))
@@ -321,6 +322,14 @@ def _draw(parser: argparse.ArgumentParser) -> None:
         help="toward the sun, if there is no light",
     )
     _plotter(parser)
+
+
+def _export(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("swatch", type=Path, metavar="MAPS", help="any map of a set, or its folder or zip")
+    add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="where the PNG files go")
+    add("--preset", type=str.lower, choices=("gltf", "unreal", "unity", "godot"), default="gltf")
+    add("--name", help="what the files are called after (default: what the maps' names share)")
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, TypeVar, cast
 
 import numpy as np
 
-from . import validate
+from . import pixels, validate
 from .endless.lookup.texture import EndlessTexture
 from .endless.prepare import build_endless
 from .formats.map_names import ROLES
@@ -15,6 +15,7 @@ from .preparing import MapSet, Preparation, Prepared, prepare
 from .progress import Callback
 from .raster.replay.result import Synthesis
 from .raster.sources.options import SourcingOptions
+from .relief.derive import normals_of
 
 MATCHED = ("height", "normal", "normal_directx")
 # What a swatch stands in with for a map that only the others have.
@@ -110,6 +111,17 @@ class Swatches:
         """Return the relief maps that should guide the match: height if there is one, else normals."""
         wanted &= not self.derived  # Derived relief says nothing that the colour does not.
         return [self.maps(role) for role in MATCHED if wanted and role in self.roles[1:]][:1]
+
+    def exportable(self, depth: float) -> "Swatches":
+        """Add roughness for gloss, and normals for a height `depth` widths deep. Exporters take only those."""
+        sets = [dict(maps) for maps in self.sets]
+        for maps in sets if len(self.roles) > 1 else ():
+            if "gloss" in maps and not {"roughness", "arm"} & set(maps):
+                maps["roughness"] = pixels.to_depth(1 - pixels.to_float(maps["gloss"]), maps["gloss"].dtype)
+            if "height" in maps and "normal" not in maps:
+                height = np.nan_to_num(pixels.to_float(maps["height"][..., 0]))
+                maps["normal"] = pixels.to_depth(normals_of(height * np.float32(depth * height.shape[1])), np.uint8)
+        return replace(self, sets=sets)
 
     def through(self, result: Synthesis) -> Iterator[tuple[str, np.ndarray]]:
         """Yield each role's result, one at a time so that only one need be in memory."""

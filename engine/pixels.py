@@ -70,6 +70,12 @@ def from_linear(image: np.ndarray, premultiplied: bool = True) -> np.ndarray:
     return result
 
 
+def unpremultiplied(image: np.ndarray) -> np.ndarray:
+    values = to_float(image).copy()
+    values[..., :-1] /= np.maximum(values[..., -1:], 1e-6)
+    return to_depth(values, image.dtype)
+
+
 def to_linear(image: np.ndarray) -> np.ndarray:
     """Undo `from_linear`."""
     result = to_float(image).copy()

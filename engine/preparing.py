@@ -38,7 +38,7 @@ class Preparation:
     dabs: ArrayLike = ()
     """Discs to leave out of the photograph: x and y in shares of its width and height, and radius of its width."""
     profile: Profile | None = None
-    """The colour's, which clean-up applies."""
+    """The colour's, from which it is converted."""
 
 
 @dataclass
@@ -69,10 +69,13 @@ def prepare(maps: MapSet, how: Preparation, mask: ArrayLike | None, keeps_shape:
     if how.flatten and "color" in maps:
         maps = maps | {"color": light.flatten_light(maps["color"])}
     found = Prepared(maps, _joined(mask, painted, size), given_size=size)
-    if list(maps) != ["color"]:
-        return found
-    cleaned = _cleaned(found, how, keeps_shape or not (how.corners is None or perspective.is_crop(how.corners)))
-    if how.derive:
+    is_lone = list(maps) == ["color"]
+    keeps_shape |= not (how.corners is None or perspective.is_crop(how.corners))
+    cleaned = _cleaned(found, how, keeps_shape) if is_lone else None
+    if how.profile and (colour := found.maps["color"]).dtype.kind == "u" and colour.shape[2] >= 3:
+        found.maps = found.maps | {"color": how.profile.to_srgb(colour)}
+        found.notes.append("Its colours were converted from their profile to sRGB.")
+    if how.derive and is_lone:
         colour = found.maps["color"]
         derived = derive_maps(colour, roughness=SHINY if cleaned and cleaned.shiny else MATT)
         depths = {"height": np.uint16}  # Eight bits of height show as terraces.
@@ -104,13 +107,10 @@ def _cleaned(found: Prepared, how: Preparation, keeps_shape: bool) -> Cleaned | 
         mask=found.mask,
         most_pixels=steps.most_pixels,
     )
-    colour, found.notes = cleaned.image, list(cleaned.notes)
-    if how.profile and colour.dtype.kind == "u" and colour.shape[2] >= 3:
-        colour = how.profile.to_srgb(colour)
-        found.notes.append("Its colours were converted from their profile to sRGB.")
+    found.notes = list(cleaned.notes)
     if cleaned.notes:
         found.mask, found.zoom, found.width = cleaned.mask, cleaned.zoom, cleaned.view.extent.real
-    found.maps = {"color": colour}
+    found.maps = {"color": cleaned.image}
     return cleaned
 
 

@@ -15,7 +15,7 @@ COMMANDS = {
     "demo": "build a scene, and write a PNG and a .blend to output/; name scenes, or 'all'",
     "test": "run the tests; further arguments go to pytest",
     "lint": "run ruff and mypy",
-    "build": "make the extension zip in dist/; --all makes one for every platform and Python",
+    "build": "make the extension zip in dist/; --for BLENDER chooses one, and --all makes all",
     "matrix": "install the zip and run all four jobs on every minor version of bpy; name some, or none for all",
     "bench": "run the benchmarks; name some, or none for all",
     "pictures": "render the manual's pictures again; name some, or none for all",
@@ -40,8 +40,9 @@ def main() -> int:
 
 
 def _dispatch(command: str, arguments: list[str]) -> None:
-    if command == "build" and arguments not in ([], ["--all"]):
-        raise SetupError("build takes only --all.")
+    if command == "build":
+        _build(arguments)
+        return
     python = environments.development(bench=command == "bench")
     if command == "demo":
         run(python, "-P", "-m", "swatchwork.demo_scenes", *arguments)
@@ -53,11 +54,21 @@ def _dispatch(command: str, arguments: list[str]) -> None:
         run(python, "-P", "-m", "pytest", *(arguments or ["--numprocesses=2", "--dist=worksteal"]))
     elif command == "lint":
         _lint(python)
-    elif command == "matrix":
-        matrix.run_all(python, arguments)
     else:
-        for platform, version in release.ALL if arguments else [(release.this_platform(), "3.11")]:
-            print("Wrote", release.build(python, platform, version, ROOT / "dist"))
+        matrix.run_all(python, arguments)
+
+
+def _build(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="dev.py build")
+    which = parser.add_mutually_exclusive_group().add_argument
+    which("--all", action="store_true", help="for every Blender from blender.org")
+    which("--for", dest="wanted", metavar="BLENDER", help="a Blender program, or a name such as linux-x64-py3.13")
+    parser.add_argument("--no-alias", action="store_true", help="for the extensions platform: without swatchwork_api")
+    options = parser.parse_args(arguments)
+    zips = release.ALL if options.all else [release.chosen(options.wanted or f"{release.this_platform()}-py3.11")]
+    python = environments.development(bench=False)
+    for platform, version in zips:
+        print("Wrote", release.build(python, platform, version, ROOT / "dist", alias=not options.no_alias))
 
 
 def _lint(python: str) -> None:

@@ -15,15 +15,44 @@ from environments import ROOT, SetupError, output
 # Blender's name for each platform, and the oldest wheel tag that every Blender for it can load.
 PLATFORMS = {
     "windows-x64": "win_amd64",
+    "windows-arm64": "win_arm64",
     "macos-arm64": "macosx_12_0_arm64",
     "macos-x64": "macosx_11_0_x86_64",
     "linux-x64": "manylinux2014_x86_64",
 }
-# SciPy 1.15 is the last that takes Blender 4.2's NumPy. NumPy itself is Blender's, and is never bundled.
-OTHERS = ["pyclipper==1.4.0", "svgelements==1.9.6", "threadpoolctl==3.8.0"]
-WHEELS = {"3.11": ["scipy==1.15.3", *OTHERS], "3.13": ["scipy==1.16.3", *OTHERS]}
-ALL = [(name, version) for version in WHEELS for name in PLATFORMS]
+PYTHONS = ("3.11", "3.12", "3.13", "3.14")
+# Those of blender.org's builds. Intel Macs ended with Blender 4.5, and so never had Python 3.13.
+ALL = [
+    (name, version) for version in ("3.11", "3.13") for name in PLATFORMS if (name, version) != ("macos-x64", "3.13")
+]
 SHIPPED = ("__init__.py", "LICENSE", "addon", "cli", "engine")
+ASK = "import sys; print('PYTHON %d.%d' % sys.version_info[:2])"
+
+
+def requirements(platform: str, version: str) -> list[str]:
+    """SciPy 1.15 is the last that takes Blender 4.2's NumPy, which is never bundled. Windows on Arm has no such."""
+    is_arm = platform == "windows-arm64"
+    scipy = "1.16.3" if is_arm or version not in ("3.11", "3.12") else "1.15.3"
+    return [
+        f"scipy=={scipy}",
+        f"shapely=={'2.2.0' if is_arm else '2.1.2'}",
+        "svgelements==1.9.6",
+        "threadpoolctl==3.8.0",
+    ]
+
+
+def chosen(wanted: str) -> tuple[str, str]:
+    """Return the platform and Python of a name such as linux-x64-py3.13, or of a Blender on this machine."""
+    platform, _, version = wanted.partition("-py")
+    if platform not in PLATFORMS and shutil.which(wanted):
+        printed = output(wanted, "--background", "--factory-startup", "--python-expr", ASK) or ""
+        platform, version = this_platform(), printed.rpartition("PYTHON ")[2].partition("\n")[0].strip()
+    if platform not in PLATFORMS or version not in PYTHONS:
+        raise SetupError(
+            f"--for takes a Blender program, or a name such as linux-x64-py3.13, not {wanted}. "
+            f"The platforms are {', '.join(PLATFORMS)}, and the Pythons {', '.join(PYTHONS)}."
+        )
+    return platform, version
 
 
 def this_platform() -> str:
@@ -34,14 +63,19 @@ def this_platform() -> str:
     return name
 
 
-def build(python: str, platform: str, version: str, folder: Path) -> Path:
+def build(python: str, platform: str, version: str, folder: Path, *, alias: bool = True) -> Path:
     """Return a zip that Blender's own tool has built and validated. `python` must have bpy."""
     manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
     release = manifest.partition('\nversion = "')[2].partition('"')[0]
-    target, wheels = folder / f"swatchwork-{release}-{platform}-py{version}.zip", _wheels(python, platform, version)
+    target, wheels = (
+        folder / f"swatchwork-{release}-{platform}-py{version}{'' if alias else '-no-alias'}.zip",
+        _wheels(python, platform, version),
+    )
     # Distributions build older Blenders with Python 3.13, so that zip has no limits of its own.
     added = [f'platforms = ["{platform}"]', f"wheels = {json.dumps([f'./wheels/{wheel.name}' for wheel in wheels])}"]
-    added += ['blender_version_max = "5.1.0"'] if version == "3.11" else []
+    added += [f'blender_version_max = "5.{int(platform != "macos-x64")}.0"'] if version == "3.11" else []
+    if platform == "windows-arm64":  # Its wheels need NumPy 1.26.
+        manifest = manifest.replace('blender_version_min = "4.2.0"', 'blender_version_min = "4.4.0"')
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".staging-") as scratch:
         source, made = Path(scratch, "source"), Path(scratch, target.name)
@@ -51,6 +85,8 @@ def build(python: str, platform: str, version: str, folder: Path) -> Path:
                 shutil.copytree(path, source / path.name, ignore=shutil.ignore_patterns("__pycache__", ".*"))
             else:
                 shutil.copy(path, source)
+        if not alias:
+            (source / "addon" / "alias.py").unlink()
         for wheel in wheels:
             shutil.copy(wheel, source / "wheels")
         completed = manifest.replace("\n[permissions]", "\n".join([*added, "\n[permissions]"]))
@@ -62,13 +98,15 @@ def build(python: str, platform: str, version: str, folder: Path) -> Path:
 
 
 def _wheels(python: str, platform: str, version: str) -> list[Path]:
-    cache = ROOT / ".cache" / "wheels" / "-".join([platform, version, *WHEELS[version]]).replace("==", "")
+    cache = (
+        ROOT / ".cache" / "wheels" / "-".join([platform, version, *requirements(platform, version)]).replace("==", "")
+    )
     if not cache.is_dir():
         cache.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=cache.parent) as scratch:
             command = [python, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:"]
             command += ["--platform", PLATFORMS[platform], "--python-version", version, "--dest", f"{scratch}/wheels"]
-            _checked([*command, *WHEELS[version]], f"pip could not fetch the wheels for {platform}")
+            _checked([*command, *requirements(platform, version)], f"pip could not fetch the wheels for {platform}")
             Path(scratch, "wheels").replace(cache)
     return sorted(cache.glob("*.whl"))
 

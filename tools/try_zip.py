@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Color
 
 MODULE = "bl_ext.user_default.swatchwork"
 
@@ -24,7 +25,9 @@ def install(archive: str) -> Any:
     bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
     require(MODULE in bpy.context.preferences.addons, "the add-on was not enabled.")
     require("scipy" not in sys.modules, "enabling the add-on imported SciPy.")
-    return sys.modules["swatchwork_api"]
+    api = importlib.import_module(f"{MODULE}.addon.api")
+    require(sys.modules.get("swatchwork_api") is (None if "no-alias" in archive else api), "the alias is wrong.")
+    return api
 
 
 def rendered() -> np.ndarray:
@@ -58,6 +61,18 @@ def run_job(api: Any, job: str, plain: np.ndarray, **settings: Any) -> None:
     require(not api.layers_of(bpy.data.objects["Cube"]), f"{job} was not removed.")
 
 
+def check_working_space(api: Any) -> None:
+    """Ink keeps its colour in a file whose working space is ACEScg."""
+    api.grow("leaves", cube := bpy.data.objects["Cube"], count=300, shading="EVEN")
+    before = api.layers_of(cube)[0].data.attributes["ink"].data[-1].color[:3]
+    bpy.ops.wm.set_working_color_space(working_space="ACEScg")
+    after = Color(
+        api.regenerate(api.layers_of(bpy.data.objects["Cube"])[0]).layer.data.attributes["ink"].data[-1].color[:3]
+    )
+    require(not np.allclose(after, before, atol=2e-3), "the ink was not converted to ACEScg.")
+    require(np.allclose(after.from_scene_linear_to_rec709_linear(), before, atol=2e-3), "the ink changed in ACEScg.")
+
+
 def run_command() -> None:
     """Grow as `blender --command swatchwork grow` does."""
     command = importlib.import_module(f"{MODULE}.cli.blender_command")
@@ -75,13 +90,16 @@ def main(archive: str, *jobs: str) -> None:
         ("grow", {"shading": "EVEN", "output": "CURVES"}),
         ("grow", {"output": "IMAGE", "size": (256, 256)}),
         *([("grow", {"output": "GREASE_PENCIL"})] if bpy.app.version >= (4, 3) else []),
+        ("grow", {"output": "INSTANCES", "gallery": "boulders", "count": 200, "cull": True, "proxies": True}),
     ]
     for job, settings in cases:
         if not jobs or job in jobs:
             run_job(api, job, plain, **settings)
     if not jobs:
         run_command()
-    scipy = sys.modules["scipy"]
+    if not jobs and bpy.app.version >= (5, 0):
+        check_working_space(api)
+    scipy = importlib.import_module("scipy")
     require(Path(scipy.__file__ or "").resolve().is_relative_to(Path.cwd().resolve()), "SciPy was not the zip's.")
     bpy.ops.preferences.addon_disable(module=MODULE)
     left = [name for name in dir(bpy.types) if name.startswith("SWATCHWORK")]

@@ -19,7 +19,8 @@ from bpy.types import (
 
 from ...engine import files, pixels, validate
 from ...engine.errors import SwatchworkError
-from ...engine.formats import image_header
+from ...engine.formats import heif, icc, image_header
+from ...engine.formats.png import encode_png
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from ..tasks.records import Picture
 from ..toolkit.scratch import new_data
@@ -48,6 +49,8 @@ def resolve(path: str, library: Library | None = None) -> Path:
 
 def read_file(path: Path, kind: str) -> Source:
     orientation = image_header.inspect(path)
+    if heif.format_of(path):
+        return _read_heif(path, kind)
     with new_data(keep=False):
         try:
             image = bpy.data.images.load(str(path))
@@ -55,6 +58,16 @@ def read_file(path: Path, kind: str) -> Source:
             raise SwatchworkError(f"Blender cannot read {path} as an image.") from error
         _interpret(image, kind, None)
         return _read(image, path.name, kind, path.read_bytes(), path.suffix, orientation)
+
+
+def _read_heif(path: Path, kind: str) -> Source:
+    """Only the newest Blenders read AVIF, so the copy that is kept is a PNG where another decoder is at hand."""
+    content, suffix = path.read_bytes(), path.suffix
+    with new_data(keep=False):
+        if not _from_content(path.name, content, suffix, kind, None).size[0]:
+            profile = icc.embedded(content)
+            content, suffix = encode_png(heif.decoded(path), profile.content if profile else b""), ".png"
+        return _read(_from_content(path.name, content, suffix, kind, None), path.name, kind, content, suffix)
 
 
 def read_image(image: Image, kind: str) -> Source:
@@ -70,6 +83,8 @@ def read_image(image: Image, kind: str) -> Source:
         elif path.is_file() or not image.has_data:
             image_header.inspect(path)
             content = path.read_bytes()
+            if heif.format_of(path):
+                return _read_heif(path, kind)
         if content and kind != "color" and not image.colorspace_settings.is_data:
             # Blender would take this data map for colour and bend its values; the file has them straight.
             with new_data(keep=False):
@@ -143,6 +158,8 @@ def name_file(image: Image, suffix: str = "") -> None:
     tile = ".<UDIM>" if image.source == "TILED" else ""
     suffix = suffix or Path(image.filepath_raw).suffix
     image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name.lstrip('.'))}{tile}{suffix}"
+    for packed in image.packed_files:  # Each tile is unpacked under a name of its own.
+        packed.filepath = image.filepath_raw.replace("<UDIM>", str(packed.tile_number))
 
 
 def _from_content(name: str, content: bytes, suffix: str, kind: str, space: str | None) -> Image:

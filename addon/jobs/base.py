@@ -13,9 +13,10 @@ from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
 from ...engine.progress import Callback
 from ..bridge import images, meshes
-from ..bridge.results import direction_arrows, materials
+from ..bridge.results import materials
 from ..bridge.scene import as_rendered, modifiers
 from ..bridge.scene.uv_maps import NewMap
+from ..bridge.steering import direction_arrows
 from ..bridge.swatches.image_sets import Reader
 from ..layers import follow_edits, material_slots, ownership, record
 from ..settings.shared import Settings
@@ -24,6 +25,7 @@ from ..toolkit.scratch import new_data, object_mode
 
 Own = TypeVar("Own", bound=Settings)
 Made = TypeVar("Made")
+STRETCHED = " stretched"  # In the description of a material's nodes.
 SWATCHES_ACROSS = 4.0  # By default, so many swatches span the square root of an object's area.
 
 
@@ -160,6 +162,9 @@ class Job(Generic[Own, Made]):
         if all_carriers:  # Objects that share a mesh can share its UVs.
             carriers = [*{obj.data: obj for obj in carriers if obj.data != self.obj.data}.values()]
         self.others, self._alone, self._twins_too = carriers, self._applied_copy, all_carriers
+
+    def is_stretched(self, made: Maps) -> bool:
+        return "normal" in made.pictures and any(map(materials.is_stretched, self.objects))
 
     def uv_map_in_use(self) -> str:
         return str(record.of(self.earlier).uv_map) if self.earlier else ""

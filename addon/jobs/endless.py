@@ -28,7 +28,7 @@ from ..settings.endless import EndlessSettings
 from ..tasks.aligned import Walls
 from ..tasks.endless import EndlessTask, Prepared
 from ..tasks.records import Picture
-from .base import Job, Result, suited_scale
+from .base import STRETCHED, Job, Result, suited_scale
 
 LARGEST_AUTO_SCALE = 2.0  # A swatch of ground or wall is seldom more than this many units wide.
 LAYING = ("scale", "mapping", "displace", "rejected")  # The settings that need no new patches.
@@ -75,8 +75,21 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
         else:
             parts = wang_parts(self.layer_name(), cast(WangBlocks, made.texture), atlases, clear)
         group, scale, displace = parts["group"], self.scale * made.width, self._displaces(atlases)
-        fill = partial(fill_material, group=group, made=made.atlases, scale=scale, mapping=mapping, displace=displace)
-        shape = f"{made.atlases.shape} {scale:.6g} {mapping.description()}" + " displaced" * displace
+        stretched = mapping.uv_map is not None and self.is_stretched(made.atlases)
+        fill = partial(
+            fill_material,
+            group=group,
+            made=made.atlases,
+            scale=scale,
+            mapping=mapping,
+            displace=displace,
+            stretched=stretched,
+        )
+        shape = (
+            f"{made.atlases.shape} {scale:.6g} {mapping.description()}"
+            + " displaced" * displace
+            + STRETCHED * stretched
+        )
         stored = base64.b64encode(made.stored).decode()
         material = self.material_layer(
             {**atlases, **parts}, fill, shape, mapping.uv_map or "", new_map=self.new_map, stored=stored

@@ -20,9 +20,10 @@ from ..bridge.swatches.patterns import GrowSwatch
 from ..layers import ownership, parenting, record
 from ..settings.grow import GrowSettings
 from ..tasks import grow as tasks
-from ..toolkit import node_graph
+from ..toolkit import node_graph, working_space
 from .base import Job, Result
 
+PAPER = "swatchwork_paper"
 COMPANIONS = "companions"  # The part that lists the other selected objects, which a layer was grown on too.
 Made = TypeVar("Made")
 
@@ -203,19 +204,32 @@ class BakedImage(Output[tasks.Baked]):
         return self.unwrapped.snapshot
 
     def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Baked]:
-        return partial(tasks.baked, size=validate.size(self.settings.size))
+        self.paper = self._paper()
+        return partial(tasks.baked, size=validate.size(self.settings.size), paper=self.paper)
 
     def write(self, made: tasks.Baked) -> Result:
-        job, under = self.job, self.job.obj.active_material
-        baked, uv_map = job.write_images(made.maps), self.unwrapped.uv_map
-        paper = meshes.base_colour(under) if under and not record.is_layer(under) else meshes.PLAIN
-        if self.swatch.pattern.background:
-            paper = tuple(pixels.decode_srgb(np.array(self.swatch.pattern.background)))
-        fill = partial(materials.ink_on_paper, image=baked["color"], uv_map=uv_map, paper=paper)
+        job, uv_map = self.job, self.unwrapped.uv_map
+        baked = job.write_images(made.maps) | {"paper": images.write(f"{job.layer_name()} on Paper", made.on_paper)}
+        fill = partial(materials.ink_on_paper, images=baked, uv_map=uv_map)
         material = job.material_layer(
-            baked, fill, "ink", uv_map, new_map=self.unwrapped.new_map, stored=self.swatch.stored
+            baked, fill, "ink on paper", uv_map, new_map=self.unwrapped.new_map, stored=self.swatch.stored
         )
-        return Result(material, baked, made.count)
+        material[PAPER] = self.paper
+        images.name_file(baked["paper"])
+        return Result(material, {"color": baked["color"]}, made.count)
+
+    def _paper(self) -> tuple[float, ...]:
+        """Return the linear Rec.709 colour of the swatch's background, or else of what the ink was first laid on."""
+        earlier, under = self.job.earlier, self.job.obj.active_material
+        if self.swatch.pattern.background:
+            return tuple(pixels.decode_srgb(np.array(self.swatch.pattern.background[:3])).tolist())
+        if earlier is not None and PAPER in earlier:
+            return tuple(earlier[PAPER])
+        colour = meshes.base_colour(under) if under and not record.is_layer(under) else meshes.PLAIN
+        for node in cast(Material, earlier).node_tree.nodes if earlier else ():
+            if node.type == "MIX":  # Format 1 mixed the two in its nodes.
+                colour = cast(Any, next(own for own in node.inputs if own.identifier == "A_Color")).default_value
+        return tuple(working_space.to_rec709(colour[:3]).tolist())
 
 
 class CameraSvg(Output[tasks.Plotted]):

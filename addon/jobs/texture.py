@@ -11,7 +11,7 @@ from ..layers import record
 from ..settings.texture import TextureSettings
 from ..tasks.records import Maps
 from ..tasks.texture import Extend, ExtendOptions, FillHole, MakeTileable
-from .base import SWATCHES_ACROSS, Job, Result
+from .base import STRETCHED, SWATCHES_ACROSS, Job, Result
 
 BOX = " box"
 
@@ -63,8 +63,17 @@ class TextureJob(Job[TextureSettings, Maps]):
         if self.obj is None and not isinstance(self.earlier, Material):
             return Result(self._image_layer(images), images)
         scale = max(self.obj.dimensions[:]) / SWATCHES_ACROSS if self.obj else 1.0
-        fill = partial(materials.from_images, images=images, uv_map=self.uv_map, scale=scale, made=made, repeats=True)
-        shape = f"{made.shape}{BOX if self.uv_map is None else ''}"
+        stretched = self.uv_map is not None and self.is_stretched(made)
+        fill = partial(
+            materials.from_images,
+            images=images,
+            uv_map=self.uv_map,
+            scale=scale,
+            made=made,
+            repeats=True,
+            stretched=stretched,
+        )
+        shape = f"{made.shape}{STRETCHED * stretched}{BOX if self.uv_map is None else ''}"
         return Result(self.material_layer(images, fill, shape, self.uv_map or ""), images)
 
     def _image_layer(self, images: dict[str, Image]) -> Image:

@@ -19,7 +19,7 @@ from ..settings.wrap import WrapSettings
 from ..tasks.aligned import AlignedTask, Walls
 from ..tasks.wrap import WrapOptions, Wrapped, WrapTask
 from ..toolkit import arrays
-from .base import Job, Result, suited_scale
+from .base import STRETCHED, Job, Result, suited_scale
 
 ALIGNED = " aligned"
 
@@ -113,9 +113,16 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         images, repeats = self.write_images(made.maps), self.settings.output == "ALIGNED"
         if self.new_map and made.uvs is not None:
             self.new_map.uvs = made.uvs
+        stretched = self.is_stretched(made.maps)
         fill = partial(
-            materials.from_images, images=images, uv_map=self.uv_map, scale=self.scale, made=made.maps, repeats=repeats
+            materials.from_images,
+            images=images,
+            uv_map=self.uv_map,
+            scale=self.scale,
+            made=made.maps,
+            repeats=repeats,
+            stretched=stretched,
         )
-        shape = made.maps.shape + ALIGNED * repeats
+        shape = made.maps.shape + ALIGNED * repeats + STRETCHED * stretched
         material = self.material_layer(images, fill, shape, self.uv_map, faces=self.faces, new_map=self.new_map)
         return Result(material, images)

@@ -1,7 +1,7 @@
 """Grow's task, and the heavy part of each of its outputs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -184,6 +184,7 @@ class Instanced(Draped):
 class Baked:
     maps: Maps
     count: int
+    on_paper: dict[int, Picture] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -220,15 +221,18 @@ def draped(drawn: Drawn, *, filled: bool) -> Draped:
     return Draped(drawn.count, drawn.lift(), Lines.joined([drawn.lines(), drawn.outline(True)]), drawn.fills(filled))
 
 
-def baked(drawn: Drawn, *, size: tuple[int, int]) -> Baked:
-    surface, is_bent, pictures = drawn.task.surface, drawn.grown.lines is not None, {}
+def baked(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> Baked:
+    surface, is_bent, pictures, on_paper = drawn.task.surface, drawn.grown.lines is not None, {}, {}
     assert surface.uvs is not None
     marks = None if is_bent else drawn.on_given_faces(drawn.fine_marks)
     lines = Lines.joined([drawn.outline(True), *([drawn.lines()] if is_bent else [])])
     for tile in uv_atlas.udim_tiles(surface.uvs):
         ink = bake_image.bake(marks, surface.mesh, surface.uvs, size, tile, lines, drawn.fills(False))
         pictures[tile] = Picture.of(pixels.to_depth(ink, np.uint8), "color")
-    return Baked(Maps({"color": pictures}, []), drawn.count)
+        ink, ground = pixels.to_float(ink), np.array(paper, np.float32)
+        mixed = ground + ink[..., 3:] * (pixels.decode_srgb(ink[..., :3]) - ground)
+        on_paper[tile] = Picture.of(pixels.to_depth(pixels.encode_srgb(mixed), np.uint8), "color")
+    return Baked(Maps({"color": pictures}, []), drawn.count, on_paper)
 
 
 def plotted(drawn: Drawn, *, plot: Plot | None) -> Plotted:

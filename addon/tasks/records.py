@@ -45,6 +45,7 @@ class Maps:
 
     @classmethod
     def replayed(cls, swatches: Swatches, tiles: dict[int, Synthesis], notes: list[str], progress: Progress) -> "Maps":
+        swatches = swatches.exportable(BUMP_DEPTH)
         pictures: dict[str, dict[int, Picture]] = {role: {} for role in swatches.roles}
         for done, (number, result) in enumerate(tiles.items()):
             for index, (role, image) in enumerate(swatches.through(result)):

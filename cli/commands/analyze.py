@@ -9,6 +9,7 @@ import numpy as np
 from ... import engine
 from ...engine import files, pixels
 from ...engine.errors import SwatchworkError
+from ...engine.formats.libraries import downloads
 from ...engine.raster.analysis.auto_choice import draw_lattice
 from .. import console
 from ..files import images
@@ -32,7 +33,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _image(options: argparse.Namespace) -> tuple[dict[str, Any], list[np.ndarray]]:
-    image = images.read_image(options.swatch)
+    image = images.read_image(downloads.leading_file(options.swatch))
     analysis = engine.analyze(image)
     findings = {"size": list(image.shape[1::-1]), **analysis.as_dict()}
     pictures = [draw_lattice(image, analysis.lattice)] if options.output else []

@@ -25,7 +25,7 @@ def run(options: argparse.Namespace) -> None:
         raise SwatchworkError("--paint needs a --region.")
     maps = swatches.map_files(options.image, options.maps) if options.image else {}
     inputs = [*maps.values(), *filter(None, (options.mesh, options.region))]
-    inputs += swatches.map_files(options.paint, True).values() if options.paint else ()
+    inputs += swatches.map_files(options.paint, True, quietly=True).values() if options.paint else ()
     files.protect(inputs, [options.output])
     obj = scenes.open_mesh(options.mesh, options.object)
     inputs += [blender_images.resolve(image.filepath, image.library) for image in bpy.data.images if image.filepath]
@@ -41,7 +41,8 @@ def run(options: argparse.Namespace) -> None:
         scenes.save(options.output, inputs)
         console.wrote(options.output)
     else:
-        packed.write(result.images, options.output, inputs)
+        profile = swatches.profile_of(maps)
+        packed.write(result.images, options.output, inputs, profile.content if profile else b"")
 
 
 def _dress(obj: Object, maps: dict[str, Path]) -> None:

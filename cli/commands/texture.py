@@ -42,13 +42,15 @@ def run(options: argparse.Namespace) -> None:
     files.protect(inputs, [path for own in paths for path in own])
     jobs = [(_job(own, sourcing, options),) for own, sourcing in zip(loaded, sourcings, strict=True)]
     with processes.cluster(options.scheduler) as executor:
-        for own, own_paths, result in zip(
-            loaded, paths, processes.run_all(operator.call, jobs, executor, options.jobs), strict=True
+        for group, own, own_paths, result in zip(
+            groups, loaded, paths, processes.run_all(operator.call, jobs, executor, options.jobs), strict=True
         ):
             console.notes([*own.notes, *result.notes])
+            profile = swatches.profile_of(group[0]) if retouching else None
             images.write_images(
                 own_paths,
                 ((result.apply(own.maps(role), kind=ROLES[role].kind), ROLES[role].kind) for role in own.roles),
+                profile=profile.content if profile else b"",
             )
             for path in own_paths:
                 console.wrote(f"{path} ({result.size[0]}x{result.size[1]}, {result.method})")

@@ -18,10 +18,10 @@ def run(options: argparse.Namespace) -> None:
     if not as_scene:
         images.check_output(options.output)
     named = [path for path in (options.swatch, options.second) if path]
-    inputs = [file for path in named for file in swatches.map_files(path, options.maps).values()]
+    inputs = [file for path in named for file in swatches.map_files(path, options.maps, quietly=True).values()]
     inputs += [path for path in (options.mesh, options.mask, options.shading_image) if path]
     files.protect(inputs, [options.output])
-    swatch_size = images.size_of(options.swatch)
+    swatch_size = images.size_of(inputs[0])
     size = validate.size(options.size.pixels(swatch_size))
     obj = scenes.open_mesh(options.mesh, options.object, quietly=options.all_objects)
     uv_maps = len(obj.data.uv_layers)

@@ -12,7 +12,7 @@ import OpenImageIO as oiio
 
 from ...engine import files, pixels, validate
 from ...engine.errors import SwatchworkError
-from ...engine.formats import image_header
+from ...engine.formats import heif, image_header
 from ..console import note
 
 DEPTHS = {".png": 2, ".tif": 4, ".tiff": 4, ".exr": 4, ".jpg": 1, ".jpeg": 1, ".webp": 1}
@@ -21,31 +21,48 @@ TILED = (".tif", ".tiff", ".exr")
 LONGEST_SIDE = {".webp": 16383, ".jpg": 65500, ".jpeg": 65500}
 TILE = 256  # Pixels across a streamed file's tiles, as most viewers expect.
 _COMPRESSION = {".jpg": "jpeg:95", ".jpeg": "jpeg:95", ".webp": "lossless:70"}
+MOST_CHANNELS = 16  # A file with more is not read whole; its colour comes first.
 RANGE_SLACK = 0.002  # Half an 8-bit step: clipping no more than this loses nothing.
 
 
 def read_image(path: Path, kind: str = "color") -> np.ndarray:
     """Return (height, width, 1 to 4 channels) of uint8, uint16 or float32."""
     orientation = image_header.inspect(path)
+    if heif.format_of(path):
+        return heif.decoded(path)
     source = _opened(path)
     try:
         spec = source.spec()
         validate.image_size(spec.width, spec.height, path.name)
         depth = {"uint8": "uint8", "uint16": "uint16"}.get(str(spec.format), "float")
-        image = source.read_image(0, 0, 0, min(spec.nchannels, 4), depth)
+        image = source.read_image(0, 0, 0, spec.nchannels if spec.nchannels < MOST_CHANNELS else 4, depth)
         if image is None or source.has_error:
             raise SwatchworkError(f"{path} is damaged: {_reason(source.geterror())}")
     finally:
         source.close()
-    image = image_header.upright(image.reshape(spec.height, spec.width, -1), orientation)
+    image = image_header.upright(image.reshape(spec.height, spec.width, -1)[..., _shown(spec)], orientation)
+    is_premultiplied = not spec.get_int_attribute("oiio:UnassociatedAlpha")
     if kind == "color" and depth == "float":
-        image = pixels.from_linear(image, premultiplied=not spec.get_int_attribute("oiio:UnassociatedAlpha"))
+        image = pixels.from_linear(image, premultiplied=is_premultiplied)
+    elif is_premultiplied and depth != "float" and pixels.has_alpha(image) and source.format_name() == "tiff":
+        image = pixels.unpremultiplied(image)
     return image
+
+
+def _shown(spec: oiio.ImageSpec) -> list[int] | slice:
+    """Return the channels of colour and alpha. A render may also have depth and passes."""
+    if spec.nchannels >= MOST_CHANNELS or set(spec.channelnames) <= {*"RGBAYI", "channel3"}:
+        return slice(4)
+    ends = [name.rpartition(".")[2] for name in spec.channelnames]
+    colour = [ends.index(name) for name in "RGB"] if set("RGB") <= set(ends) else [0]
+    return colour + [spec.alpha_channel] * (spec.alpha_channel > 0)
 
 
 def size_of(path: Path) -> tuple[int, int]:
     """Return the (width, height) that `read_image` would give, without decoding the pixels."""
     sideways = image_header.inspect(path) in image_header.SIDEWAYS
+    if heif.format_of(path):
+        return pixels.size_of(heif.decoded(path))
     source = _opened(path)
     spec = source.spec()
     source.close()
@@ -72,12 +89,14 @@ def check_output(path: Path, size: tuple[int, int] = (1, 1)) -> None:
         )
 
 
-def write_images(paths: list[Path], images: Iterable[tuple[np.ndarray, str]], dpi: float | None = None) -> None:
-    """Write (image, kind) pairs, all or none."""
+def write_images(
+    paths: list[Path], images: Iterable[tuple[np.ndarray, str]], dpi: float | None = None, profile: bytes = b""
+) -> None:
+    """Write (image, kind) pairs, all or none. The ICC `profile` is the colours'."""
     with files.replacing_all(paths) as scratches:
         pending = iter(images)
         for scratch, path in zip(scratches, paths, strict=True):
-            _write_whole(scratch, path, *next(pending), dpi)
+            _write_whole(scratch, path, *next(pending), dpi, profile)
 
 
 def write_bands(
@@ -88,6 +107,7 @@ def write_bands(
     kind: str,
     dpi: float | None = None,
     tiled: bool = False,
+    profile: bytes = b"",
 ) -> None:
     """Write to `scratch`, which stands in for `path`, an image whose `rows(top, count)` come on demand."""
     check_output(path, size)
@@ -104,6 +124,8 @@ def write_bands(
     spec.attribute("oiio:UnassociatedAlpha", int(sample.dtype.kind == "u" or kind != "color"))
     spec.attribute("compression", _COMPRESSION.get(suffix, "zip:2" if suffix in TILED else "zip"))
     spec.attribute("png:compressionLevel", 2)
+    if profile and kind == "color" and sample.dtype.kind == "u":
+        spec.attribute("ICCProfile", oiio.TypeDesc(f"uint8[{len(profile)}]"), np.frombuffer(profile, np.uint8))
     if dpi:
         for name, value in (("XResolution", float(dpi)), ("YResolution", float(dpi)), ("ResolutionUnit", "in")):
             spec.attribute(name, value)
@@ -142,8 +164,10 @@ def _claim_room(scratch: Path, size: int) -> None:
             file.write(bytes(min(2**22, size - start)))
 
 
-def _write_whole(scratch: Path, path: Path, image: np.ndarray, kind: str, dpi: float | None) -> None:
-    write_bands(scratch, path, pixels.size_of(image), lambda top, count: image[top : top + count], kind, dpi)
+def _write_whole(scratch: Path, path: Path, image: np.ndarray, kind: str, dpi: float | None, profile: bytes) -> None:
+    write_bands(
+        scratch, path, pixels.size_of(image), lambda top, count: image[top : top + count], kind, dpi, profile=profile
+    )
 
 
 def _for_file(image: np.ndarray, suffix: str, kind: str) -> np.ndarray:

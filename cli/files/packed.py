@@ -14,7 +14,7 @@ from .. import console
 from . import images, swatches
 
 
-def write(made: dict[str, Image], output: Path, inputs: list[Path]) -> None:
+def write(made: dict[str, Image], output: Path, inputs: list[Path], profile: bytes = b"") -> None:
     """Write every packed tile of every map, in the output's format."""
     tiles = []
     for index, (role, image) in enumerate(made.items()):
@@ -31,6 +31,6 @@ def write(made: dict[str, Image], output: Path, inputs: list[Path]) -> None:
             file.write_bytes(packed.packed_file.data)
             return images.read_image(file, kind), kind
 
-    images.write_images(paths, (decoded(packed, image, kind) for _, packed, image, kind in tiles))
+    images.write_images(paths, (decoded(packed, image, kind) for _, packed, image, kind in tiles), profile=profile)
     for path in paths:
         console.wrote(path)

@@ -1,12 +1,13 @@
 """Open a mesh file in Blender, and write the scene back out."""
 
 import argparse
+import io
 import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from math import radians
 from pathlib import Path
 from typing import Any
@@ -118,17 +119,28 @@ def save(path: Path, inputs: list[Path]) -> None:
 @contextmanager
 def blender_errors(what: str) -> Iterator[None]:
     """Keep Blender's chatter off standard output, and turn an operator's failure into a clear error."""
+    try:
+        with _silenced():
+            yield
+    except ModifierError as error:
+        raise ModifierError(f"{error} --applied-copy does that.") from error
+    except RuntimeError as error:
+        reason = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+        raise SwatchworkError(f"{what}: {reason[-1].removeprefix('Error: ') if reason else 'unknown error'}") from error
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    if sys.platform == "win32":  # Python writes to the console by its handle, and fails once that is replaced.
+        with redirect_stdout(io.StringIO()):
+            yield
+        return
     sys.stdout.flush()
     kept = os.dup(1)
     try:
         with open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), 1)
         yield
-    except ModifierError as error:
-        raise ModifierError(f"{error} --applied-copy does that.") from error
-    except RuntimeError as error:
-        reason = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
-        raise SwatchworkError(f"{what}: {reason[-1].removeprefix('Error: ') if reason else 'unknown error'}") from error
     finally:
         sys.stdout.flush()
         os.dup2(kept, 1)

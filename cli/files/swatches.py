@@ -4,29 +4,46 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...engine import files
+import numpy as np
+
 from ...engine.formats import icc
-from ...engine.formats.map_names import ROLES, find_set, role_of
+from ...engine.formats.libraries import downloads, reading
+from ...engine.formats.map_names import ROLES, role_of
 from ...engine.map_sets import Swatches
 from ...engine.photo.clean_up import MOST_PIXELS
 from ...engine.preparing import CleanUp, Preparation
 from ...engine.raster.sources.options import SourcingOptions
+from .. import console
 from ..parser import CLEAN_UP_STEPS
 from .images import read_image
 
 
-def map_files(path: Path, whole_set: bool) -> dict[str, Path]:
+def map_files(path: Path, whole_set: bool, *, quietly: bool = False) -> dict[str, Path]:
     """Return a swatch's files by role. Even alone, a normal map is known by its name."""
-    if whole_set:
-        return find_set(files.existing(path))
-    role = (role_of(path.stem) or ("color",))[0]
-    return {role if role.startswith("normal") or role == "height" else "color": path}
+    file = downloads.leading_file(path)
+    if not whole_set and file == path:
+        role = role_of(path.stem) or "color"
+        return {role if role.startswith("normal") or role == "height" else "color": path}
+    paths = reading.set_of(file, read_image)
+    console.notes([] if quietly else reading.report(paths))
+    return paths
+
+
+def read_set(paths: dict[str, Path]) -> dict[str, np.ndarray]:
+    maps, notes = {role: read_image(path, ROLES[role].kind) for role, path in paths.items()}, list[str]()
+    maps = reading.plain(maps, {role: path.name for role, path in paths.items()}, notes)
+    console.notes(notes)
+    return maps
+
+
+def profile_of(paths: dict[str, Path]) -> icc.Profile | None:
+    return icc.embedded(paths["color"].read_bytes()) if "color" in paths else None
 
 
 def load(
     sets: Sequence[dict[str, Path]], options: argparse.Namespace, most_pixels: int | None = MOST_PIXELS
 ) -> tuple[Swatches, SourcingOptions]:
-    """Return the swatches, and how they may be used as they were given. With no `most_pixels`, none is cleaned up."""
+    """Return the swatches, and how they may be used as given. With no `most_pixels`, all keep their own pixels."""
     mask = None if options.mask is None else [read_image(options.mask, "data")] * len(sets)
     sourcing = SourcingOptions(mask=mask, rotations=options.rotations, mirror=options.mirror, lattice=options.lattice)
     light, straighten, litter = (
@@ -35,8 +52,7 @@ def load(
     steps = CleanUp(light, straighten, litter, most_pixels) if most_pixels and "off" not in options.clean_up else None
     given = []
     for paths in sets:
-        maps = {role: read_image(path, ROLES[role].kind) for role, path in paths.items()}
-        profile = icc.embedded(paths["color"].read_bytes()) if steps and list(paths) == ["color"] else None
+        maps, profile = read_set(paths), profile_of(paths) if most_pixels else None
         given.append((maps, Preparation(options.flatten, options.corners, steps, options.derive_maps, profile=profile)))
     return Swatches.prepare(given, sourcing), sourcing
 

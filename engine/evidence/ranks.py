@@ -31,7 +31,7 @@ def read_rankings(paths: Sequence[files.PathLike]) -> Rankings:
     """Merge CSV files laid out as the study's: a row of textures, a row of methods, a row for each participant."""
     rankings: Rankings = defaultdict(dict)
     for number, path in enumerate(map(files.existing, paths)):
-        rows = _rows(path.read_bytes(), path.name)
+        rows = _untitled(_rows(path.read_bytes(), path.name))
         if len(rows) < 3 or len(rows[0][1]) < 2 or not rows[0][1][1]:
             raise SwatchworkError(
                 f"{path.name} needs a row of texture names, a row of method names, "
@@ -41,7 +41,9 @@ def read_rankings(paths: Sequence[files.PathLike]) -> Rankings:
         names = [
             next(name for name in textures[column:0:-1] if name).removeprefix("'") for column in range(1, len(methods))
         ]
+        remarks = {column for column in range(1, len(methods)) if _is_remarks(rows[2:], column)}
         for line, row in rows[2:]:
+            row[:] = ["" if column in remarks else cell for column, cell in enumerate(row)]
             if any(row[len(methods) :]):
                 raise SwatchworkError(f"{path.name}, line {line}: there are more ranks than methods.")
             for texture, method, cell in zip(names, methods[1:], row[1:], strict=False):
@@ -102,6 +104,17 @@ def _rank(cell: str, where: str) -> float:
     if not 1 <= rank < 1000:
         raise SwatchworkError(f"{where}: {cell[:30]!r} is not a rank.")
     return rank
+
+
+def _is_remarks(rows: list[tuple[int, list[str]]], column: int) -> bool:
+    return not any(cell[:1].isdigit() for _, row in rows for cell in row[column : column + 1])
+
+
+def _untitled(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Drop the lines above the header: those that begin with words, and have no ranks two lines below."""
+    while len(rows) > 3 and rows[0][1][0] and not any(cell[:1].isdigit() for cell in rows[2][1][1:]):
+        rows = rows[1:]
+    return rows
 
 
 def _rows(data: bytes, name: str) -> list[tuple[int, list[str]]]:

@@ -22,6 +22,7 @@ class Profile:
     """(3, levels): from each channel's values to linear light."""
     matrix: np.ndarray
     """From there to linear sRGB."""
+    content: bytes
 
     def to_srgb(self, image: np.ndarray) -> np.ndarray:
         """Return an 8-bit or 16-bit colour image converted, at its own depth."""
@@ -36,7 +37,7 @@ class Profile:
 
 
 def embedded(content: bytes) -> Profile | None:
-    """Return the profile in a JPEG, PNG, WebP or TIFF file, unless it is sRGB or no camera's kind."""
+    """Return the profile in a JPEG, PNG, WebP, TIFF, AVIF or HEIC file, unless it is sRGB or no camera's kind."""
     try:
         return _parsed(_profile_bytes(content))
     except (struct.error, zlib.error, KeyError, ValueError, IndexError):
@@ -67,7 +68,7 @@ def _parsed(data: bytes) -> Profile | None:
     curves = np.array([_curve(data, tags[name + b"TRC"]) for name in (b"r", b"g", b"b")])
     matrix, own = np.linalg.solve(_SRGB, primaries.T / 2**16), pixels.decode_srgb(np.linspace(0, 1, LEVELS))
     differs = max(np.abs(matrix - np.eye(3)).max(), np.abs(curves - own).max()) > SAME
-    return Profile(curves, matrix) if differs and np.isfinite(curves).all() else None
+    return Profile(curves, matrix, data[: int.from_bytes(data[:4])]) if differs and np.isfinite(curves).all() else None
 
 
 def _curve(data: bytes, at: int) -> np.ndarray:

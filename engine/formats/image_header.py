@@ -58,6 +58,9 @@ def _read(data: mmap.mmap) -> tuple[dict[int, int], bool]:
     if data[:4] == b"\x76\x2f\x31\x01" and (at := data.find(b"dataWindow\0box2i\0")) > 0:
         left, top, right, bottom = struct.unpack_from("<4i", data, at + 21)
         return {_WIDTH: right - left + 1, _HEIGHT: bottom - top + 1}, True
+    if data[4:8] == b"ftyp":
+        sizes = [struct.unpack_from(">II", data, own.end() + 4) for own in re.finditer(b"\x14ispe", data[: 2**16])]
+        return dict(zip((_WIDTH, _HEIGHT), max(sizes, default=(0, 0)), strict=True)), True
     if data[:2] == b"BM":
         width, height = struct.unpack_from("<ii", data, 18)
         return {_WIDTH: width, _HEIGHT: abs(height)}, True

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 from ..errors import SwatchworkError
 
 IN_FLIGHT = 16  # Results wait in memory until their turn, so only so many jobs are out at once.
+WINDOWS_WORKERS = 61  # The most that a process pool takes there.
 MOST_RESTARTS = 2  # A job that kills its worker every time must end in an error.
 Result = TypeVar("Result")
 
@@ -25,7 +27,7 @@ def run_all(
 
     With no executor, `processes` local ones do the work, and are started again if one dies.
     """
-    count = min(len(jobs), processes or os.cpu_count() or 1)
+    count = min(len(jobs), processes or os.cpu_count() or 1, WINDOWS_WORKERS if sys.platform == "win32" else len(jobs))
     # A new process finds this package by name, which an installed extension does not have.
     if executor is None and (count < 2 or __name__.startswith("bl_ext.")):
         yield from (work(*job) for job in jobs)

@@ -48,7 +48,7 @@ def derive_maps(image: ArrayLike, *, roughness: float = MATT) -> dict[str, np.nd
     height = height.clip(0, 1)
     maps = {
         "height": height,
-        "normal": _normals(height * np.float32(depth)),
+        "normal": normals_of(height * np.float32(depth)),
         "roughness": (roughness + JOINT_ROUGHNESS * joints - HOLLOW_ROUGHNESS * grain.clip(-2, 2)).clip(0, 1),
         "occlusion": _occlusion(height * np.float32(depth)),
     }
@@ -78,7 +78,7 @@ def _own_tones(colours: np.ndarray, outlines: Outlines) -> np.ndarray:
     return pixels.blur(means[numbers], 0.8)
 
 
-def _normals(height: np.ndarray) -> np.ndarray:
+def normals_of(height: np.ndarray) -> np.ndarray:
     """`height` is in pixels."""
     down, across = np.gradient(height)
     length = 2 * np.sqrt(down * down + across * across + 1)

@@ -311,7 +311,7 @@ def unit(vectors: np.ndarray) -> np.ndarray:
 def phase(numbers: np.ndarray) -> np.ndarray:
     """Return complex numbers at unit length; zero becomes one."""
     size = np.abs(numbers)
-    return np.where(size > 1e-300, numbers / np.maximum(size, 1e-300), 1)
+    return np.where(size > 1e-30, numbers / np.maximum(size, 1e-30), 1)
 
 
 def face_areas(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:

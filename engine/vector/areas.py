@@ -1,36 +1,40 @@
-"""Areas of the plane that can be joined, cut and grown. Clipper does the work, on a grid of whole numbers."""
+"""Areas of the plane that can be joined, cut and grown. Shapely does the work, on a grid of whole numbers."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyclipper
+import shapely
 
-from . import polylines
+from . import planar, polylines
 from .shapes import Path, Shape
 
 GRAINS = 2**20  # Across a page.
 FLAT_WITHIN = 60  # Grains by which a polygon may stray from its curve.
-FARTHEST = 2.0**58  # Grains: Clipper overflows not far beyond.
-JOINS = {"round": pyclipper.JT_ROUND, "miter": pyclipper.JT_MITER, "bevel": pyclipper.JT_SQUARE}
-CAPS = {"round": pyclipper.ET_OPENROUND, "square": pyclipper.ET_OPENSQUARE, "butt": pyclipper.ET_OPENBUTT}
-LEAN = 0.0137
+FARTHEST = 2.0**44  # Grains: beyond, floats no longer hold the grid with room to spare.
+JOINS = {"round": "round", "miter": "mitre", "bevel": "bevel"}
+CAPS = {"round": "round", "square": "square", "butt": "flat"}
+MOST_STEPS = 25  # In a quarter of a circle.
 FINER = 4  # Samples each way in a pixel of a picture.
-Ring = list[list[int]]
 
 
 @dataclass(frozen=True)
 class Area:
-    rings: list[Ring]
-    """They do not cross, and holes run the other way."""
+    polygons: Any
+    """A valid MultiPolygon, measured in grains."""
     grain: float
     """The length of one step of the grid. Areas that meet must have the same."""
 
     @classmethod
     def within(cls, outlines: Iterable[np.ndarray], grain: float, even_odd: bool = False) -> "Area":
-        rule = pyclipper.PFT_EVENODD if even_odd else pyclipper.PFT_NONZERO
-        return cls(_run(pyclipper.CT_UNION, [_ring(points, grain) for points in outlines], [], rule), grain)
+        rings = [_on_grid(np.append(points, points[0]), grain) for points in outlines if len(points) > 2]
+        if len(rings) == 1 and (simple := shapely.polygons(rings[0])).is_valid:
+            return cls(_polygons(simple), grain)
+        edges = shapely.union_all([shapely.linestrings(ring) for ring in rings], grid_size=1)
+        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(edges)))
+        turns = _windings(rings, shapely.get_coordinates(shapely.point_on_surface(faces)))
+        return cls(_polygons(shapely.union_all(faces[(turns % 2 if even_odd else turns) != 0], grid_size=1)), grain)
 
     @classmethod
     def box(cls, low: complex, high: complex, grain: float) -> "Area":
@@ -42,63 +46,72 @@ class Area:
 
     @classmethod
     def stroked(cls, shape: Shape, grain: float) -> "Area":
-        pen = pyclipper.PyclipperOffset(shape.miter_limit, max(FLAT_WITHIN, shape.width / grain / 2000))
+        radius, parts = min(shape.width / 2 / grain, FARTHEST), []
+        pen = {"cap_style": CAPS[shape.cap], "join_style": JOINS[shape.join], "mitre_limit": shape.miter_limit}
         for path in shape.paths:
-            ring = _ring(path.flattened(FLAT_WITHIN * grain), grain)
-            if len(ring) > 1:
-                looped = path.closed and len(ring) > 3
-                pen.AddPath(ring, JOINS[shape.join], pyclipper.ET_CLOSEDLINE if looped else CAPS[shape.cap])
-            elif shape.cap != "butt":
-                pen.AddPath(ring, JOINS["round" if shape.cap == "round" else "miter"], CAPS[shape.cap])
-        return cls(pen.Execute(min(shape.width / 2 / grain, FARTHEST)), grain)
+            points = _on_grid(path.flattened(FLAT_WITHIN * grain), grain)
+            if not np.ptp(points, axis=0).any():
+                line = shapely.points(points[0])
+            elif path.closed and len(points) > 3:
+                line = shapely.linearrings(points)
+            else:
+                line = shapely.linestrings(points)
+            parts.append(_valid(shapely.buffer(line, radius, quad_segs=_steps(radius), **pen)))
+        return cls(_polygons(shapely.union_all(parts, grid_size=1)), grain)
 
     @classmethod
     def joined(cls, areas: Iterable["Area"], grain: float) -> "Area":
-        return cls(_run(pyclipper.CT_UNION, [ring for area in areas for ring in area.rings], []), grain)
+        return cls(_polygons(shapely.union_all([area.polygons for area in areas], grid_size=1)), grain)
 
     def __bool__(self) -> bool:
-        return bool(self.rings)
+        return not self.polygons.is_empty
 
     def __and__(self, other: "Area") -> "Area":
-        return replace(self, rings=_run(pyclipper.CT_INTERSECTION, self.rings, other.rings))
+        return replace(self, polygons=_polygons(shapely.intersection(self.polygons, other.polygons, grid_size=1)))
 
     def __sub__(self, other: "Area") -> "Area":
-        return replace(self, rings=_run(pyclipper.CT_DIFFERENCE, self.rings, other.rings))
+        return replace(self, polygons=_polygons(shapely.difference(self.polygons, other.polygons, grid_size=1)))
 
     @property
     def size(self) -> float:
-        return float(sum(map(pyclipper.Area, self.rings)) * self.grain**2)
+        return float(self.polygons.area * self.grain**2)
 
     @property
     def outlines(self) -> list[np.ndarray]:
-        return [_points(ring, self.grain) for ring in self.rings]
+        """Rings that do not cross, of which the holes run the other way."""
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shapely.simplify(self.polygons, 0))))
+        return [self._points(ring)[:-1] for ring in rings]
 
     def grown(self, distance: float, join: str = "round") -> "Area":
-        pen = pyclipper.PyclipperOffset(4, max(FLAT_WITHIN, abs(distance) / self.grain / 100))
-        pen.AddPaths(self.rings, JOINS[join], pyclipper.ET_CLOSEDPOLYGON)
-        return replace(self, rings=pen.Execute(distance / self.grain))
+        radius = distance / self.grain
+        grown = shapely.buffer(
+            self.polygons, radius, quad_segs=_steps(abs(radius)), join_style=JOINS[join], mitre_limit=4
+        )
+        return replace(self, polygons=_valid(grown))
 
     def moved(self, shift: complex) -> "Area":
-        (step,) = _ring(np.array([shift]), self.grain)
-        return replace(self, rings=[np.add(ring, step).tolist() for ring in self.rings])
+        (step,) = _on_grid(np.array([shift]), self.grain)
+        return replace(self, polygons=shapely.transform(self.polygons, lambda points: points + step))
 
     def parts(self) -> Iterator["Area"]:
         """Yield each connected part, with its holes."""
-        pending = list(tree.Childs) if (tree := _tree(pyclipper.CT_UNION, self.rings, [], closed=True)) else []
-        while pending:
-            outer = pending.pop()
-            yield replace(self, rings=[outer.Contour, *(hole.Contour for hole in outer.Childs)])
-            pending += [island for hole in outer.Childs for island in hole.Childs]
+        return (replace(self, polygons=_polygons(part)) for part in self.polygons.geoms)
 
     def lines_within(self, lines: Iterable[np.ndarray]) -> list[np.ndarray]:
         """Return the parts of some polylines that lie inside."""
-        # Clipper loses level open lines that double back or touch, so all is sheared by a hair first.
-        clip, subject = (
-            [_ring(points + 1j * LEAN * points.real, self.grain) for points in some] for some in (self.outlines, lines)
-        )
-        tree = _tree(pyclipper.CT_INTERSECTION, subject, clip, closed=False)
-        found = (_points(ring, self.grain) for ring in (pyclipper.OpenPathsFromPolyTree(tree) if tree else ()))
-        return [points - 1j * LEAN * points.real for points in found]
+        shapely.prepare(self.polygons)
+        given = (shapely.linestrings(_on_grid(points, self.grain)) for points in lines if len(points) > 1)
+        inside = [
+            line
+            if self.polygons.contains(line)
+            else shapely.line_merge(line.intersection(self.polygons), directed=True)
+            for line in given
+            if self.polygons.intersects(line)
+        ]
+        return [self._points(line) for line in shapely.get_parts(np.array(inside, object)) if line.length]
+
+    def _points(self, line: Any) -> np.ndarray:
+        return np.asarray(shapely.get_coordinates(line) @ (self.grain, 1j * self.grain))
 
     def picture(self, page: complex, size: tuple[int, int]) -> np.ndarray:
         """Return how much of each pixel of a page it covers."""
@@ -132,31 +145,31 @@ def painted(shape: Shape, grain: float) -> list[tuple[Area, Shape]]:
     return [(make(shape, grain), replace(shape, fill=colour, stroke=None)) for make, colour in made if colour]
 
 
-def _ring(points: np.ndarray, grain: float) -> Ring:
-    scaled = np.column_stack([points.real, points.imag]) / grain
-    return list(np.rint(scaled.clip(-FARTHEST, FARTHEST)).astype(np.int64).tolist())
+def _on_grid(points: np.ndarray, grain: float) -> np.ndarray:
+    return np.asarray(np.rint(np.nan_to_num(planar.pairs(points) / grain).clip(-FARTHEST, FARTHEST)))
 
 
-def _points(ring: Ring, grain: float) -> np.ndarray:
-    return np.array(ring, float) @ (grain, 1j * grain)
+def _steps(radius: float) -> int:
+    return int(np.clip(np.ceil(np.sqrt(0.3 * radius / FLAT_WITHIN)), 2, MOST_STEPS))
 
 
-def _loaded(subject: list[Ring], clip: list[Ring], closed: bool) -> Any:
-    """Return Clipper with its input, or None if the subject has no extent."""
-    clipper = pyclipper.Pyclipper()
-    for rings, role, whole in ((clip, pyclipper.PT_CLIP, True), (subject, pyclipper.PT_SUBJECT, closed)):
-        try:
-            clipper.AddPaths(rings, role, whole)
-        except pyclipper.ClipperException:
-            if rings is subject:
-                return None
-    return clipper
+def _polygons(geometry: Any) -> Any:
+    """Return a result without the lines and points where two areas only touched."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 
 
-def _run(operation: int, subject: list[Ring], clip: list[Ring], rule: int = pyclipper.PFT_NONZERO) -> list[Ring]:
-    return list(clipper.Execute(operation, rule, rule)) if (clipper := _loaded(subject, clip, True)) else []
+def _valid(geometry: Any) -> Any:
+    return _polygons(geometry if geometry.is_valid else shapely.make_valid(geometry, method="structure"))
 
 
-def _tree(operation: int, subject: list[Ring], clip: list[Ring], *, closed: bool) -> Any:
-    clipper = _loaded(subject, clip, closed)
-    return clipper and clipper.Execute2(operation, pyclipper.PFT_NONZERO, pyclipper.PFT_NONZERO)
+def _windings(rings: list[np.ndarray], points: np.ndarray) -> np.ndarray:
+    """Return how often closed rings wind round each point."""
+    turns = np.zeros(len(points), int)
+    for ring in rings:
+        near = np.flatnonzero(((points > ring.min(axis=0)) & (points < ring.max(axis=0))).all(axis=1))
+        for some in np.array_split(near, 1 + len(near) * len(ring) // 2**21):
+            x, y = (ring[:, axis] - points[some, axis, None] for axis in range(2))
+            rising, side = np.diff((y > 0).astype(np.int8)), x[:, :-1] * y[:, 1:] - x[:, 1:] * y[:, :-1]
+            turns[some] += (rising * (rising * side > 0)).sum(axis=1)
+    return turns

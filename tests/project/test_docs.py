@@ -54,7 +54,7 @@ def test_the_command_lines_run(folder):
 
 
 def test_the_python_examples_run(folder):
-    examples = [block for page in PAGES for _, block in blocks(page, "python")]
+    examples = [block for page in PAGES for note, block in blocks(page, "python") if not note]
     blend.run_python("\n".join([IN_A_SAVED_SCENE, *examples]), cwd=folder)
     renders = [image_files.read(path).tobytes() for path in folder.glob("variations/*.png")]
     assert len(set(renders)) == 3 and (folder / "page.svg").is_file()

@@ -15,16 +15,19 @@ from environments import ROOT
 import swatchwork
 
 
-def test_the_zip_installs_into_a_blender_without_scipy_and_runs_an_operator(tmp_path, capfd):
-    archive = release.build(sys.executable, release.this_platform(), "{}.{}".format(*sys.version_info), tmp_path)
+@pytest.mark.parametrize("alias", [True, False])
+def test_the_zip_installs_into_a_blender_without_scipy_and_runs_an_operator(alias, tmp_path, capfd):
+    archive = release.build(
+        sys.executable, release.this_platform(), "{}.{}".format(*sys.version_info), tmp_path, alias=alias
+    )
     with zipfile.ZipFile(archive) as content:
         wheels = [name.split("/")[1].split("-")[0] for name in content.namelist() if name.endswith(".whl")]
         manifest = tomllib.loads(content.read("blender_manifest.toml").decode())
     assert (
-        sorted(wheels) == ["pyclipper", "scipy", "svgelements", "threadpoolctl"]
+        sorted(wheels) == ["scipy", "shapely", "svgelements", "threadpoolctl"]
         and manifest["version"] == swatchwork.__version__
     )
-    matrix.try_zip(sys.executable, archive, tmp_path, "texture")
+    matrix.try_zip(sys.executable, archive, tmp_path, "texture" if alias else "none")
     assert "PASSED" in capfd.readouterr().out
 
 
@@ -66,3 +69,12 @@ def test_a_missing_library_is_named_with_its_package():
 def test_a_missing_python_is_named(tmp_path):
     with pytest.raises(environments.SetupError, match=r"only on 64-bit Python 3\.99"):
         environments.environment(tmp_path / "venv", "3.99", [])
+
+
+def test_a_zip_is_chosen_by_name_or_by_asking_a_blender(tmp_path):
+    assert release.chosen("windows-arm64-py3.13") in release.ALL and ("macos-x64", "3.13") not in release.ALL
+    (blender := tmp_path / "blender").write_text("#!/bin/sh\necho 'PYTHON 3.12'\necho 'Blender quit'")
+    blender.chmod(0o755)
+    assert release.chosen(str(blender)) == (release.this_platform(), "3.12")
+    with pytest.raises(environments.SetupError, match="such as linux-x64"):
+        release.chosen("linux-x64-py2.7")

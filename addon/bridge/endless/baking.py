@@ -9,6 +9,7 @@ from bpy.types import Image, Material, Node, NodeSocket, Object
 from ....engine import pixels
 from ....engine.errors import SwatchworkError
 from ....engine.formats.map_names import ROLES
+from ...toolkit import working_space
 from ..results import materials
 from ..scene import as_rendered
 from ..scene.unwrap import Unwrapped
@@ -86,5 +87,5 @@ def _baked(material: Material, role: str, socket: NodeSocket, target: Image) -> 
     values = np.empty((target.size[1], target.size[0], 4), np.float32)
     cast(Any, target.pixels).foreach_get(values.ravel())
     values = values[::-1, :, : 1 if ROLES[role].kind == "data" else 3]
-    values = pixels.encode_srgb(values) if ROLES[role].kind == "color" else values
+    values = pixels.encode_srgb(working_space.to_rec709(values)) if ROLES[role].kind == "color" else values
     return pixels.to_depth(values.clip(0, 1), np.uint16 if role == "height" else np.uint8)

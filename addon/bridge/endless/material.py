@@ -31,7 +31,9 @@ class Mapping:
         return str({name: value for name, value in asdict(unnamed).items() if value is not None})
 
 
-def fill_material(material: Material, group: Any, made: Maps, scale: float, mapping: Mapping, displace: bool) -> None:
+def fill_material(
+    material: Material, group: Any, made: Maps, scale: float, mapping: Mapping, displace: bool, stretched: bool
+) -> None:
     graph = materials.graph_of(material)
     geometry = graph.node("ShaderNodeNewGeometry")
     frame: tuple[Any, Any] | None = None
@@ -52,9 +54,7 @@ def fill_material(material: Material, group: Any, made: Maps, scale: float, mapp
     maps, normal = {role: node[ROLES[role].label] for role in made.pictures}, None
     relief = materials.add_sliders(graph, maps, made)
     if "normal" in maps and frame is None:
-        normal = graph.node(
-            "ShaderNodeNormalMap", {"Color": maps["normal"], "Strength": relief}, uv_map=mapping.uv_map
-        )[0]
+        normal = materials.normal_map(graph, maps["normal"], relief, mapping.uv_map, stretched)
     elif "normal" in maps and frame is not None:
         normal = _tilted(graph, maps["normal"], frame, geometry["Normal"], relief if made.derived else None)
     alpha = node["Alpha"] if "Alpha" in node.node.outputs else None

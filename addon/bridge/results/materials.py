@@ -1,6 +1,5 @@
 """Build Principled materials from maps, and put them on objects."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import bpy
@@ -8,17 +7,19 @@ import numpy as np
 from bpy.types import (
     Image,
     Material,
+    Object,
     World,
 )
-from mathutils import Color
 
 from ....engine import pixels
 from ....engine.formats.map_names import ROLES
 from ...settings.shared import SLIDERS
 from ...tasks.records import BUMP_DEPTH, Maps
+from ...toolkit import working_space
 from ...toolkit.node_graph import Graph, Value
 
 INK = "ink"  # The marks' colour attribute. Cycles keeps the name "color" for volumes.
+STRETCHED = 1.03  # The ratio of two scales from which normals would be seen to flatten.
 DISPLACEMENT_DEPTH = 0.04  # Of the swatch's width.
 DIRECT = {"roughness": "Roughness", "metallic": "Metallic", "specular": "Specular IOR Level", "opacity": "Alpha"}
 
@@ -84,7 +85,13 @@ def principled(
 
 
 def from_images(
-    material: Material, images: dict[str, Image], uv_map: str | None, scale: float, made: Maps, repeats: bool
+    material: Material,
+    images: dict[str, Image],
+    uv_map: str | None,
+    scale: float,
+    made: Maps,
+    repeats: bool,
+    stretched: bool = False,
 ) -> None:
     """Fill a material with image maps, laid by a UV map or, without one, projected from three sides."""
     graph = graph_of(material)
@@ -107,21 +114,56 @@ def from_images(
     maps = {role: node[0] for role, node in nodes.items()}
     relief, normal = add_sliders(graph, maps, made), None
     if "normal" in maps and uv_map is not None:
-        normal = graph.node("ShaderNodeNormalMap", {"Color": maps["normal"], "Strength": relief}, uv_map=uv_map)[0]
+        normal = normal_map(graph, maps["normal"], relief, uv_map, stretched)
     principled(graph, maps, nodes["color"]["Alpha"] if made.clear else None, normal, scale, relief)
     graph.tree.nodes.active = next(iter(nodes.values())).node
 
 
-def ink_on_paper(material: Material, image: Image, uv_map: str, paper: Sequence[float]) -> None:
-    graph = graph_of(material)
-    ink = graph.node(
-        "ShaderNodeTexImage",
-        {"Vector": graph.node("ShaderNodeUVMap", uv_map=uv_map)[0]},
-        image=image,
-        extension="EXTEND",
+def is_stretched(obj: Object) -> bool:
+    """Whether an object's scale is uneven or sheared."""
+    lengths = np.linalg.svd(np.array(obj.matrix_world)[:3, :3], compute_uv=False)
+    return bool(lengths[0] > STRETCHED * lengths[2])
+
+
+def normal_map(graph: Graph, colour: Value, strength: Value | float, uv_map: str | None, stretched: bool) -> Value:
+    """Return a map's normal in the world.
+
+    Cycles tilts it in the object's own space, where an uneven scale flattens it. There, the node
+    is only asked for its axes: the second stays square to the true tangent, in any renderer.
+    """
+    plain = graph.node("ShaderNodeNormalMap", {"Color": colour, "Strength": strength}, uv_map=uv_map)
+    if not stretched:
+        return plain[0]
+    plain.node.label, out = "For Even Scale", graph.node("ShaderNodeNewGeometry")["Normal"]
+    first, second = (
+        graph.node("ShaderNodeNormalMap", {"Color": axis}, uv_map=uv_map)[0]
+        for axis in ((1, 0.5, 0.5, 1), (0.5, 1, 0.5, 1))
     )
-    principled(graph, {"color": graph.mix(ink["Alpha"], (*paper[:3], 1), ink["Color"])}, None, None, 1)
-    graph.tree.nodes.active = ink.node
+    across = graph.vector("NORMALIZE", graph.vector("CROSS_PRODUCT", second, out))
+    up, side = graph.vector("CROSS_PRODUCT", out, across), graph.math("SIGN", graph.dot(across, first))
+    x, y, z = graph.separate(graph.vector("MULTIPLY_ADD", colour, (2, 2, 2), (-1, -1, -1)))
+    tilt = graph.vector("MULTIPLY_ADD", across, x * side, graph.vector("SCALE", up, y))
+    return graph.vector(
+        "NORMALIZE",
+        graph.vector(
+            "MULTIPLY_ADD",
+            tilt,
+            strength if isinstance(strength, Value) else (strength,) * 3,
+            graph.vector("SCALE", out, z),
+        ),
+    )
+
+
+def ink_on_paper(material: Material, images: dict[str, Image], uv_map: str) -> None:
+    """Show the ink already laid on its paper, since exporters cannot mix. The ink alone is left beside it."""
+    graph = graph_of(material)
+    vector = graph.node("ShaderNodeUVMap", uv_map=uv_map)[0]
+    nodes = [
+        graph.node("ShaderNodeTexImage", {"Vector": vector}, image=images[key], extension="EXTEND", label=label)
+        for key, label in (("paper", "Ink on Paper"), ("color", "Ink Alone"))
+    ]
+    principled(graph, {"color": nodes[0][0]}, None, None, 1)
+    graph.tree.nodes.active = nodes[0].node
 
 
 def ink(name: str, colours: np.ndarray) -> Material:
@@ -140,16 +182,10 @@ def ink(name: str, colours: np.ndarray) -> Material:
 
 def linear(colours: np.ndarray) -> np.ndarray:
     """Convert (n, 4) sRGB colours with opacity to Blender's."""
-    return in_working_space(np.column_stack([pixels.decode_srgb(colours[:, :3]), colours[:, 3]]))
-
-
-def in_working_space(colours: np.ndarray) -> np.ndarray:
-    """Convert (n, 4) linear Rec.709 colours with opacity to the file's own primaries, such as ACEScg."""
-    matrix = np.eye(4, dtype=np.float32)
-    matrix[:3, :3] = [Color(primary).from_rec709_linear_to_scene_linear()[:] for primary in np.eye(3).tolist()]
-    return np.asarray(colours.astype(np.float32) @ matrix)
+    return working_space.from_rec709(np.column_stack([pixels.decode_srgb(colours[:, :3]), colours[:, 3]]))
 
 
 def mean_colour(image: np.ndarray) -> tuple[float, ...]:
     """Return an image's overall colour, for the solid viewport."""
-    return (*pixels.decode_srgb(np.nan_to_num(pixels.to_rgb(image[::4, ::4])).mean(axis=(0, 1))).clip(0, 1), 1)
+    mean = pixels.decode_srgb(np.nan_to_num(pixels.to_rgb(image[::4, ::4])).mean(axis=(0, 1)))
+    return (*working_space.from_rec709(mean).clip(0, 1), 1)

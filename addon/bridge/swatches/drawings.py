@@ -16,7 +16,7 @@ from ....engine.elements.pattern.from_drawing import pattern_of
 from ....engine.elements.pattern.model import Pattern
 from ....engine.errors import SwatchworkError
 from ....engine.vector.shapes import BLACK, Colour, Drawing, Path, Shape
-from ...toolkit import arrays
+from ...toolkit import arrays, working_space
 from .. import meshes
 
 DRAWN = ("CURVE", "CURVES", "GREASEPENCIL")
@@ -79,7 +79,9 @@ def drawn_pattern(objects: list[Object], name: str) -> Pattern:
 
 
 def _encoded(linear: Any, opacity: float = 1.0) -> Colour:
-    red, green, blue = pixels.encode_srgb(np.clip(linear[:3], 0, 1)).round(4).tolist()
+    red, green, blue = (
+        pixels.encode_srgb(working_space.to_rec709(linear[:3]).clip(0, 1).astype(float)).round(4).tolist()
+    )
     return red, green, blue, opacity
 
 

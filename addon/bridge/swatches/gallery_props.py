@@ -5,7 +5,7 @@ import numpy as np
 from bpy.types import Collection, Material
 
 from ...gallery import catalog, props
-from ...toolkit import arrays
+from ...toolkit import arrays, working_space
 from .. import meshes
 from ..results import materials
 
@@ -24,7 +24,7 @@ def collection_of(name: str) -> Collection:
             arrays.set_attribute(
                 mesh,
                 COLOUR,
-                materials.in_working_space(np.pad(colours.reshape(-1, 3), ((0, 0), (0, 1)), constant_values=1)),
+                working_space.from_rec709(np.pad(colours.reshape(-1, 3), ((0, 0), (0, 1)), constant_values=1)),
             )
             mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = COLOUR
             mesh.materials.append(material)

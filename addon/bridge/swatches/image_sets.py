@@ -8,9 +8,9 @@ from typing import TypeVar
 import numpy as np
 from bpy.types import ID, Image, Material
 
-from ....engine import files, pixels
 from ....engine.errors import SwatchworkError
 from ....engine.formats import icc
+from ....engine.formats.libraries import downloads, reading
 from ....engine.formats.map_names import ROLES, find_set
 from ....engine.preparing import ENDLESS_PIXELS, CleanUp, MapSet, Preparation
 from ....engine.raster.sources.options import LatticeChoice, SourcingOptions
@@ -42,15 +42,17 @@ class Reader:
         name, path, image, material = choices
         if source == "GALLERY":
             self.name = self.name or catalog.label(name)
-            return self._read(slot, lambda: _from_file(catalog.path(name), True))
+            return self._read(slot, lambda: _from_files(find_set(catalog.path(name))))
         if source == "FILE":
             self.name = self.name or Path(path.replace("\\", "/")).stem
-            return self._read(slot, lambda: _from_file(images.resolve(_chosen(path, "a swatch file")), find_maps))
+            return self._read(slot, lambda: self._from_path(images.resolve(_chosen(path, "a swatch file")), find_maps))
         block = image if source == "IMAGE" else material
         self.name = self.name or (Path(block.name).stem if block else "Swatch")
         if source == "IMAGE":
-            return self._read(slot, lambda: _from_image(_chosen(image, "a swatch image"), find_maps))
-        return self._read(slot, lambda: material_maps.read(_chosen(material, "a swatch material"), self.notes))
+            return self._read(slot, lambda: self._from_image(_chosen(image, "a swatch image"), find_maps))
+        return self._read(
+            slot, lambda: material_maps.read(_chosen(material, "a swatch material"), self.notes), named=False
+        )
 
     def main(self, settings: RasterSettings) -> MapSet:
         return self.swatch(
@@ -63,7 +65,8 @@ class Reader:
     def given(self, settings: RasterSettings) -> tuple[MapSet, Preparation]:
         """Return the main swatch, and what is to be done to it."""
         maps = self.main(settings)
-        return maps, replace(preparation(settings, maps), profile=self._profile("swatch"))
+        keeps_pixels = getattr(settings, "mode", "EXTEND") != "EXTEND"
+        return maps, replace(preparation(settings, maps), profile=None if keeps_pixels else self._profile("swatch"))
 
     def further(self, slot: str, maps: MapSet, like: Preparation) -> tuple[MapSet, Preparation]:
         """Return another swatch that has been read, to be treated like the main one but for what is painted there."""
@@ -102,7 +105,27 @@ class Reader:
         """Pack a copy of everything read, and return the copies as a result's parts."""
         return {KEPT + key: images.keep(source) for key, source in self.sources.items()}
 
-    def _read(self, slot: str, read: Callable[[], dict[str, Source]]) -> MapSet:
+    def _from_path(self, path: Path, find_maps: bool) -> dict[str, Source]:
+        file = downloads.leading_file(path)
+        return _from_files(self._set_of(file) if find_maps or file != path else {"color": path})
+
+    def _from_image(self, image: Image, find_maps: bool) -> dict[str, Source]:
+        path = images.resolve(image.filepath, image.library)
+        paths = self._set_of(path) if find_maps and image.source == "FILE" and path.is_file() else {"color": path}
+        return {
+            role: images.read_image(image, ROLES[role].kind)
+            if file == path
+            else images.read_file(file, ROLES[role].kind)
+            for role, file in paths.items()
+        }
+
+    def _set_of(self, path: Path) -> dict[str, Path]:
+        paths = reading.set_of(path, lambda file, kind: images.read_file(file, kind).pixels)
+        self.notes += reading.report(paths)
+        return paths
+
+    def _read(self, slot: str, read: Callable[[], dict[str, Source]], named: bool = True) -> MapSet:
+        """Maps that are not `named` have their roles from a material's nodes, which leaves no doubt."""
         try:
             found = read()
         except SwatchworkError as error:
@@ -118,10 +141,9 @@ class Reader:
             self.notes.append(f"Used the copy kept in this file. {error}")
         self.sources |= {f"{slot} {role}": source for role, source in found.items()}
         maps = {role: source.pixels for role, source in found.items()}
+        maps = reading.plain(maps, {role: own.name for role, own in found.items() if named}, self.notes)
         if "normal_directx" in maps:  # Blender and glTF both have green pointing up.
-            flipped = pixels.to_float(directx := maps.pop("normal_directx")).copy()
-            flipped[..., 1:2] = 1 - flipped[..., 1:2]
-            maps.setdefault("normal", pixels.to_depth(flipped, directx.dtype))
+            maps.setdefault("normal", reading.green_flipped(maps.pop("normal_directx")))
         return {role: maps[role] for role in ROLES if role in maps}
 
 
@@ -145,15 +167,5 @@ def _chosen(value: Chosen | None, what: str) -> Chosen:
     return value
 
 
-def _from_file(path: Path, find_maps: bool) -> dict[str, Source]:
-    paths = find_set(files.existing(path)) if find_maps else {"color": path}
+def _from_files(paths: dict[str, Path]) -> dict[str, Source]:
     return {role: images.read_file(file, ROLES[role].kind) for role, file in paths.items()}
-
-
-def _from_image(image: Image, find_maps: bool) -> dict[str, Source]:
-    path = images.resolve(image.filepath, image.library)
-    paths = find_set(path) if find_maps and image.source == "FILE" and path.is_file() else {"color": path}
-    return {
-        role: images.read_image(image, ROLES[role].kind) if file == path else images.read_file(file, ROLES[role].kind)
-        for role, file in paths.items()
-    }

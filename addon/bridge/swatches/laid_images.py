@@ -54,7 +54,7 @@ def _roles(material: Material) -> dict[Image, str]:
     for role, place in map_inputs(material.node_tree):
         images = feed_of(place).images
         for image in images:
-            named = (role_of(Path(image.name).stem) or (role,))[0]
+            named = role_of(Path(image.name).stem) or role
             fits = len(images) > 1 or (role != "color" and named in ("normal_directx", "gloss", "arm"))
             roles.setdefault(image, named if fits else role)
     return dict(sorted(roles.items(), key=lambda entry: list(ROLES).index(entry[1])))

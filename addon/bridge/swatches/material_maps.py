@@ -27,7 +27,8 @@ _INPUTS = {
     "BUMP": {"Height": "height"},
     "DISPLACEMENT": {"Height": "height"},
 }
-_NAMED = ("normal_directx", "gloss", "arm")  # The nodes after such a map only convert it, and so do we.
+# The nodes after a map of such a name only convert it for these roles, and so do we.
+_NAMED = {"normal_directx": ("normal",), "gloss": ("roughness",), "arm": ("roughness", "metallic")}
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,11 @@ def read(material: Material, notes: list[str]) -> dict[str, Source]:
         feed = feed_of(place)
         if role in found or not feed.images:
             continue
-        if (plain := _plain_maps(role, feed)) is not None:
+        if (channel := _channel(role, place, feed)) is not None:
+            whole = images.read_image(feed.images[0], "data")
+            plane = whole.pixels[..., min(channel, whole.pixels.shape[2] - 1), None].copy()
+            found[role] = Source(f"{whole.name} {ROLES[role].label}", plane, "data", None, None)
+        elif (plain := _plain_maps(role, feed)) is not None:
             fresh = {name: image for name, image in plain.items() if name not in found and image not in taken}
             found |= {name: images.read_image(image, ROLES[name].kind) for name, image in fresh.items()}
             taken |= set(fresh.values())
@@ -70,10 +75,22 @@ def read(material: Material, notes: list[str]) -> dict[str, Source]:
     return found
 
 
+def _channel(role: str, place: Place, feed: Feed) -> int | None:
+    """Return the channel of a packed image that alone feeds an input, as after importing glTF."""
+    if len(feed.images) != 1 or len(feed.changes) != 1 or feed.by_alpha or ROLES[role].kind != "data":
+        return None
+    node, output = feed.changes[0], next(upstream(place, set()))[0]
+    if node.type not in ("SEPARATE_COLOR", "SEPRGB", "SEPXYZ") or getattr(node, "mode", "RGB") != "RGB":
+        return None
+    channel = list(node.outputs).index(output)
+    is_arm = role_of(Path(feed.images[0].name).stem) == "arm" and ROLES["arm"].channels[channel] == role
+    return None if is_arm or not feed.images[0].colorspace_settings.is_data else channel
+
+
 def _plain_maps(role: str, feed: Feed) -> dict[str, Image] | None:
     """Return the images by role if they can be read as they are, or else None."""
-    named = {(role_of(Path(image.name).stem) or (role,))[0]: image for image in feed.images}
-    if len(feed.images) == 1 and set(named) & set(_NAMED) and role != "color":
+    named = {role_of(Path(image.name).stem) or role: image for image in feed.images}
+    if len(feed.images) == 1 and any(role in _NAMED.get(name, ()) for name in named):
         return named
     if len(feed.images) == 1 and not feed.changes:
         # A colour map carries its own alpha.

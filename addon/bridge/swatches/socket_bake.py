@@ -9,6 +9,7 @@ from bpy.types import Image, Material, Node, NodeSocket, NodeTree
 from ....engine import pixels
 from ....engine.errors import SwatchworkError
 from ...layers import ownership
+from ...toolkit import working_space
 from ...toolkit.scratch import new_data, object_mode, side_scene
 from .. import images, meshes
 from ..images import Source
@@ -41,7 +42,7 @@ def bake(material: Material, groups: Sequence[Node], socket: NodeSocket, used: l
                 node.interpolation = "Closest"
         values = _baked(copy, size)
     if kind == "color":
-        values = pixels.encode_srgb(values)
+        values = pixels.encode_srgb(working_space.to_rec709(values))
         if pixels.has_alpha(lead.pixels):
             values = np.dstack([values, pixels.to_float(lead.pixels[..., -1])])
     elif socket.type == "VALUE":

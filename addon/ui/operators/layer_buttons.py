@@ -1,5 +1,6 @@
 """The buttons of a layer."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import bpy
@@ -185,7 +186,29 @@ class SWATCHWORK_OT_bake_for_export(OnLayer, Quick, bpy.types.Operator):
         self.report({"INFO"}, " ".join([summary, *result.notes]))
 
 
+class SWATCHWORK_OT_export_maps(OnLayer, Quick, bpy.types.Operator):
+    """Write this layer's images to a folder, named and packed for a game engine"""
+
+    bl_idname, bl_label, bl_options = "swatchwork.export_maps", "Export Maps", {"INTERNAL"}
+
+    directory: StringProperty(subtype="DIR_PATH")
+    preset: EnumProperty(name="For", items=[(name.lower(), name, "") for name in ("glTF", "Unreal", "Unity", "Godot")])
+
+    def invoke(self, context: Context, _event: Event) -> Outcome:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Context) -> None:
+        from ...jobs.export_maps import export  # This brings SciPy.
+
+        if not self.directory:
+            raise SwatchworkError("Choose a folder first.")
+        written = export(self.layer(context), Path(bpy.path.abspath(self.directory)), self.preset, "")
+        self.report({"INFO"}, f"Wrote {len(written)} maps to {self.directory}")
+
+
 CLASSES = (
+    SWATCHWORK_OT_export_maps,
     SWATCHWORK_OT_regenerate,
     SWATCHWORK_OT_regenerate_retouched,
     SWATCHWORK_OT_clear_retouches,

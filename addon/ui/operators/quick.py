@@ -75,7 +75,7 @@ class SWATCHWORK_OT_field(Quick, bpy.types.Operator):
         return getattr(target(context, "grow"), "type", "") == "MESH"
 
     def act(self, context: Context) -> None:
-        from ...bridge.results import direction_arrows  # This brings SciPy.
+        from ...bridge.steering import direction_arrows  # This brings SciPy.
 
         if self.job:
             direction_arrows.show(target(context, "grow"), bpy_properties.read(record.of(context.scene), self.job))
@@ -159,7 +159,7 @@ class SWATCHWORK_OT_cancel(Quick, bpy.types.Operator):
 
 class SWATCHWORK_FH_swatch(bpy.types.FileHandler):
     bl_label, bl_import_operator = "Swatchwork Swatch", SWATCHWORK_OT_drop.bl_idname
-    bl_file_extensions = ";".join(IMAGE_SUFFIXES + DRAWING_SUFFIXES)
+    bl_file_extensions = ";".join((*IMAGE_SUFFIXES, *DRAWING_SUFFIXES, ".zip"))
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:

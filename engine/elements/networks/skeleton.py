@@ -77,7 +77,7 @@ def _parted(tile: Tile, area: Area) -> tuple[list[tuple[np.ndarray, np.ndarray]]
     lines = [(middle + low, radii) for middle, radii in lines]
     # What a disc as wide as the lines can roll into is a line's junction. Only what is far wider is left as a fill.
     broad = whole.grown(-1.7 * half).grown(2.4 * half) & whole
-    small = [part for part in whole.parts() if _perimeter(part) < 8 * np.pi * half and len(part.rings) == 1]
+    small = [part for part in whole.parts() if _perimeter(part) < 8 * np.pi * half and len(part.outlines) == 1]
     return lines, Area.joined([broad, *small], tile.grain) & Area.box(low, low + period, tile.grain)
 
 

@@ -16,7 +16,6 @@ SAME_PEN = 0.15  # Colours that differ by less are drawn by one pen.
 STRAYING = 0.02  # Millimetres, when points are left out.
 INSET = 1e-4  # Of the page: what lies beyond it may have an outline along its very edge.
 HATCH = np.exp(-0.25j * np.pi)
-UNION_BATCH = 400  # Triangles: Clipper is slow on many at once.
 
 
 @dataclass(frozen=True)
@@ -58,14 +57,8 @@ class Plot:
     def _lines(self, sketch: Sketch, pen: float) -> list[tuple[Colour, list[np.ndarray]]]:
         grain, found = grain_for(complex(*sketch.size)), []
         for colour, chosen in by_colour(sketch.triangle_colours):
-            corners = sketch.triangles[chosen]
-            areas = [
-                Area.within([points], grain)
-                for points in corners[np.argsort(corners[:, 0].real // (20 * pen) * 1e6 + corners[:, 0].imag)]
-            ]
-            while len(areas) > 1:
-                areas = [Area.joined(areas[at : at + UNION_BATCH], grain) for at in range(0, len(areas), UNION_BATCH)]
-            found.append((colour, self._filled(areas[0].grown(pen / 8).grown(-pen / 8), pen)))
+            area = Area.joined((Area.within([points], grain) for points in sketch.triangles[chosen]), grain)
+            found.append((colour, self._filled(area.grown(pen / 8).grown(-pen / 8), pen)))
         for shape in sketch.shapes:
             outlines = [path.flattened(FLAT_WITHIN * grain) for path in shape.paths]
             if shape.fill:

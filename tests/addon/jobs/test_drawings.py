@@ -86,7 +86,8 @@ def test_a_connected_tile_renders_with_its_share_of_ink(output, floor, write):
     blend.sun()
     blend.camera_above()
     blend.set_up_render(300)
-    assert (blend.render()[..., 0] < 60).mean() == pytest.approx(1 - 0.92**2, rel=0.15)
+    light = (blend.render()[..., 0] / 255) ** 2.2
+    assert (light < np.median(light) / 2).mean() == pytest.approx(1 - 0.92**2, rel=0.15)
 
 
 def test_the_panel_takes_a_look_and_draws_with_no_mesh_active(ball):

@@ -11,6 +11,7 @@ CSV = ",stone,,\nuser,a,b,c\n1,1,2,3\n2,1,3,2\n3,2,1,3\n4,1,2,3\n"
     "data",
     [
         CSV.encode(),
+        f"A study, March\nBy the team,,,\n\n{CSV}".encode(),
         CSV.replace(",", ";").replace("\n", "\r\n").encode("utf-8-sig"),
         CSV.replace(",", "\t").encode("utf-16"),
     ],

@@ -1,23 +1,12 @@
 import io
-import struct
 
 import numpy as np
 import pytest
 import samples
+from image_files import SRGB, display_p3
 from PIL import Image, ImageCms
 
 from swatchwork.engine.formats import icc
-
-SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-P3 = {b"rXYZ": (0.5151, 0.2412, -0.0011), b"gXYZ": (0.2920, 0.6922, 0.0419), b"bXYZ": (0.1571, 0.0666, 0.7841)}
-
-
-def display_p3():
-    data = bytearray(SRGB)
-    for tag, primary in P3.items():
-        at = struct.unpack_from(">I", data, data.index(tag) + 4)[0]
-        struct.pack_into(">3i", data, at + 8, *(round(value * 2**16) for value in primary))
-    return bytes(data)
 
 
 def saved(image, kind, profile):

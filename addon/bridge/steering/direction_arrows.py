@@ -13,7 +13,7 @@ from ...layers.record import FIELD_MARK, field_of
 from ...settings.shared import SurfaceSettings
 from ...toolkit.scratch import new_data, object_mode
 from .. import meshes
-from ..steering.direction import direction_of
+from .direction import direction_of
 
 COUNT = 1200  # Enough to read the flow, and few enough to tell apart.
 LENGTH = 0.8  # Of the distance between arrows.

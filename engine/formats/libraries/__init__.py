@@ -1,0 +1,1 @@
+"""Map sets as libraries ship them, and as game engines want them."""
