@@ -299,7 +299,7 @@ def bake_for_export(layer: ID, obj: Object | None = None, *, size: int = 0) -> "
 
 def export_maps(layer: ID, folder: str | os.PathLike[str], preset: str = "gltf", *, name: str = "") -> list[Path]:
     """Write a layer's images as "gltf", "unreal", "unity" or "godot" wants them, and return the files."""
-    from .jobs.export_maps import export
+    from .jobs.saving.export_maps import export
 
     _settle(layer, None)
     return export(layer, Path(bpy.path.abspath(os.fspath(folder))), preset, name)

@@ -7,12 +7,13 @@ from types import ModuleType
 import bpy
 
 from . import exiting
-from .background import current_job
+from .background import current_job, warm_worker
 from .layers import follow_edits
 from .settings import bpy_properties
-from .ui import icons, swatch_info
-from .ui.operators import brush, correct, layer_buttons, presets, quick, run_job
-from .ui.panels import sidebars
+from .ui import icons, picker, shown_layer, swatch_info
+from .ui.operators import brush, correct, direction, layer_buttons, presets, quick, run_job, swatch_files, variations
+from .ui.overlay import viewport
+from .ui.panels import controls, sidebars
 
 CLASSES = (
     *run_job.CLASSES,
@@ -21,6 +22,11 @@ CLASSES = (
     *correct.CLASSES,
     *brush.CLASSES,
     *presets.CLASSES,
+    *direction.CLASSES,
+    *swatch_files.CLASSES,
+    *variations.CLASSES,
+    *picker.CLASSES,
+    *controls.CLASSES,
     *sidebars.CLASSES,
 )
 HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS)
@@ -30,6 +36,9 @@ _alias = import_module(".alias", __package__) if find_spec(".alias", __package__
 def register(api: ModuleType) -> None:
     icons.load()
     bpy_properties.register(icons.icon)
+    bpy_properties.listeners.append(shown_layer.on_change)
+    picker.register()
+    viewport.register()
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
     for kind in CLASSES:
@@ -47,7 +56,12 @@ def unregister() -> None:
     for kind in reversed(CLASSES):
         bpy.utils.unregister_class(kind)
     swatch_info.forget()
+    shown_layer.forget()
     current_job.stop()
+    warm_worker.dismiss()
+    viewport.unregister()
+    picker.unregister()
+    bpy_properties.listeners.clear()
     current_job.state.messages.clear()
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)

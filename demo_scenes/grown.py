@@ -10,9 +10,9 @@ import numpy as np
 from ..addon import api
 from ..cli import staging
 from . import shapes
+from .gallery.drawings import even_points
 from .subjects import chapel, still_life
 from .subjects import valley as bare_valley
-from .swatch_drawings import even_points
 
 PAPER = (0.96, 0.92, 0.82)
 BRICKS = '<svg viewBox="0 0 40 40"><path d="M0 10h40M0 30h40M10 10v20M30 0v10m0 20v10" stroke="#421"/></svg>'

@@ -13,9 +13,10 @@ from ..cli import staging
 from ..cli.files.images import read_image, write_images
 from ..engine import files, pixels
 from ..engine.formats.svg.write import drawing_svg
+from ..engine.relief.derive import normals_of
 from . import shapes
-from .swatch_drawings import DRAWERS, as_tile
-from .swatch_images import PAINTERS
+from .gallery.drawings import DRAWERS, as_tile
+from .gallery.materials import PAINTERS
 
 FOLDER = Path(__file__).resolve().parent.parent / "addon" / "gallery"
 THUMBNAIL = 160
@@ -39,23 +40,22 @@ def arrangement(name: str) -> None:
         save(catalog.thumbnail(name), pixels.to_rgb(read_image(file)))
 
 
+def material(name: str) -> None:
+    surface = PAINTERS[name](np.random.default_rng(1))
+    height, normals = surface.height, normals_of(surface.height)
+    maps = {"Color": surface.colour, "NormalGL": normals, "Roughness": pixels.shrink(surface.roughness, 256)}
+    maps["Displacement"] = pixels.shrink((height - height.min()) / np.ptp(height), 256)
+    for label, image in maps.items():
+        save(FOLDER / "images" / f"{name}_{label}.jpg", image)
+    lit = surface.colour * (0.5 + 0.7 * np.maximum((2 * normals - 1) @ (-0.45, 0.45, 0.77), 0))[..., None]
+    save(catalog.thumbnail(name), pixels.shrink(lit[:360, :360], THUMBNAIL))
+
+
 def main() -> None:
     for name in catalog.ARRANGEMENTS:
         arrangement(name)
-    for name, painter in PAINTERS.items():
-        colour, height, roughness = painter(np.random.default_rng(1))
-        down, across = np.gradient(height)
-        normals = np.dstack([-across, down, np.ones_like(height)])
-        normals /= np.linalg.norm(normals, axis=2, keepdims=True)
-        maps = {"Color": colour, "NormalGL": normals / 2 + 0.5}
-        maps |= {
-            "Roughness": pixels.shrink(roughness, 256),
-            "Displacement": pixels.shrink((height - height.min()) / np.ptp(height), 256),
-        }
-        for label, image in maps.items():
-            save(FOLDER / "images" / f"{name}_{label}.jpg", image)
-        lit = colour * (0.55 + 0.6 * np.maximum(normals @ (-0.45, 0.45, 0.77), 0))[..., None]
-        save(FOLDER / "thumbnails" / f"{name}.jpg", pixels.shrink(lit, THUMBNAIL))
+    for name in PAINTERS:
+        material(name)
     for name, drawer in DRAWERS.items():
         path = FOLDER / "drawings" / f"{name}.svg"
         files.write_text(path, drawing_svg(as_tile(drawer(np.random.default_rng(1)))))

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from .. import engine
 from ..addon.gallery import catalog
@@ -15,6 +15,12 @@ from .scenes import SCENES, make
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "pictures"
 WIDTH, HERO_WIDTH, GAP = 900, 1300, 12
 SWATCH_SHOWN = {"hatching": "hatching", "live": "stipple"}
+SHOWN = (  # A job, its swatch and scene, and the part of that picture and its zoom.
+    ("Texture", "cobbles", "", (0.5, 0.5), 1.0),
+    ("Wrap", "bricks", "building", (0.5, 0.5), 1.15),
+    ("Endless", "pebbles", "endless", (1.0, 0.6), 1.5),
+    ("Grow", "mixed_wood", "valley", (0.6, 0.7), 1.2),
+)
 JOBS = ("texture", "wrap", "endless", "grow")
 
 
@@ -33,7 +39,7 @@ def _row(*images: np.ndarray) -> np.ndarray:
 
 
 def texture() -> None:
-    swatches = [read_image(catalog.path(name)) for name in ("pebbles", "bricks")]
+    swatches = [read_image(catalog.path(name)) for name in ("cobbles", "bricks")]
     rows = [_row(swatch, engine.synthesize(swatch, (2048, 768), tileable=True).image) for swatch in swatches]
     _write("texture", _row(*(row.swapaxes(0, 1) for row in rows)).swapaxes(0, 1))
 
@@ -43,6 +49,22 @@ def scene(name: str) -> None:
     if name in SWATCH_SHOWN:
         image = _row(engine.read_pattern(catalog.path(SWATCH_SHOWN[name])).preview(220, by_class=False), image)
     _write(name, image, HERO_WIDTH if name in ("ink", "churchyard", "valley", "live", "endless") else WIDTH)
+
+
+def jobs() -> None:
+    """Each job's swatch beside a part of its picture, from those that the other scenes have written."""
+    sheet, font = Image.new("RGB", (1320, 616), "white"), ImageFont.load_default(22)
+    tiled = engine.synthesize(read_image(catalog.path("cobbles")), (2048, 1182), tileable=True).image
+    for place, (job, swatch, scene, middle, zoom) in enumerate(SHOWN):
+        left, top = 664 * (place % 2), 312 * (place // 2)
+        whole = Image.open(Path("output", f"{scene}.png")).convert("RGB") if scene else Image.fromarray(tiled)
+        wider = ImageOps.fit(whole, (round(520 * zoom), round(300 * zoom)), centering=middle)
+        x, y = round(middle[0] * (wider.width - 520)), round(middle[1] * (wider.height - 300))
+        sheet.paste(wider.crop((x, y, x + 520, y + 300)), (left + 136, top))
+        small = Image.open(catalog.path(swatch) if swatch in catalog.IMAGES else catalog.thumbnail(swatch))
+        sheet.paste(small.resize((130, 130), Image.Resampling.LANCZOS), (left, top + 36))
+        ImageDraw.Draw(sheet).text((left + 2, top + 4), job, "black", font)
+    _write("jobs", np.array(sheet), sheet.width)
 
 
 def screenshots(folder: Path) -> None:
@@ -56,15 +78,15 @@ def screenshots(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="dev.py pictures")
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"texture, {', '.join(SCENES)} (default: all)")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"texture, jobs, {', '.join(SCENES)} (default: all)")
     parser.add_argument("--screenshots", type=Path, metavar="FOLDER", help="instead, cut those of tools/window_test.py")
     options = parser.parse_args()
     if options.screenshots:
         screenshots(options.screenshots)
         return
-    for name in options.names or ["texture", *SCENES]:
-        if name == "texture":
-            texture()
+    for name in options.names or ["texture", *SCENES, "jobs"]:
+        if name in ("texture", "jobs"):
+            (texture if name == "texture" else jobs)()
         elif name in SCENES:
             scene(name)
         else:

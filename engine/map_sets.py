@@ -16,6 +16,7 @@ from .progress import Callback
 from .raster.replay.result import Synthesis
 from .raster.sources.options import SourcingOptions
 from .relief.derive import normals_of
+from .remembering import recalled
 
 MATCHED = ("height", "normal", "normal_directx")
 # What a swatch stands in with for a map that only the others have.
@@ -58,7 +59,7 @@ class Swatches:
         masks = [] if sourcing is None or sourcing["mask"] is None else validate.as_list(sourcing["mask"])
         # Vectors that were measured on the photograph would not fit a straightened one.
         measured = sourcing is not None and not isinstance(sourcing["lattice"], str | None)
-        prepared = [prepare(maps, how, mask, measured) for (maps, how), mask in zip_longest(given, masks)]
+        prepared = [recalled(prepare, maps, how, mask, measured) for (maps, how), mask in zip_longest(given, masks)]
         roles = [role for role in ROLES if any(role in one.maps for one in prepared)]
         sets = [
             {role: maps[role] if role in maps else neutral(role, next(iter(maps.values()))) for role in roles}

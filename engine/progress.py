@@ -1,7 +1,8 @@
 """Progress reports, and cancelling through them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from .errors import Cancelled
 
@@ -16,6 +17,8 @@ class Progress:
     callback: Callback | None = None
     start: float = 0.0
     end: float = 1.0
+    adapt: Callable[[Any], Any] | None = None
+    """What is done to a draft on its way out."""
 
     def __call__(self, fraction: float) -> None:
         done = self.start + (self.end - self.start) * min(max(fraction, 0.0), 1.0)
@@ -24,4 +27,24 @@ class Progress:
 
     def part(self, start: float, end: float) -> "Progress":
         span = self.end - self.start
-        return Progress(self.callback, self.start + start * span, self.start + end * span)
+        return replace(self, start=self.start + start * span, end=self.start + end * span)
+
+    def offer(self, make: Callable[[], Any]) -> None:
+        """Tell a callback that wants drafts how to picture the work so far, at any later report.
+
+        `make` returns None while there is nothing to see. It must change nothing, and draw no random number.
+        """
+        if (offer := getattr(self.callback, "offer", None)) is not None:
+            adapt = self.adapt
+            offer(make if adapt is None else lambda: (draft := make()) and adapt(draft))
+
+    def laid_out(self) -> None:
+        """Tell such a callback that the layout is whole, and only the output remains."""
+        if (laid_out := getattr(self.callback, "laid_out", None)) is not None:
+            laid_out()
+
+    def adapted(self, adapt: Callable[[Any], Any]) -> "Progress":
+        return Progress(self, adapt=adapt)
+
+    def without_drafts(self) -> "Progress":
+        return Progress(self.__call__)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.app.handlers import persistent
 
+from ..layers import record
+from ..toolkit import scratch
 from .worker_process import Worker
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ class Running:
     progress: float = 0.0
     stopped: str = ""
     """Why it was stopped, once it has been."""
+    drafts: list[Any] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,12 @@ class State:
     offer: Offer | None = None
     messages: dict[int, list[tuple[str, str]]] = field(default_factory=dict)
     """For each scene, the icon and text of the last job's reports."""
+    about: tuple[str, int] = ("", 0)
+    """The tab and the `session_uid` of the active object when those were made."""
+    variations: list[int] = field(default_factory=list)
+    """The seeds that are on offer there."""
+    errors_fade: bool = False
+    """Whether the next edit takes an error away, as it may have mended the cause."""
 
 
 state = State()
@@ -49,13 +58,26 @@ def stop(reason: str = "Cancelled.") -> None:
     if (current := state.current) is not None:
         state.current, current.stopped = None, reason
         current.worker.close()
+        redraw(viewport=True)
 
 
-def redraw() -> None:
+def tell(scene: bpy.types.Scene, messages: list[tuple[str, str]]) -> None:
+    state.messages[scene.session_uid], state.errors_fade = messages, False
+    state.about, state.variations = subject(), []
+    if not bpy.app.background:  # The job's own clearing up counts as an edit, and must pass first.
+        bpy.app.timers.register(lambda: setattr(state, "errors_fade", True), first_interval=0.5)
+    redraw(viewport=True)
+
+
+def subject() -> tuple[str, int]:
+    return record.of(bpy.context.scene).job, getattr(bpy.context.view_layer.objects.active, "session_uid", 0)
+
+
+def redraw(*, viewport: bool = False) -> None:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             for region in area.regions:
-                if region.type == "UI":
+                if region.type == "UI" or (viewport and area.type == "VIEW_3D" and region.type == "WINDOW"):
                     region.tag_redraw()
 
 
@@ -73,4 +95,11 @@ def _on_load(*_: object) -> None:
     state.messages.clear()
 
 
-HANDLERS = (("undo_pre", _on_undo), ("redo_pre", _on_undo), ("load_pre", _on_load))
+@persistent
+def _on_edit(scene: bpy.types.Scene, *_: object) -> None:
+    messages = state.messages.get(scene.session_uid)
+    if state.errors_fade and messages and messages[0][0] in ("ERROR", "CANCEL") and not scratch.in_use():
+        state.messages[scene.session_uid], state.offer = [], None
+
+
+HANDLERS = (("depsgraph_update_post", _on_edit), ("undo_pre", _on_undo), ("redo_pre", _on_undo), ("load_pre", _on_load))

@@ -10,20 +10,18 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-REPORT_EVERY = 0.05  # Seconds; more often than the panel looks.
-
 
 class Worker:
-    """It starts before its task is known, and loads the engine while the scene is being read."""
+    """It loads the engine before any task is known, and then runs one after another."""
 
     def __init__(self) -> None:
+        self._drafted = 0
         self._folder = Path(tempfile.mkdtemp(prefix="swatchwork-"))
         try:
             with (self._folder / "log").open("wb") as log:
@@ -40,16 +38,30 @@ class Worker:
             shutil.rmtree(self._folder, ignore_errors=True)
             raise
 
-    def begin(self, task: Callable[..., object]) -> None:
+    def begin(self, task: Callable[..., object], *, drafts: bool = False) -> None:
+        for name in ("result", "progress", "drafts"):
+            (self._folder / name).unlink(missing_ok=True)
         with (self._folder / "task").open("wb") as file:
-            pickle.dump(task, file, pickle.HIGHEST_PROTOCOL)
+            pickle.dump((task, drafts), file, pickle.HIGHEST_PROTOCOL)
         assert self.process.stdin is not None
         with suppress(OSError):  # If it has died, `result` says why.
             os.write(self.process.stdin.fileno(), b"!")
 
     @property
-    def running(self) -> bool:
+    def alive(self) -> bool:
         return self.process.poll() is None
+
+    @property
+    def running(self) -> bool:
+        return self.alive and not (self._folder / "result").exists()
+
+    def new_drafts(self) -> list[Any]:
+        """Return the task's drafts, if they have changed since the last call."""
+        with suppress(OSError):
+            if (changed := (self._folder / "drafts").stat().st_mtime_ns) != self._drafted:
+                self._drafted = changed
+                return list(pickle.loads((self._folder / "drafts").read_bytes()))
+        return []
 
     @property
     def progress(self) -> float:
@@ -62,11 +74,13 @@ class Worker:
         """Return what the finished task returned, or raise what it raised."""
         from ...engine.errors import SwatchworkError
 
-        if self.process.returncode or not (self._folder / "result").exists():
+        if not (self._folder / "result").exists():
             print(log := (self._folder / "log").read_text(errors="replace").strip(), file=sys.stderr)
             reason = log.rpartition("\n")[2] or "It may have run out of memory."
             raise SwatchworkError(f"The worker process stopped unexpectedly. {reason}")
         outcome = pickle.loads((self._folder / "result").read_bytes())
+        (self._folder / "task").unlink(missing_ok=True)
+        (self._folder / "result").write_bytes(b"")
         if isinstance(outcome, SwatchworkError):
             raise outcome
         return outcome
@@ -86,42 +100,7 @@ def _serve(package: str, folder: Path) -> None:
     assert spec is not None and spec.loader is not None
     sys.modules[package] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules[package])
-    expected, last = importlib.import_module(f"{package}.engine").SwatchworkError, 0.0
-    importlib.import_module(f"{package}.engine.map_sets")
-    if not os.read(0, 1):
-        shutil.rmtree(folder, ignore_errors=True)
-        return
-    _end_with_parent(folder)
-
-    def report(fraction: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > REPORT_EVERY:
-            last = time.monotonic()
-            (folder / "progress").write_text(f"{fraction:.4f}")
-
-    try:
-        with (folder / "task").open("rb") as file:
-            task = pickle.load(file)
-        outcome = task(report)
-    except expected as error:
-        outcome = error
-    except MemoryError:
-        outcome = expected("Out of memory. Choose a smaller size, or a larger scale.")
-    (folder / "result").write_bytes(pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
-
-
-def _end_with_parent(folder: Path) -> None:
-    """If Blender crashes its end of our input closes, and then nobody wants the result."""
-    import threading
-
-    def watch() -> None:
-        os.read(0, 1)
-        shutil.rmtree(folder, ignore_errors=True)
-        os._exit(1)
-
-    # On Windows, a thread blocked on standard input can stall the loading of libraries.
-    if os.name != "nt":
-        threading.Thread(target=watch, daemon=True).start()
+    importlib.import_module(f"{package}.addon.background.serving").serve(folder)
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from ..layers import follow_edits, material_slots, ownership, record
 from ..settings.shared import Settings
 from ..tasks.records import Maps
 from ..toolkit.scratch import new_data, object_mode
+from .stage import Stage
 
 Own = TypeVar("Own", bound=Settings)
 Made = TypeVar("Made")
@@ -55,6 +56,9 @@ class Job(Generic[Own, Made]):
 
     task: Callable[[Callback | None], Made]
     """Set by `gather`. It holds only plain data, so it can be sent to a worker."""
+
+    stage: Stage | None = None
+    """Set by `gather`, if the task has drafts to show."""
 
     def __init__(
         self,

@@ -26,8 +26,9 @@ from ..bridge.scene import aligned, uv_maps
 from ..layers import record
 from ..settings.endless import EndlessSettings
 from ..tasks.aligned import Walls
-from ..tasks.endless import EndlessTask, Prepared
+from ..tasks.endless import DRAFT_SPAN, EndlessTask, Prepared
 from ..tasks.records import Picture
+from . import stage
 from .base import STRETCHED, Job, Result, suited_scale
 
 LARGEST_AUTO_SCALE = 2.0  # A swatch of ground or wall is seldom more than this many units wide.
@@ -50,6 +51,7 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
         if re.search(r"[^\d\s,;]", settings.rejected):
             raise SwatchworkError(f"Reject takes patch numbers such as 3 17 40, not {settings.rejected!r}.")
         self.scale, self.mapping, self.new_map, walls = settings.scale or 1.0, Mapping(uv_map=""), None, None
+        self.stage = stage.FLAT
         if self.obj is not None:
             on_surface = settings.mapping == "SURFACE"
             self.bring_along(together=False, all_carriers=on_surface)
@@ -61,6 +63,7 @@ class EndlessJob(Job[EndlessSettings, Prepared]):
                 walls = Walls(shape.vertices + shape.origin, shape.faces, shape.as_corners(), UPWARD)
             else:
                 self.mapping = _mapping(shape, settings.mapping)
+            self.stage = stage.stage_on(shape, _lengths(shape, self.mapping) / (DRAFT_SPAN * self.scale))
         rejected = [int(word) for word in re.findall(r"\d+", settings.rejected)]
         self.task = EndlessTask(
             given, settings.seed, settings.relief, self.reader.sourcing(settings), rejected, earlier, walls, self.scale
@@ -130,6 +133,14 @@ def sheet_image(layer: ID) -> Image:
     image = images.write(f"{layer.name} Patches", {FIRST_UDIM: picture})
     record.set_parts(layer, record.parts(layer) | {"sheet": image})
     return image
+
+
+def _lengths(shape: meshes.Snapshot, mapping: Mapping) -> np.ndarray:
+    """Return how far across and up the texture each corner lies, in the world's units."""
+    corners = shape.vertices[shape.faces] + shape.origin
+    if mapping.axes:
+        return np.asarray(corners @ np.transpose(mapping.axes))
+    return shape.uvs * mapping.unit if mapping.unit and shape.uvs is not None else stage.from_three_sides(corners)
 
 
 def _mapping(shape: meshes.Snapshot, wanted: str) -> Mapping:

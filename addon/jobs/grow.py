@@ -21,6 +21,7 @@ from ..settings.grow import GrowSettings
 from ..tasks.grow import GrowTask, View
 from .base import Job, Result
 from .grow_outputs import COMPANIONS, output_for
+from .stage import stage_on
 
 OBJECT_COUNT = 2500  # Objects by default.
 TRUE_SIZE = (100, 300_000)  # Between these counts, props on land keep their own size.
@@ -77,6 +78,7 @@ class GrowJob(Job[GrowSettings, Any]):
         if not is_bent and (swatch.props or rules.is_ruled(settings)):
             swatches, own = [swatch, *filter(None, [second])], [self.original, *self.others, self.earlier]
             scatter = rules.read(settings, swatches, shape, surface.fine, self.reader, own)
+        self.stage = stage_on(shape)
         finish, blended = output.finisher(shape), second.pattern if second else None
         self.task = GrowTask(pattern, surface, how, view, on_page, outline, vignette, finish, scatter, blended)
 

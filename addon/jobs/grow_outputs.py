@@ -249,6 +249,7 @@ class CameraSvg(Output[tasks.Plotted]):
 
     def write(self, made: tasks.Plotted) -> Result:
         files.write_text(images.resolve(self.settings.svg_path), made.svg)
+        self.job.notes.append(f"Wrote {images.resolve(self.settings.svg_path)}")
         return Result(None, count=made.count)
 
 

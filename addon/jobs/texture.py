@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from bpy.types import Image, Material
 
 from ...engine.surface import uv_atlas
@@ -12,6 +13,7 @@ from ..settings.texture import TextureSettings
 from ..tasks.records import Maps
 from ..tasks.texture import Extend, ExtendOptions, FillHole, MakeTileable
 from .base import STRETCHED, SWATCHES_ACROSS, Job, Result
+from .stage import FLAT, from_three_sides, stage_on
 
 BOX = " box"
 
@@ -21,6 +23,7 @@ class TextureJob(Job[TextureSettings, Maps]):
         settings, reader = self.settings, self.reader
         if self.obj is not None:
             self.check_takes_material()
+        self.stage = FLAT
         self.uv_map = self._uv_map()
         sets = [reader.given(settings)]
         if settings.mode == "TILEABLE":
@@ -56,7 +59,12 @@ class TextureJob(Job[TextureSettings, Maps]):
         if not meshes.has_faces(self.obj):
             return next((layer.name for layer in self.obj.data.uv_layers if layer.active_render), None)
         shape = self._shape()
-        return shape.uv_map if shape.uvs is not None and uv_atlas.is_unwrapped(shape.uvs, shape.areas) else None
+        if shape.uvs is not None and uv_atlas.is_unwrapped(shape.uvs, shape.areas):
+            self.stage = stage_on(shape, shape.uvs)
+            return shape.uv_map
+        generated = (shape.vertices - shape.vertices.min(axis=0)) / np.ptp(shape.vertices, axis=0).clip(1e-30)
+        self.stage = stage_on(shape, from_three_sides(generated[shape.faces]))
+        return None
 
     def _write(self, made: Maps) -> Result:
         images = self.write_images(made)

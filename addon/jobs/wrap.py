@@ -20,6 +20,7 @@ from ..tasks.aligned import AlignedTask, Walls
 from ..tasks.wrap import WrapOptions, Wrapped, WrapTask
 from ..toolkit import arrays
 from .base import STRETCHED, Job, Result, suited_scale
+from .stage import stage_on
 
 ALIGNED = " aligned"
 
@@ -55,6 +56,7 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         lack = shortfall(width, self.scale, shape.areas, shape.uvs, settings.size, settings.tiles)
         self.warnings += [lack.words] if lack else []
         self.notes += found.notes
+        self.stage = stage_on(shape)
         return WrapTask(sets, settings.relief, surface, options, shape.as_corners(), settings.tiles)
 
     def _aligned(self, given: tuple[MapSet, Preparation]) -> AlignedTask:
@@ -67,6 +69,7 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         walls = Walls(shape.vertices + shape.origin, shape.faces, shape.as_corners(), direction_of(shape, settings))
         if settings.direction == "GUIDES":  # They are measured from the object's position.
             walls = replace(walls, vertices=shape.vertices)
+        self.stage = stage_on(shape if settings.direction == "GUIDES" else replace(shape, origin=np.zeros(3)))
         return AlignedTask(given, settings.relief, walls, self._options(shape))
 
     def _options(self, shape: meshes.Snapshot) -> WrapOptions:

@@ -1,6 +1,6 @@
 """The properties that hold settings: on each scene for the panels, and on each result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import Field, fields
 from typing import Any
 
@@ -16,6 +16,8 @@ props: Any = bpy.props  # The stubs say that these functions return nothing.
 _OWNERS: Any = bpy.types  # Properties are added to its classes at run time.
 RESULT_TYPES = (bpy.types.Object, bpy.types.Material, bpy.types.Image)
 _registered: list[type] = []
+listeners: list[Callable[[Any, str], None]] = []
+"""Called with a scene and a name, when Grow's gallery swatch or one of its live settings changes there."""
 
 
 class SWATCHWORK_PG_image(bpy.types.PropertyGroup):
@@ -40,8 +42,13 @@ def register(icon: Callable[[str], int]) -> None:
         ("grow", "Grow", "Arrange a drawing's marks, or objects, on the surface"),
         ("retouch", "Retouch", "Redo or paint part of a texture on the model, or heal its seams"),
     ]
+    about = "Show the swatch on the model, at the size that it will have"
+    show_scale = props.BoolProperty(name="Show Scale", description=about, default=True, options=set())
     _OWNERS.Scene.swatchwork = props.PointerProperty(
-        type=_group("scene", {**groups, "job": props.EnumProperty(name="Job", items=tabs, options=set())})
+        type=_group(
+            "scene",
+            {**groups, "job": props.EnumProperty(name="Job", items=tabs, options=set()), "show_scale": show_scale},
+        )
     )
     record = {
         "job": props.StringProperty(),
@@ -80,9 +87,11 @@ def read(holder: Any, job: str) -> Any:
     return table.make(job, options)
 
 
-def write(holder: Any, values: Settings) -> None:
+def write(holder: Any, values: Settings, names: Iterable[str] | None = None) -> None:
+    """Write all the settings, or those `names`."""
     group = getattr(holder, values.job)
-    for name, value in vars(values).items():
+    for name in vars(values) if names is None else names:
+        value = getattr(values, name)
         if name == "others":
             group.others.clear()
             for image in value:
@@ -122,8 +131,8 @@ def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
         known = next((kind for kind in _registered if kind.__name__ == f"SWATCHWORK_PG_{item.name}"), None)
         entry = known or _group(item.name, {own.name: _property(own, own.default, icon) for own in fields(each)})
         return props.CollectionProperty(type=entry, **about)
-    if socket := about.pop("live", None):
-        about["update"] = lambda group, _context: _pass_on(group.id_data, socket, getattr(group, item.name))
+    if (socket := about.pop("live", "")) or item.name == "gallery":
+        about["update"] = lambda group, _context: _pass_on(group.id_data, item.name, socket, getattr(group, item.name))
     if target := about.pop("points_to", None):
         allowed = about.pop("types", None)
         return props.PointerProperty(
@@ -147,8 +156,10 @@ def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
     return kinds[type(default)](**about)
 
 
-def _pass_on(owner: Any, socket: str, value: Any) -> None:
+def _pass_on(owner: Any, name: str, socket: str, value: Any) -> None:
     """Give a layer's modifier the value of a setting that needs no regenerating."""
-    for modifier in getattr(owner, "modifiers", ()):
+    for listener in listeners if isinstance(owner, bpy.types.Scene) else ():
+        listener(owner, name)
+    for modifier in getattr(owner, "modifiers", ()) if socket else ():
         if (group := getattr(modifier, "node_group", None)) and socket in group.interface.items_tree:
             node_graph.set_input(modifier, socket, value)

@@ -59,6 +59,7 @@ class KindRules:
 
 
 PLACING = {item.name: item.metadata for item in fields(KindRules)}
+RULES = (*PLACING, "kinds", "mask_group", "mask_image", "obstacles", "second", "painted")
 
 
 @dataclass

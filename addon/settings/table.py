@@ -19,6 +19,11 @@ JOBS: dict[str, type[Settings]] = {
 }
 
 
+def portable(job: str) -> list[str]:
+    """Return the settings that name no datablock, and so mean the same in any file."""
+    return [item.name for item in fields(JOBS[job]) if not {"points_to", "several", "each"} & set(item.metadata)]
+
+
 def make(job: str, options: dict[str, Any]) -> Any:
     """Return a job's settings, refusing names and values that it does not have."""
     known = [item.name for item in fields(JOBS[job])]

@@ -1,10 +1,11 @@
 """Endless's task."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ...engine import pixels
+from ...engine import drafts, pixels
 from ...engine.endless.lookup.patchwork import Patchwork
 from ...engine.endless.lookup.texture import EndlessTexture
 from ...engine.formats.endless import saving
@@ -12,10 +13,12 @@ from ...engine.map_sets import Swatches
 from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import SourcingOptions
+from ...engine.relief.derive import normals_of
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from .aligned import Walls
 from .records import BUMP_DEPTH, Maps, Picture
 
+DRAFT_SPAN = 5
 BUILDING_SHARE = 0.7  # Of the progress bar; the rest renders the atlases.
 
 
@@ -45,12 +48,17 @@ class EndlessTask:
     walls: Walls | None = None
     scale: float = 1.0
 
+    def varied(self, seed: int) -> "EndlessTask":
+        return replace(self, seed=seed, rejected=[], earlier=b"")
+
     def __call__(self, progress: Callback | None) -> Prepared:
         swatches, report = Swatches.prepare([self.given], self.sourcing), Progress(progress)
         texture = self._kept(swatches) or swatches.endless(
             self.seed, self.relief, self.sourcing, report.part(0, BUILDING_SHARE)
         )
         texture, atlases, means = texture.without(self.rejected), {}, {}
+        report.offer(partial(_draft, texture, swatches.prepared[0].width))
+        report.laid_out()
         for done, (role, (_, kind)) in enumerate(texture.maps.items()):
             report.part(BUILDING_SHARE, 1)(done / len(texture.maps))
             atlas = texture.only(role).atlas()
@@ -86,12 +94,17 @@ class EndlessTask:
         return texture if texture.rejected != set(self.rejected) or (same and self.sourcing["mask"] is None) else None
 
 
+def _draft(texture: EndlessTexture, width: float) -> drafts.Draft:
+    """Return `DRAFT_SPAN` photographs each way, up and to the right of the origin."""
+    steps = ((np.arange(drafts.SIDE) + 0.5) / drafts.SIDE * DRAFT_SPAN * texture.swatch_size[0] / width).astype(int)
+    places = np.dstack(np.meshgrid(steps, -steps[::-1])).reshape(-1, 2)
+    return drafts.Draft.of(drafts.opaque(texture.sample(places).reshape(drafts.SIDE, drafts.SIDE, -1)))
+
+
 def _normals(height: np.ndarray, depth: float) -> np.ndarray:
     """Return a tileable height map's normals. A Bump node would find all three patches three times over."""
-    heights = pixels.to_float(height[..., 0]) * np.float32(depth / 2)
-    across, up = (np.roll(heights, step, axis) - np.roll(heights, -step, axis) for step, axis in ((1, 1), (-1, 0)))
-    half = 0.5 / np.sqrt(across**2 + up**2 + 1)
-    return np.dstack([pixels.to_depth(part * half + 0.5, np.uint8) for part in (across, up, 1)])
+    heights = np.pad(pixels.to_float(height[..., 0]) * np.float32(depth), 1, "wrap")
+    return pixels.to_depth(normals_of(heights)[1:-1, 1:-1], np.uint8)
 
 
 def _mean(atlas: np.ndarray, kind: str) -> np.ndarray:

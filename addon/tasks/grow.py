@@ -8,9 +8,11 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ...engine import pixels
+from ...engine.drafts import Draft
 from ...engine.elements.grow import Arrangement, arrange
 from ...engine.elements.growth.result import Grown
 from ...engine.elements.outputs import bake_image, drape_curves
+from ...engine.elements.outputs.draft import draft_of
 from ...engine.elements.outputs.plotter import Plot
 from ...engine.elements.outputs.sharp_edges import within_edges
 from ...engine.elements.outputs.sketch import sketched
@@ -30,6 +32,7 @@ from ...engine.vector.triangles import Triangles
 from .records import Maps, Picture, Surface
 
 Made = TypeVar("Made")
+PAPER = (0.93, 0.92, 0.88, 1.0)  # Under a draft.
 LIFT = 0.03  # In spacings: how far flat marks ride above the surface.
 
 
@@ -57,7 +60,20 @@ class GrowTask(Generic[Made]):
     second: Pattern | None = None
     """A swatch to blend into, whose units are as long as the first's."""
 
+    def varied(self, seed: int) -> "GrowTask[Made]":
+        scatter = self.scatter and replace(self.scatter, seed=seed)
+        return replace(self, arrangement=replace(self.arrangement, seed=seed), scatter=scatter)
+
     def __call__(self, progress: Callback | None) -> Made:
+        drawn, report = self._drawn(progress), Progress(progress)
+        corners = self.surface.vertices[self.surface.faces]
+        report.offer(lambda: Draft.of(np.array([[PAPER]])).on(corners, corners[..., :2]))
+        report.offer(lambda: draft_of(drawn.fine_marks))
+        report.laid_out()
+        report(0.9)
+        return self.finish(drawn)
+
+    def _drawn(self, progress: Callback | None) -> "Drawn":
         surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), None
         mesh, directions, fields = surface.fine_mesh, surface.fine_directions(), [surface.density, surface.sizes]
         if self.on_page and self.view:
@@ -66,7 +82,7 @@ class GrowTask(Generic[Made]):
             fields = [None if own is None else own[pressed.sources] for own in fields]
         grown = arrange(self.pattern, mesh, self.arrangement, fields[0], directions, fields[1], report)
         if self.scatter is None:
-            return self.finish(Drawn(self, grown, pressed))
+            return Drawn(self, grown, pressed)
         parts = [grown]
         if self.second is not None:
             how = replace(self.arrangement, scale=self.arrangement.scale * self.second.size[0] / self.pattern.size[0])
@@ -77,7 +93,7 @@ class GrowTask(Generic[Made]):
         scattered = self.scatter.choose(
             parts, [dot(density[mesh.given_faces[own.faces]], own.weights) for own in parts]
         )
-        return self.finish(Drawn(self, scattered.grown.subset(scattered.shown), None, scattered))
+        return Drawn(self, scattered.grown.subset(scattered.shown), None, scattered)
 
 
 @dataclass(frozen=True)

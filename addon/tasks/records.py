@@ -15,6 +15,7 @@ from ...engine.surface.direction_fields import Direction
 from ...engine.surface.mesh import Mesh
 from ...engine.surface.refine import Refined
 
+DRAFT_EFFORT = 0.05
 BUMP_DEPTH = 0.015  # Of the swatch's width: how deep a height map is taken to be for shading.
 
 
@@ -45,6 +46,8 @@ class Maps:
 
     @classmethod
     def replayed(cls, swatches: Swatches, tiles: dict[int, Synthesis], notes: list[str], progress: Progress) -> "Maps":
+        progress.laid_out()
+        progress(0)
         swatches = swatches.exportable(BUMP_DEPTH)
         pictures: dict[str, dict[int, Picture]] = {role: {} for role in swatches.roles}
         for done, (number, result) in enumerate(tiles.items()):

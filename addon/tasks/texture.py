@@ -1,7 +1,7 @@
 """Texture's tasks: a larger image, a seamless copy, a filled hole."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ...engine.raster.retouch import fill_hole, make_tileable
 from ...engine.raster.sources.options import SourcingOptions
 from ...engine.raster.synthesize import synthesize
 from ...engine.surface.uv_atlas import FIRST_UDIM
-from .records import Maps
+from .records import DRAFT_EFFORT, Maps
 
 SYNTHESIS_SHARE = 0.7  # Of the progress bar; the rest is the replay.
 
@@ -43,6 +43,9 @@ class TextureTask:
         result = self.synthesis(swatches, report.part(0, SYNTHESIS_SHARE))
         return Maps.replayed(swatches, {FIRST_UDIM: result}, result.notes, report.part(SYNTHESIS_SHARE, 1))
 
+    def varied(self, seed: int) -> "TextureTask":
+        return replace(self, seed=seed)
+
     def prepared(self) -> Swatches:
         return Swatches.prepare(self.sets)
 
@@ -54,6 +57,9 @@ class TextureTask:
 class Extend(TextureTask):
     relief: bool
     options: ExtendOptions
+
+    def varied(self, seed: int) -> "Extend":
+        return replace(self, seed=seed, options={**self.options, "effort": DRAFT_EFFORT})
 
     def prepared(self) -> Swatches:
         return Swatches.prepare(self.sets, self.options)

@@ -1,6 +1,6 @@
 """Wrap's task."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import Sourcing, SourcingOptions
 from ...engine.surface.atlas.layout import made_uvs
 from ...engine.wrap.on_mesh import Wrapping
-from .records import Corners, Maps, Surface
+from .records import DRAFT_EFFORT, Corners, Maps, Surface
 
 SYNTHESIS_SHARE = 0.8  # Of the progress bar; the rest is the replay.
 
@@ -43,6 +43,9 @@ class WrapTask:
     corners: Corners
     tiles: int
 
+    def varied(self, seed: int) -> "WrapTask":
+        return replace(self, options=quick(self.options, seed))
+
     def __call__(self, progress: Callback | None) -> Wrapped:
         swatches, surface, report = Swatches.prepare(self.sets, self.options), self.surface, Progress(progress)
         uvs, new_uvs = surface.uvs, None
@@ -58,6 +61,10 @@ class WrapTask:
             report.part(0, SYNTHESIS_SHARE),
         )
         return Wrapped(Maps.replayed(swatches, result.tiles, result.notes, report.part(SYNTHESIS_SHARE, 1)), new_uvs)
+
+
+def quick(options: WrapOptions, seed: int) -> WrapOptions:
+    return {**options, "seed": seed, "effort": DRAFT_EFFORT}
 
 
 def wrapping_of(swatches: Swatches, options: WrapOptions, relief: bool) -> Wrapping:

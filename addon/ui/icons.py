@@ -1,5 +1,6 @@
 """Icons: the gallery's thumbnails, and pictures computed for the panels."""
 
+from pathlib import Path
 from typing import Any
 
 import bpy.utils.previews
@@ -25,6 +26,10 @@ def unload() -> None:
 
 def icon(name: str) -> int:
     return int(_icons[name].icon_id) if name in _icons else 0
+
+
+def of_file(path: Path) -> int:
+    return int((_icons.get(str(path)) or _icons.load(str(path), str(path), "IMAGE")).icon_id)
 
 
 def show(name: str, rgba: np.ndarray) -> int:

@@ -12,10 +12,11 @@ from bpy.types import (
 )
 
 from ...engine.errors import SwatchworkError
-from ..background import current_job
+from ..background import current_job, warm_worker
 from ..layers import record
 from ..settings import bpy_properties
 from . import icons
+from .active_object import target
 
 DELAY = 0.3  # Long enough for a dragged slider to come to rest.
 _RELEVANT = (
@@ -40,6 +41,7 @@ _RELEVANT = (
     "scale",
     "count",
     "amount",
+    "suit_land",
 )
 _RELEVANT_TO_WRAP = ("size", "tiles", "output")
 LARGEST_MESH = 400_000  # Faces: reading a larger one would make the panel stutter.
@@ -53,6 +55,7 @@ class Findings:
     icon: int = 0
     marked: int = 0
     preview: int = 0
+    picture: Any = None
 
 
 _known: dict[str, Findings] = {}
@@ -60,24 +63,31 @@ _timers: dict[str, Any] = {}
 
 
 def of(context: Context, job: str) -> Findings | None:
-    """Return the findings for the panel's settings, or None while they are being worked out."""
-    key = _key(context.scene, job, context.view_layer.objects.active)
+    """Return the findings for the panel's settings, or the last ones while those are being worked out."""
+    key = _key(context.scene, job, target(context, ""))
     if job in _known and _known[job].key == key:
         return _known[job]
     if job not in _timers:
         _timers[job] = partial(_when_still, job, key)
         bpy.app.timers.register(_timers[job], first_interval=DELAY, persistent=True)
-    return None
+    return _known.get(job)
+
+
+def is_current(context: Context, job: str) -> bool:
+    return job in _known and _known[job].key == _key(context.scene, job, target(context, ""))
 
 
 def update(scene: Scene, job: str, obj: Object) -> Findings:
+    from ...engine import remembering
     from ..jobs.previews import describe  # This brings SciPy, so not before a panel is really on screen.
 
     found = _known[job] = Findings(_key(scene, job, obj))
     try:
         small = obj is not None and obj.type == "MESH" and 0 < len(obj.data.polygons) < LARGEST_MESH
-        seen = describe.description(bpy_properties.read(record.of(scene), job), obj if small else None)
+        with remembering.turned_on():
+            seen = describe.description(bpy_properties.read(record.of(scene), job), obj if small else None)
         found.values, found.icon = seen.findings, icons.show(f"{job} swatch", seen.picture)
+        found.picture = seen.picture
         found.marked = icons.show(f"{job} marked", seen.marked)
     except SwatchworkError as error:
         found.error = str(error)
@@ -94,10 +104,12 @@ def forget() -> None:
 
 def _when_still(job: str, key: tuple[Any, ...]) -> None:
     del _timers[job]
-    scene, obj = bpy.context.scene, bpy.context.view_layer.objects.active
+    scene, obj = bpy.context.scene, target(bpy.context, "")
+    if current_job.state.current is None:
+        warm_worker.keep(warm_worker.take())
     if key == _key(scene, job, obj):
         update(scene, job, obj)
-    current_job.redraw()
+    current_job.redraw(viewport=True)
 
 
 def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:

@@ -18,6 +18,7 @@ from ..raster.replay.source_map import SourceMap
 from ..raster.sources.options import LatticeChoice, Sourcing
 from ..raster.sources.swatch_stock import Stock
 from ..raster.synthesize import WORKING_SIDE
+from ..remembering import recalled
 from . import plans
 from .courses import cover_courses
 from .jigsaws import ROOM, around_pieces, jigsaw
@@ -46,7 +47,7 @@ def build_endless(
     """
     rng, report, image = validate.generator(seed), Progress(progress), validate.image(sample)
     report(0)
-    stock = Stock(image, Sourcing(mask, match, rotations, mirror, (), lattice), WORKING_SIDE, pliable=True)
+    stock = recalled(Stock, image, Sourcing(mask, match, rotations, mirror, (), lattice), WORKING_SIDE, pliable=True)
     if not stock.lattice and not stock.surveys[0].courses:
         stock = stock.fine_enough()
     report(0.05)

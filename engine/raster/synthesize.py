@@ -1,13 +1,15 @@
 """Texture: a larger image from a swatch."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from numpy.typing import ArrayLike
 
-from .. import validate
+from .. import drafts, validate
 from ..errors import SwatchworkError
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
+from ..remembering import recalled
 from .methods.request import Request, Tuning
 from .methods.table import METHODS
 from .replay.result import Synthesis
@@ -72,7 +74,7 @@ def synthesize(
     wanted = None if isinstance(lattice, str) and not asked.looks_for_lattice else lattice
     sourcing = Sourcing(mask, match, rotations, mirror, scales, wanted, patch_size)
     side = PIXEL_SIDE if asked.picks_pixels(tuning) else WORKING_SIDE
-    stock = Stock(sample, sourcing, side, pliable=asked.pliable and guide is None)
+    stock = recalled(Stock, sample, sourcing, side, pliable=asked.pliable and guide is None)
     # A bond and courses are laid to a fraction of a pixel as it is.
     if stock.pliable and not stock.lattice and not stock.surveys[0].courses:
         stock = stock.fine_enough()
@@ -85,9 +87,19 @@ def synthesize(
         )
     report(0.05)
     request = Request(stock, size, tileable, tuning, rng, report.part(0.1, 1))
+    report.offer(partial(_draft, request))
     METHODS[method].cover(request)
     report(1)
     regular = stock.analysis.kind == "regular"
     extent = stock.extent(size, tileable)
     source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, request.layers, regular, stock.readied)
     return Synthesis(method, source_map, sample, stock.notes, stock.stretch)
+
+
+def _draft(request: Request) -> drafts.Draft | None:
+    stock, size, wraps = request.stock, request.size, request.tileable
+    if not request.layers:
+        return None
+    so_far = SourceMap(size, stock.extent(size, wraps), stock.sizes, stock.views, wraps, list(request.layers))
+    picture = so_far.replay(list(map(drafts.opaque, stock.small)), kind="data", size=drafts.size_for(size))
+    return drafts.Draft.of(picture, picture[..., 3].mean() > 0.999)

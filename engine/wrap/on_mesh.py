@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import pixels, validate
+from .. import drafts, pixels, validate
 from ..errors import SwatchworkError
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
@@ -20,6 +19,7 @@ from ..raster.replay.turned_views import View
 from ..raster.sources.options import LatticeChoice, Sourcing
 from ..raster.sources.swatch_stock import Stock
 from ..raster.synthesize import synthesize
+from ..remembering import recalled
 from ..surface import uv_atlas
 from ..surface.charts.unrolling import unroll
 from ..surface.direction_fields import checked_uvs, flat_directions, mean_up
@@ -154,7 +154,9 @@ class Wrapping:
         turn, cover = 0.05 + 0.8 * mesh.areas[curved].sum() / mesh.area, None
         if len(curved):
             ground, own = (mesh.part(curved), wanted[curved]) if len(plain) else (mesh, wanted)
-            cover = patchwork.cover(stocks(), ground, own, self.scale, sizes, self.effort, rng, report.part(0.05, turn))
+            draft = partial(_draft, ground, uvs[curved] if len(plain) else uvs, stocks()[:1])
+            part = report.part(0.05, turn).adapted(draft)
+            cover = patchwork.cover(stocks(), ground, own, self.scale, sizes, self.effort, rng, part)
             if not len(plain):
                 return cover, [], cover.at_corners, stocks()
         patchwork.check_count(count, self.scale)
@@ -173,7 +175,7 @@ class Wrapping:
 
     def _stocks(self) -> list[Stock]:
         stocks = [
-            Stock(swatch, sourcing, WORKING_SIDE, pliable=True).fine_enough()
+            recalled(Stock, swatch, sourcing, WORKING_SIDE, pliable=True).fine_enough()
             for swatch, sourcing in zip(self._swatches, (self.sourcing, Sourcing()), strict=False)
         ]
         for stock in stocks:
@@ -187,10 +189,21 @@ class Wrapping:
         texels = uv_atlas.areas(uvs) * np.prod(self.size)
         unrolled, coats, count = unroll(mesh, ups, axis), [], len(self._swatches)
         for index, (swatch, sourcing) in enumerate(zip(self._swatches, (self.sourcing, Sourcing()), strict=False)):
-            options: dict[str, Any] = vars(sourcing) | {"progress": report.part(index / count, (index + 1) / count)}
-            make = partial(synthesize, swatch, tileable=True, seed=self.seed, effort=self.effort, **options)
-            coats.append(flat_coat(swatch, make, mesh, unrolled, axis, self.scale, texels, rng))
+            part = report.part(index / count, (index + 1) / count)
+            make = partial(synthesize, swatch, tileable=True, seed=self.seed, effort=self.effort, **vars(sourcing))
+            own = part.without_drafts() if index else part
+            coats.append(flat_coat(swatch, make, mesh, unrolled, axis, self.scale, texels, rng, own))
         return coats
+
+
+def _draft(mesh: Mesh, uvs: np.ndarray, stocks: list[Stock], so_far: tuple[Patched, bool]) -> drafts.Draft:
+    (cover, is_whole), size = so_far, (drafts.SIDE, drafts.SIDE)
+    uvs = uvs / np.ceil(uvs.max(axis=(0, 1)) - 1e-4).clip(1)  # All UDIM tiles in one.
+    texels = Atlas.of(uv_atlas.in_pixels(cover.at_corners(uvs), size, uv_atlas.FIRST_UDIM), size)
+    source_map, (layers,) = _source_map(texels, stocks, cover, [])
+    plain = replace(source_map, layers=list(layers), readied=[], nearest=source_map.nearest if is_whole else None)
+    picture = plain.replay(list(map(drafts.opaque, stocks[0].small)), kind="data")
+    return drafts.Draft.of(picture, is_whole).on(mesh.vertices[mesh.given_faces], uvs)
 
 
 def _has_courses(stock: Stock) -> bool:

@@ -7,10 +7,12 @@ import numpy as np
 from bpy.types import Object
 
 from ....engine import pixels
+from ....engine.drafts import opaque
 from ....engine.elements.grow import expected_count
 from ....engine.map_sets import Swatches
 from ....engine.raster.analysis.auto_choice import analyze, draw_lattice
 from ....engine.raster.sources.options import SourcingOptions
+from ....engine.remembering import recalled
 from ....engine.surface import uv_atlas
 from ....engine.wrap.detail import shortfall
 from ...bridge import meshes
@@ -63,10 +65,6 @@ def prepared(settings: RasterSettings) -> tuple[Swatches, SourcingOptions]:
     return swatches, swatches.fitted(sourcing)
 
 
-def opaque(rgb: np.ndarray) -> np.ndarray:
-    return np.dstack([rgb, np.ones(rgb.shape[:2])]).astype(np.float32)
-
-
 def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapshot | None) -> Description:
     notes: list[str] = []
     swatch = patterns.read(settings, obj, None, notes)
@@ -89,7 +87,7 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
 def _of_image(settings: RasterSettings, area: float) -> Description:
     swatches = prepared(settings)[0]
     sample = swatches.samples[0]
-    analysis, small = analyze(sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
+    analysis, small = recalled(analyze, sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
     notes = swatches.notes or ([analysis.advice] if analysis.advice else [])
     findings = analysis.as_dict() | {"size": pixels.size_of(sample), "maps": swatches.roles, "notes": notes}
     if area and isinstance(settings, WrapSettings | RetouchSettings):

@@ -3,13 +3,14 @@
 import numpy as np
 
 from ....engine import pixels
+from ....engine.drafts import opaque
 from ....engine.elements.page import grow_on_page
 from ....engine.raster.synthesize import synthesize
 from ....engine.vector.triangles import paint
 from ...bridge.swatches import patterns
 from ...settings.grow import GrowSettings
 from ...settings.shared import RasterSettings
-from .describe import PICTURE, opaque, prepared
+from .describe import PICTURE, prepared
 
 SWATCH_SIDE = 112  # Pixels, so that a preview takes under a second,
 ELEMENTS = 900  # and elements.

@@ -13,6 +13,7 @@ from ....engine.errors import SwatchworkError
 from ...background import current_job
 from ...layers import record
 from ...settings import bpy_properties
+from ..picker import forget_corrections
 from . import Outcome
 from .quick import Quick
 
@@ -158,8 +159,7 @@ class SWATCHWORK_OT_clear_corrections(Quick, bpy.types.Operator):
     job: StringProperty(default="texture", options={"HIDDEN"})
 
     def act(self, context: Context) -> None:
-        for name in ("rectify", "corners", "leave_out"):
-            getattr(record.of(context.scene), self.job).property_unset(name)
+        forget_corrections(getattr(record.of(context.scene), self.job))
 
 
 CLASSES = (SWATCHWORK_OT_correct, SWATCHWORK_OT_clear_corrections)

@@ -13,10 +13,12 @@ from bpy.types import (
 )
 
 from ....engine.errors import SwatchworkError
+from ...background import current_job
 from ...background.current_job import state
 from ...jobs import start
 from ...layers import follow_edits, record, removal
 from ...settings import bpy_properties
+from .. import shown_layer
 from ..active_object import target
 from . import Outcome
 from .quick import Quick
@@ -67,8 +69,8 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
 
     @classmethod
     def description(cls, _context: Context, given: Any) -> str:
-        if given.from_panel:
-            return "Make this layer again with the settings that the panel has now"
+        if given.from_panel and not given.new_seed:
+            return "Make this layer again, with the settings that are shown and the scene as it is now"
         return (
             "Make another variation of this layer"
             if given.new_seed
@@ -136,8 +138,30 @@ class SWATCHWORK_OT_make_real(OnLayer, Quick, bpy.types.Operator):
         self.report({"INFO"}, f'Made {len(real.objects):,} objects in "{real.name}".')
 
 
+class SWATCHWORK_OT_show_layer(OnLayer, Quick, bpy.types.Operator):
+    """Show this layer's settings"""
+
+    bl_idname, bl_label, bl_options = "swatchwork.show_layer", "Show Layer", {"INTERNAL"}
+
+    def act(self, context: Context) -> None:
+        layer = self.layer(context)
+        record.of(context.scene).job = job = record.of(layer).job
+        shown_layer.choose(context, job, layer)
+
+
+class SWATCHWORK_OT_new_layer(Quick, bpy.types.Operator):
+    """Set up another layer, and keep this one as it is"""
+
+    bl_idname, bl_label, bl_options = "swatchwork.new_layer", "New Layer", {"INTERNAL"}
+
+    job: StringProperty(options={"HIDDEN"})
+
+    def act(self, context: Context) -> None:
+        shown_layer.choose(context, self.job, None)
+
+
 class SWATCHWORK_OT_load_settings(OnLayer, Quick, bpy.types.Operator):
-    """Copy this layer's settings into the panel, to change them or use them elsewhere"""
+    """Show the settings that this layer was made with again"""
 
     bl_idname, bl_label = "swatchwork.load_settings", "Settings to Panel"
 
@@ -182,7 +206,8 @@ class SWATCHWORK_OT_bake_for_export(OnLayer, Quick, bpy.types.Operator):
         layer = self.layer(context)
         result = bake(layer, self.owner(context, layer), self.size)
         summary = f"Baked {len(result.images)} maps of {next(iter(result.images.values())).size[0]} pixels."
-        state.messages[context.scene.session_uid] = [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)]
+        current_job.tell(context.scene, [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)])
+        shown_layer.choose(context, "endless", result.layer)
         self.report({"INFO"}, " ".join([summary, *result.notes]))
 
 
@@ -199,12 +224,12 @@ class SWATCHWORK_OT_export_maps(OnLayer, Quick, bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Context) -> None:
-        from ...jobs.export_maps import export  # This brings SciPy.
+        from ...jobs.saving.export_maps import export  # This brings SciPy.
 
         if not self.directory:
             raise SwatchworkError("Choose a folder first.")
         written = export(self.layer(context), Path(bpy.path.abspath(self.directory)), self.preset, "")
-        self.report({"INFO"}, f"Wrote {len(written)} maps to {self.directory}")
+        current_job.tell(context.scene, [("CHECKMARK", f"Wrote {len(written)} maps to {self.directory}")])
 
 
 CLASSES = (
@@ -214,6 +239,8 @@ CLASSES = (
     SWATCHWORK_OT_clear_retouches,
     SWATCHWORK_OT_remove,
     SWATCHWORK_OT_make_real,
+    SWATCHWORK_OT_show_layer,
+    SWATCHWORK_OT_new_layer,
     SWATCHWORK_OT_load_settings,
     SWATCHWORK_OT_review,
     SWATCHWORK_OT_bake_for_export,

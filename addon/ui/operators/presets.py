@@ -1,6 +1,5 @@
 """Presets, through Blender's own mechanism: one folder of them for each job. Grow also has its finished looks."""
 
-from dataclasses import fields
 from typing import Any
 
 import bpy
@@ -9,7 +8,9 @@ from bl_ui.utils import PresetPanel
 
 from ...gallery import looks
 from ...layers import record
-from ...settings.table import JOBS
+from ...settings.scatter import RULES
+from ...settings.table import JOBS, portable
+from .. import shown_layer
 from .quick import Quick
 
 
@@ -20,8 +21,14 @@ class SWATCHWORK_OT_look(Quick, bpy.types.Operator):
     look: bpy.props.EnumProperty(name="Look", items=[(name, looks.label(name), "") for name in looks.LOOKS])
 
     def act(self, context: bpy.types.Context) -> None:
-        for name, value in looks.LOOKS[self.look].items():
-            setattr(record.of(context.scene).grow, name, value)
+        group = record.of(context.scene).grow
+        shown_layer.choose(context, "grow", None)
+        for name in RULES:
+            group.property_unset(name)
+        for name, value in (
+            looks.LOOKS[self.look] | {"output": "SVG"} if group.output == "SVG" else looks.LOOKS[self.look]
+        ).items():
+            setattr(group, name, value)
 
 
 def _draw_with_looks(panel: Any, context: bpy.types.Context) -> None:
@@ -32,8 +39,6 @@ def _draw_with_looks(panel: Any, context: bpy.types.Context) -> None:
 
 
 def _classes(job: str) -> list[type]:
-    # Datablocks are left out, since a preset must work in any file.
-    names = [item.name for item in fields(JOBS[job]) if not {"points_to", "several", "each"} & set(item.metadata)]
     panel = {
         "bl_label": f"{job.title()} Presets",
         "preset_subdir": f"swatchwork/{job}",
@@ -47,7 +52,7 @@ def _classes(job: str) -> list[type]:
         "preset_menu": f"SWATCHWORK_PT_{job}_presets",
         "preset_subdir": panel["preset_subdir"],
         "preset_defines": [f"settings = bpy.context.scene.swatchwork.{job}"],
-        "preset_values": [f"settings.{name}" for name in ("format_version", *names)],
+        "preset_values": [f"settings.{name}" for name in ("format_version", *portable(job))],
     }
     own = {"draw": _draw_with_looks} if job == "grow" else {}
     return [

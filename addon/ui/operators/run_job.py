@@ -2,6 +2,7 @@
 
 import time
 from contextlib import ExitStack
+from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 import bpy
@@ -13,13 +14,13 @@ from bpy.types import (
 )
 
 from ....engine.errors import SwatchworkError
-from ...background import current_job
+from ...background import current_job, warm_worker
 from ...background.current_job import Offer, Running, state
-from ...background.worker_process import Worker
 from ...errors import ModifierError
 from ...jobs import start
 from ...layers import record
 from ...settings import bpy_properties
+from .. import icons, shown_layer
 from ..active_object import obstacle, selected_meshes, target
 from . import Outcome
 
@@ -53,18 +54,28 @@ class JobOperator:
     def _begin(self, context: Context) -> "Job[Any, Any]":
         self._began, state.offer = time.monotonic(), None
         job = self.start(context)
-        self._label = job.settings.job.title()
+        self._label, self._job = job.settings.job.title(), job.settings.job
+        self._used = shown_layer.values(context.scene, self._job)
         return job
+
+    def task_of(self, job: "Job[Any, Any]") -> Any:
+        return job.task
+
+    def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
+        return self._finished(context, job.finish(output))
 
     def start(self, context: Context) -> "Job[Any, Any]":
         settings = bpy_properties.read(record.of(context.scene), self.job)
+        if self.job == "grow" and not bpy.app.background:  # What was painted belongs to the layer that was shown.
+            settings.painted = ""
         several = getattr(settings, "together", False) or getattr(settings, "scope", "") == "SELECTED"
         others = selected_meshes(context) if several else []
         return start.start(settings, target(context, self.job), applied_copy=self.applied_copy, others=others)
 
     def execute(self, context: Context) -> Outcome:
         try:
-            return self._finished(context, self._begin(context).run())
+            job = self._begin(context)
+            return self.conclude(context, job, self.task_of(job)(None))
         except SwatchworkError as error:
             return self._refused(context, error)
 
@@ -74,8 +85,9 @@ class JobOperator:
         context.window.cursor_set("WAIT")
         try:
             with ExitStack() as unless_begun:
-                unless_begun.callback((worker := Worker()).close)
-                worker.begin((job := self._begin(context)).task)
+                unless_begun.callback(warm_worker.keep, worker := warm_worker.take())
+                job = self._begin(context)
+                worker.begin(self.task_of(job), drafts=job.stage is not None)
                 unless_begun.pop_all()
             self._running = Running(self._label, job, worker, context.scene.session_uid)
         except (SwatchworkError, OSError) as error:
@@ -105,10 +117,16 @@ class JobOperator:
                 if (progress := current.worker.progress) >= current.progress + VISIBLE_PROGRESS:
                     current.progress = progress
                     _show_progress(context, current)
+                if drafts := current.worker.new_drafts():
+                    _show_drafts(current, drafts)
                 return {"PASS_THROUGH"}
-            output = current.worker.result()
+            state.current = None
             self.cancel(context)
-            return self._finished(context, current.job.finish(output))
+            try:
+                output = current.worker.result()
+            finally:
+                warm_worker.keep(current.worker)
+            return self.conclude(context, current.job, output)
         except SwatchworkError as error:
             self.cancel(context)
             return self._failed(context, str(error))
@@ -134,26 +152,32 @@ class JobOperator:
 
     def _failed(self, context: Context, message: str, level: str = "ERROR") -> Outcome:
         self.report({level}, message)
-        state.messages[context.scene.session_uid] = [("ERROR" if level == "ERROR" else "CANCEL", message)]
-        current_job.redraw()
+        current_job.tell(context.scene, [("ERROR" if level == "ERROR" else "CANCEL", message)])
         return {"CANCELLED"}
 
     def _finished(self, context: Context, result: "Result") -> Outcome:
         seconds = time.monotonic() - self._began
         summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
         for note in result.notes:
-            self.report({"WARNING"}, note)
-        if not result.notes:
-            self.report({"INFO"}, summary)
-        state.messages[context.scene.session_uid] = [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)]
+            self.report({"WARNING" if bpy.app.background else "INFO"}, note)
+        self.report({"INFO"}, summary)
+        current_job.tell(context.scene, [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)])
         _reveal(context.area, result)
-        current_job.redraw()
+        if result.layer is not None and not bpy.app.background:
+            shown_layer.made(context, result.layer, self._used)
         return {"FINISHED"}
 
 
 def _show_progress(context: Context, current: Running) -> None:
     context.workspace.status_text_set(f"Swatchwork {current.label}: {current.progress:.0%}    Esc cancels")
     current_job.redraw()
+
+
+def _show_drafts(current: Running, drafts: list[Any]) -> None:
+    current.drafts = list(map(current.job.stage.placed, drafts))
+    if current.drafts[0].corners is None:
+        icons.show("draft", current.drafts[0].picture / 255)
+    current_job.redraw(viewport=True)
 
 
 def _busy(context: Context) -> bool:
@@ -185,6 +209,16 @@ def open_picture(image: bpy.types.Image) -> None:
         area = windows[-1].screen.areas[0]
         area.type = "IMAGE_EDITOR"
     cast(Any, area.spaces.active).image = image
+    bpy.app.timers.register(partial(_fit, image.name), first_interval=0.5)  # The editor must be drawn first.
+
+
+def _fit(name: str) -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if getattr(getattr(area.spaces.active, "image", None), "name", "") == name:
+                region = next(region for region in area.regions if region.type == "WINDOW")
+                with bpy.context.temp_override(window=window, area=area, region=region):
+                    bpy.ops.image.view_all(fit_view=True)
 
 
 class SWATCHWORK_OT_texture(JobOperator, bpy.types.Operator):

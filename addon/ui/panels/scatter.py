@@ -6,18 +6,18 @@ from bpy.types import Context, UILayout
 
 from ...layers import record
 from ...settings.scatter import PLACING
-from .. import swatch_info
+from .. import shown_layer, swatch_info
 from ..active_object import target
 from . import widgets
 
 
 def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     obj, found = target(context, job), swatch_info.of(context, job)
-    layers = [layer for layer in (record.layers_of(obj) if obj else ()) if "collection" in record.parts(layer)]
-    if layers:
+    if (layer := shown_layer.of(context, job)) is not None and layer.id_type == "OBJECT":
         row = layout.row(align=True)
-        row.operator("swatchwork.paint_density").name = layers[-1].name
-        widgets.layer_button(row, layers[-1], "make_real")
+        if "collection" in record.parts(layer):
+            row.operator("swatchwork.paint_density").name = layer.name
+        widgets.layer_button(row, layer, "make_real")
     for name in ("suit_land", *PLACING, "softness"):
         layout.prop(group, name)
     for kind in found.values.get("kinds", ()) if found else ():

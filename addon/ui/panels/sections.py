@@ -12,9 +12,11 @@ from bpy.types import (
 
 from ....engine import limits
 from ...layers import record
-from .. import swatch_info
+from ...toolkit import annotations
+from .. import shown_layer, swatch_info
 from ..active_object import selected_meshes, target
 from ..operators import correct
+from ..operators.direction import AXES
 from . import scatter, widgets
 
 CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
@@ -43,7 +45,9 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, "page_scale")
     elif job != "texture":
         _scale(layout, context, group, found)
-    if job == "grow":
+    if job == "grow" and found and "kinds" in found.values and group.output == "INSTANCES":
+        layout.prop(group, "amount")
+    elif job == "grow":
         _drawing(layout, group)
     elif job != "texture" or group.mode == "EXTEND":
         layout.prop(group, {"texture": "tileable", "wrap": "selected_only", "endless": "mapping"}[job])
@@ -52,12 +56,13 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     if job == "endless":
         layout.prop(group, "displace")
     layout.prop(group, "seed")
-    widgets.run_button(layout, context, job, found)
+    if job == "endless" and shown_layer.of(context, job):
+        layout.prop(group, "rejected")
 
 
 def _drawing(layout: UILayout, group: Any) -> None:
     names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
-    names += {"IMAGE": ["size"], "PICTURE": ["paper_color"], "SVG": ["svg_path", "paper"]}.get(group.output, [])
+    names += {"IMAGE": ["size"], "PICTURE": ["paper_color"], "SVG": ["paper"]}.get(group.output, [])
     if group.output == "SVG" and group.paper != "NONE":
         names += ["margin", "pen_width", "hatch_fills"]
     for name in names:
@@ -68,7 +73,7 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
     obj = target(context, "wrap")
     if group.together or len(selected_meshes(context)) > 1:
         layout.prop(group, "together")
-    if obj and (group.slot or len(obj.material_slots) > 1):
+    if obj and (group.slot or sum(not record.is_layer(slot.material) for slot in obj.material_slots) > 1):
         layout.prop_search(group, "slot", obj, "material_slots", icon="MATERIAL")
     if group.output == "BAKED" and group.tiles > 1:
         layout.prop(group, "tiles")
@@ -91,16 +96,11 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
         _scale(layout, context, group, found)
     if group.action != "SEAMS":
         layout.prop(group, "region")
-        if group.region == "BRUSH":
-            layout.operator("swatchwork.brush", icon="GREASEPENCIL")
-        elif group.region == "GROUP" and obj and obj.type == "MESH":
+        if group.region == "GROUP" and obj and obj.type == "MESH":
             layout.prop_search(group, "vertex_group", obj, "vertex_groups")
         elif group.region == "MASK":
             widgets.image_field(layout, group, "region_image")
     layout.prop(group, "seed")
-    widgets.run_button(
-        layout, context, "retouch", found, group.bl_rna.properties["action"].enum_items[group.action].name
-    )
 
 
 def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> None:
@@ -111,8 +111,7 @@ def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> Non
         column.prop(group, name)
     _hand_tools(layout, job, group)
     layout.prop(group, "derive_maps")
-    material = getattr(target(context, job), "active_material", None)
-    widgets.sliders(layout.column(align=True), material if record.is_layer(material) else None)
+    widgets.sliders(layout.column(align=True), shown_layer.of(context, job))
     layout.separator()
 
 
@@ -127,7 +126,9 @@ def _hand_tools(layout: UILayout, job: str, group: Any) -> None:
 
 def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
     column, values = layout.column(), found.values if found else {}
-    column.prop(group, "scale")
+    row = column.row(align=True)
+    row.prop(group, "scale")
+    row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
     words = []
     if "scale" in values and not group.scale:
         units = context.scene.unit_settings
@@ -136,15 +137,18 @@ def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Fi
             + bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
         )
     if "count" in values:
-        words.append(f"up to {limits.about(values['count'])} elements")
-    if words:
-        widgets.paragraph(column, context, ", ".join(words))
+        words.append(f"about {limits.about(values['count'])}")
+    widgets.paragraph(column, context, ", ".join(words), rows=1)
 
 
 def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:
     layout.prop(group, "direction")
     if group.direction == "AXIS":
-        layout.prop(group, "axis")
+        _axis(layout, job, group)
+    row = layout.row(align=True)
+    row.operator("swatchwork.draw_guides", icon="GREASEPENCIL").job = job
+    if annotations.strokes(context.scene):
+        row.operator("swatchwork.use_annotations", text="Annotations").job = job
     if group.direction == "GUIDES":
         layout.prop(group, "guides")
     if group.direction in ("SMOOTH", "GUIDES"):
@@ -155,6 +159,15 @@ def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:
     row.operator("swatchwork.field", text="Update Arrows" if showing else "Show Arrows", icon="FORCE_WIND").job = job
     if showing:
         row.operator("swatchwork.field", text="", icon="X").job = ""
+
+
+def _axis(layout: UILayout, job: str, group: Any) -> None:
+    row, chosen = layout.row(align=True), next((name for name, own in AXES.items() if own == group.axis[:]), "View")
+    for name in (*AXES, "View"):
+        button = row.operator("swatchwork.axis", text=name, depress=name == chosen)
+        button.job, button.axis = job, name.upper()
+    if chosen == "View":
+        layout.prop(group, "axis")
 
 
 def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
@@ -186,8 +199,10 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
 
 def mix(layout: UILayout, context: Context, job: str, group: Any) -> None:
     layout.prop(group, "mix")
-    widgets.source(layout, group, group.mix, "second_")
+    if group.mix == "GALLERY":
+        layout.template_icon_view(group, "second_gallery", show_labels=True, scale=4.3, scale_popup=5.0)
     if group.mix != "NONE":
+        widgets.source(layout, job, group, group.mix, "second_")
         shading(layout, context, job, group)
 
 
@@ -238,6 +253,7 @@ def advanced(layout: UILayout, context: Context, job: str, group: Any) -> None:
             if job == "grow"
             else f"Auto uses {values['method'].title()}, with patches of {values['patch_size']} px."
         )
+        told = f"{values['kind'].capitalize()}. {told}"
         widgets.paragraph(layout, context, told + (" Lines show the repeat." if values.get("lattice") else ""))
 
 

@@ -9,8 +9,7 @@ from bpy.types import (
 )
 
 from ...layers import record
-from ..active_object import target
-from . import sections, widgets
+from . import controls, sections
 
 EDITORS = {
     "view3d": ("VIEW_3D", ("texture", "wrap", "endless", "grow", "retouch")),
@@ -49,11 +48,13 @@ class Main(Sidebar):
         if len(self.jobs) > 1:
             tabs = self.layout.column(align=True)
             tabs.scale_y = 1.2
-            for first in range(0, len(self.jobs), 2):
+            for names in filter(None, (self.jobs[:3], self.jobs[3:])):
                 row = tabs.row(align=True)
-                for name in self.jobs[first : first + 2]:
-                    row.prop_enum(own, "job", name, icon=widgets.JOB_ICONS[name])
+                for name in names:
+                    row.prop_enum(own, "job", name)
+        controls.draw(self.layout.column(), context, job)
         sections.main(self.split(), context, job, getattr(own, job))
+        controls.layer_tools(self.layout, context, job)
 
 
 class Folded(Sidebar):
@@ -69,16 +70,11 @@ class Folded(Sidebar):
         self.section.draw(self.split(), context, job, getattr(record.of(context.scene), job))
 
 
-class Layers(Sidebar):
-    bl_label = "Layers"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return super().poll(context) and bool(widgets.shown_layers(context, target(context, "")))
+class Notes(Sidebar):
+    bl_label, bl_options = "Notes", {"HIDE_HEADER"}
 
     def draw(self, context: Context) -> None:
-        for layer in reversed(widgets.shown_layers(context, target(context, ""))):
-            widgets.layer_box(self.layout, context, layer, self.job(context))
+        controls.news(self.layout, context, self.job(context))
 
 
 def _panels(editor: str) -> list[type]:
@@ -93,7 +89,7 @@ def _panels(editor: str) -> list[type]:
         for name, section in sections.SECTIONS.items()
         if set(section.jobs) & set(jobs)
     ]
-    return [panel(main, Main), *folded, panel(f"{main}_layers", Layers)]
+    return [panel(main, Main), *folded, panel(f"{main}_notes", Notes, bl_parent_id=main)]
 
 
 CLASSES = tuple(kind for editor in EDITORS for kind in _panels(editor))

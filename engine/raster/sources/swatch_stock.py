@@ -12,6 +12,7 @@ from ...errors import SwatchworkError
 from ...parallel.threads import side_by_side
 from ...photo import cut_out
 from ...pixels import alike
+from ...remembering import recalled
 from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
 from ..analysis.repeats.lattice import Lattice
@@ -95,6 +96,12 @@ class Stock:
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
         """Whether the user has said how patches are to lie."""
 
+    def __copy__(self) -> "Stock":
+        """Return one for another job. All that a job changes, it replaces, except the notes."""
+        twin = object.__new__(Stock)
+        vars(twin).update(vars(self), notes=list(self.notes))
+        return twin
+
     def extent(self, size: tuple[int, int], wraps: bool) -> tuple[float, float]:
         """Return the size of an output in working pixels: exactly, unless it must be whole to wrap."""
         exact = np.multiply(size, self.views[0].swatch_size) / self.sizes[0]
@@ -174,7 +181,7 @@ class Stock:
         if not (pieces and pieces.loose and pieces.paved and pieces.joint_width < THIN_JOINT):
             return self
         side = np.sqrt(max(width * height for width, height in self.sizes))
-        return Stock(self.images, self._sourcing, side / math.ceil(self.factor / 2) + 1, pliable=self.pliable)
+        return recalled(Stock, self.images, self._sourcing, side / math.ceil(self.factor / 2) + 1, pliable=self.pliable)
 
     def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
         one = self._swatches[0]

@@ -1,12 +1,15 @@
 """Make a flat texture to suit some unrolled faces, and find each of their texels in it."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import pixels, validate
+from ...drafts import Draft
+from ...progress import Progress
 from ...raster.replay.result import Synthesis
 from ...surface.charts.unrolling import Unrolled, spans
 from ...surface.mesh import Mesh
@@ -49,13 +52,14 @@ class FlatCoat:
 
 def flat_coat(
     sample: ArrayLike,
-    make_tile: Callable[[tuple[int, int]], Synthesis],
+    make_tile: Callable[..., Synthesis],
     mesh: Mesh,
     unrolled: Unrolled,
     axis: np.ndarray,
     scale: float,
     texels: np.ndarray,
     rng: np.random.Generator,
+    progress: Progress,
 ) -> FlatCoat:
     """`texels` is the number of the result's pixels on each face."""
     swatch = np.array(pixels.size_of(validate.image(validate.as_list(sample)[0])))
@@ -64,9 +68,15 @@ def flat_coat(
     zoom = min(1.0, FINER * pixel * np.sqrt(texels[finest] / mesh.areas[finest]))
     most = max(MOST_AREA * texels.sum(), SWATCH_AREAS * swatch.prod()) * pixel**2
     world = _suited_size(mesh, unrolled, swatch * pixel, most)
-    synthesis = make_tile(_whole(world / pixel))
+    extent, unused = (float(world[0]), float(world[1])), deepcopy(rng)
+
+    def laid(draft: Draft) -> Draft:
+        places = fitted(mesh, unrolled, axis, Tile.of(draft.picture[..., :3], extent, scale), deepcopy(unused))
+        return draft.on(mesh.vertices[mesh.faces], np.stack([places.real, places.imag], axis=2))
+
+    synthesis = make_tile(_whole(world / pixel), progress=progress.adapted(laid))
     glance = synthesis.apply(sample, size=_whole(world * min(zoom / pixel, GLANCE / world.max())))
-    tile = Tile.of(np.atleast_3d(glance), (float(world[0]), float(world[1])), scale)
+    tile = Tile.of(np.atleast_3d(glance), extent, scale)
     places, (width, height) = fitted(mesh, unrolled, axis, tile, rng), _whole(world * zoom / pixel)
     return FlatCoat(synthesis, (width, height), places.real * width - 0.5 + 1j * ((1 - places.imag) * height - 0.5))
 

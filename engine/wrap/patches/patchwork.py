@@ -1,6 +1,7 @@
 """Cover a surface with patches of one or two swatches, on a mesh that is as fine as their charts need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...errors import SwatchworkError
 from ...progress import Progress
 from ...raster.joining.placer import Placer
 from ...raster.methods import collage
+from ...raster.seams.window import EMPTY
 from ...raster.sources.swatch_stock import CORE, Stock
 from ...surface.direction_fields import flat_directions
 from ...surface.mesh import Mesh
@@ -84,9 +86,17 @@ def cover(
             radius,
             CORE * spacing,
         )
+        if not index:
+            progress.offer(partial(_so_far, covering, Patched(fine, mesh.flipped, [], proxy)))
         covering.fill(part.part(0, 0.4))
         covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
         if plan.relays:
             relay_surface(covering, part.part(0.5, 1))
         coverings.append(covering.laid)
     return Patched(fine, mesh.flipped, coverings, proxy)
+
+
+def _so_far(covering: Covering, blank: Patched) -> tuple[Patched, bool] | None:
+    """Return the patches that are laid, and whether they cover all."""
+    is_whole = not (covering.shown == EMPTY).any()
+    return (replace(blank, coverings=[list(covering.laid)]), is_whole) if covering.laid else None

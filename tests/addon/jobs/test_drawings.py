@@ -85,7 +85,7 @@ def test_a_connected_tile_renders_with_its_share_of_ink(output, floor, write):
     api.grow(grid, floor, output=output, shading="EVEN", scale=0.5, size=(1800, 1800))
     blend.sun()
     blend.camera_above()
-    blend.set_up_render(300)
+    blend.set_up_render(333)  # So that no edge of a line falls on the middles of pixels.
     light = (blend.render()[..., 0] / 255) ** 2.2
     assert (light < np.median(light) / 2).mean() == pytest.approx(1 - 0.92**2, rel=0.15)
 

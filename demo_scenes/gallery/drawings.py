@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engine.vector import planar
-from ..engine.vector.shapes import Colour, Drawing, Path, Shape, bounds
+from ...engine.vector import planar
+from ...engine.vector.shapes import Colour, Drawing, Path, Shape, bounds
 
 SIDE = 100.0
 PAGE = complex(SIDE, SIDE)

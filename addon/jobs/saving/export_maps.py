@@ -6,16 +6,16 @@ import bpy
 import numpy as np
 from bpy.types import ID, Image, Material
 
-from ...engine import files, pixels
-from ...engine.errors import SwatchworkError
-from ...engine.formats.libraries.engines import for_engine
-from ...engine.formats.map_names import ROLES
-from ...engine.formats.png import encode_png
-from ...engine.surface.uv_atlas import FIRST_UDIM
-from ..bridge import images
-from ..bridge.swatches.laid_images import laid_images
-from ..layers import record
-from ..settings.shared import SLIDERS
+from ....engine import files, pixels
+from ....engine.errors import SwatchworkError
+from ....engine.formats.libraries.engines import for_engine
+from ....engine.formats.map_names import ROLES
+from ....engine.formats.png import encode_png
+from ....engine.surface.uv_atlas import FIRST_UDIM
+from ...bridge import images
+from ...bridge.swatches.laid_images import laid_images
+from ...layers import record
+from ...settings.shared import SLIDERS
 
 
 def export(layer: ID, folder: Path, preset: str, name: str) -> list[Path]:

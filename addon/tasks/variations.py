@@ -1,0 +1,44 @@
+"""Drafts of a task under several seeds."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...engine.drafts import Draft
+from ...engine.progress import Callback, Progress
+
+
+class _LaidOutError(Exception):
+    """Ends a task before its output is made."""
+
+
+@dataclass
+class _Collector:
+    progress: Progress
+    makers: list[Callable[[], Draft | None]] = field(default_factory=list)
+
+    def __call__(self, fraction: float) -> None:
+        self.progress(fraction)
+
+    def offer(self, make: Callable[[], Draft | None]) -> None:
+        self.makers.append(make)
+
+    def laid_out(self) -> None:
+        raise _LaidOutError
+
+
+@dataclass(frozen=True)
+class Variations:
+    task: Any
+    """Its `varied` gives a quick one of the same layout as a seed's full result."""
+    seeds: tuple[int, ...]
+
+    def __call__(self, progress: Callback | None) -> dict[int, list[Draft]]:
+        found = {}
+        for done, seed in enumerate(self.seeds):
+            collector = _Collector(Progress(progress).part(done / len(self.seeds), (done + 1) / len(self.seeds)))
+            with suppress(_LaidOutError):
+                self.task.varied(seed)(collector)
+            found[seed] = [draft for make in collector.makers if (draft := make())]
+        return found

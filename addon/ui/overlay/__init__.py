@@ -1,0 +1,1 @@
+"""What is drawn over the model and is no part of the file."""

@@ -1,0 +1,96 @@
+"""Show a running job's drafts on the model, and before that, the swatch at its scale."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Object
+from mathutils import Matrix, Vector
+
+from ...background.current_job import state
+from ...layers import record
+from .. import shown_layer, swatch_info
+from ..active_object import target
+
+NEARER = 0.004  # Of its distance: how far a draft lies before the surface.
+SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32).reshape(2, 3, 2)
+FRAME = (255, 160, 30, 255)
+SIZING = {"scale", "count", "source", "gallery", "path", "image", "material", "drawing", "collection"}
+
+_handlers: list[Any] = []
+_painted: dict[str, tuple[Any, list[Any]]] = {}
+"""By use: what was last drawn, and its batches."""
+
+
+def register() -> None:
+    if not bpy.app.background:
+        _handlers.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW"))
+
+
+def unregister() -> None:
+    _painted.clear()
+    while _handlers:
+        from . import painting
+
+        bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
+        painting.forget()
+
+
+def _draw() -> None:
+    context = bpy.context
+    if state.current and state.current.drafts and state.current.scene == context.scene.session_uid:
+        _draw_drafts(context.region_data, state.current.drafts)
+        return
+    _painted.pop("drafts", None)
+    sidebar = next(region for region in context.area.regions if region.type == "UI")
+    if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork" and record.of(context.scene).show_scale:
+        _draw_scale(context, record.of(context.scene).job)
+
+
+def _draw_drafts(view: Any, drafts: list[Any]) -> None:
+    from .painting import Painted  # The gpu module is of no use without a window.
+
+    if _painted.get("drafts", (None,))[0] is not drafts:
+        placed = [Painted(own.picture, own.corners, own.uvs) for own in drafts if own.corners is not None]
+        _painted["drafts"] = drafts, placed
+    nearer = (
+        Matrix.Scale(1 - NEARER, 4) if view.is_perspective else Matrix.Translation((0, 0, NEARER * view.view_distance))
+    )
+    for own in _painted["drafts"][1]:
+        own.draw(view.window_matrix @ nearer @ view.view_matrix)
+
+
+def _draw_scale(context: Context, job: str) -> None:
+    from .painting import Painted
+
+    group, obj, layer = getattr(record.of(context.scene), job), target(context, job), shown_layer.of(context, job)
+    if not hasattr(group, "scale") or getattr(group, "on_page", False) or getattr(group, "action", "PAINT") != "PAINT":
+        return
+    if getattr(obj, "type", "") != "MESH" or obj.mode != "OBJECT" or not obj.visible_get():
+        return
+    if layer is not None and not SIZING & shown_layer.differences(context, layer):
+        return
+    found = swatch_info.of(context, job)
+    if not found or found.picture is None or not (scale := group.scale or found.values.get("scale")):
+        return
+    if _painted.get("scale", (None,))[0] is not found:
+        framed = np.tile(np.array(FRAME, np.uint8), (*np.add(found.picture.shape[:2], 10), 1))
+        framed[5:-5, 5:-5] = found.picture.clip(0, 1) * 255
+        corners = np.pad((SQUARE - 0.5) * (1, len(framed) / framed.shape[1]), ((0, 0), (0, 0), (0, 1)))
+        _painted["scale"] = found, [Painted(framed, corners, SQUARE, lit=False)]
+    placed = _facing(obj, context.region_data) @ Matrix.Scale(scale, 4)
+    _painted["scale"][1][0].draw(context.region_data.perspective_matrix @ placed, on_top=True)
+
+
+def _facing(obj: Object, view: Any) -> Matrix:
+    """Return an upright frame on the object's side toward the viewer."""
+    inverse, toward = obj.matrix_world.inverted_safe(), view.view_rotation @ Vector((0, 0, 1))
+    middle = obj.matrix_world @ (sum(map(Vector, obj.bound_box), Vector()) / 8)
+    place, out = middle, toward
+    for _ in range(2):  # The second ray, along the first one's normal, finds the middle of a wall.
+        start = middle + out * 2 * obj.dimensions.length
+        is_hit, hit, normal, _ = obj.ray_cast(inverse @ start, inverse.to_3x3() @ -out)
+        if is_hit:
+            place, out = obj.matrix_world @ hit, (normal @ inverse.to_3x3()).normalized()
+            out *= 1 if out.dot(toward) > 0 else -1
+    return Matrix.LocRotScale(place, out.to_track_quat("Z", "Y"), None)

@@ -1,0 +1,173 @@
+"""The top of the panel: the layer, the buttons and one message, at a fixed height. Other news goes last."""
+
+from typing import Any
+
+import bpy
+from bpy.types import ID, Context, UILayout
+
+from ...background import current_job
+from ...background.current_job import state
+from ...layers import record, retouches
+from .. import icons, shown_layer, swatch_info
+from ..active_object import obstacle, target
+from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
+
+STATUS_ROWS = 2
+
+
+class SWATCHWORK_MT_layers(bpy.types.Menu):
+    """This object's layers"""
+
+    bl_label = "Layers"
+
+    def draw(self, context: Context) -> None:
+        for layer in (layers := shown_layer.layers(context))[::-1]:
+            icon = JOB_ICONS.get(record.of(layer).job, "QUESTION")
+            layer_button(self.layout, layer, "show_layer", text=layer.name, icon=icon)
+        if not layers:
+            self.layout.label(text="This object has no layers yet")
+
+
+def draw(layout: UILayout, context: Context, job: str) -> None:
+    layer = shown_layer.of(context, job)
+    shown_layer.follow(context, job)
+    _layer_row(layout.row(align=True), job, layer)
+    column = layout.column(align=True)
+    first, second = column.row(align=True), column.row(align=True)
+    first.scale_y = 1.6
+    if current := state.current:
+        first.progress(factor=current.progress, type="BAR", text=f"{current.label} {current.progress:.0%}")
+        second.operator("swatchwork.cancel", icon="X")
+    elif job == "retouch":
+        _retouch_buttons(first, second, context)
+    else:
+        _job_buttons(first, second, context, job, layer)
+    icon, text = _status(context, job, layer)
+    paragraph(layout, context, text, icon, STATUS_ROWS)
+    if state.variations and state.about == current_job.subject() and not current:
+        _variations(layout.box(), job)
+    if current and current.drafts and current.drafts[0].corners is None:
+        layout.template_icon(icons.icon("draft"), scale=9.0)
+
+
+def layer_tools(layout: UILayout, context: Context, job: str) -> None:
+    if (layer := shown_layer.of(context, job)) is None:
+        return
+    column = layout.column(align=True)
+    if job == "endless" and not record.is_baked(layer):
+        layer_button(column, layer, "review", icon="IMGDISPLAY")
+        layer_button(column, layer, "bake_for_export", icon="EXPORT")
+    elif layer.id_type != "OBJECT":
+        layer_button(column, layer, "export_maps", text="Export Maps...", icon="EXPORT")
+
+
+def news(layout: UILayout, context: Context, job: str) -> None:
+    """Draw the notes, and the message if it was too long for its place."""
+    icon, text = _status(context, job, shown_layer.of(context, job))
+    found, messages = swatch_info.of(context, job), _messages(context)
+    notes = [
+        *(text for _, text in messages[1:]),
+        *(found.values.get("notes", ()) if found and job != "retouch" else ()),
+    ]
+    if len(lines_of(context, text, True)) > STATUS_ROWS:
+        paragraph(layout, context, text, icon)
+    for note in dict.fromkeys(notes):
+        paragraph(layout, context, note, "INFO")
+
+
+def _layer_row(row: UILayout, job: str, layer: ID | None) -> None:
+    row.menu("SWATCHWORK_MT_layers", text="", icon=JOB_ICONS[job])
+    if layer is None:
+        row.label(text="  The active material" if job == "retouch" else "  New layer")
+        return
+    row.prop(layer, "name", text="")
+    if layer.id_type == "OBJECT":
+        row.prop(layer, "hide_viewport", text="")
+    if job != "retouch":
+        row.operator("swatchwork.new_layer", text="", icon="ADD").job = job
+    layer_button(row, layer, "remove", text="", icon="X")
+
+
+def _job_buttons(first: UILayout, second: UILayout, context: Context, job: str, layer: ID | None) -> None:
+    group, offer = getattr(record.of(context.scene), job), state.offer
+    is_again, again = (
+        shown_layer.can_be_made_again(context, layer),
+        "regenerate" + "_retouched" * bool(retouches.count(layer)),
+    )
+    output = group.output if job == "grow" else ""
+    if offer and offer.obj == getattr(target(context, job), "session_uid", None) and _messages(context):
+        button = first.operator(offer.operator, text="Work on an Applied Copy", icon="DUPLICATE")
+        for name, value in (offer.options | {"applied_copy": True}).items():
+            setattr(button, name, value)
+    elif is_again:
+        layer_button(first, layer, again, text="Regenerate", icon="FILE_REFRESH").from_panel = True
+    elif output == "SVG":
+        first.enabled = not obstacle(context, job)
+        first.operator("swatchwork.save_drawing", text="Draw to File...", icon="EXPORT")
+    else:
+        first.operator(f"swatchwork.{job}", text="Draw" if output == "PICTURE" else None, icon=JOB_ICONS[job])
+    second.enabled = not obstacle(context, job)
+    if is_again:
+        button = layer_button(second, layer, again, text="New Seed")
+        button.from_panel = button.new_seed = True
+    second.operator("swatchwork.variations").job = job
+
+
+def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> None:
+    group, obj = record.of(context.scene).retouch, target(context, "retouch")
+    action = group.bl_rna.properties["action"].enum_items[group.action].name
+    if by_brush := group.region == "BRUSH" and group.action != "SEAMS":
+        first.operator("swatchwork.brush", icon="GREASEPENCIL")
+    else:
+        first.operator("swatchwork.retouch", text=action, icon=JOB_ICONS["retouch"])
+    part = second.row(align=True)
+    part.enabled = by_brush and bool(group.strokes)
+    part.operator("swatchwork.retouch", text="Same Place Again")
+    if retouches.count(layer := getattr(obj, "active_material", None)):
+        layer_button(second, layer, "clear_retouches", text="Clear All")
+
+
+def _variations(box: UILayout, job: str) -> None:
+    grid = box.grid_flow(row_major=True, columns=2, even_columns=True)
+    for place, seed in enumerate(state.variations):
+        cell = grid.column(align=True)
+        cell.template_icon(icons.icon(f"variation {place}"), scale=5.0)
+        button = cell.operator("swatchwork.pick", text=f"Use {seed}")
+        button.job, button.seed = job, seed
+    box.operator("swatchwork.pick", text="Close")
+
+
+def _messages(context: Context) -> list[tuple[str, str]]:
+    return state.messages.get(context.scene.session_uid, []) if state.about == current_job.subject() else []
+
+
+def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
+    """Return the one thing that most needs saying."""
+    messages, group = _messages(context), getattr(record.of(context.scene), job)
+    if current := state.current:
+        return "TIME", "This is a draft. The full result follows." if current.drafts else "Working. Esc cancels."
+    if messages and (messages[0][0] != "CHECKMARK" or state.variations):
+        return messages[0]
+    if reason := obstacle(context, job):
+        return "INFO", reason
+    if job == "retouch" and group.action != "PAINT":
+        return messages[0] if messages else ("INFO", "Mark a spot, and it is made anew." * (group.action == "REDO"))
+    if (found := swatch_info.of(context, job)) and found.error and swatch_info.is_current(context, job):
+        return "ERROR", found.error
+    if layer is not None and record.is_baked(layer):
+        return "INFO", "Plain images. Remove them to see the Endless material."
+    if layer is not None and _lacks_uv_map(context, layer):
+        return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
+    if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
+        return "INFO", "Press Regenerate to apply your changes."
+    return messages[0] if messages else ("NONE", "")
+
+
+def _lacks_uv_map(context: Context, layer: ID) -> bool:
+    obj = target(context, "")
+    if not record.of(layer).uv_map or obj is None or obj.type != "MESH" or obj.mode != "OBJECT":
+        return False
+    return record.of(layer).uv_map not in obj.evaluated_get(context.view_layer.depsgraph).data.uv_layers
+
+
+CLASSES = (SWATCHWORK_MT_layers,)

@@ -1,0 +1,1 @@
+"""What paints and draws the bundled swatches."""

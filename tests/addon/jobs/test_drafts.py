@@ -1,0 +1,90 @@
+import time
+
+import blend
+import image_files
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.spatial import cKDTree
+
+from swatchwork.addon.background.worker_process import Worker
+from swatchwork.addon.gallery import catalog
+from swatchwork.addon.jobs.start import start
+from swatchwork.addon.settings import table
+from swatchwork.addon.tasks.variations import Variations
+from swatchwork.engine import pixels, remembering
+
+
+def job_for(name, obj, swatch, **options):
+    return start(table.make(name, {"source": "FILE", "path": str(swatch)} | options), obj)
+
+
+def seen(picture, uvs):
+    height, width = picture.shape[:2]
+    return pixels.bilinear(pixels.luminance(picture), uvs[:, 0] % 1 * width - 0.5, -uvs[:, 1] % 1 * height - 0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "options"),
+    [
+        ("texture", "uv_sphere", {}),
+        ("wrap", "uv_sphere", {"scale": 2}),
+        ("wrap", "grid", {"scale": 1}),
+        ("wrap", "grid", {"scale": 1, "output": "ALIGNED"}),
+    ],
+)
+def test_a_variation_shows_the_layout_that_its_seed_gives(name, shape, options, blobs_file):
+    obj, options = blend.add(shape, location=(3, 0, 0)), options | {"size": (128, 128), "effort": 0.2}
+    job = job_for(name, obj, blobs_file, **options)
+    drafts = Variations(job.task, (4, 5))(None)
+    result = job_for(name, obj, blobs_file, seed=5, **options).run()
+    mesh = obj.data
+    mesh.calc_loop_triangles()
+    uvs = np.array([own.vector for own in mesh.uv_layers[result.layer.swatchwork.uv_map].uv])
+    middles = cKDTree([own.center + obj.location for own in mesh.loop_triangles])
+    final = seen(blend.pixels(result.images["color"]), uvs[[own.loops[:] for own in mesh.loop_triangles]].mean(axis=1))
+    likeness = []
+    for (draft,) in drafts.values():
+        draft = job.stage.placed(draft)
+        apart, near = middles.query(draft.corners.mean(axis=1))
+        assert apart.max() < 1e-4
+        likeness.append(np.corrcoef(seen(draft.picture, draft.uvs.mean(axis=1)), final[near])[0, 1])
+    assert likeness[0] < 0.4 and likeness[1] > 0.6
+
+
+def test_a_draft_of_grow_has_a_square_on_each_element(floor, discs_file):
+    job = job_for("grow", floor, discs_file, count=100, shading="EVEN")
+    marks = Variations(job.task, (3,))(None)[3][1]
+    places = blend.places(job_for("grow", floor, discs_file, count=100, shading="EVEN", seed=3).run().layer)
+    inner = places[np.abs(places).max(axis=1) < 0.8, :2]
+    assert cKDTree(marks.corners.reshape(-1, 6, 3).mean(axis=1)[:, :2]).query(inner)[0].max() < 1e-4
+
+
+@pytest.mark.parametrize("name", ["texture", "endless"])
+def test_a_worker_that_drafts_and_remembers_gives_what_a_script_gets(name, floor, tmp_path):
+    swatch = image_files.write(tmp_path / "weave.png", np.array(Image.open(catalog.path("weave")))[:128, :128])
+    worker, options = Worker(), {"size": (200, 200), "effort": 0.1} if name == "texture" else {}
+    try:
+        for seed in (0, 1):
+            job = job_for(name, floor, swatch, seed=seed, **options)
+            worker.begin(job.task, drafts=True)
+            while worker.running:
+                time.sleep(0.02)
+            made, (draft,) = worker.result(), worker.new_drafts()
+    finally:
+        worker.close()
+    wanted = job.task(None)
+    assert getattr(made, "atlases", made) == getattr(wanted, "atlases", wanted)
+    assert draft.is_whole and draft.picture[..., :3].std() > 10
+
+
+def test_only_equal_input_is_remembered():
+    calls = []
+
+    def total(values):
+        calls.append(1)
+        return values.sum()
+
+    with remembering.turned_on():
+        assert [remembering.recalled(total, np.full(3, value)) for value in (1, 2, 1)] == [3, 6, 3]
+    assert remembering.recalled(total, np.full(3, 1)) == 3 and len(calls) == 3
