@@ -49,7 +49,7 @@ def register(api: ModuleType) -> None:
 
 
 def unregister() -> None:
-    if not CLASSES[0].is_registered:
+    if not CLASSES[0].is_registered:  # type: ignore[attr-defined]
         return
     if _alias:
         _alias.remove()

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import chdir
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from .measuring import Measured, measure
@@ -125,15 +126,23 @@ def canvas(_: argparse.Namespace) -> Iterator[Row]:
 
 
 def blender(options: argparse.Namespace) -> Iterator[Row]:
-    for job in ("texture", "wrap", "endless", "grow"):
-        whole, engine = measure("in_blender.button", job, options.mesh if job == "grow" else options.uv_mesh).seconds
+    for job, shading in (("texture", ""), ("wrap", ""), ("endless", ""), ("grow", "EVEN"), ("grow", "LIGHTS")):
+        mesh = options.mesh if job == "grow" else options.uv_mesh
+        whole, engine = measure("in_blender.button", job, mesh, shading).seconds
         yield Row(
-            f"{job.title()} in Blender",
+            f"{job.title()} in Blender {shading.lower()}",
             f"{whole:.1f} s in all; engine {engine:.1f} s",
             (whole - engine) / engine,
             "of the engine's time on the rest",
             most=0.3 if job == "grow" else 1,
         )
+
+
+def drafts(options: argparse.Namespace) -> Iterator[Row]:
+    for job, swatch in product(("texture", "wrap"), ("pebbles", "bricks", "bark")):
+        first, whole, result = measure("in_blender.drafting", job, options.uv_mesh, swatch).seconds
+        times = f"first {first:.1f} s, whole {whole:.1f} s, result {result:.1f} s"
+        yield Row(f"{job.title()} of {swatch}, the first draft", times, first / result, "of the wait", most=0.1)
 
 
 def buildings(options: argparse.Namespace) -> Iterator[Row]:
@@ -159,7 +168,7 @@ def retouch(options: argparse.Namespace) -> Iterator[Row]:
 
 
 def main() -> int:
-    every = (texture, grow, wrap, endless, render, canvas, blender, buildings, dense, retouch)
+    every = (texture, grow, wrap, endless, render, canvas, blender, drafts, buildings, dense, retouch)
     groups = {group.__name__: group for group in every}
     parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(groups)} (default: all)")

@@ -1,8 +1,10 @@
 """Cases that need bpy: preparing the inputs, Blender's own scatter, and the whole wait for a button."""
 
+import atexit
 import shutil
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -74,6 +76,16 @@ def instances(count: int) -> float:
     return time.perf_counter() - began
 
 
+@cache
+def _warm_worker() -> Worker:
+    """The panel starts one as soon as it is drawn."""
+    (worker := Worker()).begin(str)
+    atexit.register(worker.close)
+    while worker.running:
+        time.sleep(0.02)
+    return worker
+
+
 @dataclass
 class Press:
     """A press of a button, through the worker process, to the evaluated scene with its images decoded."""
@@ -83,16 +95,21 @@ class Press:
     block: float = 0.0
     """The longest time for which it would hold the window."""
 
+    drafts: list[tuple[float, bool]] = field(default_factory=list)
+    """When each came, and whether it was whole."""
+
     def __call__(self, job: str, obj: Any, **options: Any) -> "Press":
-        began, worker = time.perf_counter(), Worker()
+        worker = _warm_worker()
+        began = time.perf_counter()
         self.job = start(table.make(job, options), obj)
-        worker.begin(self.job.task)
+        worker.begin(self.job.task, drafts=self.job.stage is not None)
         self.block = time.perf_counter() - began
         while worker.running:
             time.sleep(0.02)
+            if drafts := worker.new_drafts():
+                self.drafts.append((time.perf_counter() - began, drafts[-1].is_whole))
         ended = time.perf_counter()
         result = self.job.finish(worker.result())
-        worker.close()
         bpy.context.evaluated_depsgraph_get()
         if not all(image.size[0] for image in result.images.values()):
             raise SystemExit("An image could not be decoded.")
@@ -100,12 +117,20 @@ class Press:
         return self
 
 
-def button(job: str, mesh: str | None) -> list[float]:
+def button(job: str, mesh: str | None, shading: str) -> list[float]:
     """Return the whole wait for a first press of a button, and the engine's share of it."""
     obj = _model(mesh)
     staging.add_sun((-0.5, -0.6, 0.6))
-    press = Press()(job, obj, **{"gallery": "stipple", "count": 100_000} if job == "grow" else {})
+    press = Press()(job, obj, **{"gallery": "stipple", "count": 100_000, "shading": shading} if job == "grow" else {})
     return [press.whole, timed(lambda: press.job.task(None))]
+
+
+def drafting(job: str, mesh: str | None, swatch: str) -> list[float]:
+    """Return when a second press shows its first draft, a whole one, and the result."""
+    obj = _model(mesh)
+    Press()(job, obj, gallery=swatch, size=(256, 256), effort=0.05)
+    press = Press()(job, obj, gallery=swatch, seed=1)
+    return [press.drafts[0][0], next((at for at, is_whole in press.drafts if is_whole), press.whole), press.whole]
 
 
 def _tower() -> Any:
@@ -140,6 +165,7 @@ def dense(with_uvs: bool) -> list[float]:
         obj.data.uv_layers.remove(obj.data.uv_layers[0])
     bpy.context.evaluated_depsgraph_get()
     press = Press()("wrap", obj)
+    _warm_worker().close()
     return [press.whole, press.block, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9]
 
 

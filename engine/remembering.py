@@ -10,7 +10,8 @@ from typing import Any, ParamSpec, TypeVar
 KEPT = 6  # Results: enough for the steps of two swatches.
 LARGEST = 2**27  # Bytes of input. What is made of more would hold too much memory.
 
-Given, Made = ParamSpec("Given"), TypeVar("Made")
+Given = ParamSpec("Given")
+Made = TypeVar("Made")
 _results: dict[bytes, Any] = {}
 _open: list[None] = []
 

@@ -6,152 +6,19 @@ Set BLENDER_USER_RESOURCES to an empty folder first, to keep the zip out of your
 Screenshots go to FOLDER. The exit status is 0 only if every step holds.
 """
 
-import ctypes
 import os
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy_extras.view3d_utils import location_3d_to_region_2d
 
-MODULE = "bl_ext.user_default.swatchwork"
-PATIENCE = 400  # Seconds, enough for software OpenGL to compile a material.
-Steps = Iterator[float]
-"""Each yield hands control back to Blender for so many seconds."""
-
-
-class Window:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-
-    @property
-    def window(self) -> Any:
-        return bpy.context.window_manager.windows[0]
-
-    @property
-    def area(self) -> Any:
-        return max(self.window.screen.areas, key=lambda area: area.width * area.height)
-
-    def region(self, kind: str = "UI") -> Any:
-        return next(region for region in self.area.regions if region.type == kind)
-
-    def inside(self, kind: str = "WINDOW") -> Any:
-        return bpy.context.temp_override(window=self.window, area=self.area, region=self.region(kind))
-
-    def press(self, key: str, x: int = 400, y: int = 500) -> Steps:
-        for kind, value in (("MOUSEMOVE", "NOTHING"), (key, "PRESS"), (key, "RELEASE")):
-            self.window.event_simulate(kind, value, x=x, y=y)
-            yield 0.02
-
-    def drag(self, *ends: tuple[float, float]) -> Steps:
-        """Drag between two places of the image that is shown."""
-        region = self.region("WINDOW")
-        yield from self.stroke(*(region.view2d.view_to_region(*end, clip=False) for end in ends))
-
-    def stroke(self, *ends: Any) -> Steps:
-        """Drag between two pixels of the editor."""
-        first, last = (np.add(end[:], (self.region("WINDOW").x, self.region("WINDOW").y)) for end in ends)
-        events = [("MOUSEMOVE", "NOTHING", 0.0), ("LEFTMOUSE", "PRESS", 0.0)]
-        events += [("MOUSEMOVE", "NOTHING", share) for share in (0.3, 0.7, 1.0)] + [("LEFTMOUSE", "RELEASE", 1.0)]
-        for kind, value, share in events:
-            x, y = first + share * (last - first)
-            self.window.event_simulate(kind, value, x=int(x), y=int(y))
-            yield 0.05
-        yield from self.redraw(1.5)
-
-    def open_sidebar(self) -> Steps:
-        self.area.spaces.active.show_region_ui = True
-        yield from self.redraw()
-        self.region().active_panel_category = "Swatchwork"
-        yield from self.redraw(1.5)
-
-    def redraw(self, seconds: float = 0.5) -> Steps:
-        for pause in (seconds, 0.3):
-            self.area.tag_redraw()
-            yield pause
-
-    def click(self, command: str, across: float = 0.3) -> Steps:
-        """Run the pointer down the sidebar until it is on the button for an operator, and click."""
-        region = self.region()
-        x = region.x + int(across * region.width)
-        for y in range(region.y + region.height - 120, region.y, -15):
-            self.window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
-            yield 0.01
-            yield 0.01
-            with self.inside("UI"):
-                if bpy.ops.ui.copy_python_command_button.poll():  # type: ignore[call-arg]
-                    bpy.ops.ui.copy_python_command_button()
-                    if command in bpy.context.window_manager.clipboard:
-                        break
-        else:
-            raise AssertionError(f"There is no button for {command}.")
-        yield from self.press("LEFTMOUSE", x, y)
-        self.window.event_simulate("MOUSEMOVE", "NOTHING", x=150, y=250)
-
-    def screenshot(self, name: str) -> Steps:
-        path = self.folder / f"{name}.png"
-        yield from self.redraw(0.1)
-        with self.inside():
-            bpy.ops.screen.screenshot_area(filepath=str(path))
-        image = bpy.data.images.load(str(path))
-        pixels = np.array(image.pixels, np.float32).reshape(-1, 4)
-        if not pixels[:, :3].any() and sys.platform == "linux":
-            area, window = self.area, self.window
-            pixels = read_x11(window.x + area.x, window.y + area.y, *image.size)
-            image.pixels.foreach_set(pixels.ravel())
-            image.save()
-        bpy.data.images.remove(image)
-        assert pixels[:, :3].std() > 0.01, f"The screenshot {name} is blank."
-
-
-def is_compiling() -> bool:
-    return bool(bpy.app.is_job_running("SHADER_COMPILATION"))  # type: ignore[func-returns-value]
-
-
-def read_x11(x: int, y: int, width: int, height: int) -> np.ndarray:
-    """Return part of the screen as Blender's pixels. With software OpenGL, Blender's own screenshots are black."""
-    xlib, pointer = ctypes.CDLL("libX11.so.6"), ctypes.c_void_p
-    xlib.XOpenDisplay.restype = xlib.XDefaultRootWindow.restype = pointer
-    xlib.XGetImage.restype = ctypes.POINTER(pointer)
-    display, all_planes, whole_pixels = pointer(xlib.XOpenDisplay(None)), ctypes.c_ulong(2**32 - 1), 2
-    top = xlib.XDisplayHeight(display, 0) - y - height
-    root = pointer(xlib.XDefaultRootWindow(display))
-    shot = xlib.XGetImage(display, root, x, top, width, height, all_planes, whole_pixels)
-    data = ctypes.string_at(shot[2], 4 * width * height)  # An XImage's pixels follow its four integers.
-    xlib.XCloseDisplay(display)
-    rgb = np.frombuffer(data, np.uint8).reshape(height, width, 4)[::-1, :, 2::-1].reshape(-1, 3)
-    return np.column_stack([rgb / 255, np.ones(len(rgb))]).astype(np.float32)
-
-
-def until(holds: Callable[[], object], what: str) -> Steps:
-    deadline = time.monotonic() + PATIENCE
-    while not holds():
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
-        yield 0.05
-
-
-def state() -> Any:
-    return sys.modules[f"{MODULE}.addon.background.current_job"].state
-
-
-def report() -> str:
-    return " ".join(text for _, text in state().messages.get(bpy.context.scene.session_uid, ()))
-
-
-def census() -> list[int]:
-    return [len(getattr(bpy.data, kind)) for kind in ("objects", "meshes", "materials", "images", "node_groups")]
-
-
-def start(window: Window, job: str) -> Steps:
-    bpy.context.scene.swatchwork.job = job
-    yield from window.redraw(1.5)
-    yield from window.click(f"swatchwork.{job}(")
-    yield from until(lambda: state().current, f"{job} to start")
+sys.path.append(str(Path(__file__).parent))  # Blender runs a script without its folder on the path.
+from window_driver import MODULE, Steps, Window, census, finish, is_compiling, report, start, state, until
 
 
 def each_job(window: Window) -> Steps:
@@ -184,7 +51,7 @@ def helpers(window: Window) -> Steps:
         bpy.ops.swatchwork.drop(filepath=str(sys.modules[f"{MODULE}.addon.gallery.catalog"].path("leaves")))
         bpy.ops.swatchwork.field()
     yield from window.redraw(2)
-    yield from window.click("swatchwork.preview(", across=0.82)
+    yield from window.click("swatchwork.preview(", across=0.6)
     yield from window.redraw(2)
     assert sys.modules[f"{MODULE}.addon.ui.swatch_info"].of(bpy.context, "grow").preview, "There is no preview."
     yield from window.screenshot("preview")
@@ -306,14 +173,13 @@ def brush(window: Window) -> Steps:
     with window.inside():
         bpy.ops.ed.undo_push()
 
-    def on_screen(*point: float) -> Any:
-        return location_3d_to_region_2d(window.region("WINDOW"), window.area.spaces.active.region_3d, point)
-
     for count, action in enumerate(("REDO", "PAINT"), 1):
         own.retouch.action = action
         yield from window.redraw(3)
         yield from window.click("swatchwork.brush(")
-        yield from window.stroke(on_screen(-0.2, -1, 0.7 - 0.6 * count), on_screen(1, -0.3, 1.1 - 0.6 * count))
+        yield from window.stroke(
+            window.on_screen(-0.2, -1, 0.7 - 0.6 * count), window.on_screen(1, -0.3, 1.1 - 0.6 * count)
+        )
         yield from window.screenshot(f"brush-{action.lower()}-marked")
         yield from window.press("RET")
         yield from until(lambda: state().current, "the retouch to start")
@@ -326,7 +192,7 @@ def brush(window: Window) -> Steps:
     with window.inside():
         bpy.ops.ed.undo()
     assert bpy.data.objects["Cube"].active_material.swatchwork.retouches == 1, "One undo did not take the paint back."
-    bpy.context.scene.swatchwork.retouch.action = "SEAMS"
+    bpy.context.scene.swatchwork.job = "wrap"
     yield from window.redraw(2)
     yield from window.click("swatchwork.regenerate_retouched(")
     yield from window.screenshot("brush-asked")
@@ -335,6 +201,101 @@ def brush(window: Window) -> Steps:
     yield from until(lambda: not bpy.data.objects["Cube"].active_material.swatchwork.retouches, "a Regenerate")
     api.remove(bpy.data.objects["Cube"].active_material)
     window.area.spaces.active.shading.type = "SOLID"
+
+
+def changing_a_layer(window: Window) -> Steps:
+    """The panel has a layer's settings; a change is drafted, then made; and a variation is picked."""
+    api, own, cube = sys.modules["swatchwork_api"], bpy.context.scene.swatchwork, bpy.data.objects["Cube"]
+    layer = api.wrap("cobbles", cube, size=(1024, 1024), scale=3).layer
+    own.job, own.wrap.scale = "wrap", 9
+    yield from window.redraw(2)
+    assert (own.wrap.gallery, own.wrap.scale) == ("cobbles", 3), "The panel does not show the layer."
+    own.wrap.scale = 1.5
+    yield from window.redraw(2)
+    yield from window.screenshot("scale")
+    yield from window.click("swatchwork.regenerate(")
+    yield from until(lambda: state().current and state().current.drafts, "a draft")
+    worker, row = state().current.worker, window.clicked_at
+    yield from window.screenshot("draft")
+    yield from finish(window)
+    assert api.settings_of(layer)["scale"] == 1.5, "Regenerate did not use what was shown."
+    yield from window.click("swatchwork.variations(", across=0.7)
+    yield from until(lambda: state().current, "variations")
+    assert state().current.worker is worker, "The worker was not kept."
+    yield from finish(window)
+    yield from window.screenshot("variations")
+    yield from window.click("swatchwork.pick(", across=0.7)
+    yield from finish(window)
+    assert api.settings_of(layer)["seed"] == 2, report()
+    own.wrap.direction = "GUIDES"
+    yield from window.redraw(1)
+    yield from window.click("swatchwork.regenerate(")
+    yield from window.press("ESC")
+    yield from window.redraw(1)
+    assert "guides" in report() and window.clicked_at == row, "There is no error, or the button has moved."
+    own.wrap.direction = "AXIS"
+    yield from window.redraw(1)
+    assert not report(), "The error outlasted its cause."
+    api.remove(layer)
+
+
+def guides(window: Window) -> Steps:
+    """Draw a guide, and then make one of an annotation that floats before the model."""
+    own, before = bpy.context.scene.swatchwork, set(bpy.data.objects)
+    own.job = "wrap"
+    with window.inside():
+        bpy.ops.swatchwork.draw_guides("INVOKE_DEFAULT", job="wrap")
+    yield from window.stroke(window.on_screen(1, -0.7, -0.7), window.on_screen(1, 0.7, 0.7))
+    yield from window.press("RET")
+    yield from window.screenshot("guides")
+    assert own.wrap.direction == "GUIDES" and len(own.wrap.guides.data.splines[0].points) > 5, "Nothing was drawn."
+    with window.inside():
+        bpy.ops.gpencil.annotate("INVOKE_DEFAULT", mode="DRAW", wait_for_input=True)
+    yield from window.stroke(window.on_screen(1, -0.7, 0), window.on_screen(1, 0.7, 0))
+    yield from window.press("RET")
+    with window.inside():
+        bpy.ops.swatchwork.use_annotations(job="wrap")
+        bpy.ops.swatchwork.axis(job="wrap", axis="VIEW")
+    points = np.array([point.co[:3] for point in own.wrap.guides.data.splines[0].points])
+    assert np.allclose(points[:, ::2], (1, 0), atol=0.03), "The annotation was not put on the model."
+    own.wrap.direction = "AXIS"
+    bpy.data.batch_remove(set(bpy.data.objects) - before)
+
+
+def plotting(window: Window) -> Steps:
+    """Draw the scene in ink to an A4 file, through the file browser."""
+    own, path = bpy.context.scene.swatchwork, window.folder / "drawing.svg"
+    bpy.ops.swatchwork.look(look="pen_and_ink")
+    own.job, own.grow.output, own.grow.paper, own.grow.svg_path = "grow", "SVG", "A4", str(path)
+    yield from window.redraw(2)
+    yield from window.click("swatchwork.save_drawing(")
+    yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
+    yield 2.0
+    browser = bpy.context.window_manager.windows[-1]
+    with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
+        bpy.ops.file.execute()
+    yield from finish(window)
+    assert 'width="297mm"' in path.read_text(), report()
+
+
+def wood(window: Window) -> Steps:
+    """Grow a wood from the gallery, and paint a clearing."""
+    with window.inside():
+        bpy.ops.mesh.primitive_plane_add(size=60)
+    land, view = bpy.context.view_layer.objects.active, window.area.spaces.active.region_3d
+    bpy.context.window_manager.swatchwork_grow, view.view_distance = "mixed_wood", 90
+    yield from start(window, "grow")
+    yield from finish(window)
+    (layer,) = land.children
+    with window.inside():
+        bpy.ops.swatchwork.paint_density("INVOKE_DEFAULT", name=layer.name)
+    yield from window.stroke(window.on_screen(-20, 0, 0), window.on_screen(20, 0, 0))
+    yield from window.press("RET")
+    yield from window.screenshot("wood")
+    assert min(own.value for own in layer.data.attributes["paint"].data) < 0.2, "Nothing was painted."
+    bpy.data.batch_remove([layer, land])
+    bpy.context.view_layer.objects.active, view.view_distance = bpy.data.objects["Cube"], 7.5
+    bpy.context.scene.swatchwork.grow.gallery = "hatching"
 
 
 def snapshot() -> bpy.types.Image:
@@ -362,7 +323,8 @@ def scenario(archive: str, window: Window, parts: tuple[str, ...]) -> Steps:
     with window.inside():
         bpy.ops.ed.undo_push()
     yield from window.open_sidebar()
-    for part in (each_job, by_hand, brush, helpers, interruptions, other_editors, every_section):
+    flows = (each_job, by_hand, brush, changing_a_layer, guides, plotting, wood, helpers, interruptions)
+    for part in (*flows, other_editors, every_section):
         if not parts or part.__name__ in parts:
             yield from part(window)
 

@@ -223,7 +223,7 @@ class BakedImage(Output[tasks.Baked]):
         earlier, under = self.job.earlier, self.job.obj.active_material
         if self.swatch.pattern.background:
             return tuple(pixels.decode_srgb(np.array(self.swatch.pattern.background[:3])).tolist())
-        if earlier is not None and PAPER in earlier:
+        if earlier is not None and earlier.get(PAPER) is not None:
             return tuple(earlier[PAPER])
         colour = meshes.base_colour(under) if under and not record.is_layer(under) else meshes.PLAIN
         for node in cast(Material, earlier).node_tree.nodes if earlier else ():

@@ -33,7 +33,8 @@ def register() -> None:
     for job in table.JOBS:
         hooks: dict[str, Any] = _hooks(job)
         about = "Click to choose from the gallery"
-        setattr(bpy.types.WindowManager, f"swatchwork_{job}", EnumProperty(name="Swatch", description=about, **hooks))
+        choice = EnumProperty(name="Swatch", description=about, **hooks)  # type: ignore[func-returns-value]
+        setattr(bpy.types.WindowManager, f"swatchwork_{job}", choice)
 
 
 def unregister() -> None:

@@ -94,7 +94,7 @@ def differences(context: Context, layer: ID) -> set[str]:
 
 def values(holder: ID, job: str) -> dict[str, Any]:
     """Return a scene's or a layer's settings as plain values, to compare."""
-    return _plain(getattr(record.of(holder), job))  # type: ignore[no-any-return]
+    return _plain(getattr(record.of(holder), job))
 
 
 def on_change(scene: Scene, name: str) -> None:

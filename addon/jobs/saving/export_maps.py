@@ -55,7 +55,7 @@ def _with_sliders(maps: dict[str, np.ndarray], layer: ID) -> dict[str, np.ndarra
         return maps
     relief, roughness = (nodes[name].outputs[0].default_value for name in SLIDERS)
     tilts, rough = (
-        (2 * pixels.to_rgb(maps["normal"]) - 1) * np.float32([relief, relief, 1]),
+        (2 * pixels.to_rgb(maps["normal"]) - 1) * np.array([relief, relief, 1], np.float32),
         pixels.to_float(maps["roughness"]),
     )
     tilts /= np.maximum(np.linalg.norm(tilts, axis=2, keepdims=True), 1e-6)

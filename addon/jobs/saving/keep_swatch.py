@@ -59,7 +59,8 @@ def options_of(own: Own, job: str) -> dict[str, Any]:
         return options | {"source": "FILE", "path": str(own.file)} | ({} if job == "grow" else {"find_maps": True})
     collection = next((block for block in bpy.data.collections if block.get(ORIGIN) == str(own.file)), None)
     if collection is None:
-        with bpy.data.libraries.load(str(files.existing(own.file))) as (there, here):
+        libraries: Any = bpy.data.libraries
+        with libraries.load(str(files.existing(own.file))) as (there, here):
             here.collections = [name for name in there.collections if name.startswith(ORIGIN)][:1]
         if not here.collections:
             raise SwatchworkError(f"{own.file} holds no swatch.")
