@@ -17,8 +17,8 @@ WIDTH, HERO_WIDTH, GAP = 900, 1300, 12
 SWATCH_SHOWN = {"hatching": "hatching", "live": "stipple"}
 SHOWN = (  # A job, its swatch and scene, and the part of that picture and its zoom.
     ("Texture", "cobbles", "", (0.5, 0.5), 1.0),
-    ("Wrap", "bricks", "building", (0.5, 0.5), 1.15),
-    ("Endless", "pebbles", "endless", (1.0, 0.6), 1.5),
+    ("Wrap", "bricks", "building", (0.5, 0.5), 1.0),
+    ("Endless", "pebbles", "beach", (0.5, 0.5), 1.0),
     ("Grow", "mixed_wood", "valley", (0.6, 0.7), 1.2),
 )
 JOBS = ("texture", "wrap", "endless", "grow")

@@ -27,6 +27,7 @@ SCENES: dict[str, Callable[[], None]] = {
         textured.building,
         textured.retouch,
         textured.endless,
+        textured.beach,
         textured.wall,
     )
 }

@@ -9,7 +9,7 @@ from ..addon import api
 from ..cli import staging
 from . import shapes
 
-SKY = (0.62, 0.76, 1.0)
+SKY, WARM = (0.62, 0.76, 1.0), (1.0, 0.93, 0.82)
 
 
 def wrap() -> None:
@@ -53,11 +53,13 @@ def seams() -> None:
 
 
 def building() -> None:
-    """A house, its tower and a garden wall, in bricks that are aligned as one surface."""
+    """A house, its tower and a garden wall, in bricks that are aligned as one surface, on a cobbled yard."""
     staging.use_cycles((1400, 760), 8, denoise=True)
-    staging.add_camera((9, -15, 5.5), (-0.3, 0, 2.3), lens=42)
-    _daylight()
-    api.wrap("bricks", shapes.house(), output="ALIGNED", scale=1.8)
+    staging.add_camera((8, -14, 2.6), (-0.6, 0, 2.5), lens=40)
+    staging.set_world(SKY, 0.6)
+    staging.add_sun((-0.35, -0.8, 0.5), 4.0).data.color = WARM
+    api.wrap("bricks", shapes.house(), output="ALIGNED", scale=1.5)
+    api.endless("cobbles", shapes.primitive("plane", size=2000), scale=2.2)
 
 
 def retouch() -> None:
@@ -92,6 +94,23 @@ def endless() -> None:
     _side_by_side("pebbles", 1.4, lambda x: shapes.primitive("plane", size=2000, location=(1000.03 * x, 0, 0)))
 
 
+def beach() -> None:
+    """Displaced pebbles on a shore, seen from low down. The mesh is finest near the camera."""
+
+    def place(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        y = 0.9 * 600**v
+        x = (2 * u - 1) * 0.75 * y
+        inland = 0.6 + 1.1 * np.sin(0.33 * y) * np.exp(-y / 40) + 0.02 * y + (y / 22) ** 2 - x
+        return np.column_stack([x, y, 0.3 * np.tanh(inland / 2.5) + 0.04 * np.maximum(inland - 6, 0) ** 0.9])
+
+    staging.use_cycles((1400, 760), 12, denoise=True)
+    staging.add_camera((0, 0, 0.75), (0, 3.2, 0), lens=28)
+    staging.set_world(SKY, 0.6)
+    staging.add_sun((-0.8, 0.1, 0.45), 5.0).data.color = WARM
+    api.endless("pebbles", shapes.sheet("Shore", place, 600, 1500), scale=1.0, mapping="FLAT", displace=True)
+    shapes.primitive("plane", size=3000).data.materials.append(shapes.plain((0.02, 0.11, 0.14), roughness=0.15))
+
+
 def wall() -> None:
     """A brick wall: plainly tiled on the left, and Endless on the right."""
     staging.use_cycles((1400, 560), 5)
@@ -103,7 +122,7 @@ def wall() -> None:
 
 def _side_by_side(swatch: str, scale: float, make_plane: Callable[[int], Any]) -> None:
     staging.set_world(SKY, 0.5)
-    staging.add_sun((-0.6, -0.45, 0.6), 3.2).data.color = (1.0, 0.93, 0.82)
+    staging.add_sun((-0.6, -0.45, 0.6), 3.2).data.color = WARM
     left, right = make_plane(-1), make_plane(1)
     api.endless(swatch, right, scale=scale)
     # Tiling at its best: a seamless result of about the swatch's own size.

@@ -234,6 +234,7 @@ def changing_a_layer(window: Window) -> Steps:
     yield from window.redraw(1)
     assert "guides" in report() and window.clicked_at == row, "There is no error, or the button has moved."
     own.wrap.direction = "AXIS"
+    bpy.context.scene.update_tag()  # As a click on the setting does.
     yield from window.redraw(1)
     assert not report(), "The error outlasted its cause."
     api.remove(layer)

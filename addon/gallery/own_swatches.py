@@ -39,7 +39,7 @@ class Own:
 
 
 def folder() -> Path:
-    addon = bpy.context.preferences.addons.get(PACKAGE)
+    addon: object = bpy.context.preferences.addons.get(PACKAGE)
     chosen = os.environ.get("SWATCHWORK_SWATCHES") or getattr(getattr(addon, "preferences", None), "swatches", "")
     return Path(bpy.path.abspath(chosen) if chosen else bpy.utils.user_resource("DATAFILES", path="swatchwork"))
 

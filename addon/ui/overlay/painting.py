@@ -61,7 +61,7 @@ def thumbnail(drafts: Sequence[Any], view: Any, side: int) -> np.ndarray:
     crop[:2, 3] = -(places.min(axis=0) + places.max(axis=0)) / 2 / halves
     canvas: Any = gpu.types.GPUOffScreen(2 * side, 2 * side)  # type: ignore[call-arg]
     with canvas.bind():
-        target: Any = gpu.state.active_framebuffer_get()  # type: ignore[call-arg]
+        target: Any = gpu.state.active_framebuffer_get()  # type: ignore[call-arg, func-returns-value]
         gpu.state.depth_mask_set(True)
         target.clear(color=BACKDROP, depth=1.0)
         for draft in drafts:
