@@ -38,6 +38,7 @@ def register(api: ModuleType) -> None:
     bpy_properties.register(icons.icon)
     bpy_properties.listeners.append(shown_layer.on_change)
     picker.register()
+    controls.register()
     viewport.register()
     for event, handler in HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
@@ -61,6 +62,7 @@ def unregister() -> None:
     warm_worker.dismiss()
     viewport.unregister()
     picker.unregister()
+    controls.unregister()
     bpy_properties.listeners.clear()
     current_job.state.messages.clear()
     for event, handler in HANDLERS:

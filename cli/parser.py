@@ -226,6 +226,7 @@ def _plotter(parser: argparse.ArgumentParser) -> None:
     add("--paper", type=str.upper, choices=list(PAPERS), help="fit the SVG to this sheet, with a layer for each pen")
     add("--margin", type=float, default=10.0, metavar="MM", help="(default: 10)")
     add("--pen-width", type=float, default=0.3, metavar="MM", help="(default: 0.3)")
+    add("--print", dest="plotter", action="store_false", help="keep tapered lines and fills on the sheet")
     add("--hatch-fills", action="store_true", help="fill filled shapes with lines, instead of only outlining them")
 
 

@@ -4,6 +4,8 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 IMAGES = ("cobbles", "bricks", "bark", "pebbles", "moss", "terrazzo", "weave", "dry_earth")
+WIDTHS = dict(zip(IMAGES, (1.2, 0.9, 0.5, 0.7, 0.4, 0.5, 0.2, 1.0), strict=True))
+"""In metres, as the real material would be."""
 DRAWINGS = (
     "hatching",
     "stipple",

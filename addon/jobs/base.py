@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import bpy
@@ -49,6 +50,8 @@ class Result:
     """Whether Solid shading shows it truly."""
     obj: Object | None = None
     """The object that was worked on: the one given, or its applied copy."""
+    file: Path | None = None
+    """The SVG file that was written."""
 
 
 class Job(Generic[Own, Made]):

@@ -237,20 +237,22 @@ class CameraSvg(Output[tasks.Plotted]):
 
     def check(self) -> None:
         settings = self.settings
+        self.sheet: Plot | None = None
         if settings.paper != "NONE":
-            self.plot = Plot(settings.paper, settings.margin, settings.pen_width, settings.hatch_fills)
+            self.sheet = Plot(settings.paper, settings.margin, settings.pen_width, settings.hatch_fills)
+        self.plot = self.sheet if settings.plotter else None
         if not settings.svg_path or (settings.svg_path.startswith("//") and not bpy.data.filepath):
             raise SwatchworkError("Choose where to write the SVG, or save this .blend file first.")
         inputs = [images.resolve(settings.path)] if settings.source == "FILE" else []
         files.protect(inputs, [images.resolve(settings.svg_path)])
 
     def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Plotted]:
-        return partial(tasks.plotted, plot=self.plot)
+        return partial(tasks.plotted, sheet=self.sheet, by_pen=self.plot is not None)
 
     def write(self, made: tasks.Plotted) -> Result:
-        files.write_text(images.resolve(self.settings.svg_path), made.svg)
-        self.job.notes.append(f"Wrote {images.resolve(self.settings.svg_path)}")
-        return Result(None, count=made.count)
+        files.write_text(path := images.resolve(self.settings.svg_path), made.svg)
+        self.job.notes.append(f"Wrote {path}")
+        return Result(None, count=made.count, file=path)
 
 
 class CameraPicture(Output[tasks.Baked]):

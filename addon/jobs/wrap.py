@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import bpy
 import numpy as np
 from bpy.types import Material, Object
 
@@ -14,6 +15,7 @@ from ..bridge.results import materials
 from ..bridge.scene import aligned, unwrap, uv_maps
 from ..bridge.steering.direction import direction_of
 from ..bridge.steering.gather import steered_surface, wanted_fields
+from ..gallery import catalog
 from ..layers import material_slots
 from ..settings.wrap import WrapSettings
 from ..tasks.aligned import AlignedTask, Walls
@@ -23,6 +25,13 @@ from .base import STRETCHED, Job, Result, suited_scale
 from .stage import stage_on
 
 ALIGNED = " aligned"
+
+
+def scale_for(settings: WrapSettings, area: float) -> float:
+    """An Aligned tile is as sharp on any area, so a gallery swatch need not be larger than life there."""
+    is_known = settings.output == "ALIGNED" and settings.source == "GALLERY"
+    largest = catalog.WIDTHS[settings.gallery] / bpy.context.scene.unit_settings.scale_length if is_known else np.inf
+    return settings.scale or min(suited_scale(area), largest)
 
 
 class WrapJob(Job[WrapSettings, Wrapped]):
@@ -74,7 +83,7 @@ class WrapJob(Job[WrapSettings, Wrapped]):
 
     def _options(self, shape: meshes.Snapshot) -> WrapOptions:
         settings = self.settings
-        self.scale = settings.scale or suited_scale(shape.areas.sum())
+        self.scale = scale_for(settings, shape.areas.sum())
         return WrapOptions(
             **self.reader.sourcing(settings),
             size=settings.size,

@@ -140,10 +140,13 @@ class GrowSettings(ScatterSettings):
     )
     paper: str = setting(
         "NONE",
-        "Plot On",
-        "Write the SVG for a pen plotter: at this size, in one pen width, with a layer for each colour",
-        choices={"NONE": ("No Plotter", "For print and screens, with tapered strokes")}
+        "Sheet",
+        "The paper that the camera's view is fitted to",
+        choices={"NONE": ("None", "The render's size, in pixels")}
         | {name: (name.title(), "{:g} by {:g} mm".format(*size)) for name, size in PAPERS.items()},
+    )
+    plotter: bool = setting(
+        True, "Pen Plotter", "Draw the sheet in one pen width, with a layer for each colour", in_panel=False
     )
     margin: float = setting(10.0, "Margin (mm)", "The least blank edge of the paper", min=0.0)
     pen_width: float = setting(0.3, "Pen (mm)", "The width of the plotter's line", min=0.02, max=20.0)
@@ -160,9 +163,9 @@ class GrowSettings(ScatterSettings):
             "INSTANCES": ("Instances", "Light copies that follow armatures and shape keys"),
             "CURVES": ("Curves", "Lines draped over the surface"),
             "GREASE_PENCIL": ("Grease Pencil", "Strokes that you can go on drawing with. Needs Blender 4.3"),
-            "IMAGE": ("Image", "A texture in the object's UVs"),
-            "SVG": ("SVG", "A drawing from the camera with hidden marks removed, for plotters and print"),
-            "PICTURE": ("Picture", "The same drawing as an image on paper, with no render"),
+            "IMAGE": ("UV Image", "A texture in the object's UVs"),
+            "SVG": ("SVG File", "A drawing from the camera with hidden marks removed, for plotters and print"),
+            "PICTURE": ("Camera Picture", "The same drawing as an image on paper, with no render"),
         },
     )
     size: tuple[int, int] = setting(

@@ -251,8 +251,9 @@ def baked(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> B
     return Baked(Maps({"color": pictures}, []), drawn.count, on_paper)
 
 
-def plotted(drawn: Drawn, *, plot: Plot | None) -> Plotted:
-    return Plotted(plot.svg(drawn.sketch()) if plot else sketch_svg(drawn.sketch()), drawn.count)
+def plotted(drawn: Drawn, *, sheet: Plot | None, by_pen: bool) -> Plotted:
+    write = sketch_svg if sheet is None else sheet.svg if by_pen else sheet.printed
+    return Plotted(write(drawn.sketch()), drawn.count)
 
 
 def pictured(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> Baked:

@@ -40,7 +40,8 @@ def run(options: argparse.Namespace) -> None:
     page = engine.grow_on_page(pattern, (width, height), density=density, progress=console.progress, **named)
     console.notes(page.notes)
     if plot:
-        files.write_text(options.output, plot.svg(Sketch.of_shapes(page.size, page.shapes())))
+        write = plot.svg if options.plotter else plot.printed
+        files.write_text(options.output, write(Sketch.of_shapes(page.size, page.shapes())))
     else:
         page.save(options.output)
     console.wrote(f"{options.output} ({len(page.sources):,} elements)")

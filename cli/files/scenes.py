@@ -86,7 +86,7 @@ def surface_options(options: argparse.Namespace) -> dict[str, Any]:
 def plotter_options(options: argparse.Namespace) -> dict[str, Any]:
     if options.paper and options.output.suffix.lower() != ".svg":
         raise SwatchworkError(f"--paper is for a plotter: name the output {options.output.stem}.svg.")
-    return {name: getattr(options, name) for name in ("margin", "pen_width", "hatch_fills")} | {
+    return {name: getattr(options, name) for name in ("margin", "pen_width", "hatch_fills", "plotter")} | {
         "paper": options.paper or "NONE"
     }
 

@@ -23,6 +23,7 @@ from ...settings.retouch import RetouchSettings
 from ...settings.shared import RasterSettings
 from ...settings.wrap import WrapSettings
 from ...toolkit.scratch import new_data
+from .. import wrap
 from ..base import suited_scale
 from ..endless import LARGEST_AUTO_SCALE
 from ..grow import scale_for, suited
@@ -81,7 +82,11 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
         area = float(shape.areas.sum())
         findings["scale"] = scale_for(suited(settings, swatch, shape), swatch, area)
         findings["count"] = round(expected_count(pattern, area, findings["scale"]) * settings.amount)
-    return Description(findings, pattern.preview(PICTURE, by_class=False), pattern.preview(PICTURE))
+    marked = pattern.preview(PICTURE)
+    plan = opaque(
+        pixels.to_rgb(1 - pixels.darkness(marked)[..., None])
+    )  # Props have no ink: these are their footprints.
+    return Description(findings, plan if swatch.props else pattern.preview(PICTURE, by_class=False), marked)
 
 
 def _of_image(settings: RasterSettings, area: float) -> Description:
@@ -90,7 +95,9 @@ def _of_image(settings: RasterSettings, area: float) -> Description:
     analysis, small = recalled(analyze, sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
     notes = swatches.notes or ([analysis.advice] if analysis.advice else [])
     findings = analysis.as_dict() | {"size": pixels.size_of(sample), "maps": swatches.roles, "notes": notes}
-    if area and isinstance(settings, WrapSettings | RetouchSettings):
+    if area and isinstance(settings, WrapSettings):
+        findings["scale"] = wrap.scale_for(settings, area)
+    elif area and isinstance(settings, RetouchSettings):
         findings["scale"] = settings.scale or suited_scale(area)
     elif area and isinstance(settings, EndlessSettings):
         findings["scale"] = settings.scale or min(suited_scale(area), LARGEST_AUTO_SCALE)

@@ -9,6 +9,7 @@ from bpy.types import Context, Event
 from mathutils import Vector
 
 from ....engine.errors import SwatchworkError
+from ...background import current_job
 from ...layers import record
 from ...settings import dabs
 from ..active_object import obstacle, target
@@ -16,7 +17,7 @@ from . import Outcome
 from .strokes import CIRCLE, Brush, draw
 
 MARK = (1.0, 0.25, 0.1, 0.12)
-FLOW = 0.25  # Of full density, that one dab takes or gives.
+FLOW = 0.5  # Of full density, that one dab takes or gives.
 
 
 class SWATCHWORK_OT_brush(Brush, bpy.types.Operator):
@@ -103,7 +104,10 @@ class SWATCHWORK_OT_paint_density(Brush, bpy.types.Operator):
         self._canvas.show()
 
     def end(self, context: Context, confirmed: bool) -> Outcome:
+        from ...bridge.scatter.painting import footprints
+
         (self._canvas.keep if confirmed else self._canvas.discard)()
+        current_job.tell(context.scene, [("CHECKMARK", f"{len(footprints(self._canvas.layer)):,} elements.")])
         return {"FINISHED"} if confirmed else {"CANCELLED"}
 
 

@@ -18,11 +18,11 @@ from ...background.current_job import state
 from ...jobs import start
 from ...layers import follow_edits, record, removal
 from ...settings import bpy_properties
-from .. import shown_layer
+from .. import reveal, shown_layer
 from ..active_object import target
 from . import Outcome
 from .quick import Quick
-from .run_job import JobOperator, open_picture
+from .run_job import JobOperator
 
 if TYPE_CHECKING:
     from ...jobs.base import Job
@@ -123,7 +123,10 @@ class SWATCHWORK_OT_remove(OnLayer, Quick, bpy.types.Operator):
         follow_edits.settle()
         layer = self.layer(context)
         record.settings_of(layer)  # Refuses a layer of a newer version.
-        removal.remove(layer, self.owner(context, layer))
+        owner = self.owner(context, layer)
+        if context.area is not None:
+            reveal.release_uvs(layer, owner)
+        removal.remove(layer, owner)
 
 
 class SWATCHWORK_OT_make_real(OnLayer, Quick, bpy.types.Operator):
@@ -181,7 +184,7 @@ class SWATCHWORK_OT_review(OnLayer, Quick, bpy.types.Operator):
 
         sheet = sheet_image(self.layer(context))
         if not bpy.app.background:
-            open_picture(sheet)
+            reveal.picture(sheet)
 
 
 class SWATCHWORK_OT_bake_for_export(OnLayer, Quick, bpy.types.Operator):

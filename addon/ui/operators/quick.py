@@ -74,7 +74,7 @@ class SWATCHWORK_OT_other_swatch(Quick, bpy.types.Operator):
 class SWATCHWORK_OT_kind_rule(Quick, bpy.types.Operator):
     """Give one kind of object a rule of its own, or take it away"""
 
-    bl_idname, bl_label = "swatchwork.kind_rule", "Own Rule"
+    bl_idname, bl_label = "swatchwork.kind_rule", "Add a Rule"
 
     kind: StringProperty(options={"HIDDEN"})
     rule: EnumProperty(items=[(key, about["name"], about["description"]) for key, about in PLACING.items()])

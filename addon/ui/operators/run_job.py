@@ -2,13 +2,11 @@
 
 import time
 from contextlib import ExitStack
-from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 import bpy
 from bpy.props import BoolProperty
 from bpy.types import (
-    Area,
     Context,
     Event,
 )
@@ -20,7 +18,7 @@ from ...errors import ModifierError
 from ...jobs import start
 from ...layers import record
 from ...settings import bpy_properties
-from .. import icons, shown_layer
+from .. import icons, reveal, shown_layer
 from ..active_object import obstacle, selected_meshes, target
 from . import Outcome
 
@@ -158,11 +156,12 @@ class JobOperator:
     def _finished(self, context: Context, result: "Result") -> Outcome:
         seconds = time.monotonic() - self._began
         summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
+        summary = f"Wrote {result.file.name}: {summary}" if result.file else summary
         for note in result.notes:
             self.report({"WARNING" if bpy.app.background else "INFO"}, note)
         self.report({"INFO"}, summary)
         current_job.tell(context.scene, [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)])
-        _reveal(context.area, result)
+        reveal.result(context.area, result)
         if result.layer is not None and not bpy.app.background:
             shown_layer.made(context, result.layer, self._used)
         return {"FINISHED"}
@@ -186,39 +185,6 @@ def _busy(context: Context) -> bool:
         op.bl_idname.startswith(("TRANSFORM_OT", "SCULPT_OT", "PAINT_OT", "MESH_OT"))
         for op in getattr(context.window, "modal_operators", ())
     )
-
-
-def _reveal(area: Area | None, result: "Result") -> None:
-    """Show the result, in its colours, in the editor whose button was pressed."""
-    if area is not None and result.layer is None and result.images:
-        open_picture(next(iter(result.images.values())))
-    if area is None or result.layer is None or result.one_colour:
-        return
-    if area.type == "IMAGE_EDITOR" and result.images:
-        cast(Any, area.spaces.active).image = next(iter(result.images.values()))
-    elif area.type == "VIEW_3D" and cast(Any, area.spaces.active).shading.type == "SOLID":
-        cast(Any, area.spaces.active).shading.type = "MATERIAL"
-
-
-def open_picture(image: bpy.types.Image) -> None:
-    """Show an image that is on no object: in an open Image Editor, or else in a window of its own, as a render is."""
-    windows = bpy.context.window_manager.windows
-    area = next((area for window in windows for area in window.screen.areas if area.type == "IMAGE_EDITOR"), None)
-    if area is None:
-        bpy.ops.wm.window_new()
-        area = windows[-1].screen.areas[0]
-        area.type = "IMAGE_EDITOR"
-    cast(Any, area.spaces.active).image = image
-    bpy.app.timers.register(partial(_fit, image.name), first_interval=0.5)  # The editor must be drawn first.
-
-
-def _fit(name: str) -> None:
-    for window in bpy.context.window_manager.windows:
-        for area in window.screen.areas:
-            if getattr(getattr(area.spaces.active, "image", None), "name", "") == name:
-                region = next(region for region in area.regions if region.type == "WINDOW")
-                with bpy.context.temp_override(window=window, area=area, region=region):
-                    bpy.ops.image.view_all(fit_view=True)
 
 
 class SWATCHWORK_OT_texture(JobOperator, bpy.types.Operator):

@@ -13,6 +13,21 @@ from ..active_object import obstacle, target
 from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
 
 STATUS_ROWS = 2
+PROGRESS = "swatchwork_progress"
+
+
+def register() -> None:
+    """Blender's own progress bar, if it goes while the pointer is on it, is drawn on in the place of a label."""
+    hooks: dict[str, Any] = {
+        "get": lambda _: round(100 * getattr(state.current, "progress", 0)),
+        "set": lambda _, __: None,
+    }
+    share = bpy.props.IntProperty(name="Progress", min=0, max=100, subtype="PERCENTAGE", **hooks)  # type: ignore[func-returns-value]
+    setattr(bpy.types.WindowManager, PROGRESS, share)
+
+
+def unregister() -> None:
+    delattr(bpy.types.WindowManager, PROGRESS)
 
 
 class SWATCHWORK_MT_layers(bpy.types.Menu):
@@ -36,7 +51,7 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
     first, second = column.row(align=True), column.row(align=True)
     first.scale_y = 1.6
     if current := state.current:
-        first.progress(factor=current.progress, type="BAR", text=f"{current.label} {current.progress:.0%}")
+        first.prop(context.window_manager, PROGRESS, text=current.label, slider=True)
         second.operator("swatchwork.cancel", icon="X")
     elif job == "retouch":
         _retouch_buttons(first, second, context)
@@ -59,6 +74,10 @@ def layer_tools(layout: UILayout, context: Context, job: str) -> None:
         layer_button(column, layer, "bake_for_export", icon="EXPORT")
     elif layer.id_type != "OBJECT":
         layer_button(column, layer, "export_maps", text="Export Maps...", icon="EXPORT")
+    elif "collection" in record.parts(layer):
+        column.operator("swatchwork.paint_density", icon="BRUSH_DATA").name = layer.name
+    if layer.id_type == "OBJECT" and record.of(layer).grow.output == "INSTANCES":
+        layer_button(column, layer, "make_real", icon="OUTLINER_OB_GROUP_INSTANCE")
 
 
 def news(layout: UILayout, context: Context, job: str) -> None:

@@ -4,22 +4,20 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...layers import record
 from ...settings.scatter import PLACING
-from .. import shown_layer, swatch_info
+from .. import swatch_info
 from ..active_object import target
 from . import widgets
 
 
 def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     obj, found = target(context, job), swatch_info.of(context, job)
-    if (layer := shown_layer.of(context, job)) is not None and layer.id_type == "OBJECT":
-        row = layout.row(align=True)
-        if "collection" in record.parts(layer):
-            row.operator("swatchwork.paint_density").name = layer.name
-        widgets.layer_button(row, layer, "make_real")
-    for name in ("suit_land", *PLACING, "softness"):
-        layout.prop(group, name)
+    layout.prop(group, "suit_land")
+    if group.suit_land:
+        widgets.paragraph(layout, context, "Trees stand upright and keep off cliffs, unless you set that below.")
+    for name in PLACING:
+        _rule(layout, group, name)
+    layout.prop(group, "softness")
     for kind in found.values.get("kinds", ()) if found else ():
         _kind(layout, kind, group.kinds.get(kind))
     layout.separator()
@@ -35,15 +33,24 @@ def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, name)
 
 
+def _rule(layout: UILayout, holder: Any, name: str) -> None:
+    column, about = layout.column(align=True), holder.bl_rna.properties[name]
+    if about.array_length:
+        column.prop(holder, name, index=0, text=f"{about.name.removeprefix('Random ')} Min")
+        column.prop(holder, name, index=1, text="Max")
+    else:
+        column.prop(holder, name)
+
+
 def _kind(layout: UILayout, kind: str, rules: Any) -> None:
     column = layout.box().column()
     row = column.row()
     row.label(text=kind, icon="OBJECT_DATA")
-    row.operator_menu_enum("swatchwork.kind_rule", "rule", text="Own Rule").kind = kind
+    row.operator_menu_enum("swatchwork.kind_rule", "rule", text="Add a Rule").kind = kind
     for name in PLACING:
         if rules and rules.is_property_set(name):
             row = column.row(align=True)
-            row.column().prop(rules, name)
+            _rule(row, rules, name)
             button = row.operator("swatchwork.kind_rule", text="", icon="X", emboss=False)
             button.kind, button.rule, button.remove = kind, name, True
 

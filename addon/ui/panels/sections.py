@@ -11,6 +11,7 @@ from bpy.types import (
 )
 
 from ....engine import limits
+from ...gallery import looks
 from ...layers import record
 from ...toolkit import annotations
 from .. import shown_layer, swatch_info
@@ -27,7 +28,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         _retouch(layout, context, group)
         return
     if job == "grow":
-        layout.operator_menu_enum("swatchwork.look", "look", icon="OUTLINER_DATA_GP_LAYER")
+        layout.operator_menu_enum("swatchwork.look", "look", text=_look_of(group), icon="OUTLINER_DATA_GP_LAYER")
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
         _photograph(layout, context, job, group)
@@ -45,7 +46,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, "page_scale")
     elif job != "texture":
         _scale(layout, context, group, found)
-    if job == "grow" and found and "kinds" in found.values and group.output == "INSTANCES":
+    if _has_props(context, job) and group.output == "INSTANCES":
         layout.prop(group, "amount")
     elif job == "grow":
         _drawing(layout, group)
@@ -60,11 +61,21 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop(group, "rejected")
 
 
+def _look_of(group: Any) -> str:
+    chosen = (name for name, look in looks.LOOKS.items() if look["gallery"] == group.gallery)
+    name = next(chosen, "") if group.source == "GALLERY" and group.on_page else ""
+    return f"Look: {looks.label(name)}" if name else "Finished Looks"
+
+
+def _has_props(context: Context, job: str) -> bool:
+    return "kinds" in getattr(swatch_info.of(context, job), "values", ())
+
+
 def _drawing(layout: UILayout, group: Any) -> None:
     names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
     names += {"IMAGE": ["size"], "PICTURE": ["paper_color"], "SVG": ["paper"]}.get(group.output, [])
     if group.output == "SVG" and group.paper != "NONE":
-        names += ["margin", "pen_width", "hatch_fills"]
+        names += ["margin", "plotter", *("pen_width", "hatch_fills") * group.plotter]
     for name in names:
         layout.prop(group, name)
 
@@ -79,11 +90,14 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
         layout.prop(group, "tiles")
     if lack := found and found.values.get("shortfall"):
         box = layout.box().column(align=True)
-        widgets.paragraph(
-            box, context, f"The image would be {lack['coarseness']:.1f} times coarser than the swatch.", "ERROR"
-        )
-        ways = [("size", lack["size"], "Use {0[0]} \u00d7 {0[1]}"), ("tiles", lack["tiles"], "Use {} UDIM Tiles")]
-        for name, value, words in [*ways, ("output", "ALIGNED", "Use Aligned Output")]:
+        words = f"From close by, it will be {lack['coarseness']:.1f} times softer than the swatch. If that matters:"
+        widgets.paragraph(box, context, words, "INFO")
+        ways = [
+            ("output", "ALIGNED", "Use Aligned Output"),
+            ("size", lack["size"], "Use {0[0]} \u00d7 {0[1]} (slower)"),
+            ("tiles", lack["tiles"], "Use {} UDIM Tiles (slower)"),
+        ]
+        for name, value, words in ways:
             if value:
                 setattr(box.operator("swatchwork.keep_detail", text=words.format(value)), name, value)
 
@@ -183,16 +197,19 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop_search(group, "vertex_group", obj, "vertex_groups")
     elif group.shading == "ATTRIBUTE" and obj and obj.type == "MESH":
         layout.prop_search(group, "attribute", obj.data, "color_attributes")
-    if job == "grow":
-        for name in ("amount", "pen_weight", "taper", "looseness", *("accents", "vignette") * group.on_page):
-            layout.prop(group, name)
+    is_ink = job == "grow" and not _has_props(context, job)
+    for name in (
+        ("amount", "pen_weight", "taper", "looseness", *("accents", "vignette") * group.on_page) if is_ink else ()
+    ):
+        layout.prop(group, name)
     column = layout.column()
     column.active = group.shading != "EVEN" or job == "wrap"
     for name in (
         "contrast",
         "balance",
         "invert",
-        *(("tones", "bare", "local_color", "spread") if job == "grow" else ()),
+        *("tones", "bare", "local_color") * is_ink,
+        *["spread"] * (job == "grow"),
     ):
         column.prop(group, name)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import SwatchworkError
 from ...formats.papers import PAPERS
-from ...formats.svg.write import plot_svg
+from ...formats.svg.write import plot_svg, print_svg
 from ...vector import pen_order, polylines
 from ...vector.areas import FLAT_WITHIN, Area, grain_for
 from ...vector.shapes import Colour, by_colour
@@ -53,6 +53,10 @@ class Plot:
                 kept = polylines.needed(points, counts, STRAYING)
                 layers.append((colour, points[kept], np.bincount(polylines.owners(counts), kept).astype(int)))
         return plot_svg(paper, self.pen, layers)
+
+    def printed(self, sketch: Sketch) -> str:
+        """Return the same sheet for a printer, which can taper lines and fill shapes."""
+        return print_svg(sketch, *self.sheet(sketch.size))
 
     def _lines(self, sketch: Sketch, pen: float) -> list[tuple[Colour, list[np.ndarray]]]:
         grain, found = grain_for(complex(*sketch.size)), []

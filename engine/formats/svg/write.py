@@ -17,6 +17,21 @@ def drawing_svg(drawing: Drawing, background: Colour | None = None) -> str:
 
 
 def sketch_svg(sketch: Sketch, background: Colour | None = None) -> str:
+    return _page(sketch.size, 1, background, _strokes(sketch))
+
+
+def print_svg(sketch: Sketch, paper: tuple[float, float], zoom: float) -> str:
+    """Return a sheet measured in millimetres, with the sketch in its middle at `zoom` of them to a unit."""
+    left, top = ((side - zoom * own) / 2 for side, own in zip(paper, sketch.size, strict=True))
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" {_in_millimetres(paper)}>',
+        f'<clipPath id="frame"><rect width="{sketch.size[0]:.7g}" height="{sketch.size[1]:.7g}"/></clipPath>',
+        f'<g transform="translate({left:.7g} {top:.7g}) scale({zoom:.7g})" clip-path="url(#frame)">',
+    ]
+    return "\n".join([*lines, *_strokes(sketch), "</g>", "</svg>\n"])
+
+
+def _strokes(sketch: Sketch) -> list[str]:
     """A line of one width is a stroke. Any other is written as its filled outline."""
     digits, body = _digits(sketch.size), []
     for colour, chosen in by_colour(sketch.triangle_colours):
@@ -45,14 +60,14 @@ def sketch_svg(sketch: Sketch, background: Colour | None = None) -> str:
             *(f'<path d="{line}Z"/>' for line in _polylines(around, 2 * tapered.counts, digits)),
             "</g>",
         ]
-    return _page(sketch.size, 1, background, body)
+    return body
 
 
 def plot_svg(size: tuple[float, float], pen: float, pens: Iterable[tuple[Colour, np.ndarray, np.ndarray]]) -> str:
     """Return a sheet measured in millimetres, with an Inkscape layer for each pen's colour, points and counts."""
     lines = [
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" '
-        f'width="{size[0]:g}mm" height="{size[1]:g}mm" viewBox="0 0 {size[0]:g} {size[1]:g}">'
+        f"{_in_millimetres(size)}>"
     ]
     for number, (colour, points, counts) in enumerate(pens, 1):
         lines.append(
@@ -61,6 +76,10 @@ def plot_svg(size: tuple[float, float], pen: float, pens: Iterable[tuple[Colour,
         )
         lines += [*(f'<path d="{line}"/>' for line in _polylines(points, counts, 3)), "</g>"]
     return "\n".join([*lines, "</svg>\n"])
+
+
+def _in_millimetres(size: tuple[float, float]) -> str:
+    return f'width="{size[0]:g}mm" height="{size[1]:g}mm" viewBox="0 0 {size[0]:g} {size[1]:g}"'
 
 
 def _polylines(points: np.ndarray, counts: np.ndarray, digits: int) -> list[str]:

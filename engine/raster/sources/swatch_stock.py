@@ -122,9 +122,9 @@ class Stock:
         shear = np.degrees(max(change[0, 1], change[1, 0]))
         if change.max() > 0.0005:
             self.notes.append(
-                f"Stretched {across:+.1f}% across and {down:+.1f}% down"
-                + (f", and sheared {shear:.1f} degrees," if shear >= NOTICEABLE_SHEAR else "")
-                + " to hold a whole number of periods."
+                f"Stretched the swatch {across:+.1f}% across and {down:+.1f}% down"
+                + (f", and sheared {shear:.1f} degrees" if shear >= NOTICEABLE_SHEAR else "")
+                + ", so that its pattern tiles."
             )
 
     def sheet(self) -> Sheet:

@@ -106,3 +106,13 @@ def test_a_drawing_that_cannot_be_made_says_why(fault, ball):
     with pytest.raises(api.SwatchworkError, match=fault.replace("no camera", "Add a camera")):
         api.draw("oil" if fault == "Unknown look" else "pencil")
     assert blend.census() == before
+
+
+def test_a_sheet_for_print_has_the_strokes_of_the_plain_svg(ball, tmp_path):
+    texts = []
+    for options in ({}, {"paper": "A4", "plotter": False}, {"paper": "A4"}):
+        made = api.grow("hatching", ball, shading="DIRECTION", output="SVG", svg_path=tmp_path / "a.svg", **options)
+        texts.append(made.file.read_text())
+    plain, printed, plotted = ([line for line in text.splitlines() if line.startswith("<path")] for text in texts)
+    assert len(plain) > 50 and plain == printed != plotted
+    assert 'width="210mm"' in texts[1] and 'transform="translate(10 53.5) scale(1.1875)"' in texts[1]

@@ -11,7 +11,7 @@ import samples
 from swatchwork.addon import api
 from swatchwork.addon.background import current_job
 from swatchwork.addon.gallery import own_swatches
-from swatchwork.addon.ui import shown_layer
+from swatchwork.addon.ui import reveal, shown_layer
 
 
 @pytest.fixture
@@ -111,3 +111,12 @@ def test_a_format_1_swatch_and_loose_files_are_listed_and_a_newer_one_is_refused
     (folder / "Dots/swatch.json").write_text(json.dumps(json.loads(stored) | {"format_version": 2}))
     with pytest.raises(api.SwatchworkError, match="newer"):
         own_swatches.listed()[0].settings()
+
+
+def test_a_shown_layers_uv_map_is_active_until_it_goes(blobs_file):
+    cube = blend.add("cube")
+    layer, maps = api.wrap(blobs_file, cube, output="ALIGNED", size=(64, 64), effort=0.1).layer, cube.data.uv_layers
+    reveal.activate_uvs(layer)
+    assert maps.active.name == "Swatchwork Aligned" and maps["UVMap"].active_render
+    reveal.release_uvs(layer, cube)
+    assert maps.active.name == "UVMap"

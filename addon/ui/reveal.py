@@ -1,0 +1,68 @@
+"""Show what a button has made, in the editor where it was pressed."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
+
+import bpy
+from bpy.types import ID, Area, Material, Object
+
+from ..layers import material_slots, ownership, record
+
+if TYPE_CHECKING:
+    from ..jobs.base import Result
+
+
+def result(area: Area | None, made: "Result") -> None:
+    if area is None:
+        return
+    if made.layer is None and made.images:
+        picture(next(iter(made.images.values())))
+    if made.layer is None or made.one_colour:
+        return
+    activate_uvs(made.layer)
+    if area.type == "IMAGE_EDITOR" and made.images:
+        cast(Any, area.spaces.active).image = next(iter(made.images.values()))
+    elif area.type == "VIEW_3D" and cast(Any, area.spaces.active).shading.type == "SOLID":
+        cast(Any, area.spaces.active).shading.type = "MATERIAL"
+
+
+def activate_uvs(layer: ID) -> None:
+    """Solid shading and Texture Paint lay images by the active UV map, whichever one a material names."""
+    for obj in ownership.carriers(layer) if isinstance(layer, Material) else ():
+        if (own := _uv_map(obj, layer)) and material_slots.faces_of(obj, layer).all():
+            own.active = True
+
+
+def release_uvs(layer: ID, obj: Object | None) -> None:
+    """Before a layer goes, make the UV map that renders the active one again."""
+    if obj is not None and (own := _uv_map(obj, layer)) and own.active:
+        next((other for other in obj.data.uv_layers if other.active_render), own).active = True
+
+
+def picture(image: bpy.types.Image) -> None:
+    """Show an image that is on no object: in an open Image Editor, or else where a render shows."""
+    if not _image_editors():
+        bpy.ops.render.view_show("INVOKE_DEFAULT")
+    if not _image_editors():  # The preferences keep renders from showing.
+        bpy.ops.wm.window_new()
+        bpy.context.window_manager.windows[-1].screen.areas[0].type = "IMAGE_EDITOR"
+    cast(Any, _image_editors()[0][1].spaces.active).image = image
+    bpy.app.timers.register(partial(_fit, image.name), first_interval=0.5)  # The editor must be drawn first.
+
+
+def _uv_map(obj: Object, layer: ID) -> Any:
+    is_editable = obj.type == "MESH" and obj.mode == "OBJECT" and not obj.data.library
+    return obj.data.uv_layers.get(record.of(layer).uv_map) if is_editable else None
+
+
+def _image_editors() -> list[tuple[bpy.types.Window, Area]]:
+    windows = bpy.context.window_manager.windows
+    return [(window, area) for window in windows for area in window.screen.areas if area.type == "IMAGE_EDITOR"]
+
+
+def _fit(name: str) -> None:
+    for window, area in _image_editors():
+        if getattr(cast(Any, area.spaces.active).image, "name", "") == name:
+            region = next(region for region in area.regions if region.type == "WINDOW")
+            with bpy.context.temp_override(window=window, area=area, region=region):
+                bpy.ops.image.view_all(fit_view=True)
