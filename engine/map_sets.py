@@ -125,8 +125,10 @@ class Swatches:
         return replace(self, sets=sets)
 
     def through(self, result: Synthesis) -> Iterator[tuple[str, np.ndarray]]:
-        """Yield each role's result, one at a time so that only one need be in memory."""
-        return ((role, result.apply(self.maps(role), kind=ROLES[role].kind)) for role in self.roles)
+        """Yield each role's result, large ones one at a time so that only one need be in memory."""
+        return zip(
+            self.roles, result.apply_all((self.maps(role), ROLES[role].kind) for role in self.roles), strict=True
+        )
 
     def endless(self, seed: int, relief: bool, sourcing: SourcingOptions, progress: Callback) -> EndlessTexture:
         """Return the first set as an endless texture, with its maps named by role."""

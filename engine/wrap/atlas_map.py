@@ -1,5 +1,6 @@
 """The source map of a wrapped image."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,14 +25,21 @@ class AtlasMap(SourceMap):
         """Texels are read from each map at its own resolution."""
         return [np.divide(image.shape[1::-1], own) for image, own in zip(images, self.swatch_sizes, strict=True)]
 
-    def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
+    def replay_set(
+        self, maps: Iterable[tuple[ArrayLike, str]], size: tuple[int, int] | None = None
+    ) -> Iterator[np.ndarray]:
+        for painted in super().replay_set((self._with_tiles(own, kind), kind) for own, kind in maps):
+            image = (
+                painted if self.nearest is None else painted.reshape(-1, *painted.shape[2:]).take(self.nearest, axis=0)
+            )
+            del painted
+            yield image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
+
+    def _with_tiles(self, maps: ArrayLike, kind: str) -> list[ArrayLike]:
         given, ends = as_list(maps), np.cumsum([0, *(coat.swatches for coat in self.coats)])
         if self.coats and len(given) != ends[-1]:
             raise SwatchworkError(f"Give one map for each of the {ends[-1]} swatches, not {len(given)}.")
-        tiles = [
+        tiles: list[ArrayLike] = [
             coat.padded(given[start:end], kind) for coat, start, end in zip(self.coats, ends, ends[1:], strict=False)
         ]
-        image = super().replay(given + tiles if len(self.swatch_sizes) > len(tiles) else tiles, kind=kind)
-        if self.nearest is not None:
-            image = image.reshape(-1, *image.shape[2:]).take(self.nearest, axis=0)
-        return image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
+        return given + tiles if len(self.swatch_sizes) > len(tiles) else tiles

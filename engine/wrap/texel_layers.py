@@ -61,12 +61,12 @@ class Texels:
         values = band.read(self.view, x, y).T if self.crisp else pixels.bilinear(source, x, y)
         if self.tones.size and (shares := band.tone_shares[self.view]) is not None:
             values += self.tones[chosen].astype(np.float32) @ shares
-        if band.kind.startswith("normal"):
-            turns, green = self.turns[chosen], 1 if band.kind == "normal" else -1
+        for first, kind in band.normals:
+            turns, green, tilts = self.turns[chosen], 1 if kind == "normal" else -1, values[:, first:]
             angles = (turns & ~np.uint16(1)) * np.float32(green * 2 * np.pi / FULL_TURN)
-            across, up, cos, sin = values[:, 0] - 0.5, values[:, 1] - 0.5, np.cos(angles), np.sin(angles)
+            across, up, cos, sin = tilts[:, 0] - 0.5, tilts[:, 1] - 0.5, np.cos(angles), np.sin(angles)
             up, across = across * sin + up * cos, across * cos - up * sin
-            values[:, 0], values[:, 1] = across + 0.5, np.where(turns & 1, -up, up) + 0.5
+            tilts[:, 0], tilts[:, 1] = across + 0.5, np.where(turns & 1, -up, up) + 0.5
         starts = np.flatnonzero(np.diff(at, prepend=-1))
         at = at[starts].astype(np.intp)
         for plane, column in zip(band.planes.reshape(len(band.planes), -1), (*values.T, 1), strict=True):

@@ -13,13 +13,16 @@ OVERSHOOT = 2.5  # Times the usual step between pixels: grain may ring this much
 MOST_DOUBLED = (1500**2, 640**2)
 
 
+def doublings(planes: np.ndarray) -> int:
+    return sum(planes[0].size <= most for most in MOST_DOUBLED)
+
+
 def doubled(planes: np.ndarray) -> np.ndarray:
     """Return (channels, height, width) planes at two or four times the resolution, beginning with the same pixel.
 
     A large image comes back as it is.
     """
-    times = sum(planes[0].size <= most for most in MOST_DOUBLED)
-    if not times:
+    if not (times := doublings(planes)):
         return planes
     result = np.empty((len(planes), *np.multiply(planes.shape[1:], 2**times)), planes.dtype)
 

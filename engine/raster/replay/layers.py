@@ -73,7 +73,8 @@ class Band:
     """How many more of a source's pixels lie in a working pixel, since a wrapping output's grid is rounded."""
     sources: list[np.ndarray]
     """For each view, its (channels, height, width) pixels at the output's scale."""
-    kind: str
+    normals: list[tuple[int, str]]
+    """The first channel and the kind of each normal map among the channels."""
     subpixel: bool
     reduced: Callable[[int, int], tuple[np.ndarray, np.ndarray]]
     """From a view and a mipmap level to (height, width, channels) pixels, and how many lie in a working pixel."""
@@ -188,8 +189,8 @@ class Patch(_Masked):
         x = across * np.float32(wide) + (left + columns * wide).astype(np.float32)
         y = down * np.float32(high) + (top + rows * high).astype(np.float32)[:, None]
         values = band.read(self.view, x, y)
-        if band.kind.startswith("normal"):
-            turn_normals(values, bend.turns().on_grid(rows, columns)[0], band.kind)
+        for first, kind in band.normals:
+            turn_normals(values[first:], bend.turns().on_grid(rows, columns)[0], kind)
         return values
 
 

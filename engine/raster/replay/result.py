@@ -1,5 +1,6 @@
 """What a raster job returns."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -38,3 +39,9 @@ class Synthesis:
         "data", "normal" (OpenGL) or "normal_directx". `size` replays at another resolution.
         """
         return self._map.replay(another_map, kind=kind, size=size)
+
+    def apply_all(
+        self, maps: Iterable[tuple[ArrayLike, str]], size: tuple[int, int] | None = None
+    ) -> Iterator[np.ndarray]:
+        """Yield what `apply` gives for each map and its kind, in less time."""
+        return self._map.replay_set(maps, size)

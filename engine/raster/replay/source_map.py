@@ -5,6 +5,7 @@ coarser than the output when the swatch is large, so an 8K map takes a few megab
 """
 
 import threading
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -16,16 +17,17 @@ from ...errors import SwatchworkError
 from ...parallel.threads import in_parallel, quiet_blas
 from ...pixels import alike
 from ...validate import as_list, check_proportions
-from .doubling import doubled
+from .channels import Channels, stacked_shares
+from .doubling import doubled, doublings
 from .layers import Band, Layer
 from .readying import Readied
-from .turned_views import View, unit_normals
+from .turned_views import View
 
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
 LEAST_BAND = 192  # Rows, where layers are small. In thinner bands, every stone would be painted in several goes.
-THREADED_PIXELS = 2500  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
-CLEAR_WEIGHT = 2.0**-10  # Clear pixels keep this much say, so the colour under them survives.
+THREADED_VALUES = 7500  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
+STACKED_VALUES = 2**26  # Floats' worth of memory, for maps that are painted together.
 
 
 @dataclass
@@ -44,30 +46,50 @@ class SourceMap:
     readied: list[Readied] = field(default_factory=list)
     """For each swatch, what was done to it before patches were cut; or nothing."""
 
-    @quiet_blas()
     def replay(self, maps: ArrayLike, *, kind: str = "color", size: tuple[int, int] | None = None) -> np.ndarray:
         """Return the output for `maps`: one image of each swatch, of any resolution and depth."""
-        validate.choice(kind, KINDS, "kind of map")
-        given = as_list(maps)
-        images = self._checked(given, kind)
-        width, height = self.size if size is None else validate.size(size)
-        # Opaque alpha needs no weighting, and skipping it keeps the colours exact.
-        weighted = kind == "color" and any(
-            pixels.has_alpha(image) and pixels.to_float(image[..., -1]).min() < 1 for image in images
-        )
-        floats = [pixels.to_float(pixels.without_nans(image)[0]) for image in images]
-        limits = min(image.min() for image in floats), max(image.max() for image in floats)
-        readied = self.readied or [Readied()] * len(floats)
-        pairs = [own.applied(image, kind, weighted) for own, image in zip(readied, floats, strict=True)]
-        floats, shares = [image for image, _ in pairs], [own for _, own in pairs]
-        sources = self._sources(floats, kind, weighted, self.zoom((width, height), images))
-        del floats, pairs
-        result = np.empty((height, width, images[0].shape[2]), images[0].dtype)
+        return next(self.replay_set([(maps, kind)], size))
+
+    def replay_set(
+        self, maps: Iterable[tuple[ArrayLike, str]], size: tuple[int, int] | None = None
+    ) -> Iterator[np.ndarray]:
+        """Yield the output for each map and its kind. Small ones are painted in one go, since each layer costs time."""
+        size = self.size if size is None else validate.size(size)
+        waiting: list[tuple[Channels, bool]] = []
+        for own, kind in maps:
+            given = as_list(own)
+            images = self._checked(given, validate.choice(kind, KINDS, "kind of map"))
+            sizes = [np.multiply(*pair) for pair in zip(self.swatch_sizes, self.zoom(size, images), strict=True)]
+            with quiet_blas():
+                ready = Channels.of(images, kind, self.readied or [Readied()] * len(images), sizes, self.views)
+            if waiting and not _stack([*(one for one, _ in waiting), ready], size):
+                yield from self._taken(waiting, size)
+            waiting.append((ready, np.ndim(given[0]) == 2))
+            if not _stack([ready, ready], size):
+                yield from self._taken(waiting, size)
+        yield from self._taken(waiting, size) if waiting else ()
+
+    def _taken(self, waiting: list[tuple[Channels, bool]], size: tuple[int, int]) -> list[np.ndarray]:
+        """Paint the maps that wait, each with whether it came with no axis of channels, and let go of them."""
+        results = self._painted([own for own, _ in waiting], *size)
+        results = [own[..., 0] if is_flat else own for own, (_, is_flat) in zip(results, waiting, strict=True)]
+        waiting.clear()
+        return results
+
+    @quiet_blas()
+    def _painted(self, maps: list[Channels], width: int, height: int) -> list[np.ndarray]:
+        sources = maps[0].sources
+        if maps[1:]:
+            sources = [np.concatenate(own) for own in zip(*(one.sources for one in maps), strict=True)]
+        shares = [stacked_shares(maps, view) for view in range(len(sources))]
+        firsts = np.cumsum([0, *map(len, maps)]).tolist()
+        normals = [(first, own.kind) for first, own in zip(firsts, maps, strict=False) if own.kind.startswith("normal")]
+        results = [np.empty((height, width, len(own)), own.dtype) for own in maps]
         scale = np.divide((width, height), self.grid)
         own_scale = np.divide(self.swatch_sizes[0], self.views[0].swatch_size) * np.divide((width, height), self.size)
         drift = (own_scale - scale) * self.wraps
         layers, shifts, tops, bottoms = self._showing(scale[1])
-        threaded = width * height > THREADED_PIXELS * len(layers)
+        threaded = width * height * max(firsts[-1], 3) > THREADED_VALUES * len(layers)
         step = max(1 if threaded else LEAST_BAND, BAND_PIXELS // width)
 
         @cache
@@ -91,31 +113,25 @@ class SourceMap:
                 scale,
                 drift,
                 sources,
-                kind,
+                normals,
                 self.subpixel,
                 reduced,
                 finer,
-                [shares[view.swatch] for view in self.views],
+                shares,
             )
             for index in np.flatnonzero((tops < top + step) & (bottoms > top)):
                 self.layers[layers[index]].paint(band, tuple(shifts[index]))
             values = band.planes[:-1]
             values /= np.maximum(band.planes[-1], np.float32(1e-12))
-            if weighted:
-                values[:-1] /= values[-1] + CLEAR_WEIGHT
-            if any(own is not None for own in shares):
-                np.clip(values, *limits, out=values)
-            rows = np.stack(list(values), axis=2)
-            result[top : top + step] = pixels.to_depth(
-                unit_normals(rows) if kind.startswith("normal") else rows, result.dtype
-            )
+            for result, own, first in zip(results, maps, firsts, strict=False):
+                result[top : top + step] = own.pixels_of(values[first : first + len(own)])
 
         if threaded:
             in_parallel(paint, range(0, height, step))
         else:
             for top in range(0, height, step):
                 paint(top)
-        return result[..., 0] if np.ndim(given[0]) == 2 else result
+        return results
 
     def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:
         """Return the scale, against its swatch, at which to read each map for an output of `size`."""
@@ -139,20 +155,9 @@ class SourceMap:
                 raise SwatchworkError("A normal map needs red, green and blue channels; this one is grey.")
         return alike(images)
 
-    def _sources(
-        self, images: list[np.ndarray], kind: str, weighted: bool, zooms: list[np.ndarray]
-    ) -> list[np.ndarray]:
-        prepared = []
-        for values, size, zoom in zip(images, self.swatch_sizes, zooms, strict=True):
-            if weighted:
-                values = values.copy()
-                values[..., :-1] *= values[..., -1:] + CLEAR_WEIGHT
-            width, height = np.maximum(np.round(size * zoom), 1).astype(int)
-            prepared.append(pixels.resize(values, (width, height)))
-        sources = []
-        for view in self.views:
-            values = view.warp(prepared[view.swatch])
-            if kind.startswith("normal"):
-                values = view.turn_normals(values, green_up=kind == "normal")
-            sources.append(np.ascontiguousarray(np.moveaxis(values, 2, 0)))
-        return sources
+
+def _stack(maps: list[Channels], size: tuple[int, int]) -> bool:
+    """Whether maps have one resolution, and fit in memory together."""
+    sources = [source for own in maps for source in own.sources]
+    held = sum(source.size * 4 ** doublings(source) for source in sources) + size[0] * size[1] * sum(map(len, maps)) / 2
+    return held <= STACKED_VALUES and len({tuple(source.shape[1:] for source in own.sources) for own in maps}) == 1
