@@ -128,10 +128,10 @@ def canvas(_: argparse.Namespace) -> Iterator[Row]:
 def blender(options: argparse.Namespace) -> Iterator[Row]:
     for job, shading in (("texture", ""), ("wrap", ""), ("endless", ""), ("grow", "EVEN"), ("grow", "LIGHTS")):
         mesh = options.mesh if job == "grow" else options.uv_mesh
-        whole, engine = measure("in_blender.button", job, mesh, shading).seconds
+        first, whole, engine = measure("in_blender.button", job, mesh, shading).seconds
         yield Row(
             f"{job.title()} in Blender {shading.lower()}",
-            f"{whole:.1f} s in all; engine {engine:.1f} s",
+            f"{first:.1f} s at first, then {whole:.1f} s; engine {engine:.1f} s",
             (whole - engine) / engine,
             "of the engine's time on the rest",
             most=0.3 if job == "grow" else 1,

@@ -118,11 +118,13 @@ class Press:
 
 
 def button(job: str, mesh: str | None, shading: str) -> list[float]:
-    """Return the whole wait for a first press of a button, and the engine's share of it."""
-    obj = _model(mesh)
+    """Return the whole wait for a first press of a button and for a second, and the engine's time alone."""
+    obj, options = _model(mesh), {"gallery": "stipple", "count": 100_000, "shading": shading} if job == "grow" else {}
     staging.add_sun((-0.5, -0.6, 0.6))
-    press = Press()(job, obj, **{"gallery": "stipple", "count": 100_000, "shading": shading} if job == "grow" else {})
-    return [press.whole, timed(lambda: press.job.task(None))]
+    first = Press()(job, obj, **options)
+    api.remove(api.layers_of(obj)[0])
+    second = Press()(job, obj, **options)
+    return [first.whole, second.whole, timed(lambda: second.job.task(None))]
 
 
 def drafting(job: str, mesh: str | None, swatch: str) -> list[float]:

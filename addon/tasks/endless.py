@@ -59,9 +59,9 @@ class EndlessTask:
         texture, atlases, means = texture.without(self.rejected), {}, {}
         report.offer(partial(_draft, texture, swatches.prepared[0].width))
         report.laid_out()
-        for done, (role, (_, kind)) in enumerate(texture.maps.items()):
+        report(BUILDING_SHARE)
+        for done, ((role, (_, kind)), atlas) in enumerate(zip(texture.maps.items(), texture.atlases(), strict=True), 1):
             report.part(BUILDING_SHARE, 1)(done / len(texture.maps))
-            atlas = texture.only(role).atlas()
             atlases[role], means[role] = {FIRST_UDIM: Picture.of(atlas, kind)}, _mean(atlas, kind)
             if role == "height" and "normal" not in texture.maps and isinstance(texture, Patchwork):
                 normals = _normals(atlas, BUMP_DEPTH * texture.swatch_size[0])

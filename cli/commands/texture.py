@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
             profile = swatches.profile_of(group[0]) if retouching else None
             images.write_images(
                 own_paths,
-                ((result.apply(own.maps(role), kind=ROLES[role].kind), ROLES[role].kind) for role in own.roles),
+                ((image, ROLES[role].kind) for role, image in own.through(result)),
                 profile=profile.content if profile else b"",
             )
             for path in own_paths:

@@ -28,18 +28,22 @@ class AtlasMap(SourceMap):
     def replay_set(
         self, maps: Iterable[tuple[ArrayLike, str]], size: tuple[int, int] | None = None
     ) -> Iterator[np.ndarray]:
-        for painted in super().replay_set((self._with_tiles(own, kind), kind) for own, kind in maps):
+        for painted in super().replay_set(self._with_tiles([(as_list(own), kind) for own, kind in maps])):
             image = (
                 painted if self.nearest is None else painted.reshape(-1, *painted.shape[2:]).take(self.nearest, axis=0)
             )
             del painted
             yield image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
 
-    def _with_tiles(self, maps: ArrayLike, kind: str) -> list[ArrayLike]:
-        given, ends = as_list(maps), np.cumsum([0, *(coat.swatches for coat in self.coats)])
-        if self.coats and len(given) != ends[-1]:
-            raise SwatchworkError(f"Give one map for each of the {ends[-1]} swatches, not {len(given)}.")
-        tiles: list[ArrayLike] = [
-            coat.padded(given[start:end], kind) for coat, start, end in zip(self.coats, ends, ends[1:], strict=False)
+    def _with_tiles(self, maps: list[tuple[list[ArrayLike], str]]) -> Iterator[tuple[list[ArrayLike], str]]:
+        ends = np.cumsum([0, *(coat.swatches for coat in self.coats)])
+        for given, _ in maps if self.coats else ():
+            if len(given) != ends[-1]:
+                raise SwatchworkError(f"Give one map for each of the {ends[-1]} swatches, not {len(given)}.")
+        coated = [
+            coat.padded([(given[start:end], kind) for given, kind in maps])
+            for coat, start, end in zip(self.coats, ends, ends[1:], strict=False)
         ]
-        return given + tiles if len(self.swatch_sizes) > len(tiles) else tiles
+        for given, kind in maps:
+            tiles: list[ArrayLike] = [next(own) for own in coated]
+            yield given + tiles if len(self.swatch_sizes) > len(tiles) else tiles, kind

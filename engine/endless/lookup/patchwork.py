@@ -1,7 +1,7 @@
 """An endless texture: patches of one tileable atlas, laid in three tiers, each chosen by its cell's random numbers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -84,6 +84,9 @@ class Patchwork(EndlessTexture):
 
     def _replayed(self, image: np.ndarray, kind: str) -> np.ndarray:
         return self.source_map.replay(image, kind=kind)
+
+    def _replayed_set(self, maps: Iterable[tuple[np.ndarray, str]]) -> Iterator[np.ndarray]:
+        return self.source_map.replay_set(maps)
 
     def _placed(self, p: np.ndarray, q: np.ndarray, tier: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the patch in each of some cells, and the x and y of its centre."""

@@ -1,7 +1,7 @@
 """What every endless texture offers, whichever format it was saved in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import TypeVar
@@ -70,6 +70,13 @@ class EndlessTexture(ABC):
         if name not in self._atlases:
             self._atlases[name] = self._replayed(*self.maps[name])
         return self._atlases[name]
+
+    def atlases(self) -> Iterator[np.ndarray]:
+        """Yield the atlas of each map in turn, at the swatch's resolution. None is kept."""
+        return self._replayed_set(self.only(name).maps[name] for name in self.maps)
+
+    def _replayed_set(self, maps: Iterable[tuple[np.ndarray, str]]) -> Iterator[np.ndarray]:
+        return (self._replayed(image, kind) for image, kind in maps)
 
     def with_map(self: Same, name: str, image: ArrayLike, *, kind: str = "color") -> Same:
         """Return this texture with another map of its swatch, aligned with the rest. See `Synthesis.apply`."""

@@ -1,6 +1,6 @@
 """Make a flat texture to suit some unrolled faces, and find each of their texels in it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -41,9 +41,10 @@ class FlatCoat:
     def padded_size(self) -> tuple[int, int]:
         return self.size[0] + 2 * RUN_ON, self.size[1] + 2 * RUN_ON
 
-    def padded(self, maps: ArrayLike, kind: str) -> np.ndarray:
-        tile = self.synthesis.apply(maps, kind=kind, size=self.size)
-        return np.pad(tile, ((RUN_ON,) * 2,) * 2 + ((0, 0),) * (tile.ndim - 2), "wrap")
+    def padded(self, maps: Iterable[tuple[ArrayLike, str]]) -> Iterator[np.ndarray]:
+        """Yield the tile for each map and its kind."""
+        for tile in self.synthesis.apply_all(maps, self.size):
+            yield np.pad(tile, ((RUN_ON,) * 2,) * 2 + ((0, 0),) * (tile.ndim - 2), "wrap")
 
     def wrapped(self, places: np.ndarray) -> np.ndarray:
         """Return where places lie in the padded tile."""

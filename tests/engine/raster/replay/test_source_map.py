@@ -3,6 +3,8 @@ import pytest
 import samples
 
 from swatchwork import engine
+from swatchwork.addon.gallery import catalog
+from swatchwork.cli.files.images import read_image
 
 
 def test_maps_of_any_resolution_and_depth_stay_aligned():
@@ -40,3 +42,18 @@ def test_cut_outs_get_no_dark_fringe_and_opaque_stays_opaque():
 @pytest.mark.parametrize("method", ["auto", "hybrid", "quilt", "fourier"])
 def test_a_flat_colour_stays_exact(method):
     assert (engine.synthesize(np.full((61, 97, 3), 128, np.uint8), (90, 70), method, effort=0.2).image == 128).all()
+
+
+def test_maps_replayed_together_are_what_each_gives_alone():
+    rng, sample = np.random.default_rng(0), read_image(catalog.path("cobbles"))[::4, ::4]
+    result = engine.synthesize(sample, (200, 160), rotations=[np.pi / 2], tileable=True)
+    maps = [
+        (sample, "color"),
+        (rng.integers(0, 65536, (128, 128), np.uint16), "data"),
+        (rng.random((128, 128, 3), np.float32), "normal_directx"),
+        (rng.random((256, 256, 4), np.float32), "color"),
+        (rng.integers(0, 256, (64, 64, 3), np.uint8), "normal"),
+    ]
+    for (image, kind), together in zip(maps, result.apply_all(maps), strict=True):
+        alone = result.apply(image, kind=kind)
+        assert together.dtype == image.dtype and np.array_equal(together, alone)
