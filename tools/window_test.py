@@ -264,9 +264,16 @@ def guides(window: Window) -> Steps:
 
 
 def plotting(window: Window) -> Steps:
-    """Draw the scene in ink to an A4 file, through the file browser."""
+    """Draw the scene in ink as a picture, and then to an A4 file, through the file browser."""
     own, path = bpy.context.scene.swatchwork, window.folder / "drawing.svg"
     bpy.ops.swatchwork.look(look="pen_and_ink")
+    yield from start(window, "grow")
+    yield from finish(window)
+    viewer = bpy.context.window_manager.windows[-1]
+    assert viewer.screen.areas[0].spaces.active.image.name.endswith("Drawing"), "The picture is not shown."
+    assert not window.window.modal_operators[:], "The job has not ended."
+    with bpy.context.temp_override(window=viewer):
+        bpy.ops.wm.window_close()
     own.job, own.grow.output, own.grow.paper, own.grow.svg_path = "grow", "SVG", "A4", str(path)
     yield from window.redraw(2)
     yield from window.click("swatchwork.save_drawing(")

@@ -9,6 +9,7 @@ from bpy.types import Collection, Image
 from .declare import picture, setting
 from .shared import SurfaceSettings
 
+STEEPEST = 38.0  # Degrees, for tall props that suit a landscape.
 FAR = 10_000.0  # As the engine has it, which must not be loaded yet.
 
 

@@ -41,13 +41,20 @@ def release_uvs(layer: ID, obj: Object | None) -> None:
 
 def picture(image: bpy.types.Image) -> None:
     """Show an image that is on no object: in an open Image Editor, or else where a render shows."""
-    if not _image_editors():
-        bpy.ops.render.view_show("INVOKE_DEFAULT")
-    if not _image_editors():  # The preferences keep renders from showing.
-        bpy.ops.wm.window_new()
-        bpy.context.window_manager.windows[-1].screen.areas[0].type = "IMAGE_EDITOR"
-    cast(Any, _image_editors()[0][1].spaces.active).image = image
-    bpy.app.timers.register(partial(_fit, image.name), first_interval=0.5)  # The editor must be drawn first.
+    # A window that opens under a modal operator would keep Blender from ending that operator.
+    bpy.app.timers.register(partial(_open, image.name), first_interval=0.05)
+
+
+def _open(name: str) -> None:
+    windows = bpy.context.window_manager.windows
+    with bpy.context.temp_override(window=windows[0]):
+        if not _image_editors():
+            bpy.ops.render.view_show("INVOKE_DEFAULT")
+        if not _image_editors():  # The preferences keep renders from showing.
+            bpy.ops.wm.window_new()
+            windows[-1].screen.areas[0].type = "IMAGE_EDITOR"
+    cast(Any, _image_editors()[0][1].spaces.active).image = bpy.data.images.get(name)
+    bpy.app.timers.register(partial(_fit, name), first_interval=0.5)  # The editor must be drawn first.
 
 
 def _uv_map(obj: Object, layer: ID) -> Any:

@@ -16,7 +16,7 @@ from ....engine.surface.refine import Refined
 from ...layers import record
 from ...settings import dabs
 from ...settings.grow import GrowSettings
-from ...settings.scatter import PLACING, RULES
+from ...settings.scatter import PLACING, RULES, STEEPEST
 from ..meshes import Snapshot
 from ..scene import as_rendered
 from ..swatches import drawings
@@ -25,7 +25,7 @@ from ..swatches.patterns import GrowSwatch
 from . import painting
 
 LAND = 0.45  # A surface is land if, seen from above, it covers this share of its own area.
-CLIFF, VARIED = radians(38), (0.8, 1.2)  # For tall props on land, and for all that do not stand in rows.
+CLIFF, VARIED = radians(STEEPEST), (0.8, 1.2)  # For tall props on land, and for all that do not stand in rows.
 MASK_SIDE = 4096
 
 

@@ -73,6 +73,7 @@ class SWATCHWORK_OT_paint_density(Brush, bpy.types.Operator):
     """Thin this layer with a brush, or erase single elements. The rest stay where they are"""
 
     bl_idname, bl_label, bl_options = "swatchwork.paint_density", "Paint Density", {"INTERNAL", "UNDO"}
+    radius = 75.0  # The crowns around a small clearing hide it.
     name: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
 
     @classmethod
@@ -87,7 +88,7 @@ class SWATCHWORK_OT_paint_density(Brush, bpy.types.Operator):
         except SwatchworkError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        hint = "Drag thins, Shift-click erases one, Ctrl restores  |  [ ] size  |  X resets  |  Enter keeps"
+        hint = "Drag thins, Shift-click erases one, Ctrl restores  |  [ ] size  |  X resets  |  Enter keeps  |  Esc cancels"
         return self.begin(context, record.carrier(self._canvas.layer), hint)
 
     def dab(self, at: complex, event: Event) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, IntProperty, IntVectorProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, IntVectorProperty, StringProperty
 from bpy.types import (
     Context,
 )
@@ -91,7 +91,7 @@ class SWATCHWORK_OT_kind_rule(Quick, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
-    """Change this setting, so that the result holds the swatch's detail"""
+    """Change this setting, so that the result holds more of the swatch's detail. A larger image takes longer"""
 
     bl_idname, bl_label = "swatchwork.keep_detail", "Keep the Detail"
     size: IntVectorProperty(size=2, options={"HIDDEN", "SKIP_SAVE"})
@@ -102,6 +102,17 @@ class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
         for name in ("size", "tiles", "output"):
             if self.properties.is_property_set(name):
                 setattr(record.of(context.scene).wrap, name, getattr(self, name))
+
+
+class SWATCHWORK_OT_take_scale(Quick, bpy.types.Operator):
+    """This is the scale that Auto has chosen. Click to put it in the field, and adjust it from there"""
+
+    bl_idname, bl_label = "swatchwork.take_scale", "Use This Scale"
+    job: StringProperty(options={"HIDDEN"})
+    scale: FloatProperty(options={"HIDDEN"})
+
+    def act(self, context: Context) -> None:
+        getattr(record.of(context.scene), self.job).scale = self.scale
 
 
 class SWATCHWORK_OT_cancel(Quick, bpy.types.Operator):
@@ -118,5 +129,6 @@ CLASSES = (
     SWATCHWORK_OT_other_swatch,
     SWATCHWORK_OT_kind_rule,
     SWATCHWORK_OT_keep_detail,
+    SWATCHWORK_OT_take_scale,
     SWATCHWORK_OT_cancel,
 )

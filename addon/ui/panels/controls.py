@@ -68,7 +68,7 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
 def layer_tools(layout: UILayout, context: Context, job: str) -> None:
     if (layer := shown_layer.of(context, job)) is None:
         return
-    column = layout.column(align=True)
+    column = layout.column()
     if job == "endless" and not record.is_baked(layer):
         layer_button(column, layer, "review", icon="IMGDISPLAY")
         layer_button(column, layer, "bake_for_export", icon="EXPORT")
@@ -143,7 +143,7 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     part.enabled = by_brush and bool(group.strokes)
     part.operator("swatchwork.retouch", text="Same Place Again")
     if retouches.count(layer := getattr(obj, "active_material", None)):
-        layer_button(second, layer, "clear_retouches", text="Clear All")
+        layer_button(second, layer, "clear_retouches", text="Undo All")
 
 
 def _variations(box: UILayout, job: str) -> None:
@@ -164,7 +164,11 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     """Return the one thing that most needs saying."""
     messages, group = _messages(context), getattr(record.of(context.scene), job)
     if current := state.current:
-        return "TIME", "This is a draft. The full result follows." if current.drafts else "Working. Esc cancels."
+        if not current.drafts:
+            return "TIME", "Working. Esc cancels."
+        return "TIME", "This is a draft. " + (
+            "The full result follows." if current.drafts[-1].is_whole else "It spreads as patches are laid."
+        )
     if messages and (messages[0][0] != "CHECKMARK" or state.variations):
         return messages[0]
     if reason := obstacle(context, job):

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from bpy.types import Context, UILayout
 
-from ...settings.scatter import PLACING
+from ...settings.scatter import PLACING, STEEPEST, KindRules
 from .. import swatch_info
 from ..active_object import target
 from . import widgets
@@ -14,9 +15,15 @@ def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     obj, found = target(context, job), swatch_info.of(context, job)
     layout.prop(group, "suit_land")
     if group.suit_land:
-        widgets.paragraph(layout, context, "Trees stand upright and keep off cliffs, unless you set that below.")
+        widgets.paragraph(
+            layout,
+            context,
+            f"Dim values are chosen for you: trees stand upright, on slopes of up to {STEEPEST:.0f}\u00b0.",
+        )
     for name in PLACING:
-        _rule(layout, group, name)
+        column = layout.column()
+        column.active = not group.suit_land or name == "height" or _is_changed(group, name)
+        _rule(column, group, name)
     layout.prop(group, "softness")
     for kind in found.values.get("kinds", ()) if found else ():
         _kind(layout, kind, group.kinds.get(kind))
@@ -31,6 +38,10 @@ def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     layout.separator()
     for name in ("viewport", "proxies", "cull", *["cull_margin"] * group.cull, "thin_from"):
         layout.prop(group, name)
+
+
+def _is_changed(group: Any, name: str) -> bool:
+    return not np.allclose(getattr(group, name), getattr(KindRules, name))
 
 
 def _rule(layout: UILayout, holder: Any, name: str) -> None:

@@ -64,7 +64,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
 def _look_of(group: Any) -> str:
     chosen = (name for name, look in looks.LOOKS.items() if look["gallery"] == group.gallery)
     name = next(chosen, "") if group.source == "GALLERY" and group.on_page else ""
-    return f"Look: {looks.label(name)}" if name else "Finished Looks"
+    return f"Look: {looks.label(name)}" if name else "Drawing Looks"
 
 
 def _has_props(context: Context, job: str) -> bool:
@@ -89,17 +89,18 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
     if group.output == "BAKED" and group.tiles > 1:
         layout.prop(group, "tiles")
     if lack := found and found.values.get("shortfall"):
-        box = layout.box().column(align=True)
-        words = f"From close by, it will be {lack['coarseness']:.1f} times softer than the swatch. If that matters:"
-        widgets.paragraph(box, context, words, "INFO")
-        ways = [
-            ("output", "ALIGNED", "Use Aligned Output"),
-            ("size", lack["size"], "Use {0[0]} \u00d7 {0[1]} (slower)"),
-            ("tiles", lack["tiles"], "Use {} UDIM Tiles (slower)"),
-        ]
-        for name, value, words in ways:
-            if value:
-                setattr(box.operator("swatchwork.keep_detail", text=words.format(value)), name, value)
+        _shortfall(layout.box().column(align=True), context, group, lack)
+
+
+def _shortfall(box: UILayout, context: Context, group: Any, lack: dict[str, Any]) -> None:
+    words = f"Close up, it is {lack['coarseness']:.1f} times softer than the swatch. For more detail:"
+    widgets.paragraph(box, context, words, "INFO")
+    row, double = box.row(align=True), tuple(2 * side for side in group.size)
+    for size in dict.fromkeys([double, tuple(lack["size"])] if lack["size"] else ()):
+        row.operator("swatchwork.keep_detail", text=str(size[0])).size = size
+    if lack["tiles"]:
+        row.operator("swatchwork.keep_detail", text=f"{lack['tiles']} UDIMs").tiles = lack["tiles"]
+    box.operator("swatchwork.keep_detail", text="Aligned: Repeat a Sharp Tile").output = "ALIGNED"
 
 
 def _retouch(layout: UILayout, context: Context, group: Any) -> None:
@@ -141,18 +142,16 @@ def _hand_tools(layout: UILayout, job: str, group: Any) -> None:
 def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
     column, values = layout.column(), found.values if found else {}
     row = column.row(align=True)
-    row.prop(group, "scale")
+    row.prop(group, "scale", text="Scale" if group.scale else "Scale (Auto)")
     row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
-    words = []
+    count, row = [f"up to {limits.about(values['count'])} elements"] if "count" in values else [], column.row()
     if "scale" in values and not group.scale:
         units = context.scene.unit_settings
-        words.append(
-            "Auto: "
-            + bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
-        )
-    if "count" in values:
-        words.append(f"about {limits.about(values['count'])}")
-    widgets.paragraph(column, context, ", ".join(words), rows=1)
+        length = bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
+        button = row.operator("swatchwork.take_scale", text=", ".join([length if count else f"Auto: {length}", *count]))
+        button.job, button.scale = group.path_from_id().rpartition(".")[2], values["scale"]
+    else:
+        row.label(text="".join(count).capitalize())
 
 
 def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:
