@@ -63,12 +63,10 @@ def run_job(api: Any, job: str, plain: np.ndarray, **settings: Any) -> None:
 
 def check_working_space(api: Any) -> None:
     """Ink keeps its colour in a file whose working space is ACEScg."""
-    api.grow("leaves", cube := bpy.data.objects["Cube"], count=300, shading="EVEN")
-    before = api.layers_of(cube)[0].data.attributes["ink"].data[-1].color[:3]
+    layer = api.grow("leaves", bpy.data.objects["Cube"], count=300, shading="EVEN").layer
+    name, before = layer.name, layer.data.attributes["ink"].data[-1].color[:3]
     bpy.ops.wm.set_working_color_space(working_space="ACEScg")
-    after = Color(
-        api.regenerate(api.layers_of(bpy.data.objects["Cube"])[0]).layer.data.attributes["ink"].data[-1].color[:3]
-    )
+    after = Color(api.regenerate(bpy.data.objects[name]).layer.data.attributes["ink"].data[-1].color[:3])
     require(not np.allclose(after, before, atol=2e-3), "the ink was not converted to ACEScg.")
     require(np.allclose(after.from_scene_linear_to_rec709_linear(), before, atol=2e-3), "the ink changed in ACEScg.")
 

@@ -74,6 +74,7 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
         "kind": "connected" if pattern.tile else "regular" if pattern.regular else "irregular",
         "elements": len(pattern.positions),
         "classes": int(pattern.classes.max()) + 1,
+        "hatching": pattern.ruling is not None,
         "notes": notes,
     }
     if swatch.props:

@@ -144,7 +144,8 @@ def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Fi
     row = column.row(align=True)
     row.prop(group, "scale", text="Scale" if group.scale else "Scale (Auto)")
     row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
-    count, row = [f"up to {limits.about(values['count'])} elements"] if "count" in values else [], column.row()
+    words = "about {} a pass" if values.get("hatching") else "up to {} elements"
+    count, row = [words.format(limits.about(values["count"]))] if "count" in values else [], column.row()
     if "scale" in values and not group.scale:
         units = context.scene.unit_settings
         length = bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
