@@ -1,7 +1,7 @@
 """Grow's rules for props on a landscape."""
 
 from dataclasses import dataclass, fields
-from math import pi
+from math import pi, radians
 from typing import Any
 
 from bpy.types import Collection, Image
@@ -9,7 +9,9 @@ from bpy.types import Collection, Image
 from .declare import picture, setting
 from .shared import SurfaceSettings
 
-STEEPEST = 38.0  # Degrees, for tall props that suit a landscape.
+TALL_ON_LAND: dict[str, Any] = {"upright": 1.0, "slope": (0.0, radians(38))}
+LOOSE_ON_LAND: dict[str, Any] = {"turn": pi, "sizes": (0.8, 1.2)}
+"""What Suit Landscapes gives tall props, and all that do not stand in rows."""
 FAR = 10_000.0  # As the engine has it, which must not be loaded yet.
 
 

@@ -1,7 +1,6 @@
 """From a layer's settings and the scene to the engine's rules."""
 
 from dataclasses import replace
-from math import pi, radians
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ....engine.surface.refine import Refined
 from ...layers import record
 from ...settings import dabs
 from ...settings.grow import GrowSettings
-from ...settings.scatter import PLACING, RULES, STEEPEST
+from ...settings.scatter import LOOSE_ON_LAND, PLACING, RULES, TALL_ON_LAND
 from ..meshes import Snapshot
 from ..scene import as_rendered
 from ..swatches import drawings
@@ -25,7 +24,7 @@ from ..swatches.patterns import GrowSwatch
 from . import painting
 
 LAND = 0.45  # A surface is land if, seen from above, it covers this share of its own area.
-CLIFF, VARIED = radians(STEEPEST), (0.8, 1.2)  # For tall props on land, and for all that do not stand in rows.
+
 MASK_SIDE = 4096
 
 
@@ -89,8 +88,8 @@ def _kinds(
     for swatch in swatches:
         kinds += [] if swatch.props else [Kind("", plain, 0.0)] * len(swatch.pattern.positions)
         for prop in swatch.props:
-            suited = {"upright": 1.0, "slope": (0, CLIFF)} if suits and prop.is_tall else {}
-            suited |= {"turn": pi, "sizes": VARIED} if suits and not swatch.pattern.regular else {}
+            suited = dict(TALL_ON_LAND) if suits and prop.is_tall else {}
+            suited |= LOOSE_ON_LAND if suits and not swatch.pattern.regular else {}
             own = {name: value for name, value in suited.items() if not _is_set(settings, name)}
             kinds.append(Kind(prop.kind, replace(plain, **own | settings.kinds.get(prop.kind, {})), prop.foot))
     names = sorted({kind.name for kind in kinds} - {""})

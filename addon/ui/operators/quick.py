@@ -12,7 +12,7 @@ from ....engine.errors import SwatchworkError
 from ...background import current_job
 from ...layers import record
 from ...settings import bpy_properties
-from ...settings.scatter import PLACING
+from ...settings.scatter import LOOSE_ON_LAND, PLACING, TALL_ON_LAND
 from .. import icons, swatch_info
 from ..active_object import target
 from . import Outcome
@@ -90,6 +90,21 @@ class SWATCHWORK_OT_kind_rule(Quick, bpy.types.Operator):
             setattr(rules, self.rule, getattr(group, self.rule))
 
 
+class SWATCHWORK_OT_layer_rule(Quick, bpy.types.Operator):
+    """Set this rule yourself, for every kind of object, or leave it to Suit Landscapes again"""
+
+    bl_idname, bl_label = "swatchwork.layer_rule", "Set a Rule"
+
+    rule: StringProperty(options={"HIDDEN"})
+    remove: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    def act(self, context: Context) -> None:
+        if self.remove:
+            record.of(context.scene).grow.property_unset(self.rule)
+        else:
+            setattr(record.of(context.scene).grow, self.rule, (TALL_ON_LAND | LOOSE_ON_LAND)[self.rule])
+
+
 class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
     """Change this setting, so that the result holds more of the swatch's detail. A larger image takes longer"""
 
@@ -105,7 +120,7 @@ class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_take_scale(Quick, bpy.types.Operator):
-    """This is the scale that Auto has chosen. Click to put it in the field, and adjust it from there"""
+    """Put the scale that Auto has chosen in the field, to adjust it from there; or go back to Auto"""
 
     bl_idname, bl_label = "swatchwork.take_scale", "Use This Scale"
     job: StringProperty(options={"HIDDEN"})
@@ -128,6 +143,7 @@ CLASSES = (
     SWATCHWORK_OT_preview,
     SWATCHWORK_OT_other_swatch,
     SWATCHWORK_OT_kind_rule,
+    SWATCHWORK_OT_layer_rule,
     SWATCHWORK_OT_keep_detail,
     SWATCHWORK_OT_take_scale,
     SWATCHWORK_OT_cancel,

@@ -9,7 +9,7 @@ from ...background import current_job
 from ...background.current_job import state
 from ...layers import record, retouches
 from .. import icons, shown_layer, swatch_info
-from ..active_object import obstacle, target
+from ..active_object import obstacle, selected_meshes, target
 from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
 
 STATUS_ROWS = 2
@@ -124,7 +124,9 @@ def _job_buttons(first: UILayout, second: UILayout, context: Context, job: str, 
         first.enabled = not obstacle(context, job)
         first.operator("swatchwork.save_drawing", text="Draw to File...", icon="EXPORT")
     else:
-        first.operator(f"swatchwork.{job}", text="Draw" if output == "PICTURE" else None, icon=JOB_ICONS[job])
+        count = len(selected_meshes(context)) if getattr(group, "together", False) else 1
+        text = "Draw" if output == "PICTURE" else f"Wrap {count} Objects" if count > 1 else None
+        first.operator(f"swatchwork.{job}", text=text, icon=JOB_ICONS[job])
     second.enabled = not obstacle(context, job)
     if is_again:
         button = layer_button(second, layer, again, text="New Seed")
@@ -173,6 +175,8 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return messages[0]
     if reason := obstacle(context, job):
         return "INFO", reason
+    if job == "retouch" and not messages and _repeats(getattr(target(context, job), "active_material", None)):
+        return "ERROR", "An Aligned tile changes in every repeat. Baked does not."
     if job == "retouch" and group.action != "PAINT":
         return messages[0] if messages else ("INFO", "Mark a spot, and it is made anew." * (group.action == "REDO"))
     if (found := swatch_info.of(context, job)) and found.error and swatch_info.is_current(context, job):
@@ -184,6 +188,12 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
     return messages[0] if messages else ("NONE", "")
+
+
+def _repeats(material: ID | None) -> bool:
+    return (
+        record.is_layer(material) and record.of(material).job == "wrap" and record.of(material).wrap.output == "ALIGNED"
+    )
 
 
 def _lacks_uv_map(context: Context, layer: ID) -> bool:

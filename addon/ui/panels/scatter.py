@@ -5,25 +5,33 @@ from typing import Any
 import numpy as np
 from bpy.types import Context, UILayout
 
-from ...settings.scatter import PLACING, STEEPEST, KindRules
+from ...settings.scatter import PLACING, TALL_ON_LAND, KindRules
 from .. import swatch_info
 from ..active_object import target
 from . import widgets
+
+SUITED = {
+    "upright": "Auto: if tall",
+    "slope": f"Auto: trees to {np.degrees(TALL_ON_LAND['slope'][1]):.0f}\u00b0",
+    "turn": "Auto: any way",
+    "sizes": "Auto: varied",
+}
 
 
 def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     obj, found = target(context, job), swatch_info.of(context, job)
     layout.prop(group, "suit_land")
-    if group.suit_land:
-        widgets.paragraph(
-            layout,
-            context,
-            f"Dim values are chosen for you: trees stand upright, on slopes of up to {STEEPEST:.0f}\u00b0.",
-        )
     for name in PLACING:
-        column = layout.column()
-        column.active = not group.suit_land or name == "height" or _is_changed(group, name)
-        _rule(column, group, name)
+        if group.suit_land and name in SUITED and not _is_changed(group, name):
+            halves = layout.split(factor=0.4)
+            (left := halves.row()).alignment = "RIGHT"
+            left.label(text=PLACING[name]["name"])
+            halves.operator("swatchwork.layer_rule", text=SUITED[name]).rule = name
+            continue
+        _rule(row := layout.row(align=True), group, name)
+        if group.suit_land and name in SUITED:
+            button = row.operator("swatchwork.layer_rule", text="", icon="X", emboss=False)
+            button.rule, button.remove = name, True
     layout.prop(group, "softness")
     for kind in found.values.get("kinds", ()) if found else ():
         _kind(layout, kind, group.kinds.get(kind))

@@ -144,15 +144,16 @@ def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Fi
     row = column.row(align=True)
     row.prop(group, "scale", text="Scale" if group.scale else "Scale (Auto)")
     row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
-    words = "about {} a pass" if values.get("hatching") else "up to {} elements"
-    count, row = [words.format(limits.about(values["count"]))] if "count" in values else [], column.row()
-    if "scale" in values and not group.scale:
-        units = context.scene.unit_settings
-        length = bpy.utils.units.to_string(units.system, "LENGTH", values["scale"] * units.scale_length, precision=2)
-        button = row.operator("swatchwork.take_scale", text=", ".join([length if count else f"Auto: {length}", *count]))
-        button.job, button.scale = group.path_from_id().rpartition(".")[2], values["scale"]
-    else:
-        row.label(text="".join(count).capitalize())
+    words = "{} strokes a pass" if values.get("hatching") else "up to {} elements"
+    count = [words.format(limits.about(values["count"]))] if "count" in values else []
+    chosen, row, units = 0 if group.scale else values.get("scale", 0), column.row(), context.scene.unit_settings
+    length = bpy.utils.units.to_string(units.system, "LENGTH", chosen * units.scale_length, precision=2)
+    text = ", ".join([length, *count]) if chosen and count else f"Auto: {length}" if chosen else "Back to Auto"
+    row.enabled = bool(chosen or group.scale)
+    button = row.operator("swatchwork.take_scale", text=text if row.enabled else "Auto")
+    button.job, button.scale = group.path_from_id().rpartition(".")[2], chosen
+    if group.scale and count:
+        column.label(text=count[0].capitalize())
 
 
 def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:

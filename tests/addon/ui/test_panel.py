@@ -120,3 +120,11 @@ def test_a_shown_layers_uv_map_is_active_until_it_goes(blobs_file):
     assert maps.active.name == "Swatchwork Aligned" and maps["UVMap"].active_render
     reveal.release_uvs(layer, cube)
     assert maps.active.name == "UVMap"
+
+
+def test_a_rule_and_a_scale_are_taken_over_from_auto_and_given_back(own):
+    bpy.ops.swatchwork.layer_rule(rule="slope")
+    bpy.ops.swatchwork.take_scale(job="grow", scale=2.5)
+    assert np.degrees(own.grow.slope[1]) == pytest.approx(38) and own.grow.scale == 2.5
+    bpy.ops.swatchwork.layer_rule(rule="slope", remove=True)
+    assert own.grow.slope[1] == pytest.approx(np.pi)
