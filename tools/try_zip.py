@@ -67,8 +67,8 @@ def check_working_space(api: Any) -> None:
     name, before = layer.name, layer.data.attributes["ink"].data[-1].color[:3]
     bpy.ops.wm.set_working_color_space(working_space="ACEScg")
     after = Color(api.regenerate(bpy.data.objects[name]).layer.data.attributes["ink"].data[-1].color[:3])
-    require(not np.allclose(after, before, atol=2e-3), "the ink was not converted to ACEScg.")
-    require(np.allclose(after.from_scene_linear_to_rec709_linear(), before, atol=2e-3), "the ink changed in ACEScg.")
+    require(not np.allclose(after[:], before, atol=2e-3), "the ink was not converted to ACEScg.")
+    require(np.allclose(after.from_scene_linear_to_rec709_linear()[:], before, atol=2e-3), "the ink changed in ACEScg.")
 
 
 def run_command() -> None:

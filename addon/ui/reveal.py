@@ -29,7 +29,7 @@ def result(area: Area | None, made: "Result") -> None:
 def activate_uvs(layer: ID) -> None:
     """Solid shading and Texture Paint lay images by the active UV map, whichever one a material names."""
     for obj in ownership.carriers(layer) if isinstance(layer, Material) else ():
-        if (own := _uv_map(obj, layer)) and material_slots.faces_of(obj, layer).all():
+        if (own := _uv_map(obj, layer)) and material_slots.faces_of(obj, cast(Material, layer)).all():
             own.active = True
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +36,7 @@ class AtlasMap(SourceMap):
             del painted
             yield image if size is None else pixels.to_depth(pixels.resize(image, size), image.dtype)
 
-    def _with_tiles(self, maps: list[tuple[list[ArrayLike], str]]) -> Iterator[tuple[list[ArrayLike], str]]:
+    def _with_tiles(self, maps: list[tuple[list[Any], str]]) -> Iterator[tuple[list[Any], str]]:
         ends = np.cumsum([0, *(coat.swatches for coat in self.coats)])
         for given, _ in maps if self.coats else ():
             if len(given) != ends[-1]:
@@ -45,5 +46,5 @@ class AtlasMap(SourceMap):
             for coat, start, end in zip(self.coats, ends, ends[1:], strict=False)
         ]
         for given, kind in maps:
-            tiles: list[ArrayLike] = [next(own) for own in coated]
+            tiles: list[Any] = [next(own) for own in coated]
             yield given + tiles if len(self.swatch_sizes) > len(tiles) else tiles, kind
