@@ -240,6 +240,25 @@ def changing_a_layer(window: Window) -> Steps:
     api.remove(layer)
 
 
+def building(window: Window) -> Steps:
+    """Lay life-size bricks on two selected parts, in UVs that Solid shading shows."""
+    own, api = bpy.context.scene.swatchwork.wrap, sys.modules["swatchwork_api"]
+    with window.inside():
+        bpy.ops.mesh.primitive_cylinder_add(radius=2, depth=6, location=(-2, 2, 0))
+    parts = [bpy.context.view_layer.objects.active, bpy.data.objects["Cube"]]
+    parts[1].select_set(True)
+    bpy.context.window_manager.swatchwork_wrap = "bricks"
+    own.output, own.together, own.scale, own.size = "ALIGNED", True, 0, (1024, 1024)
+    yield from start(window, "wrap")
+    yield from finish(window)
+    (layer,) = api.layers_of(parts[0])
+    assert api.layers_of(parts[1]) == [layer], report()
+    assert all(part.data.uv_layers.active.name == layer.swatchwork.uv_map for part in parts), "Other UVs are active."
+    api.remove(layer)
+    bpy.data.objects.remove(parts[0])
+    own.output, own.together, bpy.context.view_layer.objects.active = "BAKED", False, parts[1]
+
+
 def guides(window: Window) -> Steps:
     """Draw a guide, and then make one of an annotation that floats before the model."""
     own, before = bpy.context.scene.swatchwork, set(bpy.data.objects)
@@ -331,7 +350,7 @@ def scenario(archive: str, window: Window, parts: tuple[str, ...]) -> Steps:
     with window.inside():
         bpy.ops.ed.undo_push()
     yield from window.open_sidebar()
-    flows = (each_job, by_hand, brush, changing_a_layer, guides, plotting, wood, helpers, interruptions)
+    flows = (each_job, by_hand, brush, changing_a_layer, building, guides, plotting, wood, helpers, interruptions)
     for part in (*flows, other_editors, every_section):
         if not parts or part.__name__ in parts:
             yield from part(window)
