@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from math import pi, radians
 from typing import Any
 
+import numpy as np
 from bpy.types import Collection, Image
 
 from .declare import picture, setting
@@ -115,3 +116,9 @@ class ScatterSettings(SurfaceSettings):
         unit="LENGTH",
         live="Thin From",
     )
+
+
+def is_set(settings: Any, name: str) -> bool:
+    """Whether one of the `RULES` differs from its default, in some settings or in their properties."""
+    value = getattr(settings, name)
+    return not np.allclose(value, getattr(KindRules, name)) if name in PLACING else bool(value)

@@ -15,7 +15,7 @@ from ....engine.surface.refine import Refined
 from ...layers import record
 from ...settings import dabs
 from ...settings.grow import GrowSettings
-from ...settings.scatter import LOOSE_ON_LAND, PLACING, RULES, TALL_ON_LAND
+from ...settings.scatter import LOOSE_ON_LAND, PLACING, RULES, TALL_ON_LAND, is_set
 from ..meshes import Snapshot
 from ..scene import as_rendered
 from ..swatches import drawings
@@ -24,7 +24,6 @@ from ..swatches.patterns import GrowSwatch
 from . import painting
 
 LAND = 0.45  # A surface is land if, seen from above, it covers this share of its own area.
-
 MASK_SIDE = 4096
 
 
@@ -34,7 +33,7 @@ def is_land(shape: Snapshot) -> bool:
 
 
 def is_ruled(settings: GrowSettings) -> bool:
-    return any(_is_set(settings, name) for name in RULES)
+    return any(is_set(settings, name) for name in RULES)
 
 
 def read(
@@ -76,11 +75,6 @@ def read(
     )
 
 
-def _is_set(settings: GrowSettings, name: str) -> bool:
-    value, default = getattr(settings, name), getattr(GrowSettings, name)
-    return not np.allclose(value, default) if name in PLACING else bool(value)
-
-
 def _kinds(
     settings: GrowSettings, swatches: list[GrowSwatch], layer: Placing, suits: bool, notes: list[str]
 ) -> list[Kind]:
@@ -90,7 +84,7 @@ def _kinds(
         for prop in swatch.props:
             suited = dict(TALL_ON_LAND) if suits and prop.is_tall else {}
             suited |= LOOSE_ON_LAND if suits and not swatch.pattern.regular else {}
-            own = {name: value for name, value in suited.items() if not _is_set(settings, name)}
+            own = {name: value for name, value in suited.items() if not is_set(settings, name)}
             kinds.append(Kind(prop.kind, replace(plain, **own | settings.kinds.get(prop.kind, {})), prop.foot))
     names = sorted({kind.name for kind in kinds} - {""})
     if unknown := [name for name, rules in settings.kinds.items() if rules and name not in names]:

@@ -84,10 +84,9 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
         findings["scale"] = scale_for(suited(settings, swatch, shape), swatch, area)
         findings["count"] = round(expected_count(pattern, area, findings["scale"]) * settings.amount)
     marked = pattern.preview(PICTURE)
-    plan = opaque(
-        pixels.to_rgb(1 - pixels.darkness(marked)[..., None])
-    )  # Props have no ink: these are their footprints.
-    return Description(findings, plan if swatch.props else pattern.preview(PICTURE, by_class=False), marked)
+    if swatch.props:  # They have no ink, so their footprints are shown in grey.
+        return Description(findings, opaque(1 - pixels.darkness(marked)[..., None]), marked)
+    return Description(findings, pattern.preview(PICTURE, by_class=False), marked)
 
 
 def _of_image(settings: RasterSettings, area: float) -> Description:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Context, UILayout
 
-from ...settings.scatter import PLACING, TALL_ON_LAND, KindRules
+from ...settings.scatter import PLACING, TALL_ON_LAND, is_set
 from .. import swatch_info
 from ..active_object import target
 from . import widgets
@@ -22,7 +22,7 @@ def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     obj, found = target(context, job), swatch_info.of(context, job)
     layout.prop(group, "suit_land")
     for name in PLACING:
-        if group.suit_land and name in SUITED and not _is_changed(group, name):
+        if group.suit_land and name in SUITED and not is_set(group, name):
             halves = layout.split(factor=0.4)
             (left := halves.row()).alignment = "RIGHT"
             left.label(text=PLACING[name]["name"])
@@ -46,10 +46,6 @@ def draw(layout: UILayout, context: Context, job: str, group: Any) -> None:
     layout.separator()
     for name in ("viewport", "proxies", "cull", *["cull_margin"] * group.cull, "thin_from"):
         layout.prop(group, name)
-
-
-def _is_changed(group: Any, name: str) -> bool:
-    return not np.allclose(getattr(group, name), getattr(KindRules, name))
 
 
 def _rule(layout: UILayout, holder: Any, name: str) -> None:

@@ -45,7 +45,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     if job == "grow" and group.on_page:
         layout.prop(group, "page_scale")
     elif job != "texture":
-        _scale(layout, context, group, found)
+        _scale(layout, context, job, group, found)
     if _has_props(context, job) and group.output == "INSTANCES":
         layout.prop(group, "amount")
     elif job == "grow":
@@ -108,7 +108,7 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
     found, obj = None, target(context, "retouch")
     if group.action == "PAINT":
         found = widgets.swatch(layout, context, "retouch")
-        _scale(layout, context, group, found)
+        _scale(layout, context, "retouch", group, found)
     if group.action != "SEAMS":
         layout.prop(group, "region")
         if group.region == "GROUP" and obj and obj.type == "MESH":
@@ -139,21 +139,25 @@ def _hand_tools(layout: UILayout, job: str, group: Any) -> None:
         row.operator("swatchwork.clear_corrections", text="", icon="X").job = job
 
 
-def _scale(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
+def _scale(layout: UILayout, context: Context, job: str, group: Any, found: swatch_info.Findings | None) -> None:
     column, values = layout.column(), found.values if found else {}
     row = column.row(align=True)
     row.prop(group, "scale", text="Scale" if group.scale else "Scale (Auto)")
     row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
     words = "{} strokes a pass" if values.get("hatching") else "up to {} elements"
-    count = [words.format(limits.about(values["count"]))] if "count" in values else []
-    chosen, row, units = 0 if group.scale else values.get("scale", 0), column.row(), context.scene.unit_settings
-    length = bpy.utils.units.to_string(units.system, "LENGTH", chosen * units.scale_length, precision=2)
-    text = ", ".join([length, *count]) if chosen and count else f"Auto: {length}" if chosen else "Back to Auto"
+    count = words.format(limits.about(values["count"])) if "count" in values else ""
+    chosen, units = 0 if group.scale else values.get("scale", 0), context.scene.unit_settings
+    if chosen:
+        length = bpy.utils.units.to_string(units.system, "LENGTH", chosen * units.scale_length, precision=2)
+        text = f"{length}, {count}" if count else f"Auto: {length}"
+    else:
+        text = "Back to Auto" if group.scale else "Auto"
+    row = column.row()
     row.enabled = bool(chosen or group.scale)
-    button = row.operator("swatchwork.take_scale", text=text if row.enabled else "Auto")
-    button.job, button.scale = group.path_from_id().rpartition(".")[2], chosen
+    button = row.operator("swatchwork.take_scale", text=text)
+    button.job, button.scale = job, chosen
     if group.scale and count:
-        column.label(text=count[0].capitalize())
+        column.label(text=count.capitalize())
 
 
 def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:
