@@ -128,7 +128,7 @@ def canvas(_: argparse.Namespace) -> Iterator[Row]:
 def blender(options: argparse.Namespace) -> Iterator[Row]:
     for job, shading in (("texture", ""), ("wrap", ""), ("endless", ""), ("grow", "EVEN"), ("grow", "LIGHTS")):
         mesh = options.mesh if job == "grow" else options.uv_mesh
-        first, whole, engine = measure("in_blender.button", job, mesh, shading).seconds
+        first, whole, engine = measure("in_blender.button", job, mesh, shading, 7 if shading else 1).seconds
         yield Row(
             f"{job.title()} in Blender {shading.lower()}",
             f"{first:.1f} s at first, then {whole:.1f} s; engine {engine:.1f} s",
@@ -139,7 +139,8 @@ def blender(options: argparse.Namespace) -> Iterator[Row]:
 
 
 def drafts(options: argparse.Namespace) -> Iterator[Row]:
-    for job, swatch in product(("texture", "wrap"), ("pebbles", "bricks", "bark")):
+    rasters = product(("texture", "wrap", "endless"), ("pebbles", "bricks", "bark"))
+    for job, swatch in (*rasters, ("grow", "stipple"), ("grow", "hatching")):
         first, whole, result = measure("in_blender.drafting", job, options.uv_mesh, swatch).seconds
         times = f"first {first:.1f} s, whole {whole:.1f} s, result {result:.1f} s"
         yield Row(f"{job.title()} of {swatch}, the first draft", times, first / result, "of the wait", most=0.1)

@@ -4,7 +4,7 @@ import atexit
 import shutil
 import time
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -107,7 +107,7 @@ class Press:
         while worker.running:
             time.sleep(0.02)
             if drafts := worker.new_drafts():
-                self.drafts.append((time.perf_counter() - began, drafts[-1].is_whole))
+                self.drafts.append((time.perf_counter() - began, all(draft.is_whole for draft in drafts)))
         ended = time.perf_counter()
         result = self.job.finish(worker.result())
         bpy.context.evaluated_depsgraph_get()
@@ -117,20 +117,24 @@ class Press:
         return self
 
 
-def button(job: str, mesh: str | None, shading: str) -> list[float]:
-    """Return the whole wait for a first press of a button and for a second, and the engine's time alone."""
+def button(job: str, mesh: str | None, shading: str, presses: int) -> list[float]:
+    """Return the whole wait for a first press of a button, and the medians of later ones and of the engine alone."""
     obj, options = _model(mesh), {"gallery": "stipple", "count": 100_000, "shading": shading} if job == "grow" else {}
     staging.add_sun((-0.5, -0.6, 0.6))
-    first = Press()(job, obj, **options)
-    api.remove(api.layers_of(obj)[0])
-    second = Press()(job, obj, **options)
-    return [first.whole, second.whole, timed(lambda: second.job.task(None))]
+    first, later = Press()(job, obj, **options), []
+    for _ in range(presses):
+        api.remove(api.layers_of(obj)[0])
+        press = Press()(job, obj, **options)
+        later.append((press.whole, timed(partial(press.job.task, None))))
+    return [first.whole, *np.median(later, axis=0).tolist()]
 
 
 def drafting(job: str, mesh: str | None, swatch: str) -> list[float]:
     """Return when a second press shows its first draft, a whole one, and the result."""
     obj = _model(mesh)
-    Press()(job, obj, gallery=swatch, size=(256, 256), effort=0.05)
+    staging.add_sun((-0.5, -0.6, 0.6))
+    quick = {"size": (256, 256), "effort": 0.05} if job in ("texture", "wrap") else {}
+    Press()(job, obj, gallery=swatch, **quick)
     press = Press()(job, obj, gallery=swatch, seed=1)
     return [press.drafts[0][0], next((at for at, is_whole in press.drafts if is_whole), press.whole), press.whole]
 

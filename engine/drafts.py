@@ -23,7 +23,7 @@ class Draft:
         return cls(pixels.to_depth(np.nan_to_num(rgba), np.uint8), is_whole)
 
     def on(self, corners: np.ndarray, uvs: np.ndarray) -> "Draft":
-        return replace(self, corners=corners.astype(np.float32), uvs=uvs.astype(np.float32))
+        return replace(self, corners=np.asarray(corners, np.float32), uvs=np.asarray(uvs, np.float32))
 
 
 def opaque(image: np.ndarray) -> np.ndarray:

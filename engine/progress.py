@@ -29,14 +29,15 @@ class Progress:
         span = self.end - self.start
         return replace(self, start=self.start + start * span, end=self.start + end * span)
 
-    def offer(self, make: Callable[[], Any]) -> None:
+    def offer(self, make: Callable[[], Any], *, interim: bool = False) -> None:
         """Tell a callback that wants drafts how to picture the work so far, at any later report.
 
         `make` returns None while there is nothing to see. It must change nothing, and draw no random number.
+        An `interim` picture only comes near the layout, and goes when any other kind is offered.
         """
         if (offer := getattr(self.callback, "offer", None)) is not None:
             adapt = self.adapt
-            offer(make if adapt is None else lambda: (draft := make()) and adapt(draft))
+            offer(make if adapt is None else lambda: (draft := make()) and adapt(draft), interim=interim)
 
     def laid_out(self) -> None:
         """Tell such a callback that the layout is whole, and only the output remains."""

@@ -24,12 +24,15 @@ class Watcher:
 
     def __init__(self, folder: Path, wants_drafts: bool) -> None:
         self._folder, self._wants_drafts, self._reported, self._due = folder, wants_drafts, 0.0, 0.0
+        self._began, self._interim = time.monotonic(), False
         self._makers: list[Callable[[], Draft | None]] = []
         self._drafts: dict[int, Draft] = {}
 
-    def offer(self, make: Callable[[], Draft | None]) -> None:
+    def offer(self, make: Callable[[], Draft | None], *, interim: bool) -> None:
+        if self._interim and not interim:
+            self._makers, self._drafts = [], {}
         self._makers += [make] * self._wants_drafts
-        self._due = max(self._due, time.monotonic() + FIRST_DRAFT)
+        self._due, self._interim = max(self._due, time.monotonic() + FIRST_DRAFT), interim
 
     def laid_out(self) -> None:
         self._due = 0.0
@@ -44,7 +47,9 @@ class Watcher:
             except Exception:  # A result is worth more than its draft.
                 traceback.print_exc()
                 self._makers.clear()
-            self._due = time.monotonic() + DRAFT_REST * (time.monotonic() - now)
+            rest = DRAFT_REST * (time.monotonic() - now)
+            # Interim drafts are worth less, so each waits as long as all before it.
+            self._due = time.monotonic() + max(rest, (now - self._began) * (self._interim and bool(self._drafts)))
 
     def _draft(self) -> None:
         wanted = {

@@ -53,11 +53,11 @@ class EndlessTask:
 
     def __call__(self, progress: Callback | None) -> Prepared:
         swatches, report = Swatches.prepare([self.given], self.sourcing), Progress(progress)
-        texture = self._kept(swatches) or swatches.endless(
-            self.seed, self.relief, self.sourcing, report.part(0, BUILDING_SHARE)
-        )
+        width = swatches.prepared[0].width
+        building = report.part(0, BUILDING_SHARE).adapted(lambda atlas: _tiled(*atlas, width))
+        texture = self._kept(swatches) or swatches.endless(self.seed, self.relief, self.sourcing, building)
         texture, atlases, means = texture.without(self.rejected), {}, {}
-        report.offer(partial(_draft, texture, swatches.prepared[0].width))
+        report.offer(partial(_draft, texture, width))
         report.laid_out()
         report(BUILDING_SHARE)
         for done, ((role, (_, kind)), atlas) in enumerate(zip(texture.maps.items(), texture.atlases(), strict=True), 1):
@@ -70,7 +70,6 @@ class EndlessTask:
                     _mean(normals, "normal"),
                 )
         maps = Maps(atlases, texture.notes, swatches.derived_roughness)
-        width = swatches.prepared[0].width
         return Prepared(texture, saving.to_bytes(texture), maps, means, width, self._uvs(texture, self.scale * width))
 
     def _uvs(self, texture: EndlessTexture, scale: float) -> np.ndarray | None:
@@ -99,6 +98,13 @@ def _draft(texture: EndlessTexture, width: float) -> drafts.Draft:
     steps = ((np.arange(drafts.SIDE) + 0.5) / drafts.SIDE * DRAFT_SPAN * texture.swatch_size[0] / width).astype(int)
     places = np.dstack(np.meshgrid(steps, -steps[::-1])).reshape(-1, 2)
     return drafts.Draft.of(drafts.opaque(texture.sample(places).reshape(drafts.SIDE, drafts.SIDE, -1)))
+
+
+def _tiled(atlas: drafts.Draft, size: np.ndarray, width: float) -> drafts.Draft:
+    """Return the same span as `_draft` does, of an atlas that is `size` swatch widths wide and high."""
+    steps = (np.arange(drafts.SIDE) + 0.5) / drafts.SIDE * DRAFT_SPAN / width
+    columns, rows = (steps / size[:, None] % 1 * np.array(atlas.picture.shape[1::-1])[:, None]).astype(int)
+    return replace(atlas, picture=atlas.picture[np.ix_(rows, columns)])
 
 
 def _normals(height: np.ndarray, depth: float) -> np.ndarray:

@@ -23,6 +23,7 @@ from ...engine.elements.view.camera import Camera, DepthMap
 from ...engine.elements.view.on_page import Pressed
 from ...engine.elements.view.outline import Pen, outline
 from ...engine.formats.svg.write import sketch_svg
+from ...engine.parallel.threads import quiet_blas
 from ...engine.progress import Callback, Progress
 from ...engine.surface import uv_atlas
 from ...engine.surface.ink import Fills, Lines
@@ -64,14 +65,20 @@ class GrowTask(Generic[Made]):
         scatter = self.scatter and replace(self.scatter, seed=seed)
         return replace(self, arrangement=replace(self.arrangement, seed=seed), scatter=scatter)
 
+    @quiet_blas()
     def __call__(self, progress: Callback | None) -> Made:
-        drawn, report = self._drawn(progress), Progress(progress)
-        corners = self.surface.vertices[self.surface.faces]
-        report.offer(lambda: Draft.of(np.array([[PAPER]])).on(corners, corners[..., :2]))
+        report = Progress(progress)
+        report.offer(self._paper, interim=True)
+        drawn = self._drawn(progress)
+        report.offer(self._paper)
         report.offer(lambda: draft_of(drawn.fine_marks))
         report.laid_out()
         report(0.9)
         return self.finish(drawn)
+
+    def _paper(self) -> Draft:
+        corners = self.surface.vertices[self.surface.faces]
+        return Draft.of(np.array([[PAPER]])).on(corners, corners[..., :2])
 
     def _drawn(self, progress: Callback | None) -> "Drawn":
         surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), None
@@ -80,15 +87,18 @@ class GrowTask(Generic[Made]):
             pressed, ruling = Pressed(mesh, self.view.camera), self.pattern.ruling
             mesh, directions = pressed.mesh, pressed.directions(directions, ruling.heading if ruling else 1j)
             fields = [None if own is None else own[pressed.sources] for own in fields]
+        if self.scatter is None:
+            report = report.adapted(lambda own: draft_of(pressed.marks(own) if pressed else own, is_whole=False))
+        else:  # Its rules have yet to choose among them.
+            report = report.without_drafts()
         grown = arrange(self.pattern, mesh, self.arrangement, fields[0], directions, fields[1], report)
         if self.scatter is None:
             return Drawn(self, grown, pressed)
         parts = [grown]
         if self.second is not None:
             how = replace(self.arrangement, scale=self.arrangement.scale * self.second.size[0] / self.pattern.size[0])
-            parts.append(
-                arrange(self.second, mesh, how, fields[0], directions, fields[1], Progress(progress).part(0.8, 0.9))
-            )
+            report = Progress(progress).part(0.8, 0.9).without_drafts()
+            parts.append(arrange(self.second, mesh, how, fields[0], directions, fields[1], report))
         density = np.ones(len(mesh.vertices)) if fields[0] is None or self.arrangement.spread else fields[0].clip(max=1)
         scattered = self.scatter.choose(
             parts, [dot(density[mesh.given_faces[own.faces]], own.weights) for own in parts]

@@ -21,8 +21,8 @@ class _Collector:
     def __call__(self, fraction: float) -> None:
         self.progress(fraction)
 
-    def offer(self, make: Callable[[], Draft | None]) -> None:
-        self.makers.append(make)
+    def offer(self, make: Callable[[], Draft | None], *, interim: bool) -> None:
+        self.makers += [make] * (not interim)
 
     def laid_out(self) -> None:
         raise _LaidOutError

@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from .. import limits, validate
 from ..errors import SwatchworkError
+from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..surface.direction_fields import flat_directions
 from ..surface.mesh import Mesh
 from .growth.front import grow_spots
-from .growth.mesh_or_page import MeshGround, spreads_for
+from .growth.mesh_or_page import MeshGround, Spots, spreads_for
 from .growth.result import Grown
+from .growth.thinning_order import rough_order
 from .growth.tones import Tones
 from .hatching.strokes import hatch
 from .networks.laying import lay_tile
@@ -78,6 +80,7 @@ def grow_on_mesh(
     return arrange(pattern, Mesh(vertices, faces), arrangement, density, directions, sizes, Progress(progress))
 
 
+@quiet_blas()
 def arrange(
     pattern: Pattern,
     mesh: Mesh,
@@ -134,24 +137,29 @@ def _scattered(
         spreads = scaled if spreads is None else spreads * scaled
     ground = MeshGround(mesh, unit, ups, spreads, scaled)
     check_count(ground.room / pattern.spacing**2, how.scale)
-    spots, sources = grow_spots(
-        pattern, ground, (1, 1), how.regular, how.shrink, how.patch_size, how.visibility, rng, progress.part(0, 0.9)
-    )
-    grown = Grown(
-        pattern,
-        positions=mesh.lift(spots.faces, spots.flat),
-        faces=spots.faces.copy(),
-        directions=spots.ups.astype(float),
-        sources=sources.copy(),
-        normals=mesh.normals[spots.faces],
-        weights=mesh.weights(spots.faces, spots.flat),
-        sizes=spots.sizes * float(unit),
-    )
-    if wanted is not None and wanted.min() < 1:
+
+    def thinned(spots: Spots, sources: np.ndarray, order: np.ndarray | None = None) -> Grown:
+        grown = Grown(
+            pattern,
+            positions=mesh.lift(spots.faces, spots.flat),
+            faces=spots.faces.copy(),
+            directions=spots.ups.astype(float),
+            sources=sources.copy(),
+            normals=mesh.normals[spots.faces],
+            weights=mesh.weights(spots.faces, spots.flat),
+            sizes=spots.sizes * float(unit),
+            _order=order,
+        )
+        if wanted is None or wanted.min() >= 1:
+            return grown
         local = 1 if scaled is None else mesh.interpolate(scaled, spots.faces, spots.flat)
         share = mesh.interpolate(wanted, spots.faces, spots.flat) * (spots.spreads / local) ** 2
-        grown = grown.subset(grown.order < share)
-    return grown
+        return grown.subset(grown.order < share)
+
+    report = progress.part(0, 0.9).adapted(lambda own: thinned(*own, rough_order(len(own[1]))))
+    return thinned(
+        *grow_spots(pattern, ground, (1, 1), how.regular, how.shrink, how.patch_size, how.visibility, rng, report)
+    )
 
 
 def expected_count(pattern: Pattern, area: float, scale: float) -> float:

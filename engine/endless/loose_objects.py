@@ -16,6 +16,7 @@ from ..raster.replay.layers import Layer, Mosaic
 from ..raster.sources.feature_sheet import Sheet, mismatch
 from ..raster.sources.swatch_stock import Stock
 from . import plans
+from .drafting import offer_atlas
 from .jigsaws import jigsaw
 from .lookup.honeycomb import Honeycomb
 from .plans import Cover
@@ -33,6 +34,7 @@ def cover_loose(stock: Stock, sheet: Sheet, rng: np.random.Generator, progress: 
     honeycomb, centres, grid = _meshes(plans.side_of(stock), ROOM * reach_of(sheet))
     plans.check_size(grid, stock.factor)
     canvas, own = Canvas(sheet, grid, wraps=True), _mesh(honeycomb, rng)
+    offer_atlas(stock, canvas, progress)
     collage.run(stock, canvas, rng, collage.DRAFT, progress.part(0, 0.4))
     rows, columns = (np.arange(axis.min() - 3, axis.max() + 4) for axis in np.nonzero(own))
     outside = ~np.pad(own, 3)[np.ix_(rows + 3, columns + 3)]

@@ -21,6 +21,7 @@ from ..raster.synthesize import WORKING_SIDE
 from ..remembering import recalled
 from . import plans
 from .courses import cover_courses
+from .drafting import offer_atlas
 from .jigsaws import ROOM, around_pieces, jigsaw
 from .lookup.honeycomb import Honeycomb
 from .lookup.patchwork import Patchwork
@@ -88,6 +89,7 @@ def _covered(stock: Stock, rng: np.random.Generator, progress: Progress) -> Cove
         stock, stock.lattice, step, ROOM * np.abs(sheet.shapes.outlines).max() if bond and sheet.shapes else 0
     )
     canvas = Canvas(sheet, plan.grid, wraps=True)
+    offer_atlas(stock, canvas, progress)
     collage.run(stock, canvas, rng, 1.0, progress.part(0, 0.9))
     if bond:
         return _in_a_bond(canvas.layers, plan, stock.factor, rng)

@@ -1,11 +1,10 @@
 """Texture: a larger image from a swatch."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from numpy.typing import ArrayLike
 
-from .. import drafts, validate
+from .. import validate
 from ..errors import SwatchworkError
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
@@ -14,6 +13,7 @@ from .methods.request import Request, Tuning
 from .methods.table import METHODS
 from .replay.result import Synthesis
 from .replay.source_map import SourceMap
+from .so_far import draft_of
 from .sources.options import LatticeChoice, Sourcing
 from .sources.swatch_stock import Stock
 
@@ -87,19 +87,10 @@ def synthesize(
         )
     report(0.05)
     request = Request(stock, size, tileable, tuning, rng, report.part(0.1, 1))
-    report.offer(partial(_draft, request))
+    report.offer(lambda: draft_of(stock, size, tileable, request.layers))
     METHODS[method].cover(request)
     report(1)
     regular = stock.analysis.kind == "regular"
     extent = stock.extent(size, tileable)
     source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, request.layers, regular, stock.readied)
     return Synthesis(method, source_map, sample, stock.notes, stock.stretch)
-
-
-def _draft(request: Request) -> drafts.Draft | None:
-    stock, size, wraps = request.stock, request.size, request.tileable
-    if not request.layers:
-        return None
-    so_far = SourceMap(size, stock.extent(size, wraps), stock.sizes, stock.views, wraps, list(request.layers))
-    picture = so_far.replay(list(map(drafts.opaque, stock.small)), kind="data", size=drafts.size_for(size))
-    return drafts.Draft.of(picture, picture[..., 3].mean() > 0.999)

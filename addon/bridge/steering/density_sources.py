@@ -112,8 +112,9 @@ def _measured(subject: Subject, occlusion: bool) -> tuple[np.ndarray, np.ndarray
     points = np.where(creased[..., None], inset, corners).reshape(-1, 3)[first]
     seen = subject.depths.sees(points) if subject.depths else np.zeros(0, bool)
     usable = np.flatnonzero(seen) if seen.any() else np.arange(len(points))
+    enough = None if subject.depths else SHADING_CELLS  # A drawing is seen from close.
     light = scene_light.measure(
-        subject.objects, subject.shape, points, normals.reshape(-1, 3)[first], usable, subject.width, occlusion
+        subject.objects, subject.shape, points, normals.reshape(-1, 3)[first], usable, subject.width, occlusion, enough
     )
     return light, probes.reshape(-1, 3), normals
 

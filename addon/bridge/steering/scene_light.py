@@ -19,7 +19,7 @@ from ..scene import as_rendered
 from ..swatches import socket_bake
 
 MOST_PROBES = 45_000  # More would hold the window for seconds.
-SAMPLES = 8  # For each of a probe's three corners.
+SAMPLES, FEWEST_SAMPLES = 8, 2  # For each of a probe's three corners.
 OCCLUSION_REACH = 0.15  # Of the square root of the area.
 LIFT = 2e-4  # Of the object's size: clear of its own faces.
 
@@ -32,11 +32,13 @@ def measure(
     probes: np.ndarray,
     size: float,
     occlusion: bool,
+    enough: int | None,
 ) -> np.ndarray:
     """Return the light, or the openness to the sky, at points of some objects' snapshot.
 
     A tiny triangle is baked just above each point, so detail does not depend on the mesh's own
     vertices. Only the points that `probes` lists are measured, up to `MOST_PROBES`. They stand for their neighbours.
+    Beyond `enough` of them, each gets fewer samples, and the noise over an area stays the same.
     """
     if not socket_bake.available():
         raise SwatchworkError("Shading from the scene needs the Cycles add-on. Enable it, or shade from One Direction.")
@@ -52,6 +54,7 @@ def measure(
         normals[probes],
         lift,
         size * OCCLUSION_REACH if occlusion else 0,
+        int(np.clip(SAMPLES * (enough or len(probes)) / len(probes), FEWEST_SAMPLES, SAMPLES)),
     )
     distances, near = cKDTree(places[probes]).query(places, min(5, len(probes)), workers=-1)
     # Averaging a few neighbours also takes out most of the bake's noise.
@@ -60,7 +63,13 @@ def measure(
 
 
 def _bake(
-    objects: list[Object], shape: Snapshot, points: np.ndarray, normals: np.ndarray, radius: float, occlusion: float
+    objects: list[Object],
+    shape: Snapshot,
+    points: np.ndarray,
+    normals: np.ndarray,
+    radius: float,
+    occlusion: float,
+    samples: int,
 ) -> np.ndarray:
     home, others = bpy.context.scene, [other for other in as_rendered.seen_objects() if other not in objects]
     across = unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
@@ -82,7 +91,7 @@ def _bake(
         with side_scene([*others, surface, probes]) as scene:
             scene.render.engine, scene.render.use_simplify = "CYCLES", home.render.use_simplify  # type: ignore[assignment]
             scene.render.simplify_subdivision_render = home.render.simplify_subdivision_render
-            scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = SAMPLES, 2, False
+            scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = samples, 2, False
             scene.world = bpy.data.worlds.new("Occlusion") if occlusion else home.world
             if occlusion:
                 scene.world.light_settings.distance = occlusion

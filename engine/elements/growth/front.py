@@ -63,6 +63,7 @@ class Growth:
 
     def run(self) -> tuple[Spots, np.ndarray]:
         """Return the spots of the grown elements, and the swatch element that each copies."""
+        self.progress.offer(lambda: (self.elements.spots, self.elements.sources), interim=True)
         probes = self.ground.scatter(int(min(self.expected / 4, self.expected / 12 + 2000)) + 8, self.rng)
         probes = probes[self.rng.permutation(len(probes))]
         # A regular pattern starts once on each part, because two starts cannot meet in step.

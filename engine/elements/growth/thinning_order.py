@@ -38,3 +38,8 @@ def nested_order(
     thresholds = np.empty(len(points))
     thresholds[np.concatenate([*removed, alive])[::-1]] = (np.arange(len(points)) + 0.5) / max(len(points), 1)
     return thresholds
+
+
+def rough_order(count: int) -> np.ndarray:
+    """Return thresholds that cost nothing, for a draft. Each stays the same as more elements come."""
+    return np.arange(count) * (5**0.5 - 1) / 2 % 1

@@ -9,6 +9,7 @@ from ...surface.ink import Lines
 from ...surface.mesh import Mesh, phase
 from ...vector import polylines
 from ..growth.result import Grown
+from ..growth.thinning_order import rough_order
 from ..growth.tones import Tones
 from ..pattern.model import Pattern
 from ..pattern.ruling import STATIONS, Ruling
@@ -65,7 +66,15 @@ def hatch(
             (flow.tones(places) > tones.ends[places.passes]) & (patches.hold(places) if patches else True)
         )
 
-    found = streamlines(flow, patches.starts if patches else starts, allowed, rng, progress.part(0, 0.9))
+    def roughly(places: Places) -> Grown:
+        """Return plain copies of strokes along the lines so far."""
+        places = places[np.arange(0, len(places), max(1, round(pitch / STEP)))]
+        order, sources = rough_order(len(places)), np.arange(len(places)) % len(ruling.lengths)
+        grown = _copies(pattern, mesh, flow, places, sources, flow.spacings(places) / spacing, order)
+        return grown.subset(order < tones.share(flow.tones(places), places.passes))
+
+    report = progress.part(0, 0.9).adapted(roughly)
+    found = streamlines(flow, patches.starts if patches else starts, allowed, rng, report)
     before = polylines.neighbours(found.counts)[0]
     points = flow.points(found.places)
     arcs = polylines.summed(polylines.sizes(points - points[before]) / flow.spacings(found.places), found.counts)
@@ -102,20 +111,27 @@ def hatch(
     lines = Lines.on(mesh, places.faces, flow.points(places), radii, counts, ruling.colours[marks.sources])
 
     places, widths, lead = laid(np.arange(len(counts)), np.full(len(counts), 0.5), np.zeros(len(counts)))
-    grown = Grown(
+    order = tones.thresholds(marks.thresholds, places.passes)
+    grown = _copies(pattern, mesh, flow, places, marks.sources, flow.spacings(places) / spacing * stretches, order)
+    progress(1)
+    return replace(replace(grown, widths=widths / stretches).subset(lead > 0), lines=lines.where(leads > 0))
+
+
+def _copies(
+    pattern: Pattern, mesh: Mesh, flow: Flow, places: Places, sources: np.ndarray, sizes: np.ndarray, order: np.ndarray
+) -> Grown:
+    assert pattern.ruling is not None
+    return Grown(
         pattern,
         positions=flow.points(places),
         faces=places.faces,
-        directions=mesh.direction(places.faces, 1j * places.headings / ruling.heading),
-        sources=marks.sources,
+        directions=mesh.direction(places.faces, 1j * places.headings / pattern.ruling.heading),
+        sources=sources,
         normals=mesh.normals[places.faces],
         weights=mesh.weights(places.faces, places.spots),
-        sizes=flow.spacings(places) / spacing * stretches,
-        _order=tones.thresholds(marks.thresholds, places.passes),
-        widths=widths / stretches,
+        sizes=sizes,
+        _order=order,
     )
-    progress(1)
-    return replace(grown.subset(lead > 0), lines=lines.where(leads > 0))
 
 
 def _starts(mesh: Mesh, spacings: np.ndarray, passes: int, rng: np.random.Generator) -> Places:

@@ -1,29 +1,41 @@
 """Grown elements as a draft: a small square for each, on which its mark is painted."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...drafts import Draft
 from ...vector.triangles import paint
 from ..growth.result import Grown
+from ..pattern.model import Pattern
 
 CELLS, CELL = 16, 48  # Marks across the picture, and pixels across each.
 MOST = 200_000
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 - 1j, 1 + 1j, -1 + 1j])
+CORNERS = np.column_stack([SQUARE.real, SQUARE.imag, np.full(6, 0.14)]).astype(np.float32)  # Clear of the surface.
 
 
-def draft_of(grown: Grown) -> Draft | None:
+def draft_of(grown: Grown, *, is_whole: bool = True) -> Draft | None:
     if not 0 < len(grown) <= MOST:
         return None
-    marks = grown.pattern.triangles[: CELLS**2]
+    picture, radii, squares = _sheet(grown.pattern)
+    own, ups, normals = grown.sources % len(radii), grown.directions.astype("f4"), grown.normals.astype("f4")
+    axes = np.stack([np.cross(ups, normals), ups, normals], axis=1)
+    axes *= (radii[own] * grown.sizes).astype("f4")[:, None, None]
+    points = (axes.transpose(0, 2, 1).reshape(-1, 3) @ CORNERS.T).reshape(-1, 3, len(SQUARE)).transpose(0, 2, 1)
+    points += grown.positions.astype("f4")[:, None]
+    return Draft(picture, is_whole, points.reshape(-1, 3, 3), squares[own].reshape(-1, 3, 2))
+
+
+@lru_cache(maxsize=1)
+def _sheet(pattern: Pattern) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return a picture of the marks, with each one's radius and the UVs of its square."""
+    marks = pattern.triangles[: CELLS**2]
     radii = np.array([1.1 * np.abs(mark.corners).max(initial=1e-9) for mark in marks])
     middles = np.arange(len(marks)) % CELLS + np.arange(len(marks)) // CELLS * 1j + 0.5 + 0.5j
     corners = np.concatenate(
         [mark.corners / (2 * radius) + at for mark, radius, at in zip(marks, radii, middles, strict=True)]
     )
     picture = paint(corners * CELL, np.concatenate([mark.colours for mark in marks]), (CELLS * CELL,) * 2)
-    own = grown.sources % len(marks)
-    offsets, ups, normals = SQUARE * (radii[own] * grown.sizes)[:, None], grown.directions, grown.normals
-    points = offsets.real[..., None] * np.cross(ups, normals)[:, None] + offsets.imag[..., None] * ups[:, None]
-    points += (grown.positions + 0.1 * np.abs(offsets[:, :1]) * normals)[:, None]
-    places = (middles[own, None] + SQUARE.conj() / 2) / CELLS
-    return Draft.of(picture).on(points.reshape(-1, 3, 3), np.dstack([places.real, 1 - places.imag]).reshape(-1, 3, 2))
+    places = (middles[:, None] + SQUARE.conj() / 2) / CELLS
+    return Draft.of(picture).picture, radii, np.dstack([places.real, 1 - places.imag]).astype(np.float32)

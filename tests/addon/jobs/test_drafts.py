@@ -60,6 +60,40 @@ def test_a_draft_of_grow_has_a_square_on_each_element(floor, discs_file):
     assert cKDTree(marks.corners.reshape(-1, 6, 3).mean(axis=1)[:, :2]).query(inner)[0].max() < 1e-4
 
 
+class Onlooker:
+    """Makes every interim draft at every report."""
+
+    def __init__(self):
+        self.makers, self.drafts = [], []
+
+    def offer(self, make, *, interim):
+        self.makers = [*self.makers, make] if interim else []
+
+    def __call__(self, fraction):
+        if self.makers and (draft := self.makers[-1]()):
+            self.drafts.append(draft)
+
+
+@pytest.mark.parametrize("gallery", ["stipple", "hatching"])
+def test_grow_is_drafted_as_it_spreads_and_ends_the_same(gallery, floor):
+    job, onlooker = start(table.make("grow", {"gallery": gallery, "scale": 0.6, "shading": "EVEN"}), floor), Onlooker()
+    watched, plain = job.task(onlooker), job.task(None)
+    counts = [len(draft.corners) // 2 for draft in onlooker.drafts if not draft.is_whole]
+    assert counts[0] < counts[-1] / 2 and 0.6 < counts[-1] / plain.count < 1.4
+    assert np.abs(onlooker.drafts[-1].corners.mean(axis=1)).max() < 1.4
+    assert np.array_equal(watched.grown.positions, plain.grown.positions)
+
+
+def test_endless_is_drafted_at_its_scale_while_its_atlas_is_laid(floor, blobs_file):
+    job, onlooker = job_for("endless", floor, blobs_file), Onlooker()
+    job.task(onlooker)
+    covered = [draft.picture[..., 3].mean() / 255 for draft in onlooker.drafts]
+    assert covered[0] < 0.5 and covered[-1] > 0.99
+    early, final = (own.picture[..., 0] / 255 for own in (onlooker.drafts[-1], Variations(job.task, (0,))(None)[0][0]))
+    grains = [np.abs(own[:, 6:] - own[:, :-6]).mean() for own in (early, final)]
+    assert grains[0] == pytest.approx(grains[1], rel=0.15)
+
+
 @pytest.mark.parametrize("name", ["texture", "endless"])
 def test_a_worker_that_drafts_and_remembers_gives_what_a_script_gets(name, floor, tmp_path):
     swatch = image_files.write(tmp_path / "weave.png", np.array(Image.open(catalog.path("weave")))[:128, :128])
