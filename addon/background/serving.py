@@ -17,6 +17,7 @@ from ..tasks import aligned, endless, grow, retouch, texture  # noqa: F401  They
 
 REPORT_EVERY = 0.05  # Seconds; more often than the panel looks.
 FIRST_DRAFT, DRAFT_REST = 0.15, 6  # Seconds after it is offered; and times its own cost before the next.
+INTERIM_REST = 20  # These are worth less of the wait.
 
 
 class Watcher:
@@ -24,7 +25,7 @@ class Watcher:
 
     def __init__(self, folder: Path, wants_drafts: bool) -> None:
         self._folder, self._wants_drafts, self._reported, self._due = folder, wants_drafts, 0.0, 0.0
-        self._began, self._interim = time.monotonic(), False
+        self._interim = False
         self._makers: list[Callable[[], Draft | None]] = []
         self._drafts: dict[int, Draft] = {}
 
@@ -47,9 +48,7 @@ class Watcher:
             except Exception:  # A result is worth more than its draft.
                 traceback.print_exc()
                 self._makers.clear()
-            rest = DRAFT_REST * (time.monotonic() - now)
-            # Interim drafts are worth less, so each waits as long as all before it.
-            self._due = time.monotonic() + max(rest, (now - self._began) * (self._interim and bool(self._drafts)))
+            self._due = time.monotonic() + (INTERIM_REST if self._interim else DRAFT_REST) * (time.monotonic() - now)
 
     def _draft(self) -> None:
         wanted = {

@@ -1,5 +1,6 @@
 """Grown elements as a draft: a small square for each, on which its mark is painted."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from ...vector.triangles import paint
 from ..growth.result import Grown
 from ..pattern.model import Pattern
 
-CELLS, CELL = 16, 48  # Marks across the picture, and pixels across each.
+MOST_MARKS, SIDE = 256, 384  # In the picture, and pixels across it.
 MOST = 200_000
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 - 1j, 1 + 1j, -1 + 1j])
 CORNERS = np.column_stack([SQUARE.real, SQUARE.imag, np.full(6, 0.14)]).astype(np.float32)  # Clear of the surface.
@@ -30,12 +31,13 @@ def draft_of(grown: Grown, *, is_whole: bool = True) -> Draft | None:
 @lru_cache(maxsize=1)
 def _sheet(pattern: Pattern) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return a picture of the marks, with each one's radius and the UVs of its square."""
-    marks = pattern.triangles[: CELLS**2]
+    marks = pattern.triangles[:MOST_MARKS]
+    cells = math.ceil(len(marks) ** 0.5)
     radii = np.array([1.1 * np.abs(mark.corners).max(initial=1e-9) for mark in marks])
-    middles = np.arange(len(marks)) % CELLS + np.arange(len(marks)) // CELLS * 1j + 0.5 + 0.5j
+    middles = np.arange(len(marks)) % cells + np.arange(len(marks)) // cells * 1j + 0.5 + 0.5j
     corners = np.concatenate(
         [mark.corners / (2 * radius) + at for mark, radius, at in zip(marks, radii, middles, strict=True)]
     )
-    picture = paint(corners * CELL, np.concatenate([mark.colours for mark in marks]), (CELLS * CELL,) * 2)
-    places = (middles[:, None] + SQUARE.conj() / 2) / CELLS
+    picture = paint(corners * SIDE / cells, np.concatenate([mark.colours for mark in marks]), (SIDE, SIDE))
+    places = (middles[:, None] + SQUARE.conj() / 2) / cells
     return Draft.of(picture).picture, radii, np.dstack([places.real, 1 - places.imag]).astype(np.float32)
