@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from .... import pixels
 from ....vector.cheapest_path import sweep, trace
+from . import boards
 
 WIDTHS = (0.9, 1.8, 3.4)  # Pixels: the blurs at which joints are looked for.
 EDGE_WIDTHS, EDGE_SURROUND = (0.6, 2.0), 21  # The same for joints that are only edges, and what they stand out from.
@@ -63,6 +64,8 @@ class _Cue(NamedTuple):
 
 def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | None:
     """Return the joints of a swatch whose courses run across it, or None if it lacks two unbroken ones."""
+    if boards.is_grained(look) and (found := _between_boards(np.dstack([look, *reliefs]))):
+        return found
     _, width, level, upright = max(_cues(look, reliefs), key=lambda cue: cue.trust * _peakedness(cue.level))
     rows = _bed_rows(level.mean(axis=1))
     if len(rows) < 3 or np.ptp(rows) < LEAST_COVERED * len(look):
@@ -88,6 +91,19 @@ def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | No
     if _astray(lines, beds) > MOST_ASTRAY:
         return None
     return Joints(beds, [_heads(upright / max(on.mean(), 1e-6), top, bottom) for top, bottom in pairwise(beds)])
+
+
+def _between_boards(planes: np.ndarray) -> Joints | None:
+    lines = boards.level_lines(planes)
+    rows = _bed_rows(lines.mean(axis=1))
+    if len(rows) < 3 or np.ptp(rows) < LEAST_COVERED * len(planes):
+        return None
+    beds = boards.straight_beds(lines, rows).clip(0, len(planes) - 1)
+    on = np.take_along_axis(lines, np.rint(beds).astype(int), 0)
+    lines = ndimage.uniform_filter1d(lines, round(2 * np.median(np.diff(rows))) | 1, axis=1) / max(on.mean(), 1e-6)
+    if _astray(lines, beds) > MOST_ASTRAY:
+        return None
+    return Joints(beds, [own[:, None].repeat(HEAD_POINTS, axis=1) for own in boards.square_ends(planes, beds)])
 
 
 def _cues(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Iterator[_Cue]:
