@@ -77,7 +77,7 @@ class Survey:
             reliefs = [
                 np.dstack([1 - one[..., 1::-1], one[..., 2]]) if pixels.is_normal_map(one) else one for one in reliefs
             ]
-        return trace_joints(self.lying(self.look), list(map(self.lying, reliefs)))
+        return trace_joints(self.lying(self.look), list(map(self.lying, reliefs)), self.courses.slope)
 
     @cached_property
     def findings(self) -> Findings:

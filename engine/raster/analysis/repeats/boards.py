@@ -3,6 +3,8 @@
 Grain wavers and keeps to one range of colours. A joint is straight, and has a colour or a step of its own.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import ndimage
 
@@ -10,8 +12,11 @@ GRAINED = 1.9  # Boards change this many times as fast across as along. Masonry 
 RUN = 16  # Pixels along a bed that are averaged, in which wavy grain cancels out.
 SURROUND = 11  # Pixels across a joint, that it stands out from.
 TILT, FINE = 0.15, 0.5  # In course heights, how far a bed's ends may lie from its row; in pixels, how finely.
-THIN = 4  # Pixels. A knot is as strong this far to one side, and a board's end is not.
-END_SPAN, CLEAR_END = (0.12, 0.88), 0.3  # The part of a course in which an end must show, and by how much in each third.
+THIN = 4  # Pixels. A knot has another edge once or twice this far off, and a board's end has none.
+END_SPAN, CLEAR_END = (
+    (0.12, 0.88),
+    0.3,
+)  # The part of a course in which an end must show, and by how much in each third.
 
 
 def is_grained(look: np.ndarray) -> bool:
@@ -44,10 +49,10 @@ def straight_beds(lines: np.ndarray, rows: np.ndarray) -> np.ndarray:
 def square_ends(planes: np.ndarray, beds: np.ndarray) -> list[np.ndarray]:
     """Return for each course the columns at which a board ends."""
     lines, columns, found = level_lines(planes.swapaxes(0, 1), 3).T, np.arange(planes.shape[1]), []
-    for top, bottom in zip(beds, beds[1:], strict=False):
+    for top, bottom in pairwise(beds):
         rows = np.rint(top + (bottom - top) * np.linspace(*END_SPAN, 12)[:, None]).astype(int).clip(0, len(lines) - 1)
         thirds = lines[rows, columns].reshape(3, 4, -1).mean(axis=1)
-        beside = np.maximum(np.maximum(np.roll(thirds, THIN, 1), np.roll(thirds, -THIN, 1)), 0)
+        beside = ndimage.maximum_filter(thirds, footprint=[np.abs(np.arange(-2 * THIN, 2 * THIN + 1)) >= THIN]).clip(0)
         strengths = (thirds - beside).min(axis=0)
         peaks = strengths >= ndimage.maximum_filter1d(strengths, round((bottom - top).mean()) | 1)
         found.append(np.flatnonzero((peaks & (strengths > CLEAR_END))[THIN:-THIN]) + float(THIN))

@@ -11,6 +11,7 @@ from scipy import ndimage
 from .... import pixels
 from ....vector.cheapest_path import sweep, trace
 from . import boards
+from .courses import drops, levelled
 
 WIDTHS = (0.9, 1.8, 3.4)  # Pixels: the blurs at which joints are looked for.
 EDGE_WIDTHS, EDGE_SURROUND = (0.6, 2.0), 21  # The same for joints that are only edges, and what they stand out from.
@@ -62,8 +63,16 @@ class _Cue(NamedTuple):
     upright: np.ndarray
 
 
-def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | None:
+def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray], slope: float = 0.0) -> Joints | None:
     """Return the joints of a swatch whose courses run across it, or None if it lacks two unbroken ones."""
+    if not (found := _level_joints(levelled(look, slope), [levelled(relief, slope) for relief in reliefs])):
+        return None
+    beds = found.beds + drops(look.shape[1], slope)
+    whole = np.flatnonzero((beds.min(axis=1) > -1) & (beds.max(axis=1) < len(look)))
+    return Joints(beds[whole], found.heads[whole[0] : whole[-1]]) if len(whole) > 2 else None
+
+
+def _level_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | None:
     if boards.is_grained(look) and (found := _between_boards(np.dstack([look, *reliefs]))):
         return found
     _, width, level, upright = max(_cues(look, reliefs), key=lambda cue: cue.trust * _peakedness(cue.level))
