@@ -45,6 +45,8 @@ class Pieces:
     """How many could be laid one by one: none if they lie in a pile, or if too little of the swatch is whole."""
     piled: bool
     """Whether they lie on one another."""
+    on_top: int = 0
+    """The numbers up to this are those that nothing hides. See `as_a_pile`."""
 
     @property
     def joint_width(self) -> float:
@@ -59,7 +61,7 @@ def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarr
     """Return the pieces of a swatch, or None if it has none. `reliefs` are its height or normal maps."""
     cues = [(tone, lines, 1.0) for tone, lines in zip((look[..., 0], -look[..., 0]), _lines(look[..., 0]), strict=True)]
     cues += [(*cue, RELIEF_BONUS) for relief in reliefs for cue in _grooves(relief)]
-    tried = [best_regions(_strength(lines)) for _, lines, _ in cues]
+    tried = [best_regions(strength(lines)) for _, lines, _ in cues]
     regions, (tone, _, bonus) = max(zip(tried, cues, strict=True), key=lambda pair: pair[0].score * pair[1][2])
     if regions.score * bonus < TRUSTED:
         return None
@@ -148,7 +150,7 @@ def _grooves(relief: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     return [(-hollow, np.maximum(hollow, 0)) for hollow in hollows]
 
 
-def _strength(lines: np.ndarray) -> np.ndarray:
+def strength(lines: np.ndarray) -> np.ndarray:
     """Weigh lines against those around them, so that a joint in shadow counts, and bring them under 1."""
     usual = (ndimage.uniform_filter(lines, max(1, len(lines) // 6)) + lines.mean()) / 2
     relative = lines / (usual + 1e-9)

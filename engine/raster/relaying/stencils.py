@@ -12,10 +12,10 @@ from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import PieceShapes, quadratic
 from .easing import Loose
 
-REACH = 0.6  # In half widths: how far around its outline a piece can fill a gap with its joint.
+REACH = 0.7  # In half widths: how far around its outline a piece can fill a gap with its joint.
 GROUND_REACH = 1.8  # And with its ground, over what is left of an object that was taken away.
-ABSORBED = 0.2  # In half widths: a narrower gap is closed by the pieces, and the rest by their joints.
-FADE = 0.3  # In half widths: how far inward that last small fit fades.
+ABSORBED = 0.55  # In half widths: a narrower gap is closed by the pieces, and the rest by their joints.
+FADE = 0.5  # In half widths: how far inward that last fit fades.
 FAR = np.float32(-1e3)
 
 

@@ -1,22 +1,29 @@
 """Hide what seams have spoilt in a pile, by laying whole pieces on top."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage
 
 from ... import pixels
 from ..laying.twins import Twins
-from ..replay.layers import Patch
-from ..sources.feature_sheet import Sheet
+from ..replay.layers import Field, Patch
+from ..sources.feature_sheet import Sheet, mismatch
 from ..sources.piece_shapes import PieceShapes
 from .damage import seam_sides
 from .stencils import Piece
 
 SPLICED = 0.12  # In half widths: a seam this far inside the pieces on both its sides follows the outline of neither.
-FRINGE = 0.4  # In half widths: a whole piece's oval lies no deeper than this in its region.
+FRINGE = 0.15  # In half widths: a seam no deeper than this in a whole piece follows its outline.
+UNLIKE = 1.4  # In standard deviations of the swatch: any other seam shows if its sides differ by more.
 TRIED = np.array([complex(i, j) for i in range(-2, 3) for j in range(-2, 3)]) * 0.35  # In half widths, from a flaw.
-LEAST_GAIN = 0.9  # In half widths of seam, that a piece must hide.
-AREA_COST = 0.1  # Half widths of seam that each squared half width is worth: a small piece disturbs less.
-TWIN_COST, TONE_COST = 1.2, 0.12  # The same for a twin right beside, and for a change in the colour there.
+LEAST_GAIN = 1.1  # In half widths of seam, that a piece must hide.
+AREA_COST = 0.28  # Half widths of seam that each squared half width is worth: a small piece disturbs less.
+TWIN_COST, TONE_COST = 0.6, 0.08  # The same for a twin right beside, and for a change in the colour there.
+CUT_OFF = 3  # Times that a seam counts where the swatch ends, since it is straight.
+SHADOW, SHADOW_WIDTH = 0.6, 0.45  # At a piece's outline; and in half widths, how far it reaches.
+GLINT_COST = 0.1  # Keeps a grey piece from being taken for all glint.
+MOST_LIGHTENED = 2.5  # More would bring up a dark piece's noise.
 RIM = 1.6  # Pixels over which a piece fades out at its outline.
 
 
@@ -28,7 +35,8 @@ def top_up(
     assert shapes is not None
     flaws = _flaws(sheet, shapes, shown)
     clearance, reaches = ndimage.distance_transform_cdt(~locked), np.abs(shapes.outlines).max(axis=1) + RIM + 1
-    twins, laid = _twins_in(sheet, shapes, shown), []
+    reaches += SHADOW_WIDTH * half_width
+    twins, laid = _twins_in(sheet, shapes, shown), list[Piece]()
     costs, waiting = AREA_COST * shapes.figures.areas / half_width**2, np.ones(len(flaws), bool)
     hidden = ~waiting
     for index in rng.permutation(len(flaws)).tolist():
@@ -49,7 +57,8 @@ def top_up(
         gains[clearance[at] < reaches[:, None]] = -np.inf
         row, place = divmod(int(gains.argmax()), len(centres))
         if gains[row, place] > LEAST_GAIN:
-            laid.append(_piece(sheet, shapes, row, complex(centres[place]), int(reaches[row])))
+            piece = _piece(sheet, shapes, row, complex(centres[place]), int(reaches[row]))
+            laid += [_shadow(sheet, piece), _tinted(sheet, piece, shown)]
             twins.note(row, complex(centres[place]))
             hidden[near[covered[row, place]]], waiting[near[covered[row, place]]] = True, False
     return laid, clearance < np.median(reaches)
@@ -61,9 +70,10 @@ def _flaws(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> np.ndarray:
     indices = np.array([shown[side] for side in sides])
     depths, (rows, columns) = sheet.depth.take(indices) / sheet.half_width, sides[0]
     spliced, cut_off = (depths > SPLICED).all(axis=0), (sheet.room.take(indices) < 3).any(axis=0)
+    spliced |= mismatch(*sheet.look(indices)[..., :3]) > UNLIKE**2
     topped = (np.isin(sheet.piece.take(indices), shapes.numbers) & (depths < FRINGE)).any(axis=0)
     flawed = (spliced | cut_off) & ~topped
-    return (columns + 1j * rows)[flawed][::2].astype(np.complex64)
+    return (columns + 1j * rows).repeat(flawed * np.where(cut_off, CUT_OFF, 1))[::2].astype(np.complex64)
 
 
 def _twins_in(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> Twins:
@@ -83,3 +93,36 @@ def _piece(sheet: Sheet, shapes: PieceShapes, row: int, centre: complex, reach: 
     view, x, y = map(int, sheet.locate(indices[0, 0]))
     patch = Patch(int(centre.real) - reach, int(centre.imag) - reach, (alpha * 255).astype(np.uint8), view, (x, y))
     return Piece(patch, indices, alpha > 0.5)
+
+
+def _tinted(sheet: Sheet, piece: Piece, shown: np.ndarray) -> Piece:
+    """Give a piece the colour of what it hides most of, or the few that are whole would take over the pile.
+
+    Each pixel is part body colour and part white glint, and only the first changes.
+    """
+    left, top, right, bottom = piece.patch.box
+    rows, columns = np.arange(top, bottom).clip(0, len(shown) - 1), np.arange(left, right).clip(0, shown.shape[1] - 1)
+    hidden = shown[np.ix_(rows, columns)][piece.inside]
+    if sheet.colours.shape[-1] < 3 or not len(hidden := hidden[hidden >= 0]):
+        return piece
+    table, numbers = sheet.colours.reshape(-1, sheet.colours.shape[-1])[:, :3], sheet.piece.take(hidden)
+    colours = table.take(piece.indices, axis=0, mode="clip")
+    own = np.median(colours[piece.inside], axis=0)
+    wanted = np.median(table[sheet.piece.ravel() == np.bincount(numbers).argmax()], axis=0)
+    if wanted.max() > MOST_LIGHTENED * own.max():
+        return piece
+    parts = np.array([own, np.ones(3)])
+    body = colours @ np.linalg.solve(parts @ parts.T + np.diag([1e-6, GLINT_COST]), parts)[0]
+    change = np.zeros((sheet.colours.shape[-1], *body.shape), np.float32)
+    change[:3] = (wanted - own)[:, None, None] * body.clip(0, 1.5)
+    return replace(piece, patch=replace(piece.patch, tone=Field(change, 0, 0, 1)))
+
+
+def _shadow(sheet: Sheet, piece: Piece) -> Piece:
+    """Return a soft rim of the crevice to lay beneath a piece, or it would look pasted on."""
+    away = ndimage.distance_transform_edt(~piece.inside) / (SHADOW_WIDTH * sheet.half_width + 1)
+    alpha, (view, x, y) = 255 * SHADOW * (1 - away).clip(0) ** 2, map(int, sheet.locate(sheet.crevice))
+    side = len(alpha) + 1
+    to_one_point = Field(1 - side * np.indices((2, 2), np.float32)[::-1], -1, -1, side)
+    patch = Patch(piece.patch.x, piece.patch.y, alpha.astype(np.uint8), view, (x, y), to_one_point)
+    return Piece(patch, piece.indices, np.zeros_like(piece.inside))

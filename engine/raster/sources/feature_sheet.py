@@ -12,9 +12,9 @@ from scipy.cluster import vq
 
 from ... import pixels
 from ..analysis import appearance
-from ..analysis.pieces import Pieces, depths
+from ..analysis.pieces import depths
 from ..analysis.standouts import salience
-from ..analysis.uppermost import find_uppermost
+from ..analysis.uppermost import FEWEST
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
 from .survey import Findings
@@ -27,7 +27,7 @@ TONES = 8  # and by colour, so that the result neither lightens nor darkens.
 TONE_WEIGHT = 3.5  # An overused tone shows from farther away than an overused place.
 WHOLLY_USABLE = 0.99  # A turned pixel that blends in any unusable one is unusable too.
 JOINT_WEIGHT, PIECE_COLOUR_WEIGHT = 0.8, 0.55  # Where there are pieces: of the depth inside them, and of colour.
-FEWEST_ON_TOP = 5  # Fewer whole pieces would be seen too often, and change the mix of a pile.
+CREVICE = 0.01  # This share of a pile is darker than the shadow of a piece on top.
 COURSE_WEIGHT = 0.9  # A course that stops dead shows more than any difference in colour.
 
 
@@ -182,23 +182,21 @@ class Sheet:
         planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():
             self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
-        elif all(pieces.piled for pieces in found):
-            self.uppermost = self._on_top(swatches, found)
-
-    def _on_top(self, swatches: Sequence[Findings], found: Sequence[Pieces]) -> PieceShapes | None:
-        ovals, marked = (
-            [find_uppermost(one.look, own) for one, own in zip(swatches, found, strict=True)],
-            self.piece * 0,
-        )
-        for index, view in enumerate(self.views):
-            labels = view.warp(ovals[view.swatch][..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
-            first = 1 + sum(len(found[other.swatch].shapely) for other in self.views[:index])
-            marked[self.where(index)] = np.where(labels > 0, labels + first, 0)
-        whole = np.setdiff1d(marked, np.append(0, marked[self.room <= 1]))
-        if len(whole) < FEWEST_ON_TOP:
-            return None
-        marked = marked.reshape(-1, self.width)
-        return PieceShapes(marked, depths(marked), marked, whole, paved=False)
+        elif all(pieces.piled and pieces.on_top for pieces in found):
+            on_top = np.concatenate(
+                [
+                    np.arange(len(own)) <= found[view.swatch].on_top
+                    for own, view in zip(shapely[1:], self.views, strict=True)
+                ]
+            )
+            if len(whole := whole[on_top[whole - 1]]) >= FEWEST:
+                self.uppermost = PieceShapes(planes[0], planes[1], planes[2], whole, paved=False)
+                self.crevice = int(at[np.lexsort((tone.flat[at], self.room.flat[at] < 2))[int(CREVICE * len(at))]])
+                """The index of a pixel deep in the pile."""
+                self.colours = np.zeros((*self.shape, swatches[0].channels.shape[2]), np.float32)
+                """A pile's measured channels, as they are."""
+                for index, view in enumerate(self.views):
+                    self.colours[self.where(index)] = view.warp(swatches[view.swatch].channels, order=1)
 
     def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner

@@ -12,6 +12,7 @@ from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
+from ..analysis.uppermost import as_a_pile
 from ..replay.tone import Tones
 
 
@@ -44,6 +45,7 @@ class Findings:
     """What steers the patches of one swatch. The functions of `analysis` that are named alike describe each part."""
 
     usable: np.ndarray
+    channels: np.ndarray
     look: np.ndarray
     edge: np.ndarray
     edge_distance: np.ndarray
@@ -86,7 +88,25 @@ class Survey:
         pieces, (edge, distance) = find_pieces(look, swatch.usable, swatch.reliefs), appearance.edges(look)
         owner = np.zeros(edge.shape, np.complex64) if pieces and pieces.paved else object_outlines.owners(look, edge)
         soft = soft_tone(swatch.channels) if self.tones else None
-        return Findings(swatch.usable, look, edge, distance, owner, find_standouts(look), pieces, soft, self.courses)
+        return Findings(
+            swatch.usable,
+            swatch.channels,
+            look,
+            edge,
+            distance,
+            owner,
+            find_standouts(look),
+            pieces,
+            soft,
+            self.courses,
+        )
+
+    @cached_property
+    def pile(self) -> Pieces:
+        """Its pieces, with those on top marked if they lie on one another."""
+        pieces = self.findings.pieces
+        assert pieces is not None
+        return as_a_pile(self.swatch.image, self.look, pieces) if pieces.piled else pieces
 
 
 def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:

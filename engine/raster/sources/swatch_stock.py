@@ -128,7 +128,7 @@ class Stock:
             )
 
     def sheet(self) -> Sheet:
-        swatches = [self._suited(survey.findings) for survey in self.surveys]
+        swatches = [self._suited(survey) for survey in self.surveys]
         if not all(swatch.soft for swatch in swatches):
             swatches = [replace(swatch, soft=None) for swatch in swatches]
         sheet = Sheet(swatches, self.views)
@@ -177,7 +177,7 @@ class Stock:
 
     def fine_enough(self) -> "Stock":
         """Return this stock, or one reduced by half as much if its pieces' joints are too thin to be laid here."""
-        pieces = self._suited(self.surveys[0].findings).pieces if self.factor > 1 else None
+        pieces = self._suited(self.surveys[0]).pieces if self.factor > 1 else None
         if not (pieces and pieces.loose and pieces.paved and pieces.joint_width < THIN_JOINT):
             return self
         side = np.sqrt(max(width * height for width, height in self.sizes))
@@ -195,18 +195,18 @@ class Stock:
         self.analysis = auto_choice.measure(self.small[0], lattice)
         """In working pixels."""
 
-    def _suited(self, found: Findings) -> Findings:
+    def _suited(self, survey: Survey) -> Findings:
         """Return only the findings that should steer this stock's patches."""
+        found = survey.findings
         pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
         in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
         fewest = FEWEST_REGULAR if regular else FEWEST_IN_COURSES if in_courses else FEWEST_LOOSE
         if pieces and (not self.pliable or pieces.loose < fewest):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
-            pieces = (
-                None
-                if self.lattice or found.courses is not None
-                else replace(pieces, loose=0, piled=self.pliable and pieces.piled)
-            )
+            if self.lattice or found.courses is not None:
+                pieces = None
+            else:
+                pieces = replace(survey.pile, loose=0) if self.pliable else replace(pieces, loose=0, piled=False)
         # Levelling would smear one piece's colour over the next.
         shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
         soft = found.soft.for_seams(shared) if found.soft and not pieces else None
