@@ -293,6 +293,12 @@ def plotting(window: Window) -> Steps:
     assert not window.window.modal_operators[:], "The job has not ended."
     with bpy.context.temp_override(window=viewer):
         bpy.ops.wm.window_close()
+    yield from window.redraw(2)
+    yield from window.click("swatchwork.show_picture(")
+    yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the picture")
+    yield 1.0
+    with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
+        bpy.ops.wm.window_close()
     own.job, own.grow.output, own.grow.paper, own.grow.svg_path = "grow", "SVG", "A4", str(path)
     yield from window.redraw(2)
     yield from window.click("swatchwork.save_drawing(")
@@ -302,7 +308,7 @@ def plotting(window: Window) -> Steps:
     with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
         bpy.ops.file.execute()
     yield from finish(window)
-    assert 'width="297mm"' in path.read_text(), report()
+    assert '="297mm"' in path.read_text(), report()
 
 
 def wood(window: Window) -> Steps:

@@ -47,6 +47,8 @@ class State:
     """The tab and the `session_uid` of the active object when those were made."""
     variations: list[int] = field(default_factory=list)
     """The seeds that are on offer there."""
+    picture: str = ""
+    """The name of the last image that was made for no object."""
     errors_fade: bool = False
     """Whether the next edit takes an error away, as it may have mended the cause."""
 

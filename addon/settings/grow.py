@@ -128,8 +128,8 @@ class GrowSettings(ScatterSettings):
     )
     page_scale: float = setting(
         0.0,
-        "Scale",
-        "The share of the picture's diagonal that the swatch's width covers. Zero chooses for you",
+        "Mark Size",
+        "Larger is bolder: the share of the picture's diagonal that the swatch's width covers. Zero chooses for you",
         min=0.0,
         soft_max=0.5,
         precision=3,
@@ -144,6 +144,9 @@ class GrowSettings(ScatterSettings):
         "The paper that the camera's view is fitted to",
         choices={"NONE": ("None", "The render's size, in pixels")}
         | {name: (name.title(), "{:g} by {:g} mm".format(*size)) for name, size in PAPERS.items()},
+    )
+    fill_sheet: bool = setting(
+        False, "Fill the Sheet", "Crop the camera's view to what is drawn, and turn the paper to suit", in_panel=True
     )
     plotter: bool = setting(
         True, "Pen Plotter", "Draw the sheet in one pen width, with a layer for each colour", in_panel=False

@@ -54,7 +54,7 @@ class EndlessTask:
     def __call__(self, progress: Callback | None) -> Prepared:
         swatches, report = Swatches.prepare([self.given], self.sourcing), Progress(progress)
         width = swatches.prepared[0].width
-        building = report.part(0, BUILDING_SHARE).adapted(lambda atlas: _tiled(*atlas, width))
+        building = report.part(0, BUILDING_SHARE).adapted(partial(_tiled, width))
         texture = self._kept(swatches) or swatches.endless(self.seed, self.relief, self.sourcing, building)
         texture, atlases, means = texture.without(self.rejected), {}, {}
         report.offer(partial(_draft, texture, width))
@@ -100,8 +100,9 @@ def _draft(texture: EndlessTexture, width: float) -> drafts.Draft:
     return drafts.Draft.of(drafts.opaque(texture.sample(places).reshape(drafts.SIDE, drafts.SIDE, -1)))
 
 
-def _tiled(atlas: drafts.Draft, size: np.ndarray, width: float) -> drafts.Draft:
-    """Return the same span as `_draft` does, of an atlas that is `size` swatch widths wide and high."""
+def _tiled(width: float, offered: tuple[drafts.Draft, np.ndarray]) -> drafts.Draft:
+    """Return the same span as `_draft` does, of an atlas that is so many swatch widths wide and high."""
+    atlas, size = offered
     steps = (np.arange(drafts.SIDE) + 0.5) / drafts.SIDE * DRAFT_SPAN / width
     columns, rows = (steps / size[:, None] % 1 * np.array(atlas.picture.shape[1::-1])[:, None]).astype(int)
     return replace(atlas, picture=atlas.picture[np.ix_(rows, columns)])

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 import bpy
 from bpy.types import ID, Area, Material, Object
 
+from ..background.current_job import state
 from ..layers import material_slots, ownership, record
 
 if TYPE_CHECKING:
@@ -16,7 +17,8 @@ def result(area: Area | None, made: "Result") -> None:
     if area is None:
         return
     if made.layer is None and made.images:
-        picture(next(iter(made.images.values())))
+        picture(image := next(iter(made.images.values())))
+        state.picture = image.name
     if made.layer is None or made.one_colour:
         return
     activate_uvs(made.layer)

@@ -156,7 +156,7 @@ def _scattered(
         share = mesh.interpolate(wanted, spots.faces, spots.flat) * (spots.spreads / local) ** 2
         return grown.subset(grown.order < share)
 
-    report = progress.part(0, 0.9).adapted(lambda own: thinned(*own, rough_order(len(own[1]))))
+    report = progress.part(0, 0.9).adapted(lambda own: thinned(own[0], own[1], rough_order(len(own[1]))))
     return thinned(
         *grow_spots(pattern, ground, (1, 1), how.regular, how.shrink, how.patch_size, how.visibility, rng, report)
     )

@@ -15,6 +15,6 @@ def offer_atlas(stock: Stock, canvas: Canvas, progress: Progress) -> None:
 
     def make() -> tuple[Draft, np.ndarray] | None:
         draft = draft_of(stock, size, True, canvas.layers)
-        return draft and (draft, np.divide(size, stock.sizes[0][0]))
+        return (draft, np.divide(size, stock.sizes[0][0])) if draft else None
 
     progress.offer(make, interim=True)

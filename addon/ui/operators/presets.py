@@ -17,7 +17,7 @@ from .quick import Quick
 class SWATCHWORK_OT_look(Quick, bpy.types.Operator):
     """Set Grow up to draw the whole scene from its camera, in a finished look"""
 
-    bl_idname, bl_label, bl_property = "swatchwork.look", "Drawing Looks", "look"
+    bl_idname, bl_label, bl_property = "swatchwork.look", "Ink Drawing", "look"
     look: bpy.props.EnumProperty(name="Look", items=[(name, looks.label(name), "") for name in looks.LOOKS])
 
     def act(self, context: bpy.types.Context) -> None:

@@ -13,7 +13,7 @@ from ...background import current_job
 from ...layers import record
 from ...settings import bpy_properties
 from ...settings.scatter import LOOSE_ON_LAND, PLACING, TALL_ON_LAND
-from .. import icons, swatch_info
+from .. import icons, reveal, swatch_info
 from ..active_object import target
 from . import Outcome
 
@@ -130,6 +130,17 @@ class SWATCHWORK_OT_take_scale(Quick, bpy.types.Operator):
         getattr(record.of(context.scene), self.job).scale = self.scale
 
 
+class SWATCHWORK_OT_show_picture(Quick, bpy.types.Operator):
+    """Open the last drawing again. Save it there with Image > Save As"""
+
+    bl_idname, bl_label, bl_options = "swatchwork.show_picture", "Show Picture", {"INTERNAL"}
+
+    def act(self, context: Context) -> None:
+        if current_job.state.picture not in bpy.data.images:
+            raise SwatchworkError("There is no drawing to show. Press Draw.")
+        reveal.picture(bpy.data.images[current_job.state.picture])
+
+
 class SWATCHWORK_OT_cancel(Quick, bpy.types.Operator):
     """Stop the job. Nothing is changed"""
 
@@ -146,5 +157,6 @@ CLASSES = (
     SWATCHWORK_OT_layer_rule,
     SWATCHWORK_OT_keep_detail,
     SWATCHWORK_OT_take_scale,
+    SWATCHWORK_OT_show_picture,
     SWATCHWORK_OT_cancel,
 )

@@ -131,6 +131,8 @@ def _job_buttons(first: UILayout, second: UILayout, context: Context, job: str, 
     if is_again:
         button = layer_button(second, layer, again, text="New Seed")
         button.from_panel = button.new_seed = True
+    if output == "PICTURE" and state.picture in bpy.data.images:
+        second.operator("swatchwork.show_picture")
     second.operator("swatchwork.variations").job = job
 
 
@@ -167,9 +169,10 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     messages, group = _messages(context), getattr(record.of(context.scene), job)
     if current := state.current:
         if not current.drafts:
-            return "TIME", "Working. Esc cancels."
+            return "TIME", f"{'Working' if current.progress else 'Preparing the swatch'}. Esc cancels."
+        is_last = current.drafts[-1].is_whole and (job != "grow" or len(current.drafts) > 1)
         return "TIME", "This is a draft. " + (
-            "The full result follows." if current.drafts[-1].is_whole else "It spreads as patches are laid."
+            "The full result follows." if is_last else "It spreads as the work goes on."
         )
     if messages and (messages[0][0] != "CHECKMARK" or state.variations):
         return messages[0]
@@ -187,6 +190,8 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
+    if job == "wrap" and layer is None and not group.together and (count := len(selected_meshes(context))) > 1:
+        return "INFO", f"To wrap all {count} objects, tick All Selected below."
     return messages[0] if messages else ("NONE", "")
 
 

@@ -64,7 +64,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
 def _look_of(group: Any) -> str:
     chosen = (name for name, look in looks.LOOKS.items() if look["gallery"] == group.gallery)
     name = next(chosen, "") if group.source == "GALLERY" and group.on_page else ""
-    return f"Look: {looks.label(name)}" if name else "Drawing Looks"
+    return f"Look: {looks.label(name)}" if name else "Ink Drawing..."
 
 
 def _has_props(context: Context, job: str) -> bool:
@@ -75,7 +75,7 @@ def _drawing(layout: UILayout, group: Any) -> None:
     names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
     names += {"IMAGE": ["size"], "PICTURE": ["paper_color"], "SVG": ["paper"]}.get(group.output, [])
     if group.output == "SVG" and group.paper != "NONE":
-        names += ["margin", "plotter", *("pen_width", "hatch_fills") * group.plotter]
+        names += ["fill_sheet", "margin", "plotter", *("pen_width", "hatch_fills") * group.plotter]
     for name in names:
         layout.prop(group, name)
 
@@ -93,14 +93,15 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
 
 
 def _shortfall(box: UILayout, context: Context, group: Any, lack: dict[str, Any]) -> None:
-    words = f"Close up, it is {lack['coarseness']:.1f} times softer than the swatch. For more detail:"
+    words = f"Fine from afar. Close up, it is {lack['coarseness']:.1f} times softer than the swatch."
     widgets.paragraph(box, context, words, "INFO")
-    row, double = box.row(align=True), tuple(2 * side for side in group.size)
-    for size in dict.fromkeys([double, tuple(lack["size"])] if lack["size"] else ()):
-        row.operator("swatchwork.keep_detail", text=str(size[0])).size = size
-    if lack["tiles"]:
-        row.operator("swatchwork.keep_detail", text=f"{lack['tiles']} UDIMs").tiles = lack["tiles"]
-    box.operator("swatchwork.keep_detail", text="Aligned: Repeat a Sharp Tile").output = "ALIGNED"
+    offers: dict[str, tuple[str, Any]] = {}
+    for size in dict.fromkeys([tuple(2 * side for side in group.size), tuple(lack["size"])] if lack["size"] else ()):
+        offers[f"{'Sharp' if size == tuple(lack['size']) else 'Sharper'}: Size {size[0]}"] = "size", size
+    if lack["tiles"] and not offers:
+        offers[f"Sharp: {lack['tiles']} UDIM Tiles"] = "tiles", lack["tiles"]
+    for text, (name, value) in (offers | {"Sharp, but Repeats: Aligned": ("output", "ALIGNED")}).items():
+        setattr(box.operator("swatchwork.keep_detail", text=text), name, value)
 
 
 def _retouch(layout: UILayout, context: Context, group: Any) -> None:

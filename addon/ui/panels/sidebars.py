@@ -51,7 +51,7 @@ class Main(Sidebar):
             for names in filter(None, (self.jobs[:3], self.jobs[3:])):
                 row = tabs.row(align=True)
                 for name in names:
-                    row.prop_enum(own, "job", name)
+                    row.prop_enum(own, "job", name, text="Grow, Ink" if name == "grow" else name.title())
         controls.draw(self.layout.column(), context, job)
         sections.main(self.split(), context, job, getattr(own, job))
         controls.layer_tools(self.layout, context, job)

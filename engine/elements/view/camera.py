@@ -15,6 +15,7 @@ from ...vector import planar, polylines, scanlines
 DEPTH_MAP_SIDE = 2400  # Finer than a plotter's pen on a sheet of A4.
 NEAREST = 1e-4  # Keeps points in the camera's own plane from dividing by zero.
 MARGINS = np.array([[1.02], [1.02], [1.0]])  # So that strokes run off the picture, and do not end at its edge.
+CROP_ROOM = 0.08  # Of a subject's longer side: left around it, for outlines that overshoot.
 TESTED_EVERY = 5  # Pixels of the depth map, along a line.
 
 
@@ -34,6 +35,21 @@ class Camera:
 
     def page(self, points: np.ndarray) -> np.ndarray:
         return self.on_page(self.project(points))
+
+    def cropped_to(self, points: np.ndarray) -> "Camera":
+        """Return the part of the view that holds some points, as a picture with the same diagonal."""
+        clip = self.project(points)
+        if (clip[:, 3] < NEAREST).any():  # What passes behind the camera has no bounds on the page.
+            return self
+        places = clip[:, :2] / clip[:, 3:]
+        room = CROP_ROOM * (np.ptp(places.clip(-1, 1), axis=0) * self.size).max() / self.size
+        low, high = (places.min(axis=0) - room).clip(-1, 1), (places.max(axis=0) + room).clip(-1, 1)
+        if not (high > low).all():
+            return self
+        crop, size = np.diag([*(2 / (high - low)), 1, 1]), (high - low) * self.size
+        crop[:2, 3] = -(low + high) / (high - low)
+        width, height = np.maximum(np.round(size * np.hypot(*self.size) / np.hypot(*size)), 1)
+        return Camera(crop @ self.to_clip, (int(width), int(height)))
 
     def pixel(self, points: np.ndarray) -> np.ndarray:
         """Return the length in the world that one pixel covers, at some points' distance."""

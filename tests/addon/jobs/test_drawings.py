@@ -108,6 +108,20 @@ def test_a_drawing_that_cannot_be_made_says_why(fault, ball):
     assert blend.census() == before
 
 
+def test_a_tall_subject_fills_an_upright_sheet(ball, tmp_path):
+    render, ball.scale = bpy.context.scene.render, (0.15, 0.4, 0.15)
+    render.resolution_x, render.resolution_y = 320, 180
+    spans = []
+    for fill in (False, True):
+        options = {"output": "SVG", "paper": "A4", "on_page": True, "page_scale": 0.4, "outline": True, "fill_sheet": fill}
+        file = api.grow("hatching", ball, shading="DIRECTION", svg_path=tmp_path / "a.svg", **options).file
+        assert f'width="{210 if fill else 297}mm"' in file.read_text()
+        points = np.concatenate([path.flattened(0.1) for shape in read_svg(file).shapes for path in shape.paths])
+        spans.append(np.array([np.ptp(points.real), np.ptp(points.imag)]) / max(read_svg(file).size))
+    assert spans[0][1] < 0.5 and 0.8 < spans[1][1] < 0.94
+    assert spans[1][0] / spans[1][1] == pytest.approx(spans[0][0] / spans[0][1], rel=0.15)
+
+
 def test_a_sheet_for_print_has_the_strokes_of_the_plain_svg(ball, tmp_path):
     texts = []
     for options in ({}, {"paper": "A4", "plotter": False}, {"paper": "A4"}):
