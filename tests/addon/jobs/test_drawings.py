@@ -113,7 +113,14 @@ def test_a_tall_subject_fills_an_upright_sheet(ball, tmp_path):
     render.resolution_x, render.resolution_y = 320, 180
     spans = []
     for fill in (False, True):
-        options = {"output": "SVG", "paper": "A4", "on_page": True, "page_scale": 0.4, "outline": True, "fill_sheet": fill}
+        options = {
+            "output": "SVG",
+            "paper": "A4",
+            "on_page": True,
+            "page_scale": 0.4,
+            "outline": True,
+            "fill_sheet": fill,
+        }
         file = api.grow("hatching", ball, shading="DIRECTION", svg_path=tmp_path / "a.svg", **options).file
         assert f'width="{210 if fill else 297}mm"' in file.read_text()
         points = np.concatenate([path.flattened(0.1) for shape in read_svg(file).shapes for path in shape.paths])
