@@ -80,7 +80,8 @@ class GrowJob(Job[GrowSettings, Any]):
             scatter = rules.read(settings, swatches, shape, surface.fine, self.reader, own)
         self.stage = stage_on(shape)
         finish, blended = output.finisher(shape), second.pattern if second else None
-        self.task = GrowTask(pattern, surface, how, view, on_page, outline, vignette, finish, scatter, blended)
+        task = GrowTask(pattern, surface, how, view, on_page, outline, vignette, finish, scatter, blended)
+        self.task = replace(task, freehand=settings.freehand, backdrop=settings.backdrop * on_page)
 
     def _second(self, swatch: GrowSwatch) -> GrowSwatch | None:
         if self.settings.second is None:

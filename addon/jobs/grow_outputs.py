@@ -263,7 +263,7 @@ class CameraPicture(Output[tasks.Baked]):
         size = [
             max(1, side * render.resolution_percentage // 100) for side in (render.resolution_x, render.resolution_y)
         ]
-        return partial(tasks.pictured, size=validate.size(size), paper=paper)
+        return partial(tasks.pictured, size=validate.size(size), paper=paper, grain=self.settings.paper_grain)
 
     def write(self, made: tasks.Baked) -> Result:
         picture = images.write(f"{self.swatch.name} Drawing", made.maps.pictures["color"])

@@ -82,6 +82,22 @@ class GrowSettings(ScatterSettings):
         max=1.0,
         subtype="FACTOR",
     )
+    freehand: float = setting(
+        0.0,
+        "Freehand",
+        "In a picture or SVG file: let strokes miss a little, restate contours, and rule no line straight",
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
+    backdrop: float = setting(
+        0.0,
+        "Backdrop",
+        "In a picture or SVG file, with Size on Page: hatch the empty paper behind the subject's lit side",
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
     accents: float = setting(
         0.0,
         "Accents",
@@ -137,6 +153,9 @@ class GrowSettings(ScatterSettings):
     )
     paper_color: tuple[float, ...] = setting(
         (1.0, 1.0, 1.0), "Paper", "The picture's paper", min=0.0, max=1.0, subtype="COLOR_GAMMA"
+    )
+    paper_grain: float = setting(
+        0.0, "Grain", "How rough the picture's paper is, and how ragged its ink", min=0.0, max=1.0, subtype="FACTOR"
     )
     paper: str = setting(
         "NONE",

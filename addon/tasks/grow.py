@@ -13,9 +13,10 @@ from ...engine.elements.grow import Arrangement, arrange
 from ...engine.elements.growth.result import Grown
 from ...engine.elements.outputs import bake_image, drape_curves
 from ...engine.elements.outputs.draft import draft_of
+from ...engine.elements.outputs.paper import on_rough_paper
 from ...engine.elements.outputs.plotter import Plot
 from ...engine.elements.outputs.sharp_edges import within_edges
-from ...engine.elements.outputs.sketch import sketched
+from ...engine.elements.outputs.sketch import Hand, sketched
 from ...engine.elements.pattern.model import Pattern
 from ...engine.elements.pens import pen_of
 from ...engine.elements.scatter.choosing import Scatter, Scattered
@@ -60,6 +61,8 @@ class GrowTask(Generic[Made]):
     scatter: Scatter | None = None
     second: Pattern | None = None
     """A swatch to blend into, whose units are as long as the first's."""
+    freehand: float = 0.0
+    backdrop: float = 0.0
 
     def varied(self, seed: int) -> "GrowTask[Made]":
         scatter = self.scatter and replace(self.scatter, seed=seed)
@@ -183,7 +186,9 @@ class Drawn:
 
     def sketch(self) -> Sketch:
         assert self.depths is not None
-        return sketched(self.lines(), self.fills(False), self.outline(False), self.depths)
+        task, how = self.task, self.task.arrangement
+        hand = Hand(task.freehand, task.backdrop, task.pattern.ruling, how.scale / task.pattern.size[0], how.seed)
+        return sketched(self.lines(), self.fills(False), self.outline(False), self.depths, hand)
 
 
 @dataclass(frozen=True)
@@ -266,6 +271,7 @@ def plotted(drawn: Drawn, *, sheet: Plot | None, by_pen: bool) -> Plotted:
     return Plotted(write(drawn.sketch()), drawn.count)
 
 
-def pictured(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> Baked:
-    picture = Picture.of(pixels.to_depth(drawn.sketch().picture(size, paper), np.uint8), "color")
+def pictured(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...], grain: float) -> Baked:
+    image = drawn.sketch().picture(size, paper)
+    picture = Picture.of(pixels.to_depth(on_rough_paper(image, paper, grain) if grain else image, np.uint8), "color")
     return Baked(Maps({"color": {uv_atlas.FIRST_UDIM: picture}}, []), drawn.count)

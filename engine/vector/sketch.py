@@ -30,6 +30,12 @@ class Sketch:
     def of_shapes(cls, size: tuple[float, float], shapes: list[Shape]) -> "Sketch":
         return cls(size, np.zeros(0, complex), np.zeros(0), np.zeros(0, int), np.zeros((0, 4)), shapes)
 
+    @classmethod
+    def of_lines(cls, parts: list["Sketch"]) -> "Sketch":
+        """Return the lines of several, and nothing else."""
+        names = ("points", "widths", "counts", "colours")
+        return cls(parts[0].size, **{name: np.concatenate([getattr(own, name) for own in parts]) for name in names})  # type: ignore[arg-type]
+
     def lines(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield each line's points and widths."""
         for first, count in zip(polylines.firsts(self.counts).tolist(), self.counts.tolist(), strict=True):

@@ -73,7 +73,7 @@ def _has_props(context: Context, job: str) -> bool:
 
 def _drawing(layout: UILayout, group: Any) -> None:
     names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
-    names += {"IMAGE": ["size"], "PICTURE": ["paper_color"], "SVG": ["paper"]}.get(group.output, [])
+    names += {"IMAGE": ["size"], "PICTURE": ["paper_color", "paper_grain"], "SVG": ["paper"]}.get(group.output, [])
     if group.output == "SVG" and group.paper != "NONE":
         names += ["fill_sheet", "margin", "plotter", *("pen_width", "hatch_fills") * group.plotter]
     for name in names:
@@ -208,6 +208,9 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
         ("amount", "pen_weight", "taper", "looseness", *("accents", "vignette") * group.on_page) if is_ink else ()
     ):
         layout.prop(group, name)
+    if is_ink and group.output in ("PICTURE", "SVG"):
+        for name in ("freehand", *["backdrop"] * group.on_page):
+            layout.prop(group, name)
     column = layout.column()
     column.active = group.shading != "EVEN" or job == "wrap"
     for name in (

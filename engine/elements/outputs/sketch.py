@@ -1,6 +1,7 @@
 """Ink as a camera sees it, flat on a page, with hidden parts removed."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,28 +11,60 @@ from ...surface.mesh import unit
 from ...vector import polylines
 from ...vector.shapes import Path, Shape
 from ...vector.sketch import Sketch
+from ..pattern.ruling import Ruling
 from ..view.camera import TESTED_EVERY, Camera, DepthMap
+from .backdrop import backdrop
+from .freehand import bent, restated, slipped
 
 STRAYING = 0.25  # Pixels of the depth map, by which a line or its width may stray when points are left out.
+CONTOUR_CARE = 0.5  # A contour slips this much of what hatching does.
 
 
-def sketched(lines: Lines, fills: Fills, outline: Lines, depths: DepthMap) -> Sketch:
+@dataclass(frozen=True)
+class Hand:
+    """What is done on the page that the surface does not tell of. Amounts are from 0 to 1."""
+
+    freehand: float
+    backdrop: float
+    ruling: Ruling | None
+    """The swatch's strokes, which the backdrop is hatched with."""
+    unit: float
+    """The length of one of the swatch's on the page."""
+    seed: int
+
+
+def sketched(lines: Lines, fills: Fills, outline: Lines, depths: DepthMap, hand: Hand) -> Sketch:
     """`outline` is known to be seen."""
-    camera, lines = depths.camera, Lines.joined([depths.visible(lines), outline])
-    page, widths, tolerance = camera.page(lines.points), _widths(lines, camera), STRAYING / depths.zoom
-    along = polylines.arcs(page, lines.counts)[0]
-    kept = polylines.needed(page, lines.counts, tolerance) | polylines.needed(
-        along + 1j * widths, lines.counts, tolerance
+    camera, lines, rng = depths.camera, depths.visible(lines), np.random.default_rng(hand.seed)
+    marks, contours = (
+        Sketch(camera.size, camera.page(own.points), _widths(own, camera), own.counts, own.colours)
+        for own in (lines, outline)
     )
-    counts = np.bincount(polylines.owners(lines.counts), kept, len(lines.counts)).astype(int)
-    whole, filled = Sketch(camera.size, page[kept], widths[kept], counts, lines.colours), lines.fills[:, 3] > 0
-    triangles, colours = _seen_fills(fills, depths)
+    (triangles, colours), parts = _seen_fills(fills, depths), [marks, contours]
+    if hand.freehand:
+        parts = [slipped(marks, hand.freehand, rng), slipped(contours, CONTOUR_CARE * hand.freehand, rng)]
+        parts.append(restated(contours, hand.freehand, rng))
+    if hand.backdrop and hand.ruling:
+        parts.append(backdrop(marks, depths, hand.ruling, hand.unit, hand.backdrop, rng))
+    whole = Sketch.of_lines(parts)
+    if hand.freehand:
+        bend = partial(bent, diagonal=np.hypot(*camera.size), amount=hand.freehand, phase=complex(*100 * rng.random(2)))
+        whole, triangles = replace(whole, points=bend(whole.points)), bend(triangles)
+    whole, filled = _simplified(whole, STRAYING / depths.zoom), np.flatnonzero(lines.fills[:, 3] > 0)
+    is_filled = np.isin(np.arange(len(whole.counts)), filled)
     return replace(
-        whole.only(~filled),
-        shapes=_shapes(whole.only(filled), lines.fills[filled], lines.elements[filled]),
+        whole.only(~is_filled),
+        shapes=_shapes(whole.only(is_filled), lines.fills[filled], lines.elements[filled]),
         triangles=triangles,
         triangle_colours=colours,
     )
+
+
+def _simplified(lines: Sketch, tolerance: float) -> Sketch:
+    profiles = polylines.arcs(lines.points, lines.counts)[0] + 1j * lines.widths
+    kept = polylines.needed(lines.points, lines.counts, tolerance) | polylines.needed(profiles, lines.counts, tolerance)
+    counts = np.bincount(polylines.owners(lines.counts), kept, len(lines.counts)).astype(int)
+    return replace(lines, points=lines.points[kept], widths=lines.widths[kept], counts=counts)
 
 
 def _widths(lines: Lines, camera: Camera) -> np.ndarray:
