@@ -22,7 +22,7 @@ def ink() -> None:
     """A still life in pen and ink, drawn in one press."""
     staging.use_cycles((1800, 1350), 10)
     still_life.build()
-    api.draw("pen_and_ink")
+    api.draw("pen_and_ink", backdrop=0.9)
 
 
 def churchyard() -> None:

@@ -241,7 +241,7 @@ def changing_a_layer(window: Window) -> Steps:
 
 
 def building(window: Window) -> Steps:
-    """Lay life-size bricks on two selected parts, in UVs that Solid shading shows."""
+    """Lay life-size bricks on two selected parts, in UVs that Solid shows. Then fix a spot on the other part."""
     own, api = bpy.context.scene.swatchwork.wrap, sys.modules["swatchwork_api"]
     with window.inside():
         bpy.ops.mesh.primitive_cylinder_add(radius=2, depth=6, location=(-2, 2, 0))
@@ -254,6 +254,20 @@ def building(window: Window) -> Steps:
     (layer,) = api.layers_of(parts[0])
     assert api.layers_of(parts[1]) == [layer], report()
     assert all(part.data.uv_layers.active.name == layer.swatchwork.uv_map for part in parts), "Other UVs are active."
+    bpy.context.scene.swatchwork.job = "retouch"
+    yield from window.redraw(3)
+    yield from window.click("swatchwork.unalign(")
+    yield from window.redraw(3)
+    yield from window.click("swatchwork.regenerate(")
+    yield from finish(window)
+    assert layer.swatchwork.wrap.output == "BAKED" and api.layers_of(parts[1]) == [layer], report()
+    bpy.context.scene.swatchwork.job, bpy.context.scene.swatchwork.retouch.action = "retouch", "REDO"
+    yield from window.redraw(3)
+    yield from window.click("swatchwork.brush(")
+    yield from window.stroke(window.on_screen(1, -0.6, 0), window.on_screen(1, -0.2, 0))
+    yield from window.press("RET")
+    yield from finish(window)
+    assert bpy.context.view_layer.objects.active == parts[1] and layer.swatchwork.retouches == 1, report()
     api.remove(layer)
     bpy.data.objects.remove(parts[0])
     own.output, own.together, bpy.context.view_layer.objects.active = "BAKED", False, parts[1]
@@ -299,7 +313,7 @@ def plotting(window: Window) -> Steps:
     yield 1.0
     with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
         bpy.ops.wm.window_close()
-    own.job, own.grow.output, own.grow.paper, own.grow.svg_path = "grow", "SVG", "A4", str(path)
+    own.grow.svg_path = str(path)
     yield from window.redraw(2)
     yield from window.click("swatchwork.save_drawing(")
     yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
@@ -308,7 +322,7 @@ def plotting(window: Window) -> Steps:
     with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
         bpy.ops.file.execute()
     yield from finish(window)
-    assert '="297mm"' in path.read_text(), report()
+    assert '="297mm"' in path.read_text() and own.grow.output == "PICTURE", report()
 
 
 def wood(window: Window) -> Steps:

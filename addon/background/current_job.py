@@ -67,8 +67,13 @@ def tell(scene: bpy.types.Scene, messages: list[tuple[str, str]]) -> None:
     state.messages[scene.session_uid], state.errors_fade = messages, False
     state.about, state.variations = subject(), []
     if not bpy.app.background:  # The job's own clearing up counts as an edit, and must pass first.
-        bpy.app.timers.register(lambda: setattr(state, "errors_fade", True), first_interval=0.5)
+        bpy.app.timers.register(_settle, first_interval=0.5)
     redraw(viewport=True)
+
+
+def _settle() -> None:
+    state.errors_fade = True
+    redraw()  # Sub-panels find their places only on the second drawing after a panel has grown.
 
 
 def subject() -> tuple[str, int]:

@@ -119,7 +119,7 @@ class GrowJob(Job[GrowSettings, Any]):
             self.notes.append("The scene has no camera, so the outline has creases and borders, but no silhouette.")
             return None
         camera, is_whole = camera_view.scene_camera(shape.origin), self.settings.scope == "SCENE"
-        if self.settings.fill_sheet and self.settings.output == "SVG" and self.settings.paper != "NONE":
+        if self.settings.fill_sheet and self.output.plot:  # Before it is drawn, since its lines must suit the pen.
             camera = camera.cropped_to(shape.vertices)
         if is_whole:
             return View(camera, shape.vertices[shape.faces])

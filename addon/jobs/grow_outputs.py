@@ -247,7 +247,7 @@ class CameraSvg(Output[tasks.Plotted]):
         files.protect(inputs, [images.resolve(settings.svg_path)])
 
     def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Plotted]:
-        return partial(tasks.plotted, sheet=self.sheet, by_pen=self.plot is not None)
+        return partial(tasks.plotted, sheet=self.sheet, by_pen=self.plot is not None, fills=self.settings.fill_sheet)
 
     def write(self, made: tasks.Plotted) -> Result:
         files.write_text(path := images.resolve(self.settings.svg_path), made.svg)

@@ -51,3 +51,9 @@ def clear(layer: Material, obj: Object | None) -> None:
     ownership.repoint(layer.node_tree, {parts[key]: block for key, block in before.items() if key in parts})
     record.set_parts(layer, {key: block for key, block in (parts | before).items() if not key.startswith(BEFORE)})
     record.of(layer).retouches = 0
+
+
+def would_repeat(material: ID | None) -> bool:
+    """Whether a material is an Aligned tile, in every repeat of which a retouch shows."""
+    own = record.of(material) if record.is_layer(material) else None
+    return own is not None and own.job == "wrap" and own.wrap.output == "ALIGNED"

@@ -165,7 +165,7 @@ class GrowSettings(ScatterSettings):
         | {name: (name.title(), "{:g} by {:g} mm".format(*size)) for name, size in PAPERS.items()},
     )
     fill_sheet: bool = setting(
-        False, "Fill the Sheet", "Crop the camera's view to what is drawn, and turn the paper to suit", in_panel=True
+        False, "Fill the Sheet", "Enlarge what is drawn to fill the paper, and turn that to suit", in_panel=True
     )
     plotter: bool = setting(
         True, "Pen Plotter", "Draw the sheet in one pen width, with a layer for each colour", in_panel=False

@@ -266,9 +266,9 @@ def baked(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> B
     return Baked(Maps({"color": pictures}, []), drawn.count, on_paper)
 
 
-def plotted(drawn: Drawn, *, sheet: Plot | None, by_pen: bool) -> Plotted:
-    write = sketch_svg if sheet is None else sheet.svg if by_pen else sheet.printed
-    return Plotted(write(drawn.sketch()), drawn.count)
+def plotted(drawn: Drawn, *, sheet: Plot | None, by_pen: bool, fills: bool) -> Plotted:
+    write, sketch = sketch_svg if sheet is None else sheet.svg if by_pen else sheet.printed, drawn.sketch()
+    return Plotted(write(sketch.trimmed() if fills and sheet and not by_pen else sketch), drawn.count)
 
 
 def pictured(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...], grain: float) -> Baked:

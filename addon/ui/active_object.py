@@ -25,15 +25,15 @@ def target(context: Context, job: str) -> Object | None:
     while obj and obj.parent and (record.is_layer(obj) or record.is_part(obj)):
         obj = obj.parent
     if job == "grow" and record.of(context.scene).grow.scope == "SCENE" and getattr(obj, "type", "") != "MESH":
-        return next((own for own in context.view_layer.objects if _is_surface(own) and not own.hide_render), None)
+        return next((own for own in context.view_layer.objects if is_surface(own) and not own.hide_render), None)
     return obj
 
 
 def selected_meshes(context: Context) -> list[Object]:
-    return [obj for obj in context.view_layer.objects.selected if _is_surface(obj)]
+    return [obj for obj in context.view_layer.objects.selected if is_surface(obj)]
 
 
-def _is_surface(obj: Object) -> bool:
+def is_surface(obj: Object) -> bool:
     return obj.type == "MESH" and not record.is_layer(obj) and not record.is_part(obj)
 
 

@@ -1,11 +1,11 @@
 """A finished drawing: many lines whose width varies, over some filled shapes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import polylines, scanlines
+from . import planar, polylines, scanlines
 from .shapes import Shape
 from .triangles import SUPERSAMPLING, paint, triangulate
 
@@ -34,7 +34,7 @@ class Sketch:
     def of_lines(cls, parts: list["Sketch"]) -> "Sketch":
         """Return the lines of several, and nothing else."""
         names = ("points", "widths", "counts", "colours")
-        return cls(parts[0].size, **{name: np.concatenate([getattr(own, name) for own in parts]) for name in names})  # type: ignore[arg-type]
+        return cls(parts[0].size, **{name: np.concatenate([getattr(own, name) for own in parts]) for name in names})
 
     def lines(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield each line's points and widths."""
@@ -45,6 +45,19 @@ class Sketch:
         """Return the lines that a mask picks, and nothing else."""
         at = np.repeat(lines, self.counts)
         return Sketch(self.size, self.points[at], self.widths[at], self.counts[lines], self.colours[lines])
+
+    def trimmed(self) -> "Sketch":
+        """Return the same drawing with no blank border."""
+        curves = [path.curves.ravel() for shape in self.shapes for path in shape.paths]
+        if not len(points := np.concatenate([self.points, self.triangles.ravel(), *curves])):
+            return self
+        places, room = planar.pairs(points), max(self.widths.max(initial=0), 1.0)
+        low, high = (places.min(axis=0) - room).clip(0, self.size), (places.max(axis=0) + room).clip(0, self.size)
+        corner, (width, height) = complex(*low), np.maximum(high - low, 1).tolist()
+        shapes = [shape.moved(-corner) for shape in self.shapes]
+        return replace(
+            self, size=(width, height), points=self.points - corner, shapes=shapes, triangles=self.triangles - corner
+        )
 
     def picture(self, size: tuple[int, int], paper: tuple[float, ...]) -> np.ndarray:
         """Return (height, width, 3) sRGB. See-through lines darken each other where they cross."""

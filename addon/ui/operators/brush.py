@@ -12,7 +12,7 @@ from ....engine.errors import SwatchworkError
 from ...background import current_job
 from ...layers import record
 from ...settings import dabs
-from ..active_object import obstacle, target
+from ..active_object import is_surface, obstacle, target
 from . import Outcome
 from .strokes import CIRCLE, Brush, draw
 
@@ -38,6 +38,8 @@ class SWATCHWORK_OT_brush(Brush, bpy.types.Operator):
         return self.begin(context, target(context, "retouch"), hint)
 
     def dab(self, at: complex, event: Event) -> None:
+        if not len(self._dabs):
+            self._take_up(at)
         if touched := self.touched(at):
             centre, radius, normal = touched
             if event.ctrl:
@@ -45,10 +47,24 @@ class SWATCHWORK_OT_brush(Brush, bpy.types.Operator):
             else:
                 self._dabs = np.vstack([self._dabs, [*centre[:], radius, *normal[:]]])
 
+    def _take_up(self, at: complex) -> None:
+        """The first mark chooses the object, since the parts of a building all look alike."""
+        hit: Any = bpy.context.scene.ray_cast(bpy.context.evaluated_depsgraph_get(), *self.ray(at))
+        if (
+            hit[0]
+            and (obj := hit[4].original) != self.obj
+            and obj in bpy.context.selectable_objects
+            and is_surface(obj)
+        ):
+            self.obj = bpy.context.view_layer.objects.active = obj
+            obj.select_set(True)
+
     def clear(self) -> None:
         self._dabs = self._dabs[:0]
 
     def end(self, context: Context, confirmed: bool) -> Outcome:
+        if confirmed and not len(self._dabs):
+            current_job.tell(context.scene, [("CANCEL", "Nothing was marked. Drag over a mesh first.")])
         if not confirmed or not len(self._dabs):
             return {"CANCELLED"}
         inverse, settings = self.obj.matrix_world.inverted_safe(), record.of(context.scene).retouch

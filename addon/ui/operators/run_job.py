@@ -66,6 +66,8 @@ class JobOperator:
         settings = bpy_properties.read(record.of(context.scene), self.job)
         if self.job == "grow" and not bpy.app.background:  # What was painted belongs to the layer that was shown.
             settings.painted = ""
+        if getattr(self, "to_file", False):
+            settings.output = "SVG"
         several = getattr(settings, "together", False) or getattr(settings, "scope", "") == "SELECTED"
         others = selected_meshes(context) if several else []
         return start.start(settings, target(context, self.job), applied_copy=self.applied_copy, others=others)
@@ -209,6 +211,7 @@ class SWATCHWORK_OT_grow(JobOperator, bpy.types.Operator):
     """Arrange the swatch's elements on the active mesh, denser where it is dark"""
 
     bl_idname, bl_label, job = "swatchwork.grow", "Grow", "grow"
+    to_file: BoolProperty(description="Write the SVG file, whatever the Output is", options={"HIDDEN", "SKIP_SAVE"})
 
 
 class SWATCHWORK_OT_retouch(JobOperator, bpy.types.Operator):

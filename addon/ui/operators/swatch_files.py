@@ -14,6 +14,7 @@ from ...layers import record
 from ...settings import bpy_properties
 from ...settings.table import JOBS
 from .. import shown_layer
+from ..panels import sheet
 from ..picker import forget_corrections
 from . import Outcome
 from .quick import Quick
@@ -61,21 +62,28 @@ class SWATCHWORK_OT_open(Browsing, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_save_drawing(Browsing, bpy.types.Operator):
-    """Choose the SVG file, and draw into it"""
+    """Draw into an SVG file, on a sheet of your choice. The same settings give the same drawing"""
 
     bl_idname, bl_label = "swatchwork.save_drawing", "Save Drawing"
 
     check_existing: BoolProperty(default=True, options=HIDDEN)
 
     def invoke(self, context: Context, _event: Event) -> Outcome:
-        self.filepath = bpy.path.abspath(record.of(context.scene).grow.svg_path) or "drawing.svg"
+        group = record.of(context.scene).grow
+        if not group.is_property_set("paper"):
+            group.paper = "A4"
+        self.filepath = bpy.path.abspath(group.svg_path) or "drawing.svg"
         return self.browse(context)
+
+    def draw(self, context: Context) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        sheet.draw(self.layout, record.of(context.scene).grow)
 
     def act(self, context: Context) -> None:
         is_folder = Path(self.filepath).is_dir()
         path = str(Path(self.filepath, "drawing.svg")) if is_folder else bpy.path.ensure_ext(self.filepath, ".svg")
         record.of(context.scene).grow.svg_path = path
-        cast(Any, bpy.ops).swatchwork.grow("INVOKE_DEFAULT", True)
+        cast(Any, bpy.ops).swatchwork.grow("INVOKE_DEFAULT", True, to_file=True)
 
 
 class SWATCHWORK_OT_drop(Quick, bpy.types.Operator):

@@ -66,6 +66,8 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
 
 
 def layer_tools(layout: UILayout, context: Context, job: str) -> None:
+    if job == "grow" and record.of(context.scene).grow.on_page and state.picture in bpy.data.images:
+        layout.operator("swatchwork.show_picture", icon="IMAGE_DATA")
     if (layer := shown_layer.of(context, job)) is None:
         return
     column = layout.column()
@@ -131,8 +133,8 @@ def _job_buttons(first: UILayout, second: UILayout, context: Context, job: str, 
     if is_again:
         button = layer_button(second, layer, again, text="New Seed")
         button.from_panel = button.new_seed = True
-    if output == "PICTURE" and state.picture in bpy.data.images:
-        second.operator("swatchwork.show_picture")
+    if output == "PICTURE":
+        second.operator("swatchwork.save_drawing", text="Save SVG...")
     second.operator("swatchwork.variations").job = job
 
 
@@ -178,8 +180,12 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return messages[0]
     if reason := obstacle(context, job):
         return "INFO", reason
-    if job == "retouch" and not messages and _repeats(getattr(target(context, job), "active_material", None)):
-        return "ERROR", "An Aligned tile changes in every repeat. Baked does not."
+    if (
+        job == "retouch"
+        and not messages
+        and retouches.would_repeat(getattr(target(context, job), "active_material", None))
+    ):
+        return "ERROR", "An Aligned tile changes in every repeat. See below."
     if job == "retouch" and group.action != "PAINT":
         return messages[0] if messages else ("INFO", "Mark a spot, and it is made anew." * (group.action == "REDO"))
     if (found := swatch_info.of(context, job)) and found.error and swatch_info.is_current(context, job):
@@ -190,15 +196,23 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
-    if job == "wrap" and layer is None and not group.together and (count := len(selected_meshes(context))) > 1:
-        return "INFO", f"To wrap all {count} objects, tick All Selected below."
-    return messages[0] if messages else ("NONE", "")
+    advice = "" if layer is not None else _advice(context, job, group)
+    return messages[0] if messages else ("INFO" if advice else "NONE", advice)
 
 
-def _repeats(material: ID | None) -> bool:
-    return (
-        record.is_layer(material) and record.of(material).job == "wrap" and record.of(material).wrap.output == "ALIGNED"
-    )
+def _advice(context: Context, job: str, group: Any) -> str:
+    """Return what a new user would most want to know before the first press."""
+    found = swatch_info.of(context, job)
+    if job == "wrap" and not group.together and (count := len(selected_meshes(context))) > 1:
+        return f"To wrap all {count} objects, tick All Selected below."
+    if job == "wrap" and group.output == "BAKED" and found and found.values.get("kind") == "regular":
+        return "For a whole building, set Output to Aligned."
+    if group.source != "GALLERY" or getattr(group, "on_page", False):
+        return ""
+    return {
+        "texture": "Makes a flat image. To cover a model, use Wrap.",
+        "grow": "Click the picture for woods, rocks and other marks.",
+    }.get(job, "Click the picture for other swatches.")
 
 
 def _lacks_uv_map(context: Context, layer: ID) -> bool:

@@ -12,22 +12,23 @@ from bpy.types import (
 
 from ....engine import limits
 from ...gallery import looks
-from ...layers import record
+from ...layers import record, retouches
 from ...toolkit import annotations
 from .. import shown_layer, swatch_info
 from ..active_object import selected_meshes, target
 from ..operators import correct
 from ..operators.direction import AXES
-from . import scatter, widgets
+from . import scatter, sheet, widgets
 
 CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
+MOST_OFFERED = 16  # Times the pixels. The wait and the memory grow with them.
 
 
 def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     if job == "retouch":
         _retouch(layout, context, group)
         return
-    if job == "grow":
+    if job == "grow" and not _has_props(context, job):
         layout.operator_menu_enum("swatchwork.look", "look", text=_look_of(group), icon="OUTLINER_DATA_GP_LAYER")
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
@@ -73,11 +74,10 @@ def _has_props(context: Context, job: str) -> bool:
 
 def _drawing(layout: UILayout, group: Any) -> None:
     names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
-    names += {"IMAGE": ["size"], "PICTURE": ["paper_color", "paper_grain"], "SVG": ["paper"]}.get(group.output, [])
-    if group.output == "SVG" and group.paper != "NONE":
-        names += ["fill_sheet", "margin", "plotter", *("pen_width", "hatch_fills") * group.plotter]
-    for name in names:
+    for name in names + {"IMAGE": ["size"], "PICTURE": ["paper_color", "paper_grain"]}.get(group.output, []):
         layout.prop(group, name)
+    if group.output == "SVG":
+        sheet.draw(layout, group)
 
 
 def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
@@ -97,10 +97,11 @@ def _shortfall(box: UILayout, context: Context, group: Any, lack: dict[str, Any]
     widgets.paragraph(box, context, words, "INFO")
     offers: dict[str, tuple[str, Any]] = {}
     for size in dict.fromkeys([tuple(2 * side for side in group.size), tuple(lack["size"])] if lack["size"] else ()):
-        offers[f"{'Sharp' if size == tuple(lack['size']) else 'Sharper'}: Size {size[0]}"] = "size", size
+        if (pixels := round(size[0] * size[1] / group.size[0] / group.size[1])) <= MOST_OFFERED:
+            offers[f"Size {size[0]}: {pixels}\u00d7 the Pixels"] = "size", size
     if lack["tiles"] and not offers:
-        offers[f"Sharp: {lack['tiles']} UDIM Tiles"] = "tiles", lack["tiles"]
-    for text, (name, value) in (offers | {"Sharp, but Repeats: Aligned": ("output", "ALIGNED")}).items():
+        offers[f"{lack['tiles']} UDIM Tiles"] = "tiles", lack["tiles"]
+    for text, (name, value) in (offers | {"Aligned: Sharp, but Repeats": ("output", "ALIGNED")}).items():
         setattr(box.operator("swatchwork.keep_detail", text=text), name, value)
 
 
@@ -117,6 +118,8 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
         elif group.region == "MASK":
             widgets.image_field(layout, group, "region_image")
     layout.prop(group, "seed")
+    if retouches.would_repeat(getattr(obj, "active_material", None)):
+        layout.operator("swatchwork.unalign", icon="MOD_SHRINKWRAP")
 
 
 def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> None:

@@ -13,7 +13,8 @@ from ..view.emphasis import ripple
 CELLS = 200  # Along the picture's diagonal, on which the tone is planned.
 HALO, NEAR = 0.085, 0.012  # Of the diagonal: how far the tone reaches, and how much of the subject counts as its edge.
 LIT = 0.22  # An edge with more ink than this needs nothing behind it.
-PASSES = ((-0.85, 0.22), (-1.5, 0.6))  # Each one's slant in radians, and the tone at which it begins.
+PASSES = ((-0.85, 0.1), (-1.5, 0.5))  # Each one's slant in radians, and the tone at which it begins.
+THINNING = 0.22  # Of the tone, over which a pass's strokes give out.
 BUNDLE = 14  # Strokes that are made in one go.
 OPEN, LONG = 1.3, 1.15  # Their spacing and length, against the swatch's.
 CLEAR = 1.2  # Spacings that they keep from the subject.
@@ -41,16 +42,16 @@ def backdrop(
         along += (bands + 0.3 * np.sin(ranks / (2 * BUNDLE)))[:, None] * length
         points = (along + 1j * (aside + unit * ruling.offsets[sources]) - half * (1 + 1j)) * np.exp(1j * slant)
         points += complex(*drawn.size) / 2
-        # A stroke is made whole or not at all, so that the tone ends in a ragged edge.
-        leads = tone_at(points.mean(axis=1)) * (1 + 0.1 * press[:, 0]) - least - 0.06 * rng.random(len(points))
-        widths = 2 * unit * ruling.radii[sources] * (0.5 + leads.clip(0, 0.5))[:, None]
-        parts.append((points[leads > 0], widths[leads > 0], ruling.colours[sources][leads > 0]))
-    points, widths, colours = map(np.concatenate, zip(*parts, strict=True))
+        # Each stroke gives out at a tone of its own, so that the hatching has no edge.
+        leads = tone_at(points) * (1 + 0.1 * press) - least - THINNING * rng.random((len(points), 1))
+        widths, some = 2 * unit * ruling.radii[sources] * (0.35 + 1.5 * leads.clip(0, 0.45)), leads.max(axis=1) > 0
+        parts.append((points[some], widths[some], leads[some], ruling.colours[sources[some]]))
+    points, widths, leads, colours = map(np.concatenate, zip(*parts, strict=True))
     at, shares, counts = polylines.divided(np.full(points.size, 3.0), np.full(len(points), len(STATIONS)))
-    points, widths = (polylines.between(own.ravel(), at, shares) for own in (points, widths))
+    points, widths, leads = (polylines.between(own.ravel(), at, shares) for own in (points, widths, leads))
     gaps = CLEAR * spacing * rng.random(len(counts)).repeat(counts)
     hidden = np.any([depths.surface_at(points + way * gaps)[1] for way in (0, 1, 1j, -1, -1j)], axis=0)
-    at, counts, lines = polylines.parts(~hidden, counts)
+    at, counts, lines = polylines.parts(~hidden & (leads > 0), counts)
     return Sketch(drawn.size, points[at], widths[at], counts, colours[lines])
 
 
@@ -59,8 +60,9 @@ def _tones(drawn: Sketch, depths: DepthMap, cell: float) -> np.ndarray:
     places = (columns + 0.5 + 1j * (rows + 0.5)) * cell
     subject = depths.surface_at(places.ravel())[1].reshape(places.shape)
     steps = np.abs(drawn.points - drawn.points[polylines.neighbours(drawn.counts)[0]])
-    edges = [np.arange(count + 1) * cell for count in places.shape]
-    ink = np.histogram2d(drawn.points.imag, drawn.points.real, edges, weights=steps * drawn.widths)[0] / cell**2
+    bounds = [(0, count * cell) for count in places.shape]
+    ink = np.histogram2d(drawn.points.imag, drawn.points.real, places.shape, bounds, weights=steps * drawn.widths)[0]
+    ink /= cell**2
     near, inked = (ndimage.gaussian_filter(own, NEAR * CELLS) for own in (subject * 1.0, ink * subject))
     lit = subject * (1 - inked / (near + 1e-9) / LIT).clip(-0.3, 1)
     # What stands up from the ground is set off, and not the ground itself.

@@ -1,5 +1,7 @@
 """Make a clean picture look like ink on real paper."""
 
+import math
+
 import numpy as np
 
 from ... import pixels
@@ -13,7 +15,7 @@ POOLING = 0.35  # How much ink gathers where lines cross.
 
 def on_rough_paper(picture: np.ndarray, paper: tuple[float, ...], amount: float) -> np.ndarray:
     """`picture` is (height, width, 3), and has the colour of `paper` where there is no ink."""
-    rng, diagonal, ground = np.random.default_rng(0), np.hypot(*picture.shape[:2]), np.float32(paper[:3])
+    rng, diagonal, ground = np.random.default_rng(0), math.hypot(*picture.shape[:2]), np.array(paper[:3], np.float32)
     noises = [
         pixels.blur(rng.standard_normal(picture.shape[:2], np.float32), share * diagonal)
         for share in (TOOTH, FIBRES, CLOUDS)

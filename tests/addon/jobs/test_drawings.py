@@ -28,7 +28,7 @@ def ink(result):
 def test_a_look_draws_the_scene_with_its_shadows_and_leaves_the_lit_floor_clean(look, ball):
     blend.add("plane", size=500)
     before = blend.census()
-    drawn = ink(api.draw(look, page_scale=2.5 * api.LOOKS[look]["page_scale"]))
+    drawn = ink(api.draw(look, paper_grain=0, page_scale=2.5 * api.LOOKS[look]["page_scale"]))
     assert drawn[:, :30].max() < 0.02 and drawn[65:95, 125:150].mean() > 0.4
     assert drawn[70:90, 50:70].mean() < 0.3 * drawn[70:90, 105:118].mean()
     assert blend.census() | {"images": []} == before
@@ -108,10 +108,29 @@ def test_a_drawing_that_cannot_be_made_says_why(fault, ball):
     assert blend.census() == before
 
 
-def test_a_tall_subject_fills_an_upright_sheet(ball, tmp_path):
+def test_a_backdrop_lies_behind_the_lit_side_and_leaves_the_subject_as_it_was(ball):
+    plain, backed = (
+        ink(api.draw("pen_and_ink", page_scale=0.2, freehand=0, paper_grain=0, backdrop=own)) for own in (0, 1)
+    )
+    assert (
+        plain[60:100, 25:37].max() < 0.02 and backed[60:100, 25:37].mean() > 0.03 > 3 * backed[60:100, 123:135].mean()
+    )
+    assert np.array_equal(plain[60:100, 50:110], backed[60:100, 50:110])
+
+
+def test_a_free_hand_on_rough_paper_moves_the_lines_and_keeps_the_tone(ball):
+    true, free = (ink(api.draw("pen_and_ink", page_scale=0.2, freehand=own, paper_grain=own)) for own in (0, 1))
+    assert true[:30].std() < 1e-4 < free[:30].std() < 0.02
+    free -= free[:30].mean()
+    assert np.abs(free - true)[50:110, 80:115].mean() > 0.03
+    assert free[50:110, 80:115].mean() == pytest.approx(true[50:110, 80:115].mean(), rel=0.15)
+
+
+@pytest.mark.parametrize("plotter", [False, True])
+def test_a_tall_subject_fills_an_upright_sheet(plotter, ball, tmp_path):
     render, ball.scale = bpy.context.scene.render, (0.15, 0.4, 0.15)
     render.resolution_x, render.resolution_y = 320, 180
-    spans = []
+    spans, counts = [], []
     for fill in (False, True):
         options = {
             "output": "SVG",
@@ -121,10 +140,12 @@ def test_a_tall_subject_fills_an_upright_sheet(ball, tmp_path):
             "outline": True,
             "fill_sheet": fill,
         }
-        file = api.grow("hatching", ball, shading="DIRECTION", svg_path=tmp_path / "a.svg", **options).file
+        made = api.grow("hatching", ball, shading="DIRECTION", svg_path=tmp_path / "a.svg", plotter=plotter, **options)
+        file, counts = made.file, [*counts, made.count]
         assert f'width="{210 if fill else 297}mm"' in file.read_text()
         points = np.concatenate([path.flattened(0.1) for shape in read_svg(file).shapes for path in shape.paths])
         spans.append(np.array([np.ptp(points.real), np.ptp(points.imag)]) / max(read_svg(file).size))
+    assert plotter or counts[0] == counts[1]
     assert spans[0][1] < 0.5 and 0.8 < spans[1][1] < 0.94
     assert spans[1][0] / spans[1][1] == pytest.approx(spans[0][0] / spans[0][1], rel=0.15)
 
