@@ -19,6 +19,7 @@ CELLS = 230  # Edges across the picture's diagonal, at the least, for shadows to
 STEADY = 0.008  # Of the picture's diagonal: a hand does not follow smaller turns.
 RELIEF = 0.025  # Of its depth, that the pressed surface keeps, so that what overlaps stays apart.
 OFTEN = 0.02  # Of the faces of a part that show.
+SLACK = 0.25  # Pixels of the depth map, that a face may lie behind another and still be drawn on.
 ROUGH_SIDE = 1200  # Of the depth map by which hidden faces are left out.
 
 
@@ -34,8 +35,12 @@ def seen_part(mesh: Mesh, depths: DepthMap) -> Refined:
     likely = np.bincount(sides, shown)[sides] > OFTEN * np.bincount(mesh.parts, shown)[mesh.parts]
     chosen = np.flatnonzero((shown | likely) & (mesh.areas > 0))
     fine = camera.divided(smooth.vertices, smooth.given_faces[chosen], np.hypot(*camera.size) / CELLS)
-    seen = depths.sees(fine.vertices, camera.pixel(fine.vertices) / depths.zoom)[fine.faces].any(axis=1)
-    if (kept := seen | depths.sees(rowwise.middles(fine.vertices[fine.faces]))).any():
+    # Marks on a wall close behind a pane would crowd out the pane's own, so little slack is given.
+    at_corners, in_middles = (
+        depths.sees(points, (SLACK - 1) * camera.pixel(points) / depths.zoom)
+        for points in (fine.vertices, rowwise.middles(fine.vertices[fine.faces]))
+    )
+    if (kept := at_corners[fine.faces].any(axis=1) | in_middles).any():
         return replace(fine, parents=chosen[fine.parents]).only(kept)
     raise SwatchworkError("The camera sees nothing of what is to be drawn. Aim it, or size the marks in the world.")
 

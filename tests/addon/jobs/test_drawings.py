@@ -158,3 +158,13 @@ def test_a_sheet_for_print_has_the_strokes_of_the_plain_svg(ball, tmp_path):
     plain, printed, plotted = ([line for line in text.splitlines() if line.startswith("<path")] for text in texts)
     assert len(plain) > 50 and plain == printed != plotted
     assert 'width="210mm"' in texts[1] and 'transform="translate(10 53.5) scale(1.1875)"' in texts[1]
+
+
+def test_a_wall_close_behind_a_pane_leaves_it_all_of_its_dots():
+    blend.set_up_render(160)
+    blend.camera_above(4)
+    blend.add("plane", location=(0, 0, 0.005))
+    options = {"page_scale": 0.3, "shading": "EVEN", "paper_grain": 0, "freehand": 0, "outline": False}
+    alone = ink(api.draw("stipple", **options))[55:105, 55:105].mean()
+    blend.add("plane", size=6)
+    assert ink(api.draw("stipple", **options))[55:105, 55:105].mean() == pytest.approx(alone, rel=0.1)
