@@ -13,10 +13,10 @@ from bpy.types import (
 
 from ...engine.errors import SwatchworkError
 from ..background import current_job, warm_worker
-from ..layers import record
+from ..layers import ownership, record
 from ..settings import bpy_properties
-from . import icons
-from .active_object import target
+from . import icons, shown_layer
+from .active_object import selected_meshes, target
 
 DELAY = 0.3  # Long enough for a dragged slider to come to rest.
 _RELEVANT = (
@@ -83,9 +83,15 @@ def update(scene: Scene, job: str, obj: Object) -> Findings:
 
     found = _known[job] = Findings(_key(scene, job, obj))
     try:
-        small = obj is not None and obj.type == "MESH" and 0 < len(obj.data.polygons) < LARGEST_MESH
+        others = _others(scene, job, obj)
+        small = (
+            obj is not None
+            and obj.type == "MESH"
+            and 0 < sum(len(own.data.polygons) for own in (obj, *others)) < LARGEST_MESH
+        )
+        settings = bpy_properties.read(record.of(scene), job)
         with remembering.turned_on():
-            seen = describe.description(bpy_properties.read(record.of(scene), job), obj if small else None)
+            seen = describe.description(settings, obj, others) if small else describe.description(settings, None)
         found.values, found.icon = seen.findings, icons.show(f"{job} swatch", seen.picture)
         found.picture = seen.picture
         found.marked = icons.show(f"{job} marked", seen.marked)
@@ -112,6 +118,15 @@ def _when_still(job: str, key: tuple[Any, ...]) -> None:
     current_job.redraw(viewport=True)
 
 
+def _others(scene: Scene, job: str, obj: Object | None) -> list[Object]:
+    """Return the objects that a press would wrap as one surface with this one."""
+    if job != "wrap" or obj is None or not record.of(scene).wrap.together:
+        return []
+    layer = shown_layer.of(bpy.context, job)
+    found = ownership.carriers(layer) if isinstance(layer, bpy.types.Material) else selected_meshes(bpy.context)
+    return [own for own in found if own != obj and own.type == "MESH" and len(own.data.polygons)]
+
+
 def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:
     group = getattr(record.of(scene), job)
     values: list[Any] = [getattr(group, name, None) for name in _RELEVANT + _RELEVANT_TO_WRAP * (job == "wrap")]
@@ -123,5 +138,6 @@ def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:
     return (
         scene.session_uid,
         *plain,
+        *(own.session_uid for own in _others(scene, job, obj)),
         *((obj.session_uid, *(f"{length:.2g}" for length in obj.dimensions[:])) if sized else ()),
     )

@@ -1,5 +1,6 @@
 """What can be said about a job before it runs: Auto's findings, the scale and the element count."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -15,8 +16,9 @@ from ....engine.raster.sources.options import SourcingOptions
 from ....engine.remembering import recalled
 from ....engine.surface import uv_atlas
 from ....engine.wrap.detail import shortfall
-from ...bridge import meshes
+from ...bridge import images, meshes
 from ...bridge.swatches import image_sets, patterns
+from ...gallery import catalog
 from ...settings.endless import EndlessSettings
 from ...settings.grow import GrowSettings
 from ...settings.retouch import RetouchSettings
@@ -40,19 +42,25 @@ class Description:
     """The swatch, with its lattice or its classes drawn in."""
 
 
-def description(settings: GrowSettings | RasterSettings, obj: Object | None) -> Description:
+def description(
+    settings: GrowSettings | RasterSettings, obj: Object | None, others: Sequence[Object] = ()
+) -> Description:
+    """`others` are wrapped as one surface with `obj`."""
     shape = meshes.snapshot(obj, fields=meshes.GEOMETRY) if obj is not None and obj.type == "MESH" else None
     area = float(shape.areas.sum()) if shape else 0.0
     if isinstance(settings, GrowSettings):
         return _of_drawing(settings, obj, shape if area else None)
-    found = _of_image(settings, area)
+    more = [meshes.snapshot(other, fields=meshes.GEOMETRY).areas for other in others]
+    found = _of_image(settings, area + sum(float(own.sum()) for own in more))
     if shape and area and isinstance(settings, WrapSettings) and settings.output == "BAKED":
         fit = (
-            not uv_atlas.fault(shape.uvs, shape.areas)
+            not others
+            and not uv_atlas.fault(shape.uvs, shape.areas)
             and len(uv_atlas.udim_tiles(np.asarray(shape.uvs))) >= settings.tiles
         )
         width, scale = found.findings["size"][0], found.findings["scale"]
-        if lack := shortfall(width, scale, shape.areas, shape.uvs if fit else None, settings.size, settings.tiles):
+        areas = np.concatenate([shape.areas, *more])
+        if lack := shortfall(width, scale, areas, shape.uvs if fit else None, settings.size, settings.tiles):
             found.findings["shortfall"] = asdict(lack)
     return found
 
@@ -84,6 +92,9 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
         findings["scale"] = scale_for(suited(settings, swatch, shape), swatch, area)
         findings["count"] = round(expected_count(pattern, area, findings["scale"]) * settings.amount)
     marked = pattern.preview(PICTURE)
+    if swatch.props and settings.source == "GALLERY":  # Its thumbnail is about as wide as it is.
+        thumbnail = images.read_file(catalog.thumbnail(settings.gallery), "color").pixels
+        return Description(findings, opaque(thumbnail), marked)
     if swatch.props:  # They have no ink, so their footprints are shown in grey.
         return Description(findings, opaque(1 - pixels.darkness(marked)[..., None]), marked)
     return Description(findings, pattern.preview(PICTURE, by_class=False), marked)

@@ -120,9 +120,9 @@ class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_unalign(Quick, bpy.types.Operator):
-    """Go to Wrap, with the Output set to Baked. After Regenerate, every spot has pixels of its own"""
+    """Go to Wrap and choose Baked, where a spot can be fixed alone. Regenerate then lays all anew, less sharply"""
 
-    bl_idname, bl_label = "swatchwork.unalign", "Wrap as Baked, to Fix One Spot"
+    bl_idname, bl_label = "swatchwork.unalign", "Switch to Baked (Lays All Anew)"
 
     def act(self, context: Context) -> None:
         own = record.of(context.scene)

@@ -1,9 +1,14 @@
+import re
+
 import blend
 import bpy
 import numpy as np
 import pytest
 
 from swatchwork.addon import api
+from swatchwork.addon.jobs.previews.describe import description
+from swatchwork.addon.jobs.start import start
+from swatchwork.addon.settings import table
 
 QUICK = {"size": (96, 96), "effort": 0.1, "scale": 1.0}
 
@@ -92,3 +97,12 @@ def test_aligned_gallery_bricks_are_no_larger_than_life(size, unit, scale):
     bpy.context.scene.unit_settings.scale_length = unit
     found = api.describe("wrap", "bricks", blend.add("cube", size=size), output="ALIGNED")
     assert found["scale"] == pytest.approx(scale)
+
+
+def test_the_softness_that_is_foretold_for_several_parts_is_what_they_get(blobs_file):
+    parts = [blend.add("cube", location=(4 * at, 0, 0)) for at in range(4)]
+    options = {"scale": 1.0, "size": (128, 128), "together": True}
+    settings = table.make("wrap", {"source": "FILE", "path": str(blobs_file)} | options)
+    foretold = description(settings, parts[0], parts[1:]).findings["shortfall"]["coarseness"]
+    (warning,) = start(settings, parts[0], others=parts).warnings
+    assert foretold == pytest.approx(float(re.search(r"([\d.]+) times", warning)[1]), rel=0.15)
