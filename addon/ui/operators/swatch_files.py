@@ -13,8 +13,7 @@ from ...gallery.own_swatches import DRAWING_SUFFIXES
 from ...layers import record
 from ...settings import bpy_properties
 from ...settings.table import JOBS
-from .. import shown_layer
-from ..panels import sheet
+from .. import sheet, shown_layer
 from ..picker import forget_corrections
 from . import Outcome
 from .quick import Quick

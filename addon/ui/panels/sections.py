@@ -14,11 +14,11 @@ from ....engine import limits
 from ...gallery import looks
 from ...layers import record, retouches
 from ...toolkit import annotations
-from .. import shown_layer, swatch_info
+from .. import sheet, shown_layer, swatch_info
 from ..active_object import selected_meshes, target
 from ..operators import correct
 from ..operators.direction import AXES
-from . import scatter, sheet, widgets
+from . import scatter, widgets
 
 CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
 MOST_OFFERED = 16  # Times the pixels. The wait and the memory grow with them.
