@@ -84,8 +84,8 @@ def update(scene: Scene, job: str, obj: Object) -> Findings:
     found = _known[job] = Findings(_key(scene, job, obj))
     try:
         others = _others(scene, job, obj)
-        faces = sum(len(own.data.polygons) for own in (obj, *others)) if getattr(obj, "type", "") == "MESH" else 0
-        small = 0 < faces < LARGEST_MESH
+        parts: list[Any] = [obj, *others] if getattr(obj, "type", "") == "MESH" else []
+        small = 0 < sum(len(own.data.polygons) for own in parts) < LARGEST_MESH
         settings = bpy_properties.read(record.of(scene), job)
         with remembering.turned_on():
             seen = describe.description(settings, obj, others) if small else describe.description(settings, None)
