@@ -161,7 +161,7 @@ def spreads_for(density: np.ndarray, spread: bool) -> np.ndarray:
 
 
 def tree_of(ground: Ground, points: np.ndarray) -> cKDTree:
-    return cKDTree(points, leafsize=24, boxsize=ground.period, balanced_tree=False, compact_nodes=False)
+    return cKDTree(points, leafsize=12, boxsize=ground.period, balanced_tree=False)
 
 
 def relate(ground: Ground, a: Spots, i: np.ndarray, b: Spots, j: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

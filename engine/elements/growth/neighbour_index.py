@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from ...parallel.threads import meanwhile
 from .mesh_or_page import Ground, Spots, relate, tree_of
 
-PARALLEL_FROM = 3000  # Fewer queries than this are quicker on one core.
+PARALLEL_FROM = 1000  # Fewer queries than this are quicker on one core.
 
 
 class Crowd:
@@ -62,6 +62,7 @@ class Crowd:
             )
             distances.append(found[0])
             members.append(found[1] + first)
+            reach = min(reach, found[0].max(initial=0))  # An unbounded search of the sparse recent ones is slow.
         apart, member = np.hstack(distances), np.hstack(members)
         if len(self._trees) > 1:
             order = np.argsort(apart, axis=1, kind="stable")[:, :count]
