@@ -11,6 +11,8 @@ APART = 5  # Places: nearer ones are the same thing, and do not count as its lik
 LIKES = 6  # A place is as rare as its distance from this many others.
 RARE = 2.6  # Times the distance that nine places in ten stay within.
 MOST_AREA = 0.03  # Of the swatch. More than this is part of the material.
+SPECK, SPECKS_APART = (0.7, 2.5), 1 / 12  # Pixels: the two blurs that a speck lies between. And of the swatch's side.
+LONE = 1.4  # A speck stands out if it is this much stronger than all but a few.
 KINDRED = 3  # A piece is as salient as its distance from this many others,
 MARKS_WEIGHT, MOST_SALIENT = 2.0, 5.0  # where its marks count this much against its colour; up to a limit.
 
@@ -28,7 +30,16 @@ def find_standouts(look: np.ndarray) -> np.ndarray:
     rarity = np.sqrt(np.maximum(np.partition(distances, LIKES, axis=1)[:, LIKES], 0)).reshape(small.shape[:2])
     least = max(RARE * np.quantile(rarity, 0.9), np.quantile(rarity, 1 - MOST_AREA), 1e-2)
     rare = ndimage.binary_dilation(rarity > least).astype(np.float32)
-    return ndimage.label(pixels.resize(rare, pixels.size_of(look)) > 0.5)[0]
+    return ndimage.label((pixels.resize(rare, pixels.size_of(look)) > 0.5) | _specks(look))[0]
+
+
+def _specks(look: np.ndarray) -> np.ndarray:
+    """Return a mask over what is too small to change its place's tone yet catches the eye, like a twig in sand."""
+    strength = np.linalg.norm(pixels.blur(look, SPECK[0]) - pixels.blur(look, SPECK[1]), axis=2)
+    side = np.sqrt(strength.size)
+    peaks = np.sort(strength[strength >= ndimage.maximum_filter(strength, max(3, round(SPECKS_APART * side)))])
+    least = max(LONE * peaks[-min(LIKES + 1, len(peaks))], 1e-2)
+    return np.asarray(ndimage.maximum_filter(strength > least, round(side / SIDE) | 1))
 
 
 def salience(numbers: np.ndarray, looks: np.ndarray, inner: np.ndarray, count: int) -> np.ndarray:

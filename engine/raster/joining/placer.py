@@ -47,6 +47,10 @@ class Effort:
     bends: bool = False
     refines: bool = True
     """Whether a ring that gets no graph cut is refined."""
+    length_cost: float = 0.06
+    """Even a perfect match costs this much, which keeps cuts short."""
+    parts_twins: bool = True
+    """Whether a mark is kept out of sight of its twins."""
 
 
 class Placer:
@@ -64,7 +68,7 @@ class Placer:
         self.lattices, self.tolerance = stock.lattices(sheet), stock.tolerance()
         self.shortlist = Shortlist(sheet, radius, self.lattices, self.tolerance, guide_planes)
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
-        self.seam_cost, self.rations = SeamCost(sheet), Rations(sheet)
+        self.seam_cost, self.rations = SeamCost(sheet, effort.length_cost), Rations(sheet)
         self.leaves_gaps = stock.pliable and sheet.standouts > 0
         # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
         lined = bool(self.lattices) or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
@@ -86,7 +90,7 @@ class Placer:
         coarse = min_cut.rays(radius, *self.effort.rays)
         along, across = self._costs(window, sources, coarse, core)
         totals = sweep(along, across)
-        twins = 0 if mend else self.rations.twin_costs(window.shown, sources, core)
+        twins = self.rations.twin_costs(window.shown, sources, core) if self.effort.parts_twins and not mend else 0
         best = int((totals[-1].min(axis=0) + twins).argmin())
         if mend and totals[-1, :, best].min() >= 0:
             return None

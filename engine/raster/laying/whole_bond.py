@@ -11,6 +11,7 @@ from .twins import Twins
 MISFIT_WEIGHT = 3.0  # Of a piece's misfit, in half widths.
 TONE_WEIGHT = 0.15  # Of a difference in colour from the piece that the patches had there.
 SALIENCE_WEIGHT = 0.08  # A piece that is easily known again is laid a little less often.
+TURN_WEIGHT = 0.25  # Of having had twice its share. The best-fitting few would otherwise be all that is seen.
 CHANCE = 0.1  # Keeps the pieces from coming round in one order.
 TWIN_WEIGHT = 0.5  # Of the same piece right beside, if it is no more salient than most.
 
@@ -32,12 +33,13 @@ def lay_bond(canvas: Canvas, bond: Bond, rng: np.random.Generator, progress: Pro
         tones, salience = sheet.piece_tones[numbers], sheet.piece_salience[numbers]
         costs = MISFIT_WEIGHT * np.array([piece.misfit for piece in mould.pieces]) + sheet.piece_rarity[numbers]
         costs += SALIENCE_WEIGHT * salience
-        twins = Twins(len(numbers), canvas.size, sheet.side, canvas.wraps)
+        twins, uses = Twins(len(numbers), canvas.size, sheet.side, canvas.wraps), np.zeros(len(numbers))
         for done, (centre, was) in enumerate(zip(centres[own].tolist(), shown[own], strict=True)):
             if done % 256 == 0:
                 progress((kind + done / own.sum()) / len(moulds))
-            cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre)
+            cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre) + TURN_WEIGHT * uses / (done / len(uses) + 1)
             cost += TONE_WEIGHT * ((tones - sheet.piece_tones[was]) ** 2).sum(axis=1) + CHANCE * rng.random(len(cost))
             chosen = int(cost.argmin())
             twins.note(chosen, centre)
+            uses[chosen] += 1
             canvas.layers.append(mould.patch(mould.pieces[chosen], centre))

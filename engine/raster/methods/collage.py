@@ -33,6 +33,8 @@ DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
+# In tiny grain no seam fits, and twins are in sight wherever they lie. So patches are large, and their seams short.
+FEW_SEAMS = Effort(32, cut_cells=(20, 60), length_cost=2.0, parts_twins=False)
 QUICK = Effort(14, (32, 16), cut_cells=(), bends=True)
 IN_STEP = Effort(14, (32, 16), cut_cells=(36,), bends=True)  # A pattern hides no seam, which must go around its marks.
 SCAFFOLD = Effort(10, (32, 12), cut_cells=(), refines=False)  # Every piece that its seams touch is laid anew.
@@ -90,11 +92,17 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     """The first covering is the same at every effort, so a low one is a draft of the same layout."""
     if stock.pliable and sheet.shapes is not None:
         return Plan(SCAFFOLD if sheet.shapes.paved else QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
-    if sheet.uppermost is not None:
+    if sheet.pile is not None:
         return Plan(CAREFUL, REACH, effort * PILE_MENDS, relays=effort > DRAFT)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
     exposure = max(exposure, TINY_EXPOSURE * (sheet.side < TINY))
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
+    if (
+        sheet.side < TINY
+        and sheet.mean_grain > HIDING_GRAIN
+        and not (stock.lattice or sheet.half_width or sheet.has_courses)
+    ):
+        return Plan(FEW_SEAMS, REACH, mends)
     if exposure > EXPOSED:
         return Plan(CAREFUL, REACH, mends)
     in_step = stock.lattice is not None and len(stock.lattice.vectors) == 2 and not sheet.has_courses

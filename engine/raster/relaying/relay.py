@@ -132,7 +132,7 @@ def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:
 
 def reach_of(sheet: Sheet) -> int:
     """Return how far inside a window a cell's centre must lie, for the cell and its neighbours to be free."""
-    shapes = sheet.shapes or sheet.uppermost
+    shapes = sheet.pile.shapes if sheet.pile else sheet.shapes
     assert shapes is not None
     return round(MARGIN * np.quantile(np.abs(shapes.outlines).max(axis=1), 0.95)) + 4
 

@@ -10,6 +10,7 @@ from ..laying.twins import Twins
 from ..replay.layers import Field, Patch
 from ..sources.feature_sheet import Sheet, mismatch
 from ..sources.piece_shapes import PieceShapes
+from ..sources.pile import Pile
 from .damage import seam_sides
 from .stencils import Piece
 
@@ -31,8 +32,8 @@ def top_up(
     sheet: Sheet, shown: np.ndarray, locked: np.ndarray, rng: np.random.Generator
 ) -> tuple[list[Piece], np.ndarray]:
     """Return pieces to lay over a window, and the pixels that were too near its locked ones to be mended."""
-    shapes, half_width = sheet.uppermost, sheet.half_width
-    assert shapes is not None
+    assert sheet.pile is not None
+    pile, shapes, half_width = sheet.pile, sheet.pile.shapes, sheet.half_width
     flaws = _flaws(sheet, shapes, shown)
     clearance, reaches = ndimage.distance_transform_cdt(~locked), np.abs(shapes.outlines).max(axis=1) + RIM + 1
     reaches += SHADOW_WIDTH * half_width
@@ -58,7 +59,7 @@ def top_up(
         row, place = divmod(int(gains.argmax()), len(centres))
         if gains[row, place] > LEAST_GAIN:
             piece = _piece(sheet, shapes, row, complex(centres[place]), int(reaches[row]))
-            laid += [_shadow(sheet, piece), _tinted(sheet, piece, shown)]
+            laid += [_shadow(sheet, pile, piece), _tinted(sheet, pile, piece, shown)]
             twins.note(row, complex(centres[place]))
             hidden[near[covered[row, place]]], waiting[near[covered[row, place]]] = True, False
     return laid, clearance < np.median(reaches)
@@ -95,7 +96,7 @@ def _piece(sheet: Sheet, shapes: PieceShapes, row: int, centre: complex, reach: 
     return Piece(patch, indices, alpha > 0.5)
 
 
-def _tinted(sheet: Sheet, piece: Piece, shown: np.ndarray) -> Piece:
+def _tinted(sheet: Sheet, pile: Pile, piece: Piece, shown: np.ndarray) -> Piece:
     """Give a piece the colour of what it hides most of, or the few that are whole would take over the pile.
 
     Each pixel is part body colour and part white glint, and only the first changes.
@@ -103,25 +104,26 @@ def _tinted(sheet: Sheet, piece: Piece, shown: np.ndarray) -> Piece:
     left, top, right, bottom = piece.patch.box
     rows, columns = np.arange(top, bottom).clip(0, len(shown) - 1), np.arange(left, right).clip(0, shown.shape[1] - 1)
     hidden = shown[np.ix_(rows, columns)][piece.inside]
-    if sheet.colours.shape[-1] < 3 or not len(hidden := hidden[hidden >= 0]):
+    if pile.colours.shape[-1] < 3 or not len(hidden := hidden[hidden >= 0]):
         return piece
-    table, numbers = sheet.colours.reshape(-1, sheet.colours.shape[-1])[:, :3], sheet.piece.take(hidden)
-    colours = table.take(piece.indices, axis=0, mode="clip")
-    own = np.median(colours[piece.inside], axis=0)
-    wanted = np.median(table[sheet.piece.ravel() == np.bincount(numbers).argmax()], axis=0)
+    colours = pile.colours.take(piece.indices, axis=0, mode="clip")[..., :3]
+    own, wanted = (
+        pile.bodies[np.bincount(sheet.piece.take(one, mode="clip")).argmax(), :3]
+        for one in (piece.indices[piece.inside], hidden)
+    )
     if wanted.max() > MOST_LIGHTENED * own.max():
         return piece
     parts = np.array([own, np.ones(3)])
     body = colours @ np.linalg.solve(parts @ parts.T + np.diag([1e-6, GLINT_COST]), parts)[0]
-    change = np.zeros((sheet.colours.shape[-1], *body.shape), np.float32)
+    change = np.zeros((pile.colours.shape[-1], *body.shape), np.float32)
     change[:3] = (wanted - own)[:, None, None] * body.clip(0, 1.5)
     return replace(piece, patch=replace(piece.patch, tone=Field(change, 0, 0, 1)))
 
 
-def _shadow(sheet: Sheet, piece: Piece) -> Piece:
+def _shadow(sheet: Sheet, pile: Pile, piece: Piece) -> Piece:
     """Return a soft rim of the crevice to lay beneath a piece, or it would look pasted on."""
     away = ndimage.distance_transform_edt(~piece.inside) / (SHADOW_WIDTH * sheet.half_width + 1)
-    alpha, (view, x, y) = 255 * SHADOW * (1 - away).clip(0) ** 2, map(int, sheet.locate(sheet.crevice))
+    alpha, (view, x, y) = 255 * SHADOW * (1 - away).clip(0) ** 2, map(int, sheet.locate(pile.crevice))
     side = len(alpha) + 1
     to_one_point = Field(1 - side * np.indices((2, 2), np.float32)[::-1], -1, -1, side)
     patch = Patch(piece.patch.x, piece.patch.y, alpha.astype(np.uint8), view, (x, y), to_one_point)

@@ -5,7 +5,6 @@ import numpy as np
 from ..sources.feature_sheet import Sheet, mismatch
 from .window import BRINK
 
-LEAST_SEAM_COST = 0.06  # Even a perfect match costs this much, which keeps cuts short.
 BUTT_JOINT_COST = 3.0  # Of a cut that leaves later patches no overlap to cut in.
 OUTLINE_DISCOUNT = 0.35  # An outline on either side hides this much of a seam.
 OCCLUSION_COST = 0.55  # Of a cut that lays one whole object over another.
@@ -17,8 +16,8 @@ BORDER_COST, BORDER = 0.4, 1 / 40  # Cuts this near the swatch's own border are 
 
 
 class SeamCost:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    def __init__(self, sheet: Sheet, length_cost: float) -> None:
+        self.sheet, self._length_cost = sheet, np.float32(length_cost)
         self._has_objects = bool(sheet.owner.any())
         inside = np.minimum(np.maximum(sheet.depth - 0.5, 0) / np.float32(MIDDLE * sheet.half_width + 1e-6), 1)
         shown, border = 1 - OUTLINE_DISCOUNT * sheet.edge, BORDER_COST * (sheet.room < BORDER * sheet.side)
@@ -36,7 +35,7 @@ class SeamCost:
         cost = np.sqrt(mismatch(sheet.look(new, smooth=smooth), sheet.look(old, smooth=smooth)))
         cost *= 1 + np.float32(GLARE) * cost
         border = np.maximum(self._border.take(new, mode="clip"), self._border.take(old, mode="clip"))
-        cost += border + np.float32(LEAST_SEAM_COST)
+        cost += border + self._length_cost
         cost *= np.minimum(self._shown.take(new, mode="clip"), self._shown.take(old, mode="clip"))
         if sheet.half_width:
             cost += self._inside.take(new, mode="clip") + self._inside.take(old, mode="clip")

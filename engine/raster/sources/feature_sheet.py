@@ -17,6 +17,7 @@ from ..analysis.standouts import salience
 from ..analysis.uppermost import FEWEST
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
+from .pile import Pile
 from .survey import Findings
 
 SEARCH_SIDE = 72  # The FFT search sees a swatch at about this many pixels across.
@@ -27,7 +28,6 @@ TONES = 8  # and by colour, so that the result neither lightens nor darkens.
 TONE_WEIGHT = 3.5  # An overused tone shows from farther away than an overused place.
 WHOLLY_USABLE = 0.99  # A turned pixel that blends in any unusable one is unusable too.
 JOINT_WEIGHT, PIECE_COLOUR_WEIGHT = 0.8, 0.55  # Where there are pieces: of the depth inside them, and of colour.
-CREVICE = 0.01  # This share of a pile is darker than the shadow of a piece on top.
 COURSE_WEIGHT = 0.9  # A course that stops dead shows more than any difference in colour.
 
 
@@ -156,8 +156,8 @@ class Sheet:
         """Of the usual piece, or zero if there are none."""
         self.shapes: PieceShapes | None = None
         """The whole pieces, if there are enough to lay side by side."""
-        self.uppermost: PieceShapes | None = None
-        """Or else those that lie on top of a pile."""
+        self.pile: Pile | None = None
+        """Or else, if enough lie on top of others."""
         found = [swatch.pieces for swatch in swatches if swatch.pieces is not None]
         if len(found) < len(swatches):
             return
@@ -183,20 +183,16 @@ class Sheet:
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():
             self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
         elif all(pieces.piled and pieces.on_top for pieces in found):
-            on_top = np.concatenate(
-                [
-                    np.arange(len(own)) <= found[view.swatch].on_top
-                    for own, view in zip(shapely[1:], self.views, strict=True)
-                ]
-            )
-            if len(whole := whole[on_top[whole - 1]]) >= FEWEST:
-                self.uppermost = PieceShapes(planes[0], planes[1], planes[2], whole, paved=False)
-                self.crevice = int(at[np.lexsort((tone.flat[at], self.room.flat[at] < 2))[int(CREVICE * len(at))]])
-                """The index of a pixel deep in the pile."""
-                self.colours = np.zeros((*self.shape, swatches[0].channels.shape[2]), np.float32)
-                """A pile's measured channels, as they are."""
-                for index, view in enumerate(self.views):
-                    self.colours[self.where(index)] = view.warp(swatches[view.swatch].channels, order=1)
+            on_top = [np.arange(len(found[view.swatch].shapely)) <= found[view.swatch].on_top for view in self.views]
+            if len(whole := whole[np.concatenate(on_top)[whole - 1]]) >= FEWEST:
+                self.pile = self._pile(swatches, PieceShapes(planes[0], planes[1], planes[2], whole, paved=False), tone)
+
+    def _pile(self, swatches: Sequence[Findings], shapes: PieceShapes, tone: np.ndarray) -> Pile:
+        colours = np.zeros((*self.shape, swatches[0].channels.shape[2]), np.float32)
+        for index, view in enumerate(self.views):
+            colours[self.where(index)] = view.warp(swatches[view.swatch].channels, order=1)
+        tone = np.where(self.room < 2, np.inf, tone)
+        return Pile.of(shapes, self.piece.ravel(), colours.reshape(tone.size, -1), tone.ravel())
 
     def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner

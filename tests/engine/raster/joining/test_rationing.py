@@ -3,6 +3,7 @@ import samples
 from scipy import ndimage
 
 from swatchwork import engine
+from swatchwork.engine.raster.analysis.standouts import find_standouts
 
 
 def test_one_stain_does_not_come_back_in_every_swatch_area():
@@ -11,3 +12,10 @@ def test_one_stain_does_not_come_back_in_every_swatch_area():
     image = engine.synthesize(sample, (640, 640)).image
     stains = ndimage.binary_opening(np.abs(image - (1, 0, 1)).max(axis=2) < 0.15, iterations=2)
     assert ndimage.label(stains)[1] <= 7
+
+
+def test_a_speck_too_small_to_change_the_tone_stands_out():
+    look = 0.6 * np.random.default_rng(0).normal(size=(300, 300, 3)).astype(np.float32)
+    assert not find_standouts(look).any()
+    look[140:143, 200:202, 0] -= 3.5
+    assert find_standouts(look)[141, 200]
