@@ -242,13 +242,6 @@ def building(window: Window) -> Steps:
     (layer,) = api.layers_of(parts[0])
     assert api.layers_of(parts[1]) == [layer], report()
     assert all(part.data.uv_layers.active.name == layer.swatchwork.uv_map for part in parts), "Other UVs are active."
-    bpy.context.scene.swatchwork.job = "retouch"
-    yield from window.redraw(3)
-    yield from window.click("swatchwork.unalign(")
-    yield from window.redraw(3)
-    yield from window.click("swatchwork.regenerate(")
-    yield from finish(window)
-    assert layer.swatchwork.wrap.output == "BAKED" and api.layers_of(parts[1]) == [layer], report()
     bpy.context.scene.swatchwork.job, bpy.context.scene.swatchwork.retouch.action = "retouch", "REDO"
     yield from window.redraw(3)
     yield from window.click("swatchwork.brush(")
@@ -256,6 +249,7 @@ def building(window: Window) -> Steps:
     yield from window.press("RET")
     yield from finish(window)
     assert bpy.context.view_layer.objects.active == parts[1] and layer.swatchwork.retouches == 1, report()
+    assert [len(api.layers_of(part)) for part in parts] == [1, 2], "The spot has no layer of its own."
     api.remove(layer)
     bpy.data.objects.remove(parts[0])
     own.output, own.together, bpy.context.view_layer.objects.active = "BAKED", False, parts[1]

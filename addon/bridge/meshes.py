@@ -176,7 +176,7 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         if uv_map
         else next((layer for layer in mesh.uv_layers if layer.active_render), mesh.uv_layers.active)
     )
-    fields = {f"group {name}": _weights(obj, mesh, name)[faces] for name in wanted.groups}
+    fields = {f"group {name}": weights(obj, mesh, name)[faces] for name in wanted.groups}
     for name in wanted.attributes:
         attribute: Any = mesh.attributes.get(name)
         readable = (
@@ -239,7 +239,7 @@ def _tone_and_matt(material: Material | None) -> tuple[float, float]:
     return float(base_colour(material)[:3] @ pixels.LUMA) / PLAIN[0], float(roughness >= GLOSSY)
 
 
-def _weights(obj: Object, mesh: Mesh, name: str) -> np.ndarray:
+def weights(obj: Object, mesh: Mesh, name: str) -> np.ndarray:
     if name not in obj.vertex_groups:
         raise SwatchworkError(
             f'"{name_of(obj)}" has no vertex group named "{name}".' if name else "Choose a vertex group first."

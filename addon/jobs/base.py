@@ -19,7 +19,7 @@ from ..bridge.scene import as_rendered, modifiers
 from ..bridge.scene.uv_maps import NewMap
 from ..bridge.steering import direction_arrows
 from ..bridge.swatches.image_sets import Reader
-from ..layers import follow_edits, material_slots, ownership, record
+from ..layers import follow_edits, material_slots, ownership, record, removal
 from ..settings.shared import Settings
 from ..tasks.records import Maps
 from ..toolkit.scratch import new_data, object_mode
@@ -236,6 +236,8 @@ class Job(Generic[Own, Made]):
                     material_slots.assign(obj, material, own, first=bool(first))
             if new_map is not None:
                 new_map.commit(self.objects)
+        if self._material is not None:
+            removal.drop_spots(material, None)
         return material
 
     def _stands_for_its_twins(self, obj: Object) -> bool:

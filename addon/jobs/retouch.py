@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from bpy.types import Image, Material, Object
 
+from ...engine import pixels
 from ...engine.errors import SwatchworkError
 from ...engine.formats.map_names import ROLES
+from ...engine.healing.places.cuttings import Cuttings
 from ...engine.healing.places.regions import Marks
 from ...engine.surface import uv_atlas
 from ..bridge import images, meshes
-from ..bridge.scene import as_rendered, uv_maps
+from ..bridge.scene import as_rendered, spots, uv_maps
 from ..bridge.swatches.laid_images import laid_images
 from ..layers import material_slots, ownership, record, retouches
 from ..settings import dabs
@@ -19,7 +21,7 @@ from ..tasks.retouch import Map, Paint, Retouched, RetouchTask
 from ..toolkit import arrays
 from .base import Job, Result, suited_scale
 
-MARKED, SUFFIX = "swatchwork_marked", " Retouched"
+MARKED, ORIGIN, SUFFIX = "swatchwork_marked", "swatchwork_origin", " Retouched"
 
 
 class RetouchJob(Job[RetouchSettings, Retouched]):
@@ -34,14 +36,37 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
         self.roles, laying = laid_images(self.material, rendered, self.notes)
         if laying.uv_map not in obj.data.uv_layers:
             raise SwatchworkError(f'"{obj.name}" has no UV map "{laying.uv_map}", by which its material is laid.')
-        shape = self._read(laying.uv_map)
-        marks = None if settings.action == "SEAMS" else self._marks(shape)
-        paint = None
+        shape, maps = self._read(laying.uv_map, self._faces()), self._maps()
+        marks, uvs = None if settings.action == "SEAMS" else self._marks(shape), laying.of(np.asarray(shape.uvs))
+        paint, self.spot = None, None
         if settings.action == "PAINT":
             scale = settings.scale or suited_scale(shape.areas.sum())
             paint = Paint(self.reader.given(settings), settings.relief, self.reader.sourcing(settings), scale)
-        surface = (shape.vertices, shape.faces, laying.of(np.asarray(shape.uvs)))
-        self.task = RetouchTask(self._maps(), surface, marks, paint, settings.seed + retouches.count(self.material))
+        if isinstance(marks, Marks) and not settings.every_repeat and self._repeats(shape, uvs):
+            width, height = max(pixels.size_of(tile) for one in maps for tile in one.tiles.values())
+            origins = np.rint(shape.fields[f"attribute {ORIGIN}"][:, 0]).astype(int)
+            self.spot = spots.set_apart(obj, shape, origins, marks, laying, (width, height))
+            shape = self._read(self.spot.new_map.name, self.spot.faces, self.spot.new_map)
+            marks, uvs = self._marks(shape), np.asarray(shape.uvs)
+        seed, surface = settings.seed + retouches.count(self.material), (shape.vertices, shape.faces, uvs)
+        cuttings = self.spot.cuttings if self.spot else self._earlier_cuttings(maps[0])
+        self.task = RetouchTask(maps, surface, marks, paint, seed, cuttings, is_cut=self.spot is None)
+
+    def _earlier_cuttings(self, first: Map) -> Cuttings | None:
+        """Return those of a spot that is retouched again, unless the artist has given it other images."""
+        if (numbers := self.material.get(retouches.SPOT_CUTS)) is None:
+            return None
+        cuttings = Cuttings.from_numbers(numbers.to_list())
+        return cuttings if [cuttings.size] == [pixels.size_of(tile) for tile in first.tiles.values()] else None
+
+    def _repeats(self, shape: meshes.Snapshot, uvs: np.ndarray) -> bool:
+        nodes: list[Any] = [*ownership.all_nodes(self.material.node_tree)]
+        own = [node for node in nodes if getattr(node, "image", None) in self.roles]
+        if any(node.extension != "REPEAT" or node.image.source == "TILED" for node in own):
+            return False
+        # Aligned walls that are smaller than the tile still share its texels.
+        is_aligned = str(shape.uv_map).startswith(uv_maps.ALIGNED)
+        return is_aligned or uv_atlas.astray_share(shape.vertices, shape.faces, uvs) > uv_atlas.ASTRAY
 
     def _chosen_material(self) -> Material:
         """Return the material that most of the marks are on, or else the active one."""
@@ -51,6 +76,10 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
             votes = slots[arrays.get(obj.data.polygons, "select", bool)]
         elif settings.action != "SEAMS" and settings.region == "BRUSH" and len(set(shown)) > 1:
             votes = _slots_under(obj, dabs.read_balls(settings.strokes))
+        elif settings.action != "SEAMS" and settings.region == "GROUP" and len(set(shown)) > 1:
+            marked = meshes.weights(obj, obj.data, settings.vertex_group) > 0.5
+            corners = slots.repeat(arrays.get(obj.data.polygons, "loop_total", np.int32))
+            votes = corners[marked[arrays.get(obj.data.loops, "vertex_index", np.int32)]]
         if not len(votes):
             votes = np.array([obj.active_material_index]) if obj.active_material_index in slots else slots
         material = shown[np.bincount(votes).argmax()] if shown and len(votes) else None
@@ -68,14 +97,16 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
         places = [place for place, own in enumerate(material_slots.shown(self.obj)) if own == self.material]
         return np.isin(material_slots.indices(self.obj), places)
 
-    def _read(self, uv_map: str) -> meshes.Snapshot:
+    def _read(self, uv_map: str, faces: np.ndarray, new_map: uv_maps.NewMap | None = None) -> meshes.Snapshot:
         region = self.settings.region if self.settings.action != "SEAMS" else ""
-        groups, attributes = (self.settings.vertex_group,) * (region == "GROUP"), (MARKED,) * (region == "SELECTED")
-        faces = self._faces()
+        values = {ORIGIN: np.arange(len(faces))} if region in ("BRUSH", "SELECTED", "GROUP") else {}
+        values |= {MARKED: arrays.get(self.obj.data.polygons, "select", bool)} if region == "SELECTED" else {}
+        groups, attributes = (self.settings.vertex_group,) * (region == "GROUP"), tuple(values)
         with as_rendered.stand_in(self.obj, as_rendered.for_images(self.obj)) as copy:
-            if attributes:
-                selected = arrays.get(self.obj.data.polygons, "select", bool)
-                copy.data.attributes.new(MARKED, "FLOAT", "FACE").data.foreach_set("value", selected.astype(np.float32))
+            for name, own in values.items():
+                arrays.set_attribute(copy.data, name, own.astype(np.float32), "FACE")
+            if new_map:
+                new_map.commit([copy])
             uv_maps.choose(copy, None if faces.all() else faces)
             shape = meshes.snapshot(copy, uv_map=uv_map, fields=meshes.Fields(groups, attributes, normals=False))
         if shape.uvs is None or not np.isfinite(shape.uvs).all() or not uv_atlas.areas(shape.uvs).any():
@@ -92,7 +123,9 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
                 raise SwatchworkError("The region is empty. Mark it with the brush first.")
             balls[:, :3] = balls[:, :3] @ np.array(self.obj.matrix_world)[:3, :3].T
             return Marks(dabs=balls)
-        (weights,) = shape.fields.values()
+        weights = shape.fields[
+            f"attribute {MARKED}" if settings.region == "SELECTED" else f"group {settings.vertex_group}"
+        ]
         if not (weights > 0.5).any():
             lack = "No faces are selected" if settings.region == "SELECTED" else "The group has no weight over a half"
             raise SwatchworkError(f'The region is empty. {lack} on "{self.material.name}".')
@@ -127,7 +160,7 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
             if old.alpha_mode in ("CHANNEL_PACKED", "NONE"):
                 new.alpha_mode = old.alpha_mode
         by_role = {self.roles[old] or old.name: new for old, new in successors.items()}
-        retouches.swap(layer := self._own_layer(), successors)
+        retouches.swap(layer := self._spot_layer(self.spot) if self.spot else self._own_layer(), successors)
         return Result(layer, by_role)
 
     def _own_layer(self) -> Material:
@@ -139,14 +172,31 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
             self.notes += ownership.own_mesh(obj)
             material_slots.replace(obj, material, layer := record.fork(material))
             return layer
-        faces, layer = self._faces(), record.fork(material)
+        return self._copied_to(self._faces())
+
+    def _spot_layer(self, spot: spots.Spot) -> Material:
+        obj, beneath, active = self.obj, self.material, self.obj.active_material_index
+        layer = self._copied_to(spot.faces, may_be_first=False)
+        layer[retouches.SPOT_OF], layer[retouches.SPOT_CUTS] = (
+            material_slots.key_of(beneath),
+            spot.cuttings.as_numbers(),
+        )
+        spot.new_map.commit([obj])
+        retouches.lay_by_spot_uvs(layer, self.spaces)
+        if record.is_layer(beneath) and record.is_current(beneath):  # It stands for its spots in the panel.
+            record.of(beneath).retouches += 1
+            obj.active_material_index = active
+        return layer
+
+    def _copied_to(self, faces: np.ndarray, may_be_first: bool = True) -> Material:
+        obj, material, layer = self.obj, self.material, record.fork(self.material)
         layer.name = material.name + SUFFIX
         for key in (material_slots.KEY, record.SHAPE, record.BAKED_FROM):
             layer.pop(key, None)
         layer.property_unset("swatchwork")
         record.write(layer, RetouchSettings(), {})
         self.notes += ownership.own_mesh(obj)
-        material_slots.assign(obj, layer, None if faces.all() else faces, first=bool(faces.all()))
+        material_slots.assign(obj, layer, None if faces.all() else faces, first=may_be_first and bool(faces.all()))
         return layer
 
 

@@ -1,4 +1,10 @@
-"""A retouched layer shows new images, and keeps those that it had before the first retouch."""
+"""A retouched layer shows new images, and keeps those that it had before the first retouch.
+
+Where a texture repeats, the faces around a retouch get a layer of their own instead: a spot.
+"""
+
+from collections.abc import Collection
+from typing import Any
 
 from bpy.types import ID, Material, Object
 
@@ -6,6 +12,7 @@ from ...engine.errors import SwatchworkError
 from . import material_slots, ownership, record
 
 BEFORE = "before "
+SPOT_OF, SPOT_CUTS, SPOT_UVS = "swatchwork_spot_of", "swatchwork_spot_cuts", "Swatchwork Spots"  # See docs/formats.md.
 
 
 def count(layer: ID | None) -> int:
@@ -53,7 +60,19 @@ def clear(layer: Material, obj: Object | None) -> None:
     record.of(layer).retouches = 0
 
 
-def would_repeat(material: ID | None) -> bool:
-    """Whether a material is an Aligned tile, in every repeat of which a retouch shows."""
-    own = record.of(material) if record.is_layer(material) else None
-    return own is not None and own.job == "wrap" and own.wrap.output == "ALIGNED"
+def is_spot(material: ID | None) -> bool:
+    return material is not None and SPOT_OF in material
+
+
+def spots_of(layer: Material, obj: Object) -> list[Material]:
+    key = material_slots.key_of(layer)
+    return [own for own in dict.fromkeys(material_slots.shown(obj)) if key and own and own.get(SPOT_OF) == key]
+
+
+def lay_by_spot_uvs(spot: Material, images: Collection[ID]) -> None:
+    for node in ownership.own_nodes(spot.node_tree, lambda node: getattr(node, "image", None) in images):
+        tree: Any = node.id_data
+        source = tree.nodes.get(SPOT_UVS) or tree.nodes.new("ShaderNodeUVMap")
+        source.name, source.uv_map, source.location = SPOT_UVS, SPOT_UVS, (node.location.x - 220, node.location.y + 220)
+        tree.links.new(source.outputs[0], node.inputs["Vector"])
+    record.of(spot).uv_map = SPOT_UVS

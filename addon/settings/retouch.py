@@ -36,3 +36,6 @@ class RetouchSettings(RasterSettings):
     vertex_group: str = setting("", "Group", "The vertex group that marks the region")
     region_image: Image | None = picture("Mask", "An image in the material's UVs that is white on the region")
     scale: float = scale_setting()
+    every_repeat: bool = setting(
+        False, "Every Repeat", "Where the texture repeats, mend its tile, so that the change shows in every repeat"
+    )

@@ -10,6 +10,7 @@ from ...engine.formats.map_names import ROLES
 from ...engine.healing.heal import heal_on_mesh
 from ...engine.healing.painting import paint_on_mesh
 from ...engine.healing.places import regions
+from ...engine.healing.places.cuttings import Cuttings
 from ...engine.map_sets import Swatches, neutral
 from ...engine.parallel.threads import in_parallel
 from ...engine.preparing import MapSet, Preparation
@@ -23,7 +24,7 @@ from .wrap import WrapOptions, wrapping_of
 Surface = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Vertices, faces and UVs."""
 PLANNING_SHARE = 0.8  # Of the progress bar.
-REPEATS = "The texture repeats, so the retouch shows in every repeat. To change one place alone, use a Baked Wrap."
+REPEATS = "The texture repeats, and the retouch shows in every repeat."
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,15 @@ class RetouchTask:
     """An array is a mask. None heals the seams."""
     paint: Paint | None
     seed: int
+    cuttings: Cuttings | None = None
+    """If the UVs are in images that are cut from repeating ones,"""
+    is_cut: bool = False
+    """and whether the maps have been already."""
 
     def __call__(self, progress: Callback | None) -> Retouched:
         (vertices, faces, uvs), numbers, report = self.surface, list(self.maps[0].tiles), Progress(progress)
         images, notes = [_stacked(one.tiles) for one in self.maps], []
+        images = [self.cuttings.image(image) for image in images] if self.cuttings and not self.is_cut else images
         if is_tiled := numbers != [uv_atlas.FIRST_UDIM]:
             faces, uvs, kept = _on_stack(faces, uvs, numbers)
         marks, size = self.marks, pixels.size_of(images[0])
@@ -99,8 +105,16 @@ class RetouchTask:
         self, images: list[np.ndarray], surface: Surface, region: np.ndarray | None, notes: list[str], report: Progress
     ) -> list[np.ndarray]:
         match = [image for one, image in zip(self.maps[1:], images[1:], strict=True) if one.role == "height"]
+        # The same place in another repeat would fit best of all, and change nothing.
+        avoid = self.cuttings.twins(region) if self.cuttings and region is not None else None
         healed = heal_on_mesh(
-            images[0], *surface, region=region, seed=self.seed, match=match, progress=report.part(0, PLANNING_SHARE)
+            images[0],
+            *surface,
+            region=region,
+            seed=self.seed,
+            match=match,
+            avoid=avoid,
+            progress=report.part(0, PLANNING_SHARE),
         )
         notes += healed.notes
         is_done = not self.maps[0].kind.startswith("normal")

@@ -61,6 +61,7 @@ def heal_on_mesh(
     region: ArrayLike | None = None,
     seed: int = 0,
     match: Sequence[ArrayLike] = (),
+    avoid: ArrayLike | None = None,
     progress: Callback | None = None,
 ) -> Healed:
     """Return `image`, which lies on the mesh by `uvs` (faces, 3, 2), with a region or its seams healed.
@@ -68,6 +69,7 @@ def heal_on_mesh(
     region: an image in the same UVs that is true or white where the texture is to be made anew from its
         surroundings. None heals the UV seams. Beyond a narrow band around either, no pixel changes.
     match: other maps, such as height, in which the joins should agree too.
+    avoid: an image like `region`, white where nothing is to be copied from.
     """
     guides = [_checked(image, "The image"), *(_checked(other, "A map to match") for other in match)]
     size, rng, report = pixels.size_of(guides[0]), validate.generator(seed), Progress(progress)
@@ -84,7 +86,8 @@ def heal_on_mesh(
         sizes = Sizes(max(band, _core(skin, marks, unit)), band)
     images, grafts, specks = [_cleared(guide, skin, marks) for guide in guides], list[Graft](), todo
     if (todo.ravel() & skin.texels().covered).any():
-        mender = Mender(skin, guides, images, todo, COVERED if seams else BARE, sizes, rng)
+        barred = None if avoid is None else _at_size(validate.marks(avoid, "The image to avoid") > 0, size)
+        mender = Mender(skin, guides, images, todo, COVERED if seams else BARE, sizes, rng, barred)
         grafts, specks = mender.run(report.part(0.1, 1)), mender.specks
     _wipe_rest(images[0], skin, marks, specks)
     report(1)

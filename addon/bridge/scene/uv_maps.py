@@ -42,10 +42,14 @@ def new_map(objects: Sequence[Object], stem: str, in_use: str, why: str) -> NewM
     name = in_use
     if not in_use.startswith(stem) or len(users) > 1:
         name = next(name for name in names if not any(name in obj.data.attributes for obj in objects))
+    check_room(objects, name, why)
+    return NewMap(name)
+
+
+def check_room(objects: Sequence[Object], name: str, why: str) -> None:
     for obj in objects:
         if name not in obj.data.uv_layers and len(obj.data.uv_layers) >= MOST_UV_MAPS:
             raise SwatchworkError(f'"{meshes.name_of(obj)}" {why}, and has no room for another UV map. Remove one.')
-    return NewMap(name)
 
 
 def choose(copy: Object, faces: np.ndarray | None) -> None:

@@ -13,7 +13,7 @@ from ...background import current_job
 from ...layers import record
 from ...settings import bpy_properties
 from ...settings.scatter import LOOSE_ON_LAND, PLACING, TALL_ON_LAND
-from .. import icons, reveal, shown_layer, swatch_info
+from .. import icons, reveal, swatch_info
 from ..active_object import target
 from . import Outcome
 
@@ -119,19 +119,6 @@ class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
                 setattr(record.of(context.scene).wrap, name, getattr(self, name))
 
 
-class SWATCHWORK_OT_unalign(Quick, bpy.types.Operator):
-    """Go to Wrap and choose Baked, where a spot can be fixed alone. Regenerate then lays all anew, less sharply"""
-
-    bl_idname, bl_label = "swatchwork.unalign", "Switch to Baked (Lays All Anew)"
-
-    def act(self, context: Context) -> None:
-        own = record.of(context.scene)
-        own.job = "wrap"
-        shown_layer.catch_up(context, "wrap")
-        scale = (swatch_info.update(context.scene, "wrap", target(context, "wrap")).values).get("scale", 0)
-        own.wrap.output, own.wrap.scale = "BAKED", own.wrap.scale or scale
-
-
 class SWATCHWORK_OT_take_scale(Quick, bpy.types.Operator):
     """Put the scale that Auto has chosen in the field, to adjust it from there; or go back to Auto"""
 
@@ -169,7 +156,6 @@ CLASSES = (
     SWATCHWORK_OT_kind_rule,
     SWATCHWORK_OT_layer_rule,
     SWATCHWORK_OT_keep_detail,
-    SWATCHWORK_OT_unalign,
     SWATCHWORK_OT_take_scale,
     SWATCHWORK_OT_show_picture,
     SWATCHWORK_OT_cancel,

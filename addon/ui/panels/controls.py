@@ -180,12 +180,6 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return messages[0]
     if reason := obstacle(context, job):
         return "INFO", reason
-    if (
-        job == "retouch"
-        and not messages
-        and retouches.would_repeat(getattr(target(context, job), "active_material", None))
-    ):
-        return "ERROR", "An Aligned tile changes in every repeat. See below."
     if job == "retouch" and group.action != "PAINT":
         return messages[0] if messages else ("INFO", "Mark a spot, and it is made anew." * (group.action == "REDO"))
     if (found := swatch_info.of(context, job)) and found.error and swatch_info.is_current(context, job):

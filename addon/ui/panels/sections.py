@@ -12,7 +12,7 @@ from bpy.types import (
 
 from ....engine import limits
 from ...gallery import looks
-from ...layers import record, retouches
+from ...layers import record
 from ...toolkit import annotations
 from .. import sheet, shown_layer, swatch_info
 from ..active_object import selected_meshes, target
@@ -117,9 +117,9 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
             layout.prop_search(group, "vertex_group", obj, "vertex_groups")
         elif group.region == "MASK":
             widgets.image_field(layout, group, "region_image")
+        if group.region != "MASK":
+            layout.prop(group, "every_repeat")
     layout.prop(group, "seed")
-    if retouches.would_repeat(getattr(obj, "active_material", None)):
-        layout.operator("swatchwork.unalign", icon="MOD_SHRINKWRAP")
 
 
 def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> None:

@@ -49,6 +49,7 @@ class Mender:
         state: int,
         sizes: Sizes,
         rng: np.random.Generator,
+        barred: np.ndarray | None,
     ) -> None:
         """`sources` are the maps to match by, and their copies in `images` get the grafts. Marks start in `state`."""
         self._skin, self._sources, self._rng, self._step = skin, sources, rng, sizes.step
@@ -62,6 +63,8 @@ class Mender:
         self._todo = np.flatnonzero(marks.ravel() & skin.texels().covered)
         self._cuts = CUTS if len(self._todo) < FEW_GRAFTS * sizes.core * sizes.band else 1
         self._around = Surroundings(skin, sources, self._marked, self._step, self._radius, rng)
+        if barred is not None:
+            self._around.barred = self._marked | barred.ravel()
 
     def run(self, progress: Progress) -> list[Graft]:
         skin, texels = self._skin, self._todo

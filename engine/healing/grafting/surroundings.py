@@ -27,14 +27,9 @@ class Surroundings:
         self, skin: Skin, maps: list[np.ndarray], marked: np.ndarray, step: int, radius: int, rng: np.random.Generator
     ) -> None:
         """`marked` is flat. A working pixel spans `step` texels, and a graft reaches `radius` of them each way."""
-        self._skin, self._maps, self._marked, self._step, self._radius, self._rng = (
-            skin,
-            maps,
-            marked,
-            step,
-            radius,
-            rng,
-        )
+        self._skin, self._maps, self._step, self._radius, self._rng = skin, maps, step, radius, rng
+        self.barred = marked
+        """The texels that are not copied."""
         spreads = np.array([pixels.to_float(image[::8, ::8]).std(axis=(0, 1)).sum() + 1e-3 for image in maps])
         self._gains = np.append(1, max(spreads[0], 0.05) / 3 / spreads[1:]).astype(np.float32)
         texels, centres = skin.texels(), skin.mesh.centres
@@ -91,7 +86,7 @@ class Surroundings:
 
     def _donor(self, face: int, spot: complex, turn: complex) -> Donor:
         site = Site(self._skin, face, spot, turn, round(SITE_RADII * self._radius))
-        usable = site.on & ~site.torn & ~self._marked[self._skin.texels().nearest(site.places)]
+        usable = site.on & ~site.torn & ~self.barred[self._skin.texels().nearest(site.places)]
         true = usable & (site.fineness > np.log(SMEARED)) & (site.stretches < MOST_STRETCH)
         usable = true if true.sum() > self._radius**2 else usable
         return Donor(site, self.features(self._maps, site.places, usable), usable, self._radius)

@@ -137,10 +137,54 @@ def test_udim_tiles_are_mended_across_their_border(blobs_file):
 def test_a_repeating_texture_is_mended_in_its_tile(floor, blobs_file):
     made = api.texture(blobs_file, floor, size=(128, 128), effort=0.1)
     made.layer.node_tree.nodes["Mapping"].inputs["Scale"].default_value = (2, 2, 2)
-    before, result = colour(made), api.retouch(floor, [(0, 0.5, 0, 0.1)])
+    before, result = colour(made), api.retouch(floor, [(0, 0.5, 0, 0.1)], every_repeat=True)
     changed = (colour(result) != before).any(axis=2)
     assert "every repeat" in result.notes[0] and changed[64, [2, -2]].all() and not changed[:, 40:88].any()
     assert samples.border_step(colour(result)[..., :3]) < 1.5
+
+
+@pytest.mark.parametrize(("kind", "modifier"), [("dabs", None), ("dabs", "SUBSURF"), ("Mark", "BEVEL")])
+def test_one_spot_of_a_repeating_texture_changes_alone(kind, modifier, floor, blobs_file):
+    group = region_of("Mark", floor)
+    region = DAB if kind == "dabs" else group
+    if modifier:
+        floor.modifiers.new("Own", modifier)
+    layer = api.wrap(blobs_file, floor, output="ALIGNED", size=(192, 192), scale=0.4, effort=0.1).layer
+    blend.glow(layer)
+    blend.camera_above()
+    blend.set_up_render(96)
+    before, census = blend.render().astype(int), blend.census()
+    for _ in range(2):
+        api.retouch(floor, region)
+        change = np.abs(blend.render() - before)[..., :3].max(axis=2)
+        assert change[21:27, 69:75].mean() > 8 and max(change[48:].max(), change[:, :48].max()) <= 3
+    assert len(floor.material_slots) == 2
+    api.clear_retouches(layer)
+    assert blend.census() == census and len(floor.data.uv_layers) == 2
+
+
+@pytest.mark.parametrize("end", ["regenerate", "remove"])
+def test_spots_on_two_walls_go_with_the_layer_beneath(end, blobs_file):
+    box = blend.add("cube", size=16)
+    layer = api.wrap(blobs_file, box, output="ALIGNED", size=(96, 96), scale=0.8, effort=0.1).layer
+    first = api.retouch(box, [(8, 0, 0, 0.4)]).layer
+    uvs = [corner.vector[:] for corner in box.data.uv_layers[-1].uv]
+    api.retouch(box, [(-8, 0, 8, 0.4)])
+    (wall,) = (face for face in box.data.polygons if box.material_slots[face.material_index].material == first)
+    assert all(box.data.uv_layers[-1].uv[corner].vector[:] == uvs[corner] for corner in wall.loop_indices)
+    assert len(set(blend.face_materials(box))) == 3
+    with pytest.raises(SwatchworkError, match="has been retouched"):
+        api.regenerate(layer)
+    api.regenerate(layer, drop_retouches=True) if end == "regenerate" else api.remove(layer)
+    assert len(box.material_slots) == len(bpy.data.materials) == (end == "regenerate")
+
+
+def test_a_face_too_large_for_images_of_its_own_is_refused(floor, blobs_file):
+    api.wrap(blobs_file, floor, output="ALIGNED", size=(96, 96), scale=0.005, effort=0.1)
+    before = blend.census()
+    with pytest.raises(SwatchworkError, match="loop cuts"):
+        api.retouch(floor, DAB)
+    assert blend.census() == before
 
 
 @pytest.mark.parametrize("words", ["no UVs", "empty", "nothing to copy", "no material", "no image maps", "A region is"])
