@@ -10,7 +10,7 @@ from . import exiting
 from .background import current_job, warm_worker
 from .layers import follow_edits
 from .settings import bpy_properties
-from .ui import icons, picker, shown_layer, swatch_info
+from .ui import icons, ink_tab, picker, scale_field, shown_layer, swatch_info
 from .ui.operators import brush, correct, direction, layer_buttons, presets, quick, run_job, swatch_files, variations
 from .ui.overlay import viewport
 from .ui.panels import controls, sidebars
@@ -38,6 +38,7 @@ def register(api: ModuleType) -> None:
     bpy_properties.register(icons.icon)
     bpy_properties.listeners.append(shown_layer.on_change)
     picker.register()
+    scale_field.register()
     controls.register()
     viewport.register()
     for event, handler in HANDLERS:
@@ -58,10 +59,12 @@ def unregister() -> None:
         bpy.utils.unregister_class(kind)
     swatch_info.forget()
     shown_layer.forget()
+    ink_tab.forget()
     current_job.stop()
     warm_worker.dismiss()
     viewport.unregister()
     picker.unregister()
+    scale_field.unregister()
     controls.unregister()
     bpy_properties.listeners.clear()
     current_job.state.messages.clear()

@@ -236,8 +236,10 @@ def building(window: Window) -> Steps:
     parts = [bpy.context.view_layer.objects.active, bpy.data.objects["Cube"]]
     parts[1].select_set(True)
     bpy.context.window_manager.swatchwork_wrap = "bricks"
-    own.output, own.together, own.scale, own.size = "ALIGNED", True, 0, (1024, 1024)
-    yield from start(window, "wrap")
+    own.output, own.scale, own.size, bpy.context.scene.swatchwork.job = "ALIGNED", 0, (1024, 1024), "wrap"
+    yield from window.redraw(3)
+    yield from window.screenshot("several")
+    yield from window.click("swatchwork.wrap(all_selected=True")
     yield from finish(window)
     (layer,) = api.layers_of(parts[0])
     assert api.layers_of(parts[1]) == [layer], report()
@@ -281,7 +283,8 @@ def guides(window: Window) -> Steps:
 def plotting(window: Window) -> Steps:
     """Draw the scene in ink as a picture, and then to an A4 file, through the file browser."""
     own, path = bpy.context.scene.swatchwork, window.folder / "drawing.svg"
-    bpy.ops.swatchwork.look(look="pen_and_ink")
+    yield from window.click("swatchwork.grow_tab(ink=True", across=0.45)
+    yield from window.screenshot("ink")
     yield from start(window, "grow")
     yield from finish(window)
     viewer = bpy.context.window_manager.windows[-1]

@@ -45,7 +45,7 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
         if isinstance(marks, Marks) and not settings.every_repeat and self._repeats(shape, uvs):
             width, height = max(pixels.size_of(tile) for one in maps for tile in one.tiles.values())
             origins = np.rint(shape.fields[f"attribute {ORIGIN}"][:, 0]).astype(int)
-            self.spot = spots.set_apart(obj, shape, origins, marks, laying, (width, height))
+            self.spot = spots.set_apart(obj, shape, origins, marks, laying.of, (width, height))
             shape = self._read(self.spot.new_map.name, self.spot.faces, self.spot.new_map)
             marks, uvs = self._marks(shape), np.asarray(shape.uvs)
         seed, surface = settings.seed + retouches.count(self.material), (shape.vertices, shape.faces, uvs)

@@ -47,7 +47,11 @@ def register(icon: Callable[[str], int]) -> None:
     _OWNERS.Scene.swatchwork = props.PointerProperty(
         type=_group(
             "scene",
-            {**groups, "job": props.EnumProperty(name="Job", items=tabs, options=set()), "show_scale": show_scale},
+            {
+                **groups,
+                "job": props.EnumProperty(name="Job", items=tabs, default="wrap", options=set()),
+                "show_scale": show_scale,
+            },
         )
     )
     record = {

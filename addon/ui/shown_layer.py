@@ -14,7 +14,6 @@ from ..settings import bpy_properties
 from .active_object import target
 
 NEW = 0  # No datablock has this `session_uid`.
-_KINDS = {"IMAGE": "MATERIAL", "SVG": "", "PICTURE": ""}  # Of the layer that an output of Grow makes; else an object.
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,21 @@ def layers(context: Context) -> list[ID]:
 
 def of(context: Context, job: str) -> ID | None:
     """Return the job's layer that was chosen, or else its last; or None while a new one is being set up."""
+    if job == "grow" and is_ink(context.scene):
+        return None
     own = {layer.session_uid: layer for layer in layers(context) if record.of(layer).job == job}
     chosen = _chosen.get(_key(context, job))
     return None if chosen == NEW else own.get(chosen) or next(reversed(own.values()), None)
+
+
+def is_ink(scene: Scene) -> bool:
+    """Whether Grow is set to make a drawing, which is no layer."""
+    return record.of(scene).grow.output in ("PICTURE", "SVG")
+
+
+def let_go(scene: Scene, job: str) -> None:
+    """Forget which layer the panel's settings came from."""
+    _copied.pop((scene.session_uid, job), None)
 
 
 def choose(context: Context, job: str, layer: ID | None) -> None:
@@ -50,15 +61,15 @@ def can_be_made_again(context: Context, layer: ID | None) -> bool:
     """Whether the panel's settings would give a layer of the same kind."""
     if layer is None or not record.is_current(layer) or record.is_baked(layer) or record.of(layer).job == "retouch":
         return False
-    output = record.of(context.scene).grow.output
-    return record.of(layer).job != "grow" or _KINDS.get(output, "OBJECT") == layer.id_type
+    kind = "MATERIAL" if record.of(context.scene).grow.output == "IMAGE" else "OBJECT"
+    return record.of(layer).job != "grow" or (kind == layer.id_type and not is_ink(context.scene))
 
 
 def follow(context: Context, job: str) -> None:
     """See that the panel has the shown layer's settings. A panel must change nothing while it draws, so that waits."""
     layer, scene = of(context, job), context.scene
     if layer is None or job == "retouch" or not record.is_current(layer):
-        _copied.pop((scene.session_uid, job), None)
+        let_go(scene, job)
     elif _copied.get((scene.session_uid, job)) != _now(layer):
         wanted = scene.session_uid, layer.session_uid
         bpy.app.timers.register(lambda: _copy_if_there(*wanted))

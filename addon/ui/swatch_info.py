@@ -73,6 +73,10 @@ def of(context: Context, job: str) -> Findings | None:
     return _known.get(job)
 
 
+def last(job: str) -> dict[str, Any]:
+    return _known[job].values if job in _known else {}
+
+
 def is_current(context: Context, job: str) -> bool:
     return job in _known and _known[job].key == _key(context.scene, job, target(context, ""))
 

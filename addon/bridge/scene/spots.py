@@ -1,5 +1,6 @@
 """Set the faces around some marks apart from a texture that repeats, with a UV map in which they share no texel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,12 +17,13 @@ from ....engine.surface import uv_atlas
 from ...layers import material_slots, retouches
 from ...toolkit import arrays
 from ..meshes import Snapshot
-from ..swatches.laid_images import Laying
 from . import uv_maps
 
 AROUND, AROUND_RADII = 300, 3  # Texels, or radii of a dab: small faces this near come along, to be copied from.
 MOST_PIXELS, LONGEST = 6000**2, 16384  # The second is what graphics cards hold.
 SAME_UV = 1e-5
+Laid = Callable[[np.ndarray], np.ndarray]
+"""From the UVs of the mesh to those of the image."""
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,16 @@ class Spot:
 
 
 def set_apart(
-    obj: Object, shape: Snapshot, origins: np.ndarray, marks: Marks, laying: Laying, tile: tuple[int, int]
+    obj: Object, shape: Snapshot, origins: np.ndarray, marks: Marks, laid: Laid, tile: tuple[int, int]
 ) -> Spot:
     """`shape` has the faces of one material, and `origins` the number in the mesh of each of its triangles' faces."""
-    mesh, uv_areas = obj.data, uv_atlas.areas(laying.of(np.asarray(shape.uvs)))
+    mesh, uv_areas = obj.data, uv_atlas.areas(laid(np.asarray(shape.uvs)))
     texel = float(np.sqrt(shape.areas.sum() / (uv_areas.sum() * tile[0] * tile[1])))
     faces = np.isin(np.arange(len(mesh.polygons)), origins[_around(shape, origins, marks, texel)])
     if not faces.any():
         raise SwatchworkError("The region is empty. Mark what is to be retouched.")
     owners = np.arange(len(faces)).repeat(arrays.get(mesh.polygons, "loop_total", np.int32))
-    uvs = laying.of(arrays.get(mesh.uv_layers[laying.uv_map].uv, "vector", width=2).astype(float))
+    uvs = laid(arrays.get(mesh.uv_layers[shape.uv_map].uv, "vector", width=2).astype(float))
     islands = _islands(arrays.get(mesh.loops, "vertex_index", np.int32), uvs, owners, faces)[owners]
     cuttings = Cuttings.around(uvs[faces[owners]], islands[faces[owners]], tile)
     width, height = cuttings.size

@@ -67,15 +67,14 @@ def together(objects: Sequence[Object], choices: Sequence[Choices], fields: Fiel
             if isinstance(found := _read_all(objects, faces, name, fields, wish), Unwrapped):
                 return found
             faults.append(found)
-    who = f'"{meshes.name_of(objects[0])}"' + (" with its companions" if len(objects) > 1 else "")
+    who = f'"{meshes.name_of(objects[0])}"' if len(objects) == 1 else f"The surface of {len(objects)} objects"
     new_map = uv_maps.new_map(objects, uv_maps.BAKED, in_use, faults[0])
     found = _with_new_map(objects, [own[-1] for own in choices], fields, wish, new_map)
     if isinstance(found, str):
         raise SwatchworkError(f"{who} {found}, even after unwrapping. Unwrap it yourself.")
     if new_map.name != in_use:
-        found.notes.insert(
-            0, f'{who} {faults[0]}, so it was given the UV map "{new_map.name}". Its own maps are unchanged.'
-        )
+        why = f"{who} {faults[0]}, so it was" if len(objects) == 1 else "To share one image, the objects were"
+        found.notes.insert(0, f'{why} given the UV map "{new_map.name}". Other maps are unchanged.')
     return replace(found, new_map=new_map)
 
 

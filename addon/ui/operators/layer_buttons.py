@@ -18,7 +18,7 @@ from ...background.current_job import state
 from ...jobs import start
 from ...layers import follow_edits, record, removal
 from ...settings import bpy_properties
-from .. import reveal, shown_layer
+from .. import ink_tab, reveal, shown_layer
 from ..active_object import target
 from . import Outcome
 from .quick import Quick
@@ -149,6 +149,8 @@ class SWATCHWORK_OT_show_layer(OnLayer, Quick, bpy.types.Operator):
     def act(self, context: Context) -> None:
         layer = self.layer(context)
         record.of(context.scene).job = job = record.of(layer).job
+        if job == "grow":
+            ink_tab.show(context, ink=False)
         shown_layer.choose(context, job, layer)
 
 

@@ -7,28 +7,33 @@ from bl_operators.presets import AddPresetBase
 from bl_ui.utils import PresetPanel
 
 from ...gallery import looks
-from ...layers import record
-from ...settings.scatter import RULES
 from ...settings.table import JOBS, portable
-from .. import shown_layer
+from .. import ink_tab
 from .quick import Quick
 
 
 class SWATCHWORK_OT_look(Quick, bpy.types.Operator):
-    """Set Grow up to draw the whole scene from its camera, in a finished look"""
+    """Draw the whole scene from its camera in this finished look"""
 
     bl_idname, bl_label, bl_property = "swatchwork.look", "Ink Drawing", "look"
     look: bpy.props.EnumProperty(name="Look", items=[(name, looks.label(name), "") for name in looks.LOOKS])
 
     def act(self, context: bpy.types.Context) -> None:
-        group = record.of(context.scene).grow
-        shown_layer.choose(context, "grow", None)
-        for name in RULES:
-            group.property_unset(name)
-        for name, value in (
-            looks.LOOKS[self.look] | {"output": "SVG"} if group.output == "SVG" else looks.LOOKS[self.look]
-        ).items():
-            setattr(group, name, value)
+        ink_tab.take_look(context, self.look)
+
+
+class SWATCHWORK_OT_grow_tab(Quick, bpy.types.Operator):
+    bl_idname, bl_label = "swatchwork.grow_tab", "Show Tab"
+    ink: bpy.props.BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, properties: Any) -> str:
+        if properties.ink:
+            return "Draw what the camera sees, as a picture or an SVG file"
+        return "Arrange a drawing's marks, or objects such as trees, on the surface"
+
+    def act(self, context: bpy.types.Context) -> None:
+        ink_tab.show(context, ink=self.ink)
 
 
 def _draw_with_looks(panel: Any, context: bpy.types.Context) -> None:
@@ -61,4 +66,4 @@ def _classes(job: str) -> list[type]:
     ]
 
 
-CLASSES = (SWATCHWORK_OT_look, *(kind for job in JOBS for kind in _classes(job)))
+CLASSES = (SWATCHWORK_OT_look, SWATCHWORK_OT_grow_tab, *(kind for job in JOBS for kind in _classes(job)))

@@ -120,9 +120,9 @@ class SWATCHWORK_OT_keep_detail(Quick, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_take_scale(Quick, bpy.types.Operator):
-    """Put the scale that Auto has chosen in the field, to adjust it from there; or go back to Auto"""
+    """Suit the scale to the object. Typing a length turns this off"""
 
-    bl_idname, bl_label = "swatchwork.take_scale", "Use This Scale"
+    bl_idname, bl_label = "swatchwork.take_scale", "Auto Scale"
     job: StringProperty(options={"HIDDEN"})
     scale: FloatProperty(options={"HIDDEN"})
 

@@ -62,12 +62,11 @@ class JobOperator:
     def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
         return self._finished(context, job.finish(output))
 
+    def settings(self, context: Context) -> Any:
+        return bpy_properties.read(record.of(context.scene), self.job)
+
     def start(self, context: Context) -> "Job[Any, Any]":
-        settings = bpy_properties.read(record.of(context.scene), self.job)
-        if self.job == "grow" and not bpy.app.background:  # What was painted belongs to the layer that was shown.
-            settings.painted = ""
-        if getattr(self, "to_file", False):
-            settings.output = "SVG"
+        settings = self.settings(context)
         several = getattr(settings, "together", False) or getattr(settings, "scope", "") == "SELECTED"
         others = selected_meshes(context) if several else []
         return start.start(settings, target(context, self.job), applied_copy=self.applied_copy, others=others)
@@ -199,6 +198,11 @@ class SWATCHWORK_OT_wrap(JobOperator, bpy.types.Operator):
     """Cover the active mesh with the swatch, with no seams or stretch, as images in its UVs"""
 
     bl_idname, bl_label, job = "swatchwork.wrap", "Wrap Object", "wrap"
+    all_selected: BoolProperty(description="Tick All Selected first", options={"HIDDEN", "SKIP_SAVE"})
+
+    def settings(self, context: Context) -> Any:
+        record.of(context.scene).wrap.together |= self.all_selected
+        return super().settings(context)
 
 
 class SWATCHWORK_OT_endless(JobOperator, bpy.types.Operator):
@@ -212,6 +216,14 @@ class SWATCHWORK_OT_grow(JobOperator, bpy.types.Operator):
 
     bl_idname, bl_label, job = "swatchwork.grow", "Grow", "grow"
     to_file: BoolProperty(description="Write the SVG file, whatever the Output is", options={"HIDDEN", "SKIP_SAVE"})
+
+    def settings(self, context: Context) -> Any:
+        settings = super().settings(context)
+        if not bpy.app.background:  # What was painted belongs to the layer that was shown.
+            settings.painted = ""
+        if self.to_file:
+            settings.output = "SVG"
+        return settings
 
 
 class SWATCHWORK_OT_retouch(JobOperator, bpy.types.Operator):

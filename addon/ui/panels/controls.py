@@ -99,7 +99,8 @@ def news(layout: UILayout, context: Context, job: str) -> None:
 def _layer_row(row: UILayout, job: str, layer: ID | None) -> None:
     row.menu("SWATCHWORK_MT_layers", text="", icon=JOB_ICONS[job])
     if layer is None:
-        row.label(text="  The active material" if job == "retouch" else "  New layer")
+        is_ink = job == "grow" and shown_layer.is_ink(bpy.context.scene)
+        row.label(text="  The active material" if job == "retouch" else "  A drawing" if is_ink else "  New layer")
         return
     row.prop(layer, "name", text="")
     if layer.id_type == "OBJECT":
@@ -125,6 +126,9 @@ def _job_buttons(first: UILayout, second: UILayout, context: Context, job: str, 
     elif output == "SVG":
         first.enabled = not obstacle(context, job)
         first.operator("swatchwork.save_drawing", text="Draw to File...", icon="EXPORT")
+    elif job == "wrap" and not group.together and (count := len(selected_meshes(context))) > 1:
+        first.operator("swatchwork.wrap", text=f"Wrap All {count}", icon=JOB_ICONS[job]).all_selected = True
+        first.operator("swatchwork.wrap", text="Active Only")
     else:
         count = len(selected_meshes(context)) if getattr(group, "together", False) else 1
         text = "Draw" if output == "PICTURE" else f"Wrap {count} Objects" if count > 1 else None
@@ -197,8 +201,6 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
 def _advice(context: Context, job: str, group: Any) -> str:
     """Return what a new user would most want to know before the first press."""
     found = swatch_info.of(context, job)
-    if job == "wrap" and not group.together and (count := len(selected_meshes(context))) > 1:
-        return f"To wrap all {count} objects, tick All Selected below."
     if job == "wrap" and group.output == "BAKED" and found and found.values.get("kind") == "regular":
         return "For a whole building, set Output to Aligned."
     if group.source != "GALLERY" or getattr(group, "on_page", False):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import bpy
 from bpy.types import (
     Context,
     UILayout,
@@ -14,7 +13,7 @@ from ....engine import limits
 from ...gallery import looks
 from ...layers import record
 from ...toolkit import annotations
-from .. import sheet, shown_layer, swatch_info
+from .. import scale_field, sheet, shown_layer, swatch_info
 from ..active_object import selected_meshes, target
 from ..operators import correct
 from ..operators.direction import AXES
@@ -28,7 +27,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     if job == "retouch":
         _retouch(layout, context, group)
         return
-    if job == "grow" and not _has_props(context, job):
+    if job == "grow" and shown_layer.is_ink(context.scene):
         layout.operator_menu_enum("swatchwork.look", "look", text=_look_of(group), icon="OUTLINER_DATA_GP_LAYER")
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
@@ -65,7 +64,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
 def _look_of(group: Any) -> str:
     chosen = (name for name, look in looks.LOOKS.items() if look["gallery"] == group.gallery)
     name = next(chosen, "") if group.source == "GALLERY" and group.on_page else ""
-    return f"Look: {looks.label(name)}" if name else "Ink Drawing..."
+    return f"Look: {looks.label(name)}" if name else "Choose a Look..."
 
 
 def _has_props(context: Context, job: str) -> bool:
@@ -146,21 +145,14 @@ def _hand_tools(layout: UILayout, job: str, group: Any) -> None:
 def _scale(layout: UILayout, context: Context, job: str, group: Any, found: swatch_info.Findings | None) -> None:
     column, values = layout.column(), found.values if found else {}
     row = column.row(align=True)
-    row.prop(group, "scale", text="Scale" if group.scale else "Scale (Auto)")
+    row.prop(context.scene, scale_field.NAME)
     row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
     words = "{} strokes a pass" if values.get("hatching") else "up to {} elements"
     count = words.format(limits.about(values["count"])) if "count" in values else ""
-    chosen, units = 0 if group.scale else values.get("scale", 0), context.scene.unit_settings
-    if chosen:
-        length = bpy.utils.units.to_string(units.system, "LENGTH", chosen * units.scale_length, precision=2)
-        text = f"{length}, {count}" if count else f"Auto: {length}"
-    else:
-        text = "Back to Auto" if group.scale else "Auto"
-    row = column.row()
-    row.enabled = bool(chosen or group.scale)
-    button = row.operator("swatchwork.take_scale", text=text)
-    button.job, button.scale = job, chosen
-    if group.scale and count:
+    icon: Any = "CHECKBOX_DEHLT" if group.scale else "CHECKBOX_HLT"
+    button = column.operator("swatchwork.take_scale", text="Auto Scale", icon=icon)
+    button.job, button.scale = job, 0 if group.scale else values.get("scale", 0)
+    if count:
         column.label(text=count.capitalize())
 
 

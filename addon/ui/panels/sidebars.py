@@ -9,6 +9,7 @@ from bpy.types import (
 )
 
 from ...layers import record
+from .. import shown_layer
 from . import controls, sections
 
 EDITORS = {
@@ -51,10 +52,20 @@ class Main(Sidebar):
             for names in filter(None, (self.jobs[:3], self.jobs[3:])):
                 row = tabs.row(align=True)
                 for name in names:
-                    row.prop_enum(own, "job", name, text="Grow, Ink" if name == "grow" else name.title())
+                    _tab(row, context, name)
         controls.draw(self.layout.column(), context, job)
         sections.main(self.split(), context, job, getattr(own, job))
         controls.layer_tools(self.layout, context, job)
+
+
+def _tab(row: UILayout, context: Context, job: str) -> None:
+    own = record.of(context.scene)
+    if job != "grow":
+        row.prop_enum(own, "job", job)
+        return
+    for ink, text in ((False, "Grow"), (True, "Ink")):
+        is_shown = own.job == job and shown_layer.is_ink(context.scene) == ink
+        row.operator("swatchwork.grow_tab", text=text, depress=is_shown).ink = ink
 
 
 class Folded(Sidebar):

@@ -11,12 +11,13 @@ import samples
 from swatchwork.addon import api
 from swatchwork.addon.background import current_job
 from swatchwork.addon.gallery import own_swatches
-from swatchwork.addon.ui import reveal, shown_layer
+from swatchwork.addon.ui import ink_tab, reveal, shown_layer, swatch_info
 
 
 @pytest.fixture
 def own():
     shown_layer.forget()
+    ink_tab.forget()
     return bpy.context.scene.swatchwork
 
 
@@ -128,3 +129,23 @@ def test_a_rule_and_a_scale_are_taken_over_from_auto_and_given_back(own):
     assert np.degrees(own.grow.slope[1]) == pytest.approx(38) and own.grow.scale == 2.5
     bpy.ops.swatchwork.layer_rule(rule="slope", remove=True)
     assert own.grow.slope[1] == pytest.approx(np.pi)
+
+
+def test_grow_and_ink_each_keep_their_settings(floor, own):
+    own.grow.gallery, own.grow.count = "meadow", 77
+    bpy.ops.swatchwork.grow_tab(ink=True)
+    assert (own.job, own.grow.gallery, own.grow.output, own.grow.count) == ("grow", "pen", "PICTURE", 0)
+    own.grow.paper = "A3"
+    before = shown_layer.values(bpy.context.scene, "grow")
+    bpy.ops.swatchwork.grow_tab(ink=False)
+    assert (own.grow.gallery, own.grow.output, own.grow.count, own.grow.on_page) == ("meadow", "INSTANCES", 77, False)
+    bpy.ops.swatchwork.grow_tab(ink=True)
+    assert shown_layer.values(bpy.context.scene, "grow") == before
+
+
+def test_the_scale_field_shows_what_auto_chose_until_a_length_is_typed(floor, own):
+    scene = bpy.context.scene
+    swatch_info.update(scene, own.job, floor)
+    assert own.wrap.scale == 0 and scene.swatchwork_scale == pytest.approx(0.5)
+    scene.swatchwork_scale = 2
+    assert own.wrap.scale == scene.swatchwork_scale == 2
