@@ -1,9 +1,9 @@
 """Retouch: new images for an object's active material, with a region redone or painted, or the seams healed."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from bpy.types import Image, Material, Object
+from bpy.types import Image, Material, Mesh, Object
 
 from ...engine import pixels
 from ...engine.errors import SwatchworkError
@@ -77,7 +77,7 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
         elif settings.action != "SEAMS" and settings.region == "BRUSH" and len(set(shown)) > 1:
             votes = _slots_under(obj, dabs.read_balls(settings.strokes))
         elif settings.action != "SEAMS" and settings.region == "GROUP" and len(set(shown)) > 1:
-            marked = meshes.weights(obj, obj.data, settings.vertex_group) > 0.5
+            marked = meshes.weights(obj, cast(Mesh, obj.data), settings.vertex_group) > 0.5
             corners = slots.repeat(arrays.get(obj.data.polygons, "loop_total", np.int32))
             votes = corners[marked[arrays.get(obj.data.loops, "vertex_index", np.int32)]]
         if not len(votes):

@@ -32,7 +32,9 @@ def clear_retouches(layer: ID, obj: Object | None) -> None:
 
 def drop_spots(layer: ID, objects: list[Object] | None) -> None:
     """Take off the spots that lie over a layer, on some objects or on all."""
-    for obj in objects or ownership.carriers(layer) if isinstance(layer, Material) else ():
+    if not isinstance(layer, Material):
+        return
+    for obj in objects or ownership.carriers(layer):
         for spot in retouches.spots_of(layer, obj) if not (obj.library or obj.override_library) else ():
             _take_off(spot, obj)
 

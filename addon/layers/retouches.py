@@ -61,7 +61,7 @@ def clear(layer: Material, obj: Object | None) -> None:
 
 
 def is_spot(material: ID | None) -> bool:
-    return material is not None and SPOT_OF in material
+    return material is not None and material.get(SPOT_OF) is not None
 
 
 def spots_of(layer: Material, obj: Object) -> list[Material]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from bpy.types import Object
@@ -69,7 +70,8 @@ def _around(shape: Snapshot, origins: np.ndarray, marks: Marks, texel: float) ->
         marked, points = inside.any(axis=1), shape.vertices[shape.faces[inside]]
         points = points[np.unique(np.round(points / band), axis=0, return_index=True)[1]]
         balls = np.column_stack([points, np.full(len(points), band)])
-    tree, small = BVHTree.FromPolygons(shape.vertices.tolist(), shape.faces.tolist()), np.zeros_like(marked)
+    tree: Any = BVHTree.FromPolygons(shape.vertices.tolist(), shape.faces.tolist())
+    small = np.zeros_like(marked)
     reach = max(AROUND * texel, AROUND_RADII * balls[:, 3].max())
     for *centre, radius in balls.tolist():
         for _, _, triangle, distance in tree.find_nearest_range(centre, radius + reach):
