@@ -1,5 +1,6 @@
 """Texture: a larger image from a swatch."""
 
+import math
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from ..errors import SwatchworkError
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..remembering import recalled
+from .laying.whole_tile import is_one_tile, lay_tiles
 from .methods.request import Request, Tuning
 from .methods.table import METHODS
 from .replay.result import Synthesis
@@ -78,9 +80,15 @@ def synthesize(
     # A bond and courses are laid to a fraction of a pixel as it is.
     if stock.pliable and not stock.lattice and not stock.surveys[0].courses:
         stock = stock.fine_enough()
+    extent = stock.extent(size, tileable)
     if method == "auto":
         plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
         method = stock.analysis.method if plain else "collage"
+        if plain and method == "collage" and not stock.is_directed and is_one_tile(stock):
+            layers = lay_tiles(stock, (math.ceil(extent[0]), math.ceil(extent[1])), tileable)
+            source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, layers)
+            report(1)
+            return Synthesis("tile", source_map, sample, stock.notes, stock.stretch)
     if METHODS[method].needs_lattice and stock.lattice is None:
         raise SwatchworkError(
             f'The "{method}" method needs a lattice, and this swatch has none. Use "auto", or give the lattice vectors.'
@@ -91,6 +99,5 @@ def synthesize(
     METHODS[method].cover(request)
     report(1)
     regular = stock.analysis.kind == "regular"
-    extent = stock.extent(size, tileable)
     source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, request.layers, regular, stock.readied)
     return Synthesis(method, source_map, sample, stock.notes, stock.stretch)

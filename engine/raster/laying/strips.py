@@ -10,12 +10,15 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
+from ..analysis.repeats.boards import is_grained
 from ..analysis.repeats.joints import HEAD_POINTS, Joints
 from ..analysis.standouts import salience
 
 LEAST_HEIGHT = 5  # Pixels: lower courses are grain.
 FEWEST_BLOCKS, LEAST_BLOCKED = 6, 0.4  # So many whole pieces, over this share of the strips, need no splices.
-RELATED = 0.3  # Courses whose tones agree more than this are the ribs of one sheet, and not boards.
+FEWEST_STONES = 3  # So many will do if they have no grain, since a splice would make one too long.
+RELATED = 0.4  # Courses whose detail agrees more than this are the ribs of one sheet, or tiles in rows.
+DETAIL = 4.0  # In course heights: a longer change in tone is light, which boards share too.
 LANES = 12  # Across a strip, on which splices are compared.
 FADE = 0.25  # In course heights: how far a splice is blended to either side.
 MOST_STOPS = 600  # Every two are compared.
@@ -73,14 +76,15 @@ def cut_strips(joints: Joints, look: np.ndarray, channels: np.ndarray, usable: n
     ends = _ends(courses, paths.mean(axis=1), barred, 0, 1)
     blocks = np.diff(paths.mean(axis=1))[(ends[:, 0] < ends[:, 1])[:-1]]
     is_head = np.ones(len(paths), bool)
-    if len(blocks) < FEWEST_BLOCKS or blocks.sum() < LEAST_BLOCKED * (width - barred[:, -1]).sum():
-        if _kinship(grain) > RELATED:
-            return None
+    fewest = FEWEST_BLOCKS if is_grained(look) else FEWEST_STONES
+    if _kinship(grain, DETAIL * float(np.median(heights))) > RELATED:
+        return None
+    if len(blocks) < fewest or blocks.sum() < LEAST_BLOCKED * (width - barred[:, -1]).sum():
         along = np.arange(np.ceil(fade) + 1, width - fade - 2, max(2, width * len(heights) // MOST_STOPS))
         courses, is_head = np.repeat(np.arange(len(heights)), len(along)), np.zeros(len(along) * len(heights), bool)
         paths = np.tile(along, len(heights))[:, None].repeat(HEAD_POINTS, axis=1)
         ends = _ends(courses, paths[:, 0], barred, SHORTEST * width, len(along), fade)
-    if (ends[:, 0] < ends[:, 1]).sum() < FEWEST_BLOCKS:
+    if (ends[:, 0] < ends[:, 1]).sum() < fewest:
         return None
     columns = paths.mean(axis=1)
     slants, at = paths - columns[:, None], np.rint(columns).astype(int).clip(0, width - 1)
@@ -108,10 +112,10 @@ def _ends(
     return np.column_stack([first, first + reached.sum(axis=1)])
 
 
-def _kinship(grain: np.ndarray) -> float:
+def _kinship(grain: np.ndarray, longest: float) -> float:
     """Return how well the tone along each course correlates with the next one's."""
     tones = grain[..., 0].mean(axis=1)
-    tones -= tones.mean(axis=1, keepdims=True)
+    tones -= ndimage.uniform_filter1d(tones, int(longest) | 1, axis=1)
     return float((tones[1:] * tones[:-1]).mean() / ((tones**2).mean() + 1e-9))
 
 

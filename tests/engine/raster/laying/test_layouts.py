@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from swatchwork import engine
+from swatchwork.engine.raster.analysis.repeats.joints import Joints
+from swatchwork.engine.raster.laying.strips import cut_strips
 
 KINDS = ("stones", "bricks", "planks", "herringbone")
 
@@ -58,3 +60,21 @@ def test_slabs_of_unequal_size_keep_joints_of_one_width():
     tones = np.random.default_rng(0).uniform(0.5, 0.8, (7, 7, 3))[np.ix_(*[np.searchsorted(lines, at)] * 2)]
     sample = np.float32(np.where((joints | joints[:, None])[..., None], 0.1, tones))
     assert samples.spliced_share(engine.synthesize(sample, (400, 400)).image) < 0.05
+
+
+@pytest.mark.parametrize("tileable", [False, True])
+def test_one_tile_with_its_joints_on_the_border_is_repeated_whole(tileable):
+    sample = 0.6 + 0.1 * samples.blobs((100, 100))
+    sample[:3] = sample[:, :3] = 0.1
+    result = engine.synthesize(sample, (320, 320), tileable=tileable)
+    joints = [ndimage.label(result.image[..., 0].max(axis=axis) < 0.4)[1] for axis in (0, 1)]
+    assert joints == [3 if tileable else 4] * 2 and "repeated whole" in result.notes[0]
+
+
+@pytest.mark.parametrize("stagger", [0, 20])
+def test_courses_whose_joints_line_up_are_not_laid_one_by_one(stagger):
+    y, x = np.indices((96, 200))
+    look = np.dstack([np.where(((x + y // 16 * stagger) % 40 < 4) | (y % 16 < 2), -2, 0.5), 0 * x, 0 * x]).astype("f4")
+    heads = [np.arange((2 - row * stagger) % 40, 198, 40.0)[:, None].repeat(5, axis=1) for row in range(5)]
+    joints = Joints(np.arange(0.5, 90, 16)[:, None].repeat(200, axis=1), heads)
+    assert (cut_strips(joints, look, look, y >= 0) is None) == (stagger == 0)

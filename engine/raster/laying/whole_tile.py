@@ -1,0 +1,71 @@
+"""Repeat a swatch that is one tile or a very few. Patches would break its joints, and have nothing to rearrange."""
+
+import numpy as np
+from scipy import ndimage
+
+from ..analysis.repeats.boards import is_grained
+from ..replay.layers import Field, Layer, Patch
+from ..sources.swatch_stock import Stock
+from .coursed import course_cutter
+
+RUN, WANDER = 15, 7  # Working pixels: along a joint that are averaged, and by which it may stray from its row.
+UNBROKEN = 0.75  # Of its length.
+JOINT = 4.0  # A joint has this many times the edge of the usual row. Grain reaches 2.
+KIN = 0.25  # Any other counts if it has this share of the strongest one's.
+BORDER = 0.05  # Of the side.
+MOST_INNER = 2  # With more joints each way, there are pieces to rearrange.
+SEAMLESS = 1.6  # The step from one border to the other, against the larger steps inside.
+NOTE = "The swatch has too few joints to rearrange, so it is repeated whole. Crop them off to have it mixed."
+
+
+def is_one_tile(stock: Stock) -> bool:
+    size, survey = stock.views[0].size, stock.surveys[0]
+    ways = [survey.look, survey.look.swapaxes(0, 1)]
+    seamless = list(map(_is_seamless, ways))
+    bordered, inner = zip(*map(_joints, ways, seamless), strict=True)
+    closes = all(one or other for one, other in zip(bordered, seamless, strict=True))
+    # One line alone may be the edge of the table that a cloth lay on.
+    if not closes or not any(bordered) or sum(bordered) + sum(inner) < 2 or max(inner) > MOST_INNER:
+        return False
+    if is_grained(survey.lying(survey.look)) and course_cutter(stock, size, wraps=False):  # Boards can be spliced.
+        return False
+    return not (survey.findings.pieces and survey.findings.pieces.loose > MOST_INNER)
+
+
+def lay_tiles(stock: Stock, grid: tuple[int, int], wraps: bool) -> list[Layer]:
+    """A result that wraps gets a whole number of them, each stretched to suit."""
+    size, layers = np.array(stock.views[0].size), list[Layer]()
+    counts = np.maximum(np.round(grid / size), 1) if wraps else np.ceil(grid / size)
+    steps = grid / counts if wraps else size
+    lefts, tops = (np.rint(np.arange(count + 1) * step).astype(int) for count, step in zip(counts, steps, strict=True))
+    for row, column in np.ndindex(len(tops) - 1, len(lefts) - 1):
+        own = np.array([lefts[column + 1] - lefts[column], tops[row + 1] - tops[row]])
+        cell, bend = int(own.max()) + 2, None
+        if (own != size).any():
+            places = np.indices((2, 2))[::-1] * cell - 0.5
+            bend = Field((places * (size / own - 1)[:, None, None]).astype(np.float32), -1, -1, cell)
+        layers.append(Patch(int(lefts[column]), int(tops[row]), np.full(own[::-1], 255, np.uint8), 0, (0, 0), bend))
+    stock.notes.append(NOTE)
+    stock.stretch = np.diag(steps / size)
+    if (np.abs(steps / size - 1) > 0.005).any():
+        across, down = 100 * (steps / size - 1)
+        stock.notes.append(f"Stretched the swatch {across:+.1f}% across and {down:+.1f}% down, so that it tiles.")
+    return layers
+
+
+def _joints(look: np.ndarray, is_seamless: bool) -> tuple[bool, int]:
+    """Return whether a joint runs along the top or the bottom, and how many others run right across."""
+    along = ndimage.uniform_filter1d(look, RUN, axis=1)[:, :: RUN // 3]
+    along = ndimage.gaussian_filter1d(along, 1, axis=0, order=1, mode="wrap" if is_seamless else "nearest")
+    edges = np.linalg.norm(along, axis=2)
+    rows = np.quantile(ndimage.maximum_filter1d(edges, WANDER, axis=0), 1 - UNBROKEN, axis=1)
+    rows /= np.median(rows) + 1e-3
+    lines, count = ndimage.label(rows > max(JOINT, KIN * rows.max()))
+    rim = max(1, round(BORDER * len(rows)))
+    outer = np.setdiff1d([*lines[:rim], *lines[-rim:]], 0)
+    return len(outer) > 0, int(count - len(outer))
+
+
+def _is_seamless(look: np.ndarray) -> bool:
+    steps = np.linalg.norm(look - np.roll(look, 1, axis=0), axis=2).mean(axis=1)
+    return bool(steps[0] <= SEAMLESS * np.quantile(steps[1:], 0.9))
