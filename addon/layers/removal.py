@@ -53,4 +53,7 @@ def _unassign(layer: Material, obj: Object) -> None:
     material_slots.unassign(obj, layer)
     maps, was_last = obj.data.uv_layers, not any(map(retouches.is_spot, material_slots.shown(obj)))
     if retouches.is_spot(layer) and was_last and retouches.SPOT_UVS in maps:
+        was_active = maps[retouches.SPOT_UVS].active
         maps.remove(maps[retouches.SPOT_UVS])
+        for name in (record.of(own).uv_map for own in record.layers_of(obj) if was_active):
+            maps.active = maps.get(name) or maps.active

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import ID, Area, Material, Object
 
 from ..background.current_job import state
-from ..layers import material_slots, ownership, record
+from ..layers import material_slots, ownership, record, retouches
 
 if TYPE_CHECKING:
     from ..jobs.base import Result
@@ -31,7 +31,8 @@ def result(area: Area | None, made: "Result") -> None:
 def activate_uvs(layer: ID) -> None:
     """Solid shading and Texture Paint lay images by the active UV map, whichever one a material names."""
     for obj in ownership.carriers(layer) if isinstance(layer, Material) else ():
-        if (own := _uv_map(obj, layer)) and material_slots.faces_of(obj, cast(Material, layer)).all():
+        own = _uv_map(obj, layer)
+        if own and (retouches.is_spot(layer) or material_slots.faces_of(obj, cast(Material, layer)).all()):
             own.active = True
 
 

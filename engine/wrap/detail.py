@@ -26,7 +26,7 @@ class Shortfall:
         ways = [f"a size of {self.size[0]} by {self.size[1]}"] if self.size else []
         ways += [f"{self.tiles} UDIM tiles"] if self.tiles else []
         return (
-            f"At this scale the image is {self.coarseness:.1f} times coarser than the swatch. "
+            f"At this scale the image is about {self.coarseness:.0f} times coarser than the swatch. "
             f"To keep its detail, use {', '.join(ways or ['a larger scale'])} or the Aligned output."
         )
 

@@ -23,6 +23,7 @@ from . import uv_maps
 AROUND, AROUND_RADII = 300, 3  # Texels, or radii of a dab: small faces this near come along, to be copied from.
 MOST_PIXELS, LONGEST = 6000**2, 16384  # The second is what graphics cards hold.
 SAME_UV = 1e-5
+SMOOTHING = ("SUBSURF", "MULTIRES")  # They would bend the UVs at a new seam, so it is put one face farther out.
 Laid = Callable[[np.ndarray], np.ndarray]
 """From the UVs of the mesh to those of the image."""
 
@@ -45,7 +46,8 @@ def set_apart(
     if not faces.any():
         raise SwatchworkError("The region is empty. Mark what is to be retouched.")
     owners = np.arange(len(faces)).repeat(arrays.get(mesh.polygons, "loop_total", np.int32))
-    uvs = laid(arrays.get(mesh.uv_layers[shape.uv_map].uv, "vector", width=2).astype(float))
+    given = arrays.get(mesh.uv_layers[shape.uv_map].uv, "vector", width=2).astype(float)
+    uvs = laid(given)
     islands = _islands(arrays.get(mesh.loops, "vertex_index", np.int32), uvs, owners, faces)[owners]
     cuttings = Cuttings.around(uvs[faces[owners]], islands[faces[owners]], tile)
     width, height = cuttings.size
@@ -56,8 +58,10 @@ def set_apart(
         )
     earlier = [place for place, own in enumerate(material_slots.shown(obj)) if retouches.is_spot(own)]
     kept = np.isin(material_slots.indices(obj), earlier) & ~faces
-    uvs = cuttings.uvs(uvs, islands)
-    uvs[(islands < 0) | kept[owners]] = np.nan
+    # Other faces keep their UVs, since Solid shading lays all images by one map.
+    is_smoothed = any(modifier.type in SMOOTHING for modifier in obj.modifiers)
+    uvs = np.where((islands >= 0 if is_smoothed else faces[owners])[:, None], cuttings.uvs(uvs, islands), given)
+    uvs[kept[owners]] = np.nan
     uv_maps.check_room([obj], retouches.SPOT_UVS, "needs UVs for the spot")
     return Spot(faces, uv_maps.NewMap(retouches.SPOT_UVS, uvs), cuttings)
 
@@ -82,7 +86,7 @@ def _around(shape: Snapshot, origins: np.ndarray, marks: Marks, texel: float) ->
 def _islands(vertices: np.ndarray, uvs: np.ndarray, owners: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Number the chosen faces' UV islands from zero. The first three arrays have a row for each corner.
 
-    A face that only touches one has its number too, or a Subdivision would bend the UVs at its border. Others have -1.
+    A face that only touches one has its number too, and others have -1.
     """
     near = np.flatnonzero(np.isin(vertices, vertices[chosen[owners]]))
     keys = np.column_stack([vertices[near], np.round(uvs[near] / SAME_UV)])

@@ -105,13 +105,15 @@ class SWATCHWORK_OT_regenerate_retouched(OnLayer, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_clear_retouches(OnLayer, Quick, bpy.types.Operator):
-    """Show this layer's images as they were before any retouch"""
+    """Show this layer's images as they were before any retouch. Ctrl+Z takes back only the last"""
 
     bl_idname, bl_label = "swatchwork.clear_retouches", "Clear Retouches"
 
     def act(self, context: Context) -> None:
         layer = self.layer(context)
+        words = f'All retouches of "{layer.name}" are undone.'
         removal.clear_retouches(layer, self.owner(context, layer))
+        current_job.tell(context.scene, [("CHECKMARK", words)])
 
 
 class SWATCHWORK_OT_remove(OnLayer, Quick, bpy.types.Operator):

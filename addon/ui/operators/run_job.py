@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ...jobs.base import Job, Result
 
 POLL_EVERY = 0.1  # Seconds; a result then seems to come at once.
+LABELS = {"PICTURE": "Drawing", "SVG": "Drawing to File"}  # By output; otherwise the job is named.
 VISIBLE_PROGRESS = 0.02  # Redrawing takes time from the worker, so it waits for this much.
 
 
@@ -52,7 +53,8 @@ class JobOperator:
     def _begin(self, context: Context) -> "Job[Any, Any]":
         self._began, state.offer = time.monotonic(), None
         job = self.start(context)
-        self._label, self._job = job.settings.job.title(), job.settings.job
+        self._job = job.settings.job
+        self._label = LABELS.get(getattr(job.settings, "output", ""), self._job.title())
         self._used = shown_layer.values(context.scene, self._job)
         return job
 
@@ -94,8 +96,8 @@ class JobOperator:
         finally:
             context.window.cursor_set("DEFAULT")
         state.current, state.messages[context.scene.session_uid] = self._running, []
-        for warning in job.warnings:
-            self.report({"WARNING"}, warning)
+        for warning in job.warnings:  # The panel has already shown its choices.
+            self.report({"INFO"}, warning)
         self._timer = context.window_manager.event_timer_add(POLL_EVERY, window=context.window)
         context.window_manager.modal_handler_add(cast(bpy.types.Operator, self))
         _show_progress(context, self._running)

@@ -201,7 +201,7 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
 def _advice(context: Context, job: str, group: Any) -> str:
     """Return what a new user would most want to know before the first press."""
     found = swatch_info.of(context, job)
-    if job == "wrap" and group.output == "BAKED" and found and found.values.get("kind") == "regular":
+    if job == "wrap" and group.output == "BAKED" and found and "regular" in found.values.get("kind", "").split("-"):
         return "For a whole building, set Output to Aligned."
     if group.source != "GALLERY" or getattr(group, "on_page", False):
         return ""

@@ -14,7 +14,7 @@ from ...gallery import looks
 from ...layers import record
 from ...toolkit import annotations
 from .. import scale_field, sheet, shown_layer, swatch_info
-from ..active_object import selected_meshes, target
+from ..active_object import target
 from ..operators import correct
 from ..operators.direction import AXES
 from . import scatter, widgets
@@ -81,7 +81,7 @@ def _drawing(layout: UILayout, group: Any) -> None:
 
 def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
     obj = target(context, "wrap")
-    if group.together or len(selected_meshes(context)) > 1:
+    if group.together:
         layout.prop(group, "together")
     if obj and (group.slot or sum(not record.is_layer(slot.material) for slot in obj.material_slots) > 1):
         layout.prop_search(group, "slot", obj, "material_slots", icon="MATERIAL")
@@ -92,7 +92,7 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
 
 
 def _shortfall(box: UILayout, context: Context, group: Any, lack: dict[str, Any]) -> None:
-    words = f"Fine from afar. Close up, it is {lack['coarseness']:.1f} times softer than the swatch."
+    words = f"Fine from afar. Close up, it is about {lack['coarseness']:.0f} times softer than the swatch."
     widgets.paragraph(box, context, words, "INFO")
     offers: dict[str, tuple[str, Any]] = {}
     for size in dict.fromkeys([tuple(2 * side for side in group.size), tuple(lack["size"])] if lack["size"] else ()):

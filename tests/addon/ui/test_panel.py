@@ -149,3 +149,15 @@ def test_the_scale_field_shows_what_auto_chose_until_a_length_is_typed(floor, ow
     assert own.wrap.scale == 0 and scene.swatchwork_scale == pytest.approx(0.5)
     scene.swatchwork_scale = 2
     assert own.wrap.scale == scene.swatchwork_scale == 2
+
+
+def test_solid_shading_has_one_uv_map_for_a_spot_and_the_walls_around_it(blobs_file):
+    cube = blend.add("cube", size=16)
+    layer, maps = api.wrap(blobs_file, cube, output="ALIGNED", size=(64, 64), scale=0.8).layer, cube.data.uv_layers
+    reveal.activate_uvs(api.retouch(cube, [(8, 0, 0, 0.4)]).layer)
+    walls = [face for face in cube.data.polygons if cube.material_slots[face.material_index].material == layer]
+    corners = [corner for face in walls for corner in face.loop_indices]
+    assert maps.active.name == "Swatchwork Spots" and len(walls) == 5
+    assert all(maps.active.uv[at].vector == maps["Swatchwork Aligned"].uv[at].vector for at in corners)
+    api.clear_retouches(layer)
+    assert maps.active.name == "Swatchwork Aligned"
