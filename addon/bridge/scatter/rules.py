@@ -24,12 +24,12 @@ from ..swatches.patterns import GrowSwatch
 from . import painting
 
 LAND = 0.45  # A surface is land if, seen from above, it covers this share of its own area.
+WORTH_SAYING = 0.01  # Of the ground.
 MASK_SIDE = 4096
 
 
 def is_land(shape: Snapshot) -> bool:
-    a, b, c = (shape.vertices[:, :2] @ (1, 1j))[shape.faces.T]
-    return bool(((b - a).conj() * (c - a)).imag.sum() / 2 > LAND * shape.areas.sum())
+    return bool(_plan_areas(shape).sum() > LAND * shape.areas.sum())
 
 
 def is_ruled(settings: GrowSettings) -> bool:
@@ -60,9 +60,12 @@ def read(
         raise SwatchworkError("To blend two swatches, choose either a blend group or a blend image.")
     layer, on_land = Placing(**{name: getattr(settings, name) for name in PLACING}), is_land(shape)
     obstacles = [obj for obj in settings.obstacles.all_objects if obj not in own] if settings.obstacles else []
+    kinds = _kinds(settings, swatches, layer, settings.suit_land and on_land, reader.notes)
+    if not is_set(settings, "slope") and not any("slope" in own for own in settings.kinds.values()):
+        reader.notes += _too_steep(shape, min(kind.own.slope[1] for kind in kinds))
     return Scatter(
         layer,
-        _kinds(settings, swatches, layer, settings.suit_land and on_land, reader.notes),
+        kinds,
         settings.softness,
         (float(shape.origin[2]), float(np.ptp(shape.vertices[:, 2]))),
         mask(settings.mask_group, "mask", settings.mask_image),
@@ -73,6 +76,19 @@ def read(
         painting.from_origin(dabs.read_painted(settings.painted), own[0]),
         settings.seed,
     )
+
+
+def _too_steep(shape: Snapshot, limit: float) -> list[str]:
+    """Say why ground is left bare by a limit that the user has not set."""
+    share = shape.areas[_plan_areas(shape) < np.cos(limit) * shape.areas].sum() / shape.areas.sum()
+    if limit >= np.pi / 2 or share <= WORTH_SAYING:
+        return []
+    return [f"{share:.0%} of the ground is over {np.degrees(limit):.0f} degrees, and has no trees. See Scatter."]
+
+
+def _plan_areas(shape: Snapshot) -> np.ndarray:
+    a, b, c = (shape.vertices[:, :2] @ (1, 1j))[shape.faces.T]
+    return np.asarray(((b - a).conj() * (c - a)).imag / 2)
 
 
 def _kinds(

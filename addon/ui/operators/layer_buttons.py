@@ -105,7 +105,7 @@ class SWATCHWORK_OT_regenerate_retouched(OnLayer, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_clear_retouches(OnLayer, Quick, bpy.types.Operator):
-    """Show this layer's images as they were before any retouch. Ctrl+Z takes back only the last"""
+    """Undo every retouch of this material, on all objects that were wrapped as one. Ctrl+Z undoes only the last"""
 
     bl_idname, bl_label = "swatchwork.clear_retouches", "Clear Retouches"
 

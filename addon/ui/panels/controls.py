@@ -7,7 +7,7 @@ from bpy.types import ID, Context, UILayout
 
 from ...background import current_job
 from ...background.current_job import state
-from ...layers import record, retouches
+from ...layers import ownership, record, retouches
 from .. import icons, shown_layer, swatch_info
 from ..active_object import obstacle, selected_meshes, target
 from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
@@ -153,7 +153,8 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     part.enabled = by_brush and bool(group.strokes)
     part.operator("swatchwork.retouch", text="Same Place Again")
     if retouches.count(layer := getattr(obj, "active_material", None)):
-        layer_button(second, layer, "clear_retouches", text="Undo All")
+        count = 1 if retouches.is_shared(layer, obj) else len(ownership.carriers(layer))
+        layer_button(second, layer, "clear_retouches", text="Undo All" if count < 2 else f"Undo on All {count}")
 
 
 def _variations(box: UILayout, job: str) -> None:
@@ -194,14 +195,14 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
-    advice = "" if layer is not None else _advice(context, job, group)
+    advice = "" if layer is not None else _advice(job, group)
     return messages[0] if messages else ("INFO" if advice else "NONE", advice)
 
 
-def _advice(context: Context, job: str, group: Any) -> str:
+def _advice(job: str, group: Any) -> str:
     """Return what a new user would most want to know before the first press."""
-    found = swatch_info.of(context, job)
-    if job == "wrap" and group.output == "BAKED" and found and "regular" in found.values.get("kind", "").split("-"):
+    is_masonry = group.source == "GALLERY" and group.gallery == "bricks"
+    if job == "wrap" and group.output == "BAKED" and is_masonry:
         return "For a whole building, set Output to Aligned."
     if group.source != "GALLERY" or getattr(group, "on_page", False):
         return ""

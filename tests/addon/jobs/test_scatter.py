@@ -160,3 +160,10 @@ def test_the_panel_suits_a_gallery_wood_to_land():
     assert 150 < len(matrices) < 350 and np.abs(matrices[:, :2, 2]).max() < 1e-4
     api.remove(land.children[0])
     assert not blend.orphans()
+
+
+def test_a_note_says_why_steep_ground_is_bare_unless_the_limit_was_set(props, land):
+    auto, own = (
+        api.grow(props, land, scale=1, shading="EVEN", suit_land=True, **more) for more in ({}, {"slope": (0, 0.5)})
+    )
+    assert "59% of the ground is over 38 degrees" in auto.notes[0] and not own.notes

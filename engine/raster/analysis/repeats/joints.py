@@ -77,7 +77,7 @@ def _level_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | N
         return found
     _, width, level, upright = max(_cues(look, reliefs), key=lambda cue: cue.trust * _peakedness(cue.level))
     rows = _bed_rows(level.mean(axis=1))
-    if len(rows) < 3 or np.ptp(rows) < LEAST_COVERED * len(look):
+    if not _are_enough(rows, len(look)):
         return None
     reach = max(2, int(WANDER * np.median(np.diff(rows))))
     lanes = np.arange(-reach, reach + 1)
@@ -105,7 +105,7 @@ def _level_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | N
 def _between_boards(planes: np.ndarray) -> Joints | None:
     lines = boards.level_lines(planes)
     rows = _bed_rows(lines.mean(axis=1))
-    if len(rows) < 3 or np.ptp(rows) < LEAST_COVERED * len(planes):
+    if not _are_enough(rows, len(planes)):
         return None
     beds = boards.straight_beds(lines, rows).clip(0, len(planes) - 1)
     on = np.take_along_axis(lines, np.rint(beds).astype(int), 0)
@@ -113,6 +113,10 @@ def _between_boards(planes: np.ndarray) -> Joints | None:
     if _astray(lines, beds) > MOST_ASTRAY:
         return None
     return Joints(beds, [own[:, None].repeat(HEAD_POINTS, axis=1) for own in boards.square_ends(planes, beds)])
+
+
+def _are_enough(rows: np.ndarray, height: int) -> bool:
+    return len(rows) >= 3 and bool(np.ptp(rows) >= LEAST_COVERED * height)
 
 
 def _cues(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Iterator[_Cue]:
