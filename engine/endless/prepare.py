@@ -79,6 +79,7 @@ def _covered(stock: Stock, rng: np.random.Generator, progress: Progress) -> Cove
         plan = plans.plan(stock, lattice.transformed(lattice.stretch_to_fit(step)), step, ROOM * half_plank)
         layers = lay_herringbone(herringbone, stock.views[0].size, plan.grid, step, rng, progress)
         return _in_a_bond(layers, plan, stock.factor, rng)
+    stock.keep_beds()
     step = plans.whole_step(stock.lattice, side)
     stock.fit_lattice(step)
     sheet = stock.sheet()

@@ -1,28 +1,25 @@
 """Repeat a swatch that is one tile or a very few. Patches would break its joints, and have nothing to rearrange."""
 
 import numpy as np
-from scipy import ndimage
 
 from ..analysis.repeats.boards import is_grained
+from ..analysis.repeats.long_lines import is_seamless, long_lines
 from ..replay.layers import Field, Layer, Patch
 from ..sources.swatch_stock import Stock
 from .coursed import course_cutter
 
-RUN, WANDER = 15, 7  # Working pixels: along a joint that are averaged, and by which it may stray from its row.
-UNBROKEN = 0.75  # Of its length.
-JOINT = 4.0  # A joint has this many times the edge of the usual row. Grain reaches 2.
-KIN = 0.25  # Any other counts if it has this share of the strongest one's.
+JOINT, KNOWN_JOINT = 4.0, 2.6  # Times the edge of the usual row; less among courses. Grain reaches 2.
 BORDER = 0.05  # Of the side.
 MOST_INNER = 2  # With more joints each way, there are pieces to rearrange.
-SEAMLESS = 1.6  # The step from one border to the other, against the larger steps inside.
 NOTE = "The swatch has too few joints to rearrange, so it is repeated whole. Crop them off to have it mixed."
 
 
 def is_one_tile(stock: Stock) -> bool:
     size, survey = stock.views[0].size, stock.surveys[0]
     ways = [survey.look, survey.look.swapaxes(0, 1)]
-    seamless = list(map(_is_seamless, ways))
-    bordered, inner = zip(*map(_joints, ways, seamless), strict=True)
+    seamless = list(map(is_seamless, ways))
+    least = JOINT if survey.courses is None else KNOWN_JOINT
+    bordered, inner = zip(*map(_joints, ways, seamless, (least, least)), strict=True)
     closes = all(one or other for one, other in zip(bordered, seamless, strict=True))
     # One line alone may be the edge of the table that a cloth lay on.
     if not closes or not any(bordered) or sum(bordered) + sum(inner) < 2 or max(inner) > MOST_INNER:
@@ -53,19 +50,8 @@ def lay_tiles(stock: Stock, grid: tuple[int, int], wraps: bool) -> list[Layer]:
     return layers
 
 
-def _joints(look: np.ndarray, is_seamless: bool) -> tuple[bool, int]:
+def _joints(look: np.ndarray, wraps: bool, least: float) -> tuple[bool, int]:
     """Return whether a joint runs along the top or the bottom, and how many others run right across."""
-    along = ndimage.uniform_filter1d(look, RUN, axis=1)[:, :: RUN // 3]
-    along = ndimage.gaussian_filter1d(along, 1, axis=0, order=1, mode="wrap" if is_seamless else "nearest")
-    edges = np.linalg.norm(along, axis=2)
-    rows = np.quantile(ndimage.maximum_filter1d(edges, WANDER, axis=0), 1 - UNBROKEN, axis=1)
-    rows /= np.median(rows) + 1e-3
-    lines, count = ndimage.label(rows > max(JOINT, KIN * rows.max()))
-    rim = max(1, round(BORDER * len(rows)))
-    outer = np.setdiff1d([*lines[:rim], *lines[-rim:]], 0)
-    return len(outer) > 0, int(count - len(outer))
-
-
-def _is_seamless(look: np.ndarray) -> bool:
-    steps = np.linalg.norm(look - np.roll(look, 1, axis=0), axis=2).mean(axis=1)
-    return bool(steps[0] <= SEAMLESS * np.quantile(steps[1:], 0.9))
+    lines, rim = long_lines(look, least, wraps=wraps), BORDER * len(look)
+    inner = sum(line.start >= rim and line.stop <= len(look) - rim for line in lines)
+    return inner < len(lines), inner

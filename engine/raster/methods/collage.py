@@ -28,6 +28,7 @@ LAST_EVENNESS = 0.3  # Of the weight on even use, by the last mend.
 JITTER = 0.05  # In spacings: enough that patches do not line up, and too little to open gaps.
 SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
 FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
+PATTERN_MENDS = 1.0  # In a pattern of pieces, whose joints give seams a way to go.
 PILE_MENDS = 2.5  # Whole pieces on top hide what is left.
 DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
@@ -52,6 +53,7 @@ def cover(request: Request) -> None:
         size, period = stock.views[0].size, request.grid if request.tileable else None
         request.layers = lay_herringbone(herringbone, size, request.grid, period, request.rng, request.progress)
         return
+    stock.keep_beds()
     canvas = request.canvas
     planes: np.ndarray | None
     if guide is not None:
@@ -91,6 +93,8 @@ class Plan:
 def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     """The first covering is the same at every effort, so a low one is a draft of the same layout."""
     if stock.pliable and sheet.shapes is not None:
+        if sheet.shapes.paved and stock.is_firm and not find_bond(sheet, stock.lattices(sheet)):
+            return Plan(IN_STEP, QUICK_REACH, effort * PATTERN_MENDS)  # Pieces laid one by one would lose the pattern.
         return Plan(SCAFFOLD if sheet.shapes.paved else QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
     if sheet.pile is not None:
         return Plan(CAREFUL, REACH, effort * PILE_MENDS, relays=effort > DRAFT)

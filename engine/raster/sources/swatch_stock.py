@@ -17,6 +17,7 @@ from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
+from ..analysis.repeats.long_lines import bed_period
 from ..replay.readying import Readied
 from ..replay.straightening import still_usable, straightened
 from ..replay.turned_views import make_views, stretched
@@ -157,6 +158,11 @@ class Stock:
         """Return the lattice as it lies in each view."""
         return stock_lattice.in_each_view(self.lattice, sheet) if self.lattice else None
 
+    @property
+    def is_firm(self) -> bool:
+        """Whether it has a pattern that repeats closely both ways."""
+        return self.lattice is not None and len(self.lattice.vectors) == 2 and self.lattice.strength > FIRM_LATTICE
+
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
         if self.lattice is None or self.lattice.strength > FIRM_LATTICE or self.pliable:  # It is straightened instead.
@@ -166,14 +172,26 @@ class Stock:
     def even_courses(self) -> None:
         """Give courses that have no lattice one height, and so a lattice, which keeps patches of them in line."""
         survey = self.surveys[0]
-        if self.lattice or self.is_directed or not survey.courses or not survey.joints:
+        if self.lattice or self.is_directed or not survey.courses:
             return
-        if evening := survey.joints.evening(len(survey.lying(survey.look))):
+        if not survey.joints:
+            self.keep_beds()
+        elif evening := survey.joints.evening(len(survey.lying(survey.look))):
             down, period = evening
             shifts, vector = np.array([0 * down, down], np.float32), np.array([[0, period]])
             if survey.courses.upright:
                 shifts, vector = shifts[::-1].transpose(0, 2, 1), vector[:, ::-1]
             self._straighten(shifts, Lattice(vector, COURSES_STRENGTH))
+
+    def keep_beds(self) -> None:
+        """Give a swatch with only a few beds a lattice of their period, or patches would make them jog and stop."""
+        survey = self.surveys[0]
+        if self.lattice or self.is_directed or not self.pliable or not survey.courses or survey.courses.slope:
+            return
+        pieces = survey.findings.pieces
+        if not (pieces and pieces.loose >= FEWEST_IN_COURSES) and (period := bed_period(survey.lying(survey.look))):
+            vector = [period, 0] if survey.courses.upright else [0, period]
+            self._take(self.surveys, Lattice(np.array([vector], float), COURSES_STRENGTH))
 
     def fine_enough(self) -> "Stock":
         """Return this stock, or one reduced by half as much if its pieces' joints are too thin to be laid here."""

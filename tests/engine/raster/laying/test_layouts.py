@@ -78,3 +78,12 @@ def test_courses_whose_joints_line_up_are_not_laid_one_by_one(stagger):
     heads = [np.arange((2 - row * stagger) % 40, 198, 40.0)[:, None].repeat(5, axis=1) for row in range(5)]
     joints = Joints(np.arange(0.5, 90, 16)[:, None].repeat(200, axis=1), heads)
     assert (cut_strips(joints, look, look, y >= 0) is None) == (stagger == 0)
+
+
+@pytest.mark.parametrize("upright", [False, True])
+def test_a_swatch_with_only_two_beds_keeps_them_unbroken(upright):
+    sample = 0.5 + 0.3 * samples.blobs((160, 160), sigma=1.5)
+    sample[40:44] = sample[110:114] = 0.1
+    image = engine.synthesize(sample.swapaxes(0, 1) if upright else sample, (420, 420)).image[..., 1]
+    dark = (image.T if upright else image) < 0.3
+    assert ndimage.label(dark.all(axis=1))[1] == ndimage.label(dark)[1] == pytest.approx(6, abs=1)
