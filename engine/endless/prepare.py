@@ -12,6 +12,7 @@ from ..raster.joining.output_canvas import Canvas
 from ..raster.laying.bond import find_bond
 from ..raster.laying.coursed import course_cutter
 from ..raster.laying.whole_herringbone import herringbone_lattice, lay_herringbone
+from ..raster.laying.whole_tile import is_one_tile
 from ..raster.methods import collage
 from ..raster.replay.layers import Layer
 from ..raster.replay.source_map import SourceMap
@@ -51,6 +52,8 @@ def build_endless(
     stock = recalled(Stock, image, Sourcing(mask, match, rotations, mirror, (), lattice), WORKING_SIDE, pliable=True)
     if not stock.lattice and not stock.surveys[0].courses:
         stock = stock.fine_enough()
+    if not stock.is_directed and is_one_tile(stock):
+        stock.notes.append("The swatch has too few joints to rearrange, and they may break. Texture repeats it whole.")
     report(0.05)
     cover, factor = _covered(stock, rng, report.part(0.1, 1)), stock.factor
     report(1)

@@ -1,7 +1,7 @@
 """Find the pieces that a swatch is made of: stones, bricks, planks or beans."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -12,6 +12,7 @@ from .watershed import best_regions
 TRUSTED = 0.87  # The least score of a division into real pieces. Ink, leather and bark reach 0.8.
 LAYABLE = 0.97  # And of one whose pieces can be laid one by one.
 LINE_WIDTHS = (1 / 256, 1 / 107)  # Of the swatch's side: a crack, and mortar.
+WIDE, WIDE_TRUSTED = 3.3, 1.05  # Mortar seen from close is so many times wider. Blur flatters, so more is asked.
 LEAST_WIDTH = 0.9  # Pixels: anything finer is noise.
 RELIEF_BONUS = 1.3  # Height shows a joint that a stain or a shadow only imitates.
 SHAPELY = 0.5  # A region less shapely than this is several pieces, or part of one.
@@ -47,6 +48,8 @@ class Pieces:
     """Whether they lie on one another."""
     on_top: int = 0
     """The numbers up to this are those that nothing hides. See `as_a_pile`."""
+    is_rough: bool = False
+    """Whether they showed only under a blur, so that a lattice knows their places better."""
 
     @property
     def joint_width(self) -> float:
@@ -59,11 +62,25 @@ class Pieces:
 
 def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarray] = ()) -> Pieces | None:
     """Return the pieces of a swatch, or None if it has none. `reliefs` are its height or normal maps."""
-    cues = [(tone, lines, 1.0) for tone, lines in zip((look[..., 0], -look[..., 0]), _lines(look[..., 0]), strict=True)]
-    cues += [(*cue, RELIEF_BONUS) for relief in reliefs for cue in _grooves(relief)]
+    found = _pieces(look, usable, reliefs, 1.0, TRUSTED)
+    if found and found.loose:
+        return found
+    glance = pixels.shrink(look, round(max(look.shape[:2]) / WIDE))[..., 0]
+    if max(best_regions(strength(lines)).score for lines in _lines(glance, WIDE)) < TRUSTED:
+        return found
+    wide = _pieces(look, usable, reliefs, WIDE, WIDE_TRUSTED)
+    return replace(wide, is_rough=True) if wide and wide.loose else found
+
+
+def _pieces(
+    look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarray], widening: float, trusted: float
+) -> Pieces | None:
+    light = look[..., 0]
+    cues = [(tone, lines, 1.0) for tone, lines in zip((light, -light), _lines(light, widening), strict=True)]
+    cues += [(*cue, RELIEF_BONUS) for relief in reliefs for cue in _grooves(relief, widening)]
     tried = [best_regions(strength(lines)) for _, lines, _ in cues]
     regions, (tone, _, bonus) = max(zip(tried, cues, strict=True), key=lambda pair: pair[0].score * pair[1][2])
-    if regions.score * bonus < TRUSTED:
+    if regions.score * bonus < trusted:
         return None
     labels, count = regions.labels, len(regions.shapeliness)
     areas, depth = np.bincount(labels.ravel()), depths(labels + 1)
@@ -124,11 +141,11 @@ def _centred(labels: np.ndarray, tone: np.ndarray, half_width: float) -> np.ndar
     return pixels.fill_from_nearest(labels, bodies) if bodies.any() else labels
 
 
-def _lines(tone: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _lines(tone: np.ndarray, widening: float) -> tuple[np.ndarray, np.ndarray]:
     """Return how strongly each pixel lies on a dark line, and on a light one: the Hessian's eigenvalues."""
     dark, light = np.zeros_like(tone), np.zeros_like(tone)
     for share in LINE_WIDTHS:
-        sigma = max(LEAST_WIDTH, share * np.sqrt(tone.size))
+        sigma = max(LEAST_WIDTH, widening * share * np.sqrt(tone.size))
         smooth = pixels.blur(tone, sigma)
         around = np.pad(smooth, 1, mode="edge")
         xx = around[1:-1, 2:] + around[1:-1, :-2] - 2 * smooth
@@ -140,13 +157,13 @@ def _lines(tone: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return dark, light
 
 
-def _grooves(relief: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _grooves(relief: np.ndarray, widening: float) -> list[tuple[np.ndarray, np.ndarray]]:
     """Return a height, and how strongly each pixel lies in a groove; for normals, with green either way."""
     if not pixels.is_normal_map(relief):
         height = pixels.luminance(relief)
-        return [(height, _lines(height)[0])]
+        return [(height, _lines(height, widening)[0])]
     across, down = np.gradient(relief[..., 0], axis=1), np.gradient(relief[..., 1], axis=0)
-    hollows = [pixels.blur(green * down - across, 1) for green in (1, -1)]
+    hollows = [pixels.blur(green * down - across, widening) for green in (1, -1)]
     return [(-hollow, np.maximum(hollow, 0)) for hollow in hollows]
 
 

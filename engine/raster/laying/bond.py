@@ -15,6 +15,8 @@ MOST_KINDS, FEWEST_ALIKE = 12, 2  # To a tile, and of each kind.
 MOST_COMPARED = 200  # Pieces that are tried as the middle of a kind.
 TYPICAL = 0.7  # This share of the pieces' area must be of the kinds that together fill one tile,
 FILLED = (0.8, 1.25)  # to within these shares of its area.
+WIDEST_GAP, SAMPLED = 3.0, 5  # Pixels, past which no piece's joint reaches; and pieces of a kind that it is judged by.
+_WITHIN, _AROUND = np.indices((24, 24)) / 24, np.indices((5, 5)) - 2  # In tiles.
 RULED = 0.5  # Pixels. Machine-made tiles keep within this, and hand-laid bricks do not.
 MANY, SAME_LENGTH = 30, 1.15  # Fewer may do so by chance, so their sizes must also agree within these pixels.
 
@@ -89,7 +91,21 @@ def find_bond(sheet: Sheet, lattices: list[Lattice] | None) -> Bond | None:
     if areas[kind_of >= 0].sum() < TYPICAL * areas[shapely].sum() or areas[typical].sum() > FILLED[1] * tile:
         return None
     kinds = replace(pieces[np.array(typical)], centres=(phases - strays)[typical])
-    return Bond(sheet, lattices, kinds, kind_of, strays)
+    bond = Bond(sheet, lattices, kinds, kind_of, strays)
+    return bond if _widest_gap(bond) < WIDEST_GAP else None
+
+
+def _widest_gap(bond: Bond) -> float:
+    """Return how far from every piece a point of the bond can lie."""
+    shapes, lattice = bond.sheet.shapes, bond.lattices[0]
+    assert shapes is not None
+    points, around = (steps.reshape(2, -1).T @ lattice.vectors @ (1, 1j) for steps in (_WITHIN, _AROUND))
+    depths = []
+    for kind, centre in enumerate(bond.kinds.centres):
+        offsets = (_miss(lattice, points - centre)[:, None] + around).astype(np.complex64)
+        rows = np.flatnonzero(bond.kind_of == kind)[:SAMPLED]
+        depths.append(np.mean([shapes.depth_at(row, offsets)[0].max(axis=1) for row in rows], axis=0))
+    return float(-np.max(depths, axis=0).min())
 
 
 def phases_of(sheet: Sheet, lattices: list[Lattice], points: np.ndarray) -> np.ndarray:

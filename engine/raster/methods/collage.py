@@ -33,6 +33,7 @@ PILE_MENDS = 2.5  # Whole pieces on top hide what is left.
 DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
+FEW, JOINTS_EXPOSURE = 0.06, 1.0  # Grain hides no seam through pieces whose half width is this share of the swatch.
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 # In tiny grain no seam fits, and twins are in sight wherever they lie. So patches are large, and their seams short.
 FEW_SEAMS = Effort(32, cut_cells=(20, 60), length_cost=2.0, parts_twins=False)
@@ -99,7 +100,9 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     if sheet.pile is not None:
         return Plan(CAREFUL, REACH, effort * PILE_MENDS, relays=effort > DRAFT)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
-    exposure = max(exposure, TINY_EXPOSURE * (sheet.side < TINY))
+    exposure = max(
+        exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
+    )
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
     if (
         sheet.side < TINY

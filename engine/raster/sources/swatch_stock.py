@@ -219,7 +219,7 @@ class Stock:
         pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
         in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
         fewest = FEWEST_REGULAR if regular else FEWEST_IN_COURSES if in_courses else FEWEST_LOOSE
-        if pieces and (not self.pliable or pieces.loose < fewest):
+        if pieces and (not self.pliable or pieces.loose < fewest or (pieces.is_rough and self.lattice)):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
             if self.lattice or found.courses is not None:
                 pieces = None

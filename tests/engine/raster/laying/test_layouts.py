@@ -87,3 +87,11 @@ def test_a_swatch_with_only_two_beds_keeps_them_unbroken(upright):
     image = engine.synthesize(sample.swapaxes(0, 1) if upright else sample, (420, 420)).image[..., 1]
     dark = (image.T if upright else image) < 0.3
     assert ndimage.label(dark.all(axis=1))[1] == ndimage.label(dark)[1] == pytest.approx(6, abs=1)
+
+
+def test_a_bond_of_many_kinds_leaves_no_hole():
+    rng, (y, x) = np.random.default_rng(1), np.indices((300, 256))
+    along = x + np.array([0, 16, 5, 21, 9, 27, 2, 13])[y // 16 % 8]
+    sample = np.where((along % 32 < 3) | (y % 16 < 3), 0.3, 0.7) + rng.normal(0, 0.02, x.shape)
+    result = engine.synthesize(sample[..., None], (300, 300), "collage", lattice=[(32, 0), (0, 128)])
+    assert result.image.min() > 0.15
