@@ -36,6 +36,7 @@ SMALLEST_SCALE, LARGEST_SCALE = 0.25, 4  # Beyond these a view is another textur
 NOTICEABLE_SHEAR = 0.05  # Degrees.
 FIRM_LATTICE = 0.6  # A weaker lattice wobbles, so patches may stray from it,
 STRAY = 0.03  # by this share of its shortest vector.
+FIRM_IF_MANY = 0.45
 UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
 COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
@@ -160,8 +161,11 @@ class Stock:
 
     @property
     def is_firm(self) -> bool:
-        """Whether it has a pattern that repeats closely both ways."""
-        return self.lattice is not None and len(self.lattice.vectors) == 2 and self.lattice.strength > FIRM_LATTICE
+        """Whether it has a pattern that repeats both ways: closely, or else many times."""
+        if self.lattice is None or len(self.lattice.vectors) < 2:
+            return False
+        tiles = np.prod(self.views[0].size) / abs(np.linalg.det(self.lattice.vectors))
+        return self.lattice.strength > (FIRM_LATTICE if tiles < stock_lattice.FEWEST_TILES else FIRM_IF_MANY)
 
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
