@@ -74,12 +74,16 @@ def _around(shape: Snapshot, origins: np.ndarray, marks: Marks, texel: float) ->
         marked, points = inside.any(axis=1), shape.vertices[shape.faces[inside]]
         points = points[np.unique(np.round(points / band), axis=0, return_index=True)[1]]
         balls = np.column_stack([points, np.full(len(points), band)])
-    tree: Any = BVHTree.FromPolygons(shape.vertices.tolist(), shape.faces.tolist())
-    small = np.zeros_like(marked)
-    reach = max(AROUND * texel, AROUND_RADII * balls[:, 3].max())
-    for *centre, radius in balls.tolist():
-        for _, _, triangle, distance in tree.find_nearest_range(centre, radius + reach):
-            (marked if distance < radius + band else small)[triangle] = True
+    reach, corners = max(AROUND * texel, AROUND_RADII * balls[:, 3].max()), shape.vertices[shape.faces]
+    low, high = (balls[:, :3] - balls[:, 3:]).min(axis=0) - reach, (balls[:, :3] + balls[:, 3:]).max(axis=0) + reach
+    near = np.flatnonzero(((corners.max(axis=1) > low) & (corners.min(axis=1) < high)).all(axis=1))
+    tree: Any = BVHTree.FromPolygons(
+        corners[near].reshape(-1, 3).tolist(), np.arange(3 * len(near)).reshape(-1, 3).tolist()
+    )
+    small, few = np.zeros_like(marked), np.unique(np.round(2 * balls[:, :3] / reach), axis=0, return_index=True)[1]
+    for found, own, beyond in ((marked, balls, band), (small, balls[few], reach)):
+        for *centre, radius in own.tolist():
+            found[near[[hit[2] for hit in tree.find_nearest_range(centre, radius + beyond)]]] = True
     return np.asarray(marked | (small & (np.bincount(origins, shape.areas)[origins] < (2 * reach) ** 2)))
 
 

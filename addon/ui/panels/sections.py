@@ -92,7 +92,7 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
 
 
 def _shortfall(box: UILayout, context: Context, group: Any, lack: dict[str, Any]) -> None:
-    words = f"Fine from afar. Close up, it is about {lack['coarseness']:.0f} times softer than the swatch."
+    words = f"Fine from afar; close up, {lack['coarseness']:.0f} times softer than the swatch. Raise Scale, or:"
     widgets.paragraph(box, context, words, "INFO")
     offers: dict[str, tuple[str, Any]] = {}
     for size in dict.fromkeys([tuple(2 * side for side in group.size), tuple(lack["size"])] if lack["size"] else ()):

@@ -94,4 +94,4 @@ def test_a_bond_of_many_kinds_leaves_no_hole():
     along = x + np.array([0, 16, 5, 21, 9, 27, 2, 13])[y // 16 % 8]
     sample = np.where((along % 32 < 3) | (y % 16 < 3), 0.3, 0.7) + rng.normal(0, 0.02, x.shape)
     result = engine.synthesize(sample[..., None], (300, 300), "collage", lattice=[(32, 0), (0, 128)])
-    assert not ndimage.binary_opening(result.image[..., 0] < 0.5, np.ones((7, 7))).any()
+    assert not ndimage.binary_opening(result.image[..., 0] < 0.5, np.ones((5, 5))).any()
