@@ -253,6 +253,7 @@ def building(window: Window) -> Steps:
     assert bpy.context.view_layer.objects.active == parts[1] and layer.swatchwork.retouches == 1, report()
     assert [len(api.layers_of(part)) for part in parts] == [1, 2], "The spot has no layer of its own."
     assert parts[1].data.uv_layers.active.name == "Swatchwork Spots", "Solid shading would show it wrongly."
+    yield from window.screenshot("spot")
     api.remove(layer)
     bpy.data.objects.remove(parts[0])
     own.output, own.together, bpy.context.view_layer.objects.active = "BAKED", False, parts[1]

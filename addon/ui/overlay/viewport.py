@@ -12,7 +12,7 @@ from ...layers import record
 from .. import shown_layer, swatch_info
 from ..active_object import target
 
-NEARER = 0.004  # Of its distance: how far a draft lies before the surface.
+NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
 SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32).reshape(2, 3, 2)
 FRAME = (255, 160, 30, 255)
 SIZING = {"scale", "count", "source", "gallery", "path", "image", "material", "drawing", "collection"}

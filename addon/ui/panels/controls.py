@@ -7,7 +7,7 @@ from bpy.types import ID, Context, UILayout
 
 from ...background import current_job
 from ...background.current_job import state
-from ...layers import ownership, record, retouches
+from ...layers import record, retouches
 from .. import icons, shown_layer, swatch_info
 from ..active_object import obstacle, selected_meshes, target
 from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
@@ -150,11 +150,10 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     else:
         first.operator("swatchwork.retouch", text=action, icon=JOB_ICONS["retouch"])
     part = second.row(align=True)
-    part.enabled = by_brush and bool(group.strokes)
-    part.operator("swatchwork.retouch", text="Same Place Again")
+    part.ui_units_x, part.enabled = 3, by_brush and bool(group.strokes)
+    part.operator("swatchwork.retouch", text="Again")
     if retouches.count(layer := getattr(obj, "active_material", None)):
-        count = 1 if retouches.is_shared(layer, obj) else len(ownership.carriers(layer))
-        layer_button(second, layer, "clear_retouches", text="Undo All" if count < 2 else f"Undo on All {count}")
+        layer_button(second, layer, "clear_retouches", text="Clear All Retouches")
 
 
 def _variations(box: UILayout, job: str) -> None:
