@@ -82,7 +82,8 @@ class RetouchTask:
                 raise SwatchworkError(
                     "The texture repeats over the mesh, so it cannot change at the seams alone. Use Wrap."
                 )
-            surface, zoom = regions.repeated(marks, 1 if self.paint else 3), _density(surface, size)
+            surface = regions.repeated(marks, 1 if self.paint else 3)
+            zoom = uv_atlas.density(uvs, face_areas(vertices, faces).sum(), size)
             notes.append(REPEATS)
         if self.paint is None:
             results = self._healed(images, surface, marks, notes, report)
@@ -172,8 +173,3 @@ def _on_stack(faces: np.ndarray, uvs: np.ndarray, numbers: list[int]) -> tuple[n
     stacked = (uvs - cells[:, None])[kept]
     stacked[..., 1] = (stacked[..., 1] + len(numbers) - 1 - places[kept].argmax(axis=1)[:, None]) / len(numbers)
     return faces[kept], stacked, kept
-
-
-def _density(surface: Surface, size: tuple[int, int]) -> float:
-    """Return the texels to a length."""
-    return float(np.sqrt(uv_atlas.areas(surface[2]).sum() * size[0] * size[1] / face_areas(*surface[:2]).sum()))

@@ -18,3 +18,8 @@ def extremes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def middles(values: np.ndarray) -> np.ndarray:
     """Return the mean of (n, 3, ...) corner values."""
     return np.asarray((values[:, 0] + values[:, 1] + values[:, 2]) / 3)
+
+
+def grouped(rows: np.ndarray, numbers: np.ndarray) -> list[np.ndarray]:
+    """Return the rows of each number from zero up, in their own order."""
+    return np.split(rows[np.argsort(numbers, kind="stable")], np.cumsum(np.bincount(numbers))[:-1])

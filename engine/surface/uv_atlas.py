@@ -83,6 +83,11 @@ def areas(uvs: np.ndarray) -> np.ndarray:
     return by_rows(area, len(uvs))
 
 
+def density(uvs: np.ndarray, area: float, size: tuple[int, int]) -> float:
+    """Return the texels to a length, for UVs in an image of `size` that cover `area` of a surface."""
+    return float(np.sqrt(areas(uvs).sum() * size[0] * size[1] / area))
+
+
 def is_unwrapped(uvs: np.ndarray, sizes: np.ndarray) -> bool:
     """Whether nearly all of the area has some extent in the UVs."""
     spread = areas(uvs)

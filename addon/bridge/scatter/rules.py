@@ -80,8 +80,10 @@ def read(
 
 def _too_steep(shape: Snapshot, limit: float) -> list[str]:
     """Say why ground is left bare by a limit that the user has not set."""
+    if limit >= np.pi / 2:
+        return []
     share = shape.areas[_plan_areas(shape) < np.cos(limit) * shape.areas].sum() / shape.areas.sum()
-    if limit >= np.pi / 2 or share <= WORTH_SAYING:
+    if share <= WORTH_SAYING:
         return []
     return [f"{share:.0%} of the ground is over {np.degrees(limit):.0f} degrees, and has no trees. See Scatter."]
 

@@ -10,6 +10,7 @@ from mathutils.bvhtree import BVHTree
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ....engine.algebra.rowwise import extremes
 from ....engine.errors import SwatchworkError
 from ....engine.healing.heal import WIDEST_BAND
 from ....engine.healing.places.cuttings import Cuttings
@@ -40,8 +41,7 @@ def set_apart(
     obj: Object, shape: Snapshot, origins: np.ndarray, marks: Marks, laid: Laid, tile: tuple[int, int]
 ) -> Spot:
     """`shape` has the faces of one material, and `origins` the number in the mesh of each of its triangles' faces."""
-    mesh, uv_areas = obj.data, uv_atlas.areas(laid(np.asarray(shape.uvs)))
-    texel = float(np.sqrt(shape.areas.sum() / (uv_areas.sum() * tile[0] * tile[1])))
+    mesh, texel = obj.data, 1 / uv_atlas.density(laid(np.asarray(shape.uvs)), shape.areas.sum(), tile)
     faces = np.isin(np.arange(len(mesh.polygons)), origins[_around(shape, origins, marks, texel)])
     if not faces.any():
         raise SwatchworkError("The region is empty. Mark what is to be retouched.")
@@ -76,7 +76,8 @@ def _around(shape: Snapshot, origins: np.ndarray, marks: Marks, texel: float) ->
         balls = np.column_stack([points, np.full(len(points), band)])
     reach, corners = max(AROUND * texel, AROUND_RADII * balls[:, 3].max()), shape.vertices[shape.faces]
     low, high = (balls[:, :3] - balls[:, 3:]).min(axis=0) - reach, (balls[:, :3] + balls[:, 3:]).max(axis=0) + reach
-    near = np.flatnonzero(((corners.max(axis=1) > low) & (corners.min(axis=1) < high)).all(axis=1))
+    least, most = extremes(corners)
+    near = np.flatnonzero(((most > low) & (least < high)).all(axis=1))
     tree: Any = BVHTree.FromPolygons(
         corners[near].reshape(-1, 3).tolist(), np.arange(3 * len(near)).reshape(-1, 3).tolist()
     )

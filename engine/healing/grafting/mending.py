@@ -62,9 +62,8 @@ class Mender:
         """Marked texels that no graft has reached."""
         self._todo = np.flatnonzero(marks.ravel() & skin.texels().covered)
         self._cuts = CUTS if len(self._todo) < FEW_GRAFTS * sizes.core * sizes.band else 1
-        self._around = Surroundings(skin, sources, self._marked, self._step, self._radius, rng)
-        if barred is not None:
-            self._around.barred = self._marked | barred.ravel()
+        barred = self._marked if barred is None else self._marked | barred.ravel()
+        self._around = Surroundings(skin, sources, self._marked, barred, self._step, self._radius, rng)
 
     def run(self, progress: Progress) -> list[Graft]:
         skin, texels = self._skin, self._todo

@@ -24,12 +24,21 @@ NOTHING_LEFT = "The region leaves nothing to copy from. Mark less of the surface
 
 class Surroundings:
     def __init__(
-        self, skin: Skin, maps: list[np.ndarray], marked: np.ndarray, step: int, radius: int, rng: np.random.Generator
+        self,
+        skin: Skin,
+        maps: list[np.ndarray],
+        marked: np.ndarray,
+        barred: np.ndarray,
+        step: int,
+        radius: int,
+        rng: np.random.Generator,
     ) -> None:
-        """`marked` is flat. A working pixel spans `step` texels, and a graft reaches `radius` of them each way."""
+        """`marked` is flat, as is `barred`, which is not copied.
+
+        A working pixel spans `step` texels, and a graft reaches `radius` of them each way.
+        """
         self._skin, self._maps, self._step, self._radius, self._rng = skin, maps, step, radius, rng
-        self.barred = marked
-        """The texels that are not copied."""
+        self._barred = barred
         spreads = np.array([pixels.to_float(image[::8, ::8]).std(axis=(0, 1)).sum() + 1e-3 for image in maps])
         self._gains = np.append(1, max(spreads[0], 0.05) / 3 / spreads[1:]).astype(np.float32)
         texels, centres = skin.texels(), skin.mesh.centres
@@ -86,7 +95,7 @@ class Surroundings:
 
     def _donor(self, face: int, spot: complex, turn: complex) -> Donor:
         site = Site(self._skin, face, spot, turn, round(SITE_RADII * self._radius))
-        usable = site.on & ~site.torn & ~self.barred[self._skin.texels().nearest(site.places)]
+        usable = site.on & ~site.torn & ~self._barred[self._skin.texels().nearest(site.places)]
         true = usable & (site.fineness > np.log(SMEARED)) & (site.stretches < MOST_STRETCH)
         usable = true if true.sum() > self._radius**2 else usable
         return Donor(site, self.features(self._maps, site.places, usable), usable, self._radius)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import pixels
+from ...algebra.rowwise import grouped
 
 MARGIN = 16  # Pixels around each cutting, which a mipmap reads.
 MOST_AVOIDED = 0.4  # Of the tile.
@@ -25,7 +26,7 @@ class Cuttings:
     @classmethod
     def around(cls, uvs: np.ndarray, islands: np.ndarray, tile: tuple[int, int]) -> "Cuttings":
         """Return one for each island. `islands` numbers the (n, 2) `uvs` from zero."""
-        boxes = np.array([[own.min(axis=0), own.max(axis=0)] for own in _grouped(uvs * tile, islands)])
+        boxes = np.array([[own.min(axis=0), own.max(axis=0)] for own in grouped(uvs * tile, islands)])
         starts = np.floor(boxes[:, 0]).astype(np.int64) - MARGIN
         sizes = np.ceil(boxes[:, 1]).astype(np.int64) + MARGIN - starts
         return cls(tile, starts, _shelved(sizes), sizes)
@@ -63,10 +64,6 @@ class Cuttings:
     @classmethod
     def from_numbers(cls, numbers: Sequence[int]) -> "Cuttings":
         return cls((numbers[0], numbers[1]), *np.array(numbers[2:], np.int64).reshape(3, -1, 2))
-
-
-def _grouped(rows: np.ndarray, numbers: np.ndarray) -> list[np.ndarray]:
-    return np.split(rows[np.argsort(numbers, kind="stable")], np.cumsum(np.bincount(numbers))[:-1])
 
 
 def _shelved(sizes: np.ndarray) -> np.ndarray:

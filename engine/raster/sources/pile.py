@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algebra.rowwise import grouped
 from .piece_shapes import PieceShapes
 
 CREVICE = 0.01  # This share of a pile is darker than the shadow of a piece on top.
@@ -24,7 +25,7 @@ class Pile:
     def of(cls, shapes: PieceShapes, piece: np.ndarray, colours: np.ndarray, tone: np.ndarray) -> "Pile":
         """The arrays have a row for each pixel of the sheet. A pixel of infinite `tone` is no crevice."""
         at = np.flatnonzero(piece)
-        at = at[np.argsort(piece[at], kind="stable")]
-        members = np.split(colours[at], np.cumsum(np.bincount(piece[at]))[:-1])
-        bodies = np.array([np.median(own, axis=0) if len(own) else colours[at[0]] for own in members])
-        return cls(shapes, colours, bodies, int(at[np.argsort(tone[at], kind="stable")[int(CREVICE * len(at))]]))
+        bodies = np.array(
+            [np.median(own, axis=0) if len(own) else colours[0] for own in grouped(colours[at], piece[at])]
+        )
+        return cls(shapes, colours, bodies, int(at[np.lexsort((piece[at], tone[at]))[int(CREVICE * len(at))]]))
