@@ -8,6 +8,7 @@ import bpy
 
 from . import exiting
 from .background import current_job, warm_worker
+from .bridge.scene import lighting
 from .layers import follow_edits
 from .settings import bpy_properties
 from .ui import icons, ink_tab, picker, scale_field, shown_layer, swatch_info
@@ -29,7 +30,7 @@ CLASSES = (
     *controls.CLASSES,
     *sidebars.CLASSES,
 )
-HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS)
+HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS, *lighting.HANDLERS)
 _alias = import_module(".alias", __package__) if find_spec(".alias", __package__) else None
 
 

@@ -24,7 +24,7 @@ from ..addon.toolkit.node_graph import Graph, add_modifier
 from ..cli import staging
 from ..cli.files import images, scenes
 from ..demo_scenes import shapes
-from ..engine import pixels
+from ..engine import pixels, remembering
 from .measuring import timed
 
 SWATCH_SIDE = 512
@@ -101,7 +101,8 @@ class Press:
     def __call__(self, job: str, obj: Any, **options: Any) -> "Press":
         worker = _warm_worker()
         began = time.perf_counter()
-        self.job = start(table.make(job, options), obj)
+        with remembering.turned_on():
+            self.job = start(table.make(job, options), obj)
         worker.begin(self.job.task, drafts=self.job.stage is not None)
         self.block = time.perf_counter() - began
         while worker.running:

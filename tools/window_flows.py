@@ -254,6 +254,7 @@ def building(window: Window) -> Steps:
     assert [len(api.layers_of(part)) for part in parts] == [1, 2], "The spot has no layer of its own."
     assert parts[1].data.uv_layers.active.name == "Swatchwork Spots", "Solid shading would show it wrongly."
     yield from window.screenshot("spot")
+    assert len(sys.modules[f"{MODULE}.addon.ui.overlay.marks"]._known[1]), "The spot is not outlined."
     api.remove(layer)
     bpy.data.objects.remove(parts[0])
     own.output, own.together, bpy.context.view_layer.objects.active = "BAKED", False, parts[1]
@@ -288,6 +289,8 @@ def plotting(window: Window) -> Steps:
     yield from window.click("swatchwork.grow_tab(ink=True", across=0.45)
     yield from window.screenshot("ink")
     yield from start(window, "grow")
+    yield from until(lambda: state().current.drafts, "the page's draft")
+    assert state().current.drafts[0].corners is None, "The draft is not a page."
     yield from finish(window)
     viewer = bpy.context.window_manager.windows[-1]
     assert viewer.screen.areas[0].spaces.active.image.name.endswith("Drawing"), "The picture is not shown."

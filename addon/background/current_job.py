@@ -26,6 +26,15 @@ class Running:
     """Why it was stopped, once it has been."""
     drafts: list[Any] = field(default_factory=list)
 
+    @property
+    def is_drawing(self) -> bool:
+        return bool(self.job.stage and self.job.stage.is_sheet)
+
+    @property
+    def has_small_draft(self) -> bool:
+        """Whether there is one that lies on no surface, and is left for the panel to show."""
+        return bool(self.drafts) and self.drafts[0].corners is None and not self.is_drawing
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -49,6 +58,8 @@ class State:
     """The seeds that are on offer there."""
     picture: str = ""
     """The name of the last image that was made for no object."""
+    is_marking: bool = False
+    """Whether a brush is in use."""
     errors_fade: bool = False
     """Whether the next edit takes an error away, as it may have mended the cause."""
 

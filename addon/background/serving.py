@@ -9,14 +9,16 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from queue import SimpleQueue
 
 from ...engine import remembering
 from ...engine.drafts import Draft
 from ...engine.errors import SwatchworkError
-from ..tasks import aligned, endless, grow, retouch, texture  # noqa: F401  They load while nobody waits.
+from ..tasks import aligned, drawing, endless, retouch, texture  # noqa: F401  They load while nobody waits.
+from .worker_process import leave
 
 REPORT_EVERY = 0.05  # Seconds; more often than the panel looks.
-FIRST_DRAFT, DRAFT_REST = 0.15, 6  # Seconds after it is offered; and times its own cost before the next.
+FIRST_DRAFT, DRAFT_REST = 0.06, 6  # Seconds after it is offered; and times its own cost before the next.
 INTERIM_REST = 20  # These are worth less of the wait.
 
 
@@ -57,15 +59,17 @@ class Watcher:
         if made := {at: draft for at, make in wanted.items() if (draft := make())}:
             self._drafts |= made
             with suppress(PermissionError):  # On Windows, Blender may be reading the last.
-                _leave(self._folder / "drafts", list(self._drafts.values()))
+                leave(self._folder / "drafts", list(self._drafts.values()))
 
 
 def serve(folder: Path) -> None:
     wait = _signals(folder)
     with remembering.turned_on():
         while True:
-            wait()
-            _leave(folder / "result", _outcome(folder))
+            if wait() == b"t":
+                leave(folder / "result", _outcome(folder))
+            else:
+                _look_ahead(folder / "ahead")
 
 
 def _outcome(folder: Path) -> object:
@@ -79,28 +83,29 @@ def _outcome(folder: Path) -> object:
         return SwatchworkError("Out of memory. Choose a smaller size, or a larger scale.")
 
 
-def _leave(path: Path, value: object) -> None:
-    with (scratch := path.with_suffix(".partial")).open("wb") as file:
-        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
-    scratch.replace(path)
+def _look_ahead(path: Path) -> None:
+    with suppress(Exception):  # The task will meet the same fault, and report it.
+        step = pickle.loads(path.read_bytes())
+        path.unlink()
+        step()
 
 
-def _signals(folder: Path) -> Callable[[], object]:
-    """Return what waits for the next task. If Blender ends, its end of our input closes, and we end too."""
+def _signals(folder: Path) -> Callable[[], bytes]:
+    """Return what waits for the first letter of the next file. If Blender ends, our input closes, and we end too."""
 
-    def wait() -> None:
-        if not os.read(0, 1):
+    def wait() -> bytes:
+        if not (letter := os.read(0, 1)):
             shutil.rmtree(folder, ignore_errors=True)
             os._exit(1)
+        return letter
 
     if os.name == "nt":  # There, a thread blocked on standard input can stall the loading of libraries.
         return wait
-    tasks = threading.Semaphore(0)
+    letters: SimpleQueue[bytes] = SimpleQueue()
 
     def watch() -> None:
         while True:
-            wait()
-            tasks.release()
+            letters.put(wait())
 
     threading.Thread(target=watch, daemon=True).start()
-    return tasks.acquire
+    return letters.get

@@ -1,5 +1,7 @@
 """Keep one worker between presses, with the engine loaded and the swatch's analysis in mind."""
 
+from collections.abc import Callable
+
 import bpy
 
 from .worker_process import Worker
@@ -21,6 +23,11 @@ def keep(worker: Worker) -> None:
     dismiss()
     _spare.append(worker)
     bpy.app.timers.register(dismiss, first_interval=IDLE, persistent=True)
+
+
+def look_ahead(step: Callable[[], object]) -> None:
+    for worker in _spare:
+        worker.look_ahead(step)
 
 
 def dismiss() -> None:

@@ -41,11 +41,18 @@ class Worker:
     def begin(self, task: Callable[..., object], *, drafts: bool = False) -> None:
         for name in ("result", "progress", "drafts"):
             (self._folder / name).unlink(missing_ok=True)
-        with (self._folder / "task").open("wb") as file:
-            pickle.dump((task, drafts), file, pickle.HIGHEST_PROTOCOL)
+        self._send("task", (task, drafts))
+
+    def look_ahead(self, step: Callable[[], object]) -> None:
+        """While it is idle, have it take a step that the next task is likely to recall."""
+        with suppress(OSError):  # On Windows, it may be reading the last.
+            self._send("ahead", step)
+
+    def _send(self, name: str, value: object) -> None:
+        leave(self._folder / name, value)
         assert self.process.stdin is not None
         with suppress(OSError):  # If it has died, `result` says why.
-            os.write(self.process.stdin.fileno(), b"!")
+            os.write(self.process.stdin.fileno(), name[0].encode())
 
     @property
     def alive(self) -> bool:
@@ -89,6 +96,13 @@ class Worker:
         self.process.kill()
         self.process.communicate()
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def leave(path: Path, value: object) -> None:
+    """Write a value for the other process, which never finds half of it."""
+    with (scratch := path.with_suffix(".partial")).open("wb") as file:
+        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+    scratch.replace(path)
 
 
 def _serve(package: str, folder: Path) -> None:

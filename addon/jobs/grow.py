@@ -1,5 +1,6 @@
 """Grow: a drawing's marks, or objects, arranged on a mesh."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +13,16 @@ from ...engine.elements.pattern.model import Pattern
 from ...engine.errors import SwatchworkError
 from ..bridge import meshes
 from ..bridge.scatter import rules
-from ..bridge.scene import as_rendered, camera_view, whole_scene
+from ..bridge.scene import as_rendered, camera_view, lighting, whole_scene
 from ..bridge.steering.gather import Drawing, steered_surface, wanted_fields
 from ..bridge.swatches import patterns
 from ..bridge.swatches.patterns import GrowSwatch
 from ..layers import record
 from ..settings.grow import GrowSettings
-from ..tasks.grow import GrowTask, View
+from ..tasks.grow import Growth, View
 from .base import Job, Result
 from .grow_outputs import COMPANIONS, output_for
-from .stage import stage_on
+from .stage import SHEET, stage_on
 
 OBJECT_COUNT = 2500  # Objects by default.
 TRUE_SIZE = (100, 300_000)  # Between these counts, props on land keep their own size.
@@ -36,7 +37,13 @@ class GrowJob(Job[GrowSettings, Any]):
     def gather(self) -> None:
         if self.obj is None and self.settings.scope == "SCENE":
             self.obj = self.original = next((obj for obj in as_rendered.seen_objects() if obj.type == "MESH"), None)
-        super().gather()
+        with lighting.unaffected():
+            super().gather()
+
+    def finish(self, made: Any) -> Result:
+        """Grown layers cast no shadow on what is grown later, so only a material or a copy can change the light."""
+        with nullcontext() if self._applied_copy or self.settings.output == "IMAGE" else lighting.unaffected():
+            return super().finish(made)
 
     def _gather(self) -> None:
         settings = self.settings
@@ -78,10 +85,10 @@ class GrowJob(Job[GrowSettings, Any]):
         if not is_bent and (swatch.props or rules.is_ruled(settings)):
             swatches, own = [swatch, *filter(None, [second])], [self.original, *self.others, self.earlier]
             scatter = rules.read(settings, swatches, shape, surface.fine, self.reader, own)
-        self.stage = stage_on(shape)
-        finish, blended = output.finisher(shape), second.pattern if second else None
-        task = GrowTask(pattern, surface, how, view, on_page, outline, vignette, finish, scatter, blended)
-        self.task = replace(task, freehand=settings.freehand, backdrop=settings.backdrop * on_page)
+        self.stage = SHEET if output.needs_camera else stage_on(shape)
+        blended, backdrop = second.pattern if second else None, settings.backdrop * on_page
+        growth = Growth(pattern, surface, how, view, on_page, outline, vignette, scatter, blended)
+        self.task = output.task(replace(growth, freehand=settings.freehand, backdrop=backdrop), shape)
 
     def _second(self, swatch: GrowSwatch) -> GrowSwatch | None:
         if self.settings.second is None:

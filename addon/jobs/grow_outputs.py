@@ -11,6 +11,7 @@ from bpy.types import ID, Material, NodeTree, Object
 from ...engine import files, pixels, validate
 from ...engine.elements.outputs.plotter import Plot
 from ...engine.errors import SwatchworkError
+from ...engine.progress import Callback
 from ...engine.surface.ink import Lines
 from ..bridge import images, meshes
 from ..bridge.meshes import Fields, Snapshot
@@ -19,13 +20,15 @@ from ..bridge.scene import as_rendered, unwrap, whole_scene
 from ..bridge.swatches.patterns import GrowSwatch
 from ..layers import ownership, parenting, record
 from ..settings.grow import GrowSettings
+from ..tasks import drawing
 from ..tasks import grow as tasks
 from ..toolkit import node_graph, working_space
 from .base import Job, Result
 
-PAPER = "swatchwork_paper"
+PAPER, WHITE = "swatchwork_paper", (1.0, 1.0, 1.0)
 COMPANIONS = "companions"  # The part that lists the other selected objects, which a layer was grown on too.
 Made = TypeVar("Made")
+Task = Callable[[Callback | None], Made]
 
 
 class Output(Generic[Made]):
@@ -50,8 +53,7 @@ class Output(Generic[Made]):
             return whole_scene.shape(self.job.obj, self.job.original, fields)
         return meshes.joined([as_rendered.shape(obj, fields=fields) for obj in self.job.objects])
 
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], Made]:
-        """Return the heavy part, which runs in the task."""
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[Made]:
         raise NotImplementedError
 
     def write(self, made: Made) -> Result:
@@ -101,9 +103,9 @@ class Output(Generic[Made]):
 class Instances(Output[tasks.Instanced]):
     live = False
 
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Instanced]:
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[tasks.Instanced]:
         self.shapes = instances.shapes_to_bind(self.job.obj, shape) if self.is_alone else []
-        return partial(tasks.instanced, flat=not self.swatch.props, live=self.live)
+        return tasks.GrowTask(growth, partial(tasks.instanced, flat=not self.swatch.props, live=self.live))
 
     def write(self, made: tasks.Instanced) -> Result:
         name, props = self.job.layer_name(), self.swatch.props
@@ -161,8 +163,8 @@ class LiveInstances(Instances):
 
 
 class Curves(Output[tasks.Draped]):
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Draped]:
-        return partial(tasks.draped, filled=True)
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[tasks.Draped]:
+        return tasks.GrowTask(growth, partial(tasks.draped, filled=True))
 
     def write(self, made: tasks.Draped) -> Result:
         name, fills, filled = self.job.layer_name(), made.fills, None
@@ -179,8 +181,8 @@ class GreasePencil(Output[tasks.Draped]):
     def check(self) -> None:
         strokes.check_grease_pencil()
 
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Draped]:
-        return partial(tasks.draped, filled=False)
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[tasks.Draped]:
+        return tasks.GrowTask(growth, partial(tasks.draped, filled=False))
 
     def write(self, made: tasks.Draped) -> Result:
         data, material = strokes.grease_pencil(
@@ -203,9 +205,9 @@ class BakedImage(Output[tasks.Baked]):
         job.notes += self.unwrapped.notes
         return self.unwrapped.snapshot
 
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Baked]:
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[tasks.Baked]:
         self.paper = self._paper()
-        return partial(tasks.baked, size=validate.size(self.settings.size), paper=self.paper)
+        return tasks.GrowTask(growth, partial(tasks.baked, size=validate.size(self.settings.size), paper=self.paper))
 
     def write(self, made: tasks.Baked) -> Result:
         job, uv_map = self.job, self.unwrapped.uv_map
@@ -232,7 +234,7 @@ class BakedImage(Output[tasks.Baked]):
         return tuple(working_space.to_rec709(colour[:3]).tolist())
 
 
-class CameraSvg(Output[tasks.Plotted]):
+class CameraSvg(Output[drawing.Plotted]):
     layer_type, needs_camera = None, True
 
     def check(self) -> None:
@@ -246,10 +248,13 @@ class CameraSvg(Output[tasks.Plotted]):
         inputs = [images.resolve(settings.path)] if settings.source == "FILE" else []
         files.protect(inputs, [images.resolve(settings.svg_path)])
 
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Plotted]:
-        return partial(tasks.plotted, sheet=self.sheet, by_pen=self.plot is not None, fills=self.settings.fill_sheet)
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[drawing.Plotted]:
+        finish = partial(
+            drawing.plotted, sheet=self.sheet, by_pen=self.plot is not None, fills=self.settings.fill_sheet
+        )
+        return drawing.DrawingTask(growth, WHITE, finish)
 
-    def write(self, made: tasks.Plotted) -> Result:
+    def write(self, made: drawing.Plotted) -> Result:
         files.write_text(path := images.resolve(self.settings.svg_path), made.svg)
         self.job.notes.append(f"Wrote {path}")
         return Result(None, count=made.count, file=path)
@@ -258,12 +263,13 @@ class CameraSvg(Output[tasks.Plotted]):
 class CameraPicture(Output[tasks.Baked]):
     layer_type, needs_camera = None, True
 
-    def finisher(self, shape: Snapshot) -> Callable[[tasks.Drawn], tasks.Baked]:
+    def task(self, growth: tasks.Growth, shape: Snapshot) -> Task[tasks.Baked]:
         render, paper = bpy.context.scene.render, self.swatch.pattern.background or self.settings.paper_color
         size = [
             max(1, side * render.resolution_percentage // 100) for side in (render.resolution_x, render.resolution_y)
         ]
-        return partial(tasks.pictured, size=validate.size(size), paper=paper, grain=self.settings.paper_grain)
+        finish = partial(drawing.pictured, size=validate.size(size), paper=paper, grain=self.settings.paper_grain)
+        return drawing.DrawingTask(growth, paper, finish)
 
     def write(self, made: tasks.Baked) -> Result:
         picture = images.write(f"{self.swatch.name} Drawing", made.maps.pictures["color"])

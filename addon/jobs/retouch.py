@@ -177,6 +177,7 @@ class RetouchJob(Job[RetouchSettings, Retouched]):
     def _spot_layer(self, spot: spots.Spot) -> Material:
         obj, beneath, active = self.obj, self.material, self.obj.active_material_index
         layer = self._copied_to(spot.faces, may_be_first=False)
+        layer.name = f"{beneath.name} Spot {len(retouches.spots_of(beneath, obj)) + 1}"
         layer[retouches.SPOT_OF], layer[retouches.SPOT_CUTS] = (
             material_slots.key_of(beneath),
             spot.cuttings.as_numbers(),

@@ -17,6 +17,8 @@ class Stage:
     corners: np.ndarray | None = None
     uvs: np.ndarray | None = None
     """With the corners, where a flat draft lies."""
+    is_sheet: bool = False
+    """Whether a flat draft is a drawing, which is shown large."""
 
     def placed(self, draft: Draft) -> Draft:
         """Return a draft in the world, if there is a surface for it."""
@@ -24,7 +26,7 @@ class Stage:
         return draft if corners is None or uvs is None else draft.on(corners + self.origin, uvs)
 
 
-FLAT = Stage(np.zeros(3))
+FLAT, SHEET = Stage(np.zeros(3)), Stage(np.zeros(3), is_sheet=True)
 
 
 def stage_on(shape: Snapshot, uvs: np.ndarray | None = None) -> Stage | None:

@@ -44,6 +44,8 @@ def register(icon: Callable[[str], int]) -> None:
     ]
     about = "Show the swatch on the model, at the size that it will have"
     show_scale = props.BoolProperty(name="Show Scale", description=about, default=True, options=set())
+    about = "Outline the spot that was last marked with the brush"
+    show_marks = props.BoolProperty(name="Outline the Spot", description=about, default=True, options=set())
     _OWNERS.Scene.swatchwork = props.PointerProperty(
         type=_group(
             "scene",
@@ -51,6 +53,7 @@ def register(icon: Callable[[str], int]) -> None:
                 **groups,
                 "job": props.EnumProperty(name="Job", items=tabs, default="wrap", options=set()),
                 "show_scale": show_scale,
+                "show_marks": show_marks,
             },
         )
     )

@@ -13,23 +13,19 @@ from ...engine.elements.grow import Arrangement, arrange
 from ...engine.elements.growth.result import Grown
 from ...engine.elements.outputs import bake_image, drape_curves
 from ...engine.elements.outputs.draft import draft_of
-from ...engine.elements.outputs.paper import on_rough_paper
-from ...engine.elements.outputs.plotter import Plot
 from ...engine.elements.outputs.sharp_edges import within_edges
-from ...engine.elements.outputs.sketch import Hand, sketched
 from ...engine.elements.pattern.model import Pattern
 from ...engine.elements.pens import pen_of
 from ...engine.elements.scatter.choosing import Scatter, Scattered
 from ...engine.elements.view.camera import Camera, DepthMap
 from ...engine.elements.view.on_page import Pressed
 from ...engine.elements.view.outline import Pen, outline
-from ...engine.formats.svg.write import sketch_svg
 from ...engine.parallel.threads import quiet_blas
 from ...engine.progress import Callback, Progress
+from ...engine.remembering import recalled_by
 from ...engine.surface import uv_atlas
 from ...engine.surface.ink import Fills, Lines
 from ...engine.surface.mesh import dot
-from ...engine.vector.sketch import Sketch
 from ...engine.vector.triangles import Triangles
 from .records import Maps, Picture, Surface
 
@@ -46,7 +42,9 @@ class View:
 
 
 @dataclass(frozen=True)
-class GrowTask(Generic[Made]):
+class Growth:
+    """What is to grow, and where."""
+
     pattern: Pattern
     surface: Surface
     arrangement: Arrangement
@@ -56,47 +54,54 @@ class GrowTask(Generic[Made]):
     outline: float
     """Its weight, or zero."""
     vignette: float
-    finish: "Callable[[Drawn], Made]"
-    """One of the functions below."""
     scatter: Scatter | None = None
     second: Pattern | None = None
     """A swatch to blend into, whose units are as long as the first's."""
     freehand: float = 0.0
     backdrop: float = 0.0
 
-    def varied(self, seed: int) -> "GrowTask[Made]":
+    def varied(self, seed: int) -> "Growth":
         scatter = self.scatter and replace(self.scatter, seed=seed)
         return replace(self, arrangement=replace(self.arrangement, seed=seed), scatter=scatter)
 
-    @quiet_blas()
-    def __call__(self, progress: Callback | None) -> Made:
-        report = Progress(progress)
-        report.offer(self._paper, interim=True)
-        drawn = self._drawn(progress)
-        report.offer(self._paper)
-        report.offer(lambda: draft_of(drawn.fine_marks))
-        report.laid_out()
-        report(0.9)
-        return self.finish(drawn)
+    def remembered(self) -> "Growth":
+        """Return it with an earlier task's pattern if that is equal, since a pattern keeps what was found in it."""
+        (pattern,) = recalled_by(self.pattern, lambda: (self.pattern,))
+        return replace(self, pattern=pattern)
 
-    def _paper(self) -> Draft:
-        corners = self.surface.vertices[self.surface.faces]
-        return Draft.of(np.array([[PAPER]])).on(corners, corners[..., :2])
+    @cached_property
+    def depths(self) -> DepthMap | None:
+        return DepthMap(self.view.camera, self.view.occluders) if self.view else None
 
-    def _drawn(self, progress: Callback | None) -> "Drawn":
-        surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), None
+    @cached_property
+    def pressed(self) -> Pressed | None:
+        return Pressed(self.surface.fine_mesh, self.view.camera) if self.on_page and self.view else None
+
+    def contours(self, all_round: bool) -> Lines:
+        if not self.outline or (ink := self.pattern.ink) is None:
+            return Lines.joined([])
+        how, (radius, waver) = self.arrangement, pen_of(self.pattern)
+        radius *= self.outline * how.scale / self.pattern.size[0]
+        pixel = self.pressed.camera.pixel if self.pressed else lambda points: np.ones(len(points))
+        pen = Pen(lambda points: radius * pixel(points), ink, how.taper, waver, how.looseness, self.vignette)
+        surface, rng = self.surface, np.random.default_rng(how.seed)
+        return outline(surface.mesh, pen, self.depths, surface.tones_near, all_round and not self.on_page, rng)
+
+    def drawn(self, progress: Callback | None, drafted: "Callable[[Drawn], Draft | None]") -> "Drawn":
+        """`drafted` pictures what has grown so far."""
+        surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), self.pressed
         mesh, directions, fields = surface.fine_mesh, surface.fine_directions(), [surface.density, surface.sizes]
-        if self.on_page and self.view:
-            pressed, ruling = Pressed(mesh, self.view.camera), self.pattern.ruling
+        if pressed:
+            ruling = self.pattern.ruling
             mesh, directions = pressed.mesh, pressed.directions(directions, ruling.heading if ruling else 1j)
             fields = [None if own is None else own[pressed.sources] for own in fields]
         if self.scatter is None:
-            report = report.adapted(lambda own: draft_of(pressed.marks(own) if pressed else own, is_whole=False))
+            report = report.adapted(lambda own: drafted(Drawn(self, own)))
         else:  # Its rules have yet to choose among them.
             report = report.without_drafts()
         grown = arrange(self.pattern, mesh, self.arrangement, fields[0], directions, fields[1], report)
         if self.scatter is None:
-            return Drawn(self, grown, pressed)
+            return Drawn(self, grown)
         parts = [grown]
         if self.second is not None:
             how = replace(self.arrangement, scale=self.arrangement.scale * self.second.size[0] / self.pattern.size[0])
@@ -106,23 +111,22 @@ class GrowTask(Generic[Made]):
         scattered = self.scatter.choose(
             parts, [dot(density[mesh.given_faces[own.faces]], own.weights) for own in parts]
         )
-        return Drawn(self, scattered.grown.subset(scattered.shown), None, scattered)
+        return Drawn(self, scattered.grown.subset(scattered.shown), scattered)
 
 
 @dataclass(frozen=True)
 class Drawn:
     """What has grown, in each form that an output may want. All lie on the surface's given faces."""
 
-    task: GrowTask
+    growth: Growth
     grown: Grown
     """On the fine mesh, or the pressed one."""
-    pressed: Pressed | None
     scattered: Scattered | None = None
     """With the elements that are painted out too."""
 
-    @cached_property
-    def depths(self) -> DepthMap | None:
-        return DepthMap(view.camera, view.occluders) if (view := self.task.view) else None
+    @property
+    def pressed(self) -> Pressed | None:
+        return self.growth.pressed
 
     @property
     def is_tiled(self) -> bool:
@@ -141,13 +145,13 @@ class Drawn:
         return self.pressed.marks(self.grown) if self.pressed else self.grown
 
     def on_given_faces(self, grown: Grown) -> Grown:
-        if (fine := self.task.surface.fine).weights is None:
+        if (fine := self.growth.surface.fine).weights is None:
             return grown
         weights = np.einsum("nc,nck->nk", grown.weights, fine.weights[grown.faces])
         return replace(grown, faces=fine.parents[grown.faces], weights=weights)
 
     def lines(self) -> Lines:
-        lines, surface = self.grown.lines, self.task.surface
+        lines, surface = self.grown.lines, self.growth.surface
         if self.pressed:
             lines = self.pressed.lines(lines or drape_curves.drape_lines(self.grown, self.pressed.mesh))
         elif lines is None:
@@ -155,7 +159,7 @@ class Drawn:
         return replace(lines, faces=surface.fine.parents[lines.faces])
 
     def fills(self, of_marks: bool) -> Fills:
-        fills, surface = self.grown.fills, self.task.surface
+        fills, surface = self.grown.fills, self.growth.surface
         if fills is None and (self.grown.lines is not None or not of_marks):
             return Fills.joined([])
         if self.pressed:
@@ -164,31 +168,35 @@ class Drawn:
             return drape_curves.drape_fills(self.on_given_faces(self.grown), surface.mesh)
         return replace(fills, faces=surface.fine.parents[fills.faces])
 
-    def outline(self, all_round: bool) -> Lines:
-        task, ink = self.task, self.task.pattern.ink
-        if not task.outline or ink is None:
-            return Lines.joined([])
-        how, (radius, waver) = task.arrangement, pen_of(task.pattern)
-        radius *= task.outline * how.scale / task.pattern.size[0]
-        pixel = self.pressed.camera.pixel if self.pressed else lambda points: np.ones(len(points))
-        pen, rng = (
-            Pen(lambda points: radius * pixel(points), ink, how.taper, waver, how.looseness, task.vignette),
-            np.random.default_rng(how.seed),
-        )
-        return outline(
-            task.surface.mesh, pen, self.depths, task.surface.tones_near, all_round and not task.on_page, rng
-        )
-
     def lift(self) -> float:
         if self.is_tiled:
-            return LIFT / 50 * float(np.sqrt(self.task.surface.mesh.area))
-        return LIFT * self.task.pattern.spacing * float(np.median(self.fine_marks.sizes) if len(self.grown) else 0)
+            return LIFT / 50 * float(np.sqrt(self.growth.surface.mesh.area))
+        return LIFT * self.growth.pattern.spacing * float(np.median(self.fine_marks.sizes) if len(self.grown) else 0)
 
-    def sketch(self) -> Sketch:
-        assert self.depths is not None
-        task, how = self.task, self.task.arrangement
-        hand = Hand(task.freehand, task.backdrop, task.pattern.ruling, how.scale / task.pattern.size[0], how.seed)
-        return sketched(self.lines(), self.fills(False), self.outline(False), self.depths, hand)
+
+@dataclass(frozen=True)
+class GrowTask(Generic[Made]):
+    growth: Growth
+    finish: Callable[[Drawn], Made]
+    """One of the functions below."""
+
+    def varied(self, seed: int) -> "GrowTask[Made]":
+        return replace(self, growth=self.growth.varied(seed))
+
+    @quiet_blas()
+    def __call__(self, progress: Callback | None) -> Made:
+        report = Progress(progress)
+        report.offer(self._paper, interim=True)
+        drawn = self.growth.remembered().drawn(progress, lambda own: draft_of(own.fine_marks, is_whole=False))
+        report.offer(self._paper)
+        report.offer(lambda: draft_of(drawn.fine_marks))
+        report.laid_out()
+        report(0.9)
+        return self.finish(drawn)
+
+    def _paper(self) -> Draft:
+        corners = self.growth.surface.vertices[self.growth.surface.faces]
+        return Draft.of(np.array([[PAPER]])).on(corners, corners[..., :2])
 
 
 @dataclass(frozen=True)
@@ -218,14 +226,8 @@ class Baked:
     on_paper: dict[int, Picture] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Plotted:
-    svg: str
-    count: int
-
-
 def instanced(drawn: Drawn, *, flat: bool, live: bool) -> Instanced:
-    fine, mesh, columns = drawn.fine_marks, drawn.task.surface.fine_mesh, {}
+    fine, mesh, columns = drawn.fine_marks, drawn.growth.surface.fine_mesh, {}
     if own := drawn.scattered:
         fine = own.grown
         columns = {
@@ -244,19 +246,21 @@ def instanced(drawn: Drawn, *, flat: bool, live: bool) -> Instanced:
         marks = [replace(mark, corners=mark.corners * ruling.heading) for mark in marks]
         directions = mesh.direction(fine.faces, mesh.flatten(fine.faces, fine.directions) * ruling.heading)
         grown = replace(grown, directions=directions)
-    lines = Lines.joined([drawn.outline(True), *([drawn.lines()] if drawn.is_tiled else [])])
+    lines = Lines.joined([drawn.growth.contours(True), *([drawn.lines()] if drawn.is_tiled else [])])
     return Instanced(drawn.count, drawn.lift(), lines, drawn.fills(False), grown, live, columns, marks, lifts)
 
 
 def draped(drawn: Drawn, *, filled: bool) -> Draped:
-    return Draped(drawn.count, drawn.lift(), Lines.joined([drawn.lines(), drawn.outline(True)]), drawn.fills(filled))
+    return Draped(
+        drawn.count, drawn.lift(), Lines.joined([drawn.lines(), drawn.growth.contours(True)]), drawn.fills(filled)
+    )
 
 
 def baked(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> Baked:
-    surface, is_bent, pictures, on_paper = drawn.task.surface, drawn.grown.lines is not None, {}, {}
+    surface, is_bent, pictures, on_paper = drawn.growth.surface, drawn.grown.lines is not None, {}, {}
     assert surface.uvs is not None
     marks = None if is_bent else drawn.on_given_faces(drawn.fine_marks)
-    lines = Lines.joined([drawn.outline(True), *([drawn.lines()] if is_bent else [])])
+    lines = Lines.joined([drawn.growth.contours(True), *([drawn.lines()] if is_bent else [])])
     for tile in uv_atlas.udim_tiles(surface.uvs):
         ink = bake_image.bake(marks, surface.mesh, surface.uvs, size, tile, lines, drawn.fills(False))
         pictures[tile] = Picture.of(pixels.to_depth(ink, np.uint8), "color")
@@ -264,14 +268,3 @@ def baked(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...]) -> B
         mixed = ground + ink[..., 3:] * (pixels.decode_srgb(ink[..., :3]) - ground)
         on_paper[tile] = Picture.of(pixels.to_depth(pixels.encode_srgb(mixed), np.uint8), "color")
     return Baked(Maps({"color": pictures}, []), drawn.count, on_paper)
-
-
-def plotted(drawn: Drawn, *, sheet: Plot | None, by_pen: bool, fills: bool) -> Plotted:
-    write, sketch = sketch_svg if sheet is None else sheet.svg if by_pen else sheet.printed, drawn.sketch()
-    return Plotted(write(sketch.trimmed() if fills and sheet and not by_pen else sketch), drawn.count)
-
-
-def pictured(drawn: Drawn, *, size: tuple[int, int], paper: tuple[float, ...], grain: float) -> Baked:
-    image = drawn.sketch().picture(size, paper)
-    picture = Picture.of(pixels.to_depth(on_rough_paper(image, paper, grain) if grain else image, np.uint8), "color")
-    return Baked(Maps({"color": {uv_atlas.FIRST_UDIM: picture}}, []), drawn.count)

@@ -95,6 +95,8 @@ def update(scene: Scene, job: str, obj: Object) -> Findings:
             seen = describe.description(settings, obj, others) if small else describe.description(settings, None)
         found.values, found.icon = seen.findings, icons.show(f"{job} swatch", seen.picture)
         found.picture = seen.picture
+        if seen.ahead:
+            warm_worker.look_ahead(seen.ahead)
         found.marked = icons.show(f"{job} marked", seen.marked)
     except SwatchworkError as error:
         found.error = str(error)

@@ -24,6 +24,7 @@ STRAIN = 0.012  # A lattice may be stretched this much to repeat after few whole
 LONGEST_STEP, ATLAS_RANGE = 1.15, (0.85, 1.15)  # if that is within so many swatch widths; or else over the atlas.
 IN_STEP, FEWEST_PLACES = 0.15, 24  # Pixels that a patch may be off the lattice, unless that leaves fewer places.
 MISS_COST = 0.35  # Of a cell's neighbour being off the lattice, against its being a whole spacing out of place.
+FIRST_REACH = 40  # Pixels around its place that a neighbour is first looked for in.
 WIDEST = 2.5  # A swatch that is longer than this times its width offers no larger patches.
 MOST_PATCHES = 108  # More would not be told apart, and would crowd the review sheet.
 SPREAD = np.array([0.7548776662, 0.5698402910])  # Multiples of these spread evenly over a square (the R2 sequence).
@@ -91,12 +92,16 @@ def plan(stock: Stock, lattice: Lattice | None, step: tuple[int, int], least_cel
 
     def neighbour(wanted: complex, beside: complex) -> tuple[int, int]:
         """Return the whole point in step that is nearest to one, and clockwise of another."""
-        span = np.arange(-round(spacing), round(spacing) + 1)
-        points = (span + 1j * span[:, None] + np.round(wanted)).ravel()
-        points = points[np.abs(np.angle(points / beside) - np.pi / 2) < np.radians(60)]
-        off = np.sqrt(misses(np.column_stack([points.real, points.imag])))
-        costs = (np.abs(points - wanted) / spacing) ** 2 + MISS_COST * off
-        return int(points[costs.argmin()].real), int(points[costs.argmin()].imag)
+        reach = min(round(spacing), FIRST_REACH)
+        while True:
+            span = np.arange(-reach, reach + 1)
+            points = (span + 1j * span[:, None] + np.round(wanted)).ravel()
+            points = points[np.abs(np.angle(points / beside) - np.pi / 2) < np.radians(60)]
+            off = np.sqrt(misses(np.column_stack([points.real, points.imag])))
+            costs = (np.abs(points - wanted) / spacing) ** 2 + MISS_COST * off
+            if reach == round(spacing) or costs.min(initial=np.inf) < ((reach - 1) / spacing) ** 2:
+                return int(points[costs.argmin()].real), int(points[costs.argmin()].imag)
+            reach = min(round(spacing), 2 * reach)
 
     wanted = spacing * np.exp(1j * TILT)
     first = neighbour(wanted, wanted / 1j)

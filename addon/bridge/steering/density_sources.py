@@ -1,7 +1,7 @@
 """What counts as dark: one entry in `SOURCES` for each choice of the `shading` setting."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from bpy.types import Object
@@ -39,6 +39,7 @@ class Subject:
     """About how large the surface, or the part of it that is drawn, is."""
     depths: DepthMap | None
     """For a drawing: the side that its camera sees is lit, and what is hidden does not count."""
+    notes: list[str] = field(default_factory=list)
 
     def normals(self) -> np.ndarray:
         """Return (fine faces, 3, 3) shading normals, on the side that the engine takes for the outside."""
@@ -54,6 +55,8 @@ class Source:
     """Returns (fine faces, 3) values from 0 to 1. None is the same everywhere."""
     cells: int | None = None
     """How finely the surface must be divided to hold it."""
+    is_measured: bool = False
+    """Whether it is baked from the scene."""
 
 
 def _weights(subject: Subject) -> np.ndarray:
@@ -92,9 +95,7 @@ def _scene_lights(subject: Subject) -> np.ndarray:
     darkest, lightest = np.quantile(light, (0.1, 0.9))
     if light.max() > 1e-6 and (has_lamp or darkest < SHADED * lightest):
         return shading.darkness(light)[probes]
-    subject.reader.notes.append(
-        f'No light shades "{subject.objects[0].name}", so it was shaded from One Direction instead.'
-    )
+    subject.notes.append(f'No light shades "{subject.objects[0].name}", so it was shaded from One Direction instead.')
     return _one_direction(subject, normals)
 
 
@@ -120,9 +121,9 @@ def _measured(subject: Subject, occlusion: bool) -> tuple[np.ndarray, np.ndarray
 
 
 SOURCES = {
-    "LIGHTS": Source(_scene_lights, SHADING_CELLS),
+    "LIGHTS": Source(_scene_lights, SHADING_CELLS, is_measured=True),
     "DIRECTION": Source(_one_direction, SHADING_CELLS // 3),
-    "OCCLUSION": Source(_occlusion, SHADING_CELLS),
+    "OCCLUSION": Source(_occlusion, SHADING_CELLS, is_measured=True),
     "VERTEX_GROUP": Source(_weights),
     "ATTRIBUTE": Source(_colours),
     "IMAGE": Source(_image, IMAGE_CELLS),

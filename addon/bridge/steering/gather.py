@@ -1,20 +1,24 @@
 """From an object and its settings to plain arrays: the surface, its direction, density and sizes."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from bpy.types import Object
 
+from ....engine import remembering
 from ....engine.elements.view import emphasis
 from ....engine.elements.view.camera import DepthMap
 from ....engine.elements.view.on_page import ROUGH_SIDE, seen_part
 from ....engine.surface import shading
-from ....engine.surface.mesh import unit
-from ....engine.surface.refine import refine
+from ....engine.surface.direction_fields import Seen
+from ....engine.surface.mesh import Mesh, unit
+from ....engine.surface.refine import Refined, refine
 from ...settings.shared import SurfaceSettings
 from ...tasks.grow import View
 from ...tasks.records import Surface
 from ..meshes import Fields, Snapshot
+from ..scene import as_rendered, lighting
 from ..swatches.image_sets import Reader
 from .density_sources import SOURCES, Source, Subject
 from .direction import direction_of
@@ -53,24 +57,25 @@ def steered_surface(
     drawing: Drawing = PLAIN,
 ) -> Surface:
     """With `shaded`, the surface's density is the darkness that the settings describe, 0 to 1."""
-    source, direction = SOURCES[settings.shading if shaded else "EVEN"], direction_of(shape, settings)
-    width, view = float(np.sqrt(shape.areas.sum())), drawing.view
-    depths = DepthMap(view.camera, view.occluders, ROUGH_SIDE) if view else None
-    longest_edge = DIAGONAL * width / np.sqrt(source.cells) if source.cells and width and not view else np.inf
+    source, view = SOURCES[settings.shading if shaded else "EVEN"], drawing.view
     uvs = None if shape.uvs is None else shape.uvs.astype(np.float32)  # As Blender has them, and half as much to send.
-    surface = Surface(shape.vertices, shape.faces, uvs, direction, refine(shape.vertices, shape.faces, longest_edge))
-    if view and depths:
-        surface.fine = seen_part(surface.mesh, depths)
-        surface.direction = replace(direction, seen=view.camera.seeing(surface.mesh))
-        width = min(width, float(np.median(view.camera.pixel(surface.fine.vertices)) * np.hypot(*view.camera.size)))
-    fine = surface.fine
+    direction, study = (
+        direction_of(shape, settings),
+        partial(_studied, objects, shape, settings, reader, source, drawing),
+    )
+    if source.is_measured and lighting.is_watched():
+        lit = lighting.edition(as_rendered.seen_objects()), [obj.session_uid for obj in objects]
+        facts = shape, replace(drawing, vignette=0), settings.shading, tuple(settings.light_direction)
+        found = remembering.recalled_by((lit, facts), study)
+    else:
+        found = study()
+    reader.notes += found.notes
+    fine = found.fine
+    surface = Surface(shape.vertices, shape.faces, uvs, replace(direction, seen=found.seen), fine)
     if settings.size_group:
         weights = fine.at_vertices(fine.at_corners(shape.fields[f"group {settings.size_group}"]))
         surface.sizes = settings.smallest + (1 - settings.smallest) * weights
-    if source.darkness:
-        dark = _as_drawn(
-            Subject(objects, shape, surface.mesh, fine, settings, reader, width, depths), source, surface, drawing
-        )
+    if (dark := found.dark) is not None:
         surface.density = shading.tone_curve(
             dark, invert=settings.invert, contrast=settings.contrast, balance=settings.balance
         )
@@ -79,7 +84,35 @@ def steered_surface(
     return surface
 
 
-def _as_drawn(subject: Subject, source: Source, surface: Surface, drawing: Drawing) -> np.ndarray:
+@dataclass(frozen=True)
+class _Study:
+    """The slow part, which the swatch, the seed and the tone curve have no say in."""
+
+    fine: Refined
+    seen: Seen | None
+    dark: np.ndarray | None
+    notes: list[str]
+
+
+def _studied(
+    objects: list[Object], shape: Snapshot, settings: SurfaceSettings, reader: Reader, source: Source, drawing: Drawing
+) -> _Study:
+    width, view, depths, seen = float(np.sqrt(shape.areas.sum())), drawing.view, None, None
+    if view is None and source.darkness is None:
+        return _Study(refine(shape.vertices, shape.faces, np.inf), None, None, [])
+    mesh = Mesh(shape.vertices, shape.faces)
+    if view:
+        depths, seen = DepthMap(view.camera, view.occluders, ROUGH_SIDE), view.camera.seeing(mesh)
+        fine = seen_part(mesh, depths)
+        width = min(width, float(np.median(view.camera.pixel(fine.vertices)) * np.hypot(*view.camera.size)))
+    else:
+        longest_edge = DIAGONAL * width / np.sqrt(source.cells) if source.cells and width else np.inf
+        fine = refine(shape.vertices, shape.faces, longest_edge)
+    subject = Subject(objects, shape, mesh, fine, settings, reader, width, depths)
+    return _Study(fine, seen, _as_drawn(subject, source, drawing) if source.darkness else None, subject.notes)
+
+
+def _as_drawn(subject: Subject, source: Source, drawing: Drawing) -> np.ndarray:
     fine, depths, shine = subject.fine, subject.depths, np.zeros(1)
 
     def field(name: str) -> np.ndarray:
@@ -92,7 +125,7 @@ def _as_drawn(subject: Subject, source: Source, surface: Surface, drawing: Drawi
             shine = (1 - field("matt")) * emphasis.glints(dark, fine.vertices, normals, depths.camera)
         dark = emphasis.accented(dark, fine.vertices, normals, depths, drawing.accents)
     if drawing.bare:
-        dark = shading.with_bare_paper(dark, surface.fine_mesh, drawing.bare)
+        dark = shading.with_bare_paper(dark, Mesh(fine.vertices, fine.faces), drawing.bare)
     if drawing.local_color:
         dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - np.sqrt(field("tone"))))
     return dark * (1 - shine)

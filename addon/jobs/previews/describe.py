@@ -1,7 +1,8 @@
 """What can be said about a job before it runs: Auto's findings, the scale and the element count."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ....engine import pixels
 from ....engine.drafts import opaque
 from ....engine.elements.grow import expected_count
 from ....engine.map_sets import Swatches
+from ....engine.preparing import MapSet, Preparation
 from ....engine.raster.analysis.auto_choice import analyze, draw_lattice
 from ....engine.raster.sources.options import SourcingOptions
 from ....engine.remembering import recalled
@@ -40,6 +42,8 @@ class Description:
     picture: np.ndarray
     marked: np.ndarray
     """The swatch, with its lattice or its classes drawn in."""
+    ahead: Callable[[], object] | None = None
+    """The slow first step of a job on a photograph, which a worker can take before the press."""
 
 
 def description(
@@ -67,10 +71,17 @@ def description(
 
 def prepared(settings: RasterSettings) -> tuple[Swatches, SourcingOptions]:
     """Return the swatch as a job would have it, but for derived maps; and the options that go with it."""
+    return _prepared(*_given(settings))
+
+
+def _given(settings: RasterSettings) -> tuple[tuple[MapSet, Preparation], SourcingOptions]:
     reader = image_sets.Reader()
     with new_data(keep=False):
-        (maps, how), sourcing = reader.given(settings), reader.sourcing(settings)
-    swatches = Swatches.prepare([(maps, replace(how, derive=False))], sourcing)
+        return reader.given(settings), reader.sourcing(settings)
+
+
+def _prepared(given: tuple[MapSet, Preparation], sourcing: SourcingOptions) -> tuple[Swatches, SourcingOptions]:
+    swatches = Swatches.prepare([(given[0], replace(given[1], derive=False))], sourcing)
     return swatches, swatches.fitted(sourcing)
 
 
@@ -101,7 +112,8 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
 
 
 def _of_image(settings: RasterSettings, area: float) -> Description:
-    swatches = prepared(settings)[0]
+    given, sourcing = _given(settings)
+    swatches = _prepared(given, sourcing)[0]
     sample = swatches.samples[0]
     analysis, small = recalled(analyze, sample), pixels.shrink(pixels.without_nans(sample)[0], PICTURE)
     notes = swatches.notes or ([analysis.advice] if analysis.advice else [])
@@ -114,4 +126,5 @@ def _of_image(settings: RasterSettings, area: float) -> Description:
         findings["scale"] = settings.scale or min(suited_scale(area), LARGEST_AUTO_SCALE)
     zoom = np.eye(2) * small.shape[1] / sample.shape[1]
     lined = draw_lattice(small, analysis.lattice and analysis.lattice.transformed(zoom))
-    return Description(findings, opaque(pixels.to_rgb(small)), opaque(lined))
+    ahead = partial(Swatches.prepare, [given], sourcing) if len(given[0]) == 1 else None
+    return Description(findings, opaque(pixels.to_rgb(small)), opaque(lined), ahead)

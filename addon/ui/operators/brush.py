@@ -13,8 +13,9 @@ from ...background import current_job
 from ...layers import record
 from ...settings import dabs
 from ..active_object import is_surface, obstacle, target
+from ..overlay.marks import rims
 from . import Outcome
-from .strokes import CIRCLE, Brush, draw
+from .strokes import Brush, draw
 
 MARK = (1.0, 0.25, 0.1, 0.12)
 FLOW = 0.5  # Of full density, that one dab takes or gives.
@@ -77,11 +78,9 @@ class SWATCHWORK_OT_brush(Brush, bpy.types.Operator):
     def draw_marks(self) -> None:
         if bpy.context.area != self.area or not len(self._dabs):
             return
-        centres, radii, normals = self._dabs[:, :3], self._dabs[:, 3:4], self._dabs[:, 4:]
-        across = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
-        across *= radii / np.linalg.norm(across, axis=1, keepdims=True)
-        rims = across[:, None] * CIRCLE.real[:, None] + np.cross(normals, across)[:, None] * CIRCLE.imag[:, None]
-        fans = np.stack([0 * rims[:, 1:], rims[:, :-1], rims[:, 1:]], axis=2) + centres[:, None, None]
+        centres = self._dabs[:, :3]
+        points = rims(centres, self._dabs[:, 3], self._dabs[:, 4:])
+        fans = np.stack(np.broadcast_arrays(centres[:, None], points[:, :-1], points[:, 1:]), axis=2)
         draw("TRIS", fans.reshape(-1, 3), MARK, "BACK")
 
 

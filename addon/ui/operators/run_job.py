@@ -11,6 +11,7 @@ from bpy.types import (
     Event,
 )
 
+from ....engine import remembering
 from ....engine.errors import SwatchworkError
 from ...background import current_job, warm_worker
 from ...background.current_job import Offer, Running, state
@@ -87,7 +88,8 @@ class JobOperator:
         try:
             with ExitStack() as unless_begun:
                 unless_begun.callback(warm_worker.keep, worker := warm_worker.take())
-                job = self._begin(context)
+                with remembering.turned_on():
+                    job = self._begin(context)
                 worker.begin(self.task_of(job), drafts=job.stage is not None)
                 unless_begun.pop_all()
             self._running = Running(self._label, job, worker, context.scene.session_uid)
@@ -177,7 +179,7 @@ def _show_progress(context: Context, current: Running) -> None:
 
 def _show_drafts(current: Running, drafts: list[Any]) -> None:
     current.drafts = list(map(current.job.stage.placed, drafts))
-    if current.drafts[0].corners is None:
+    if current.has_small_draft:
         icons.show("draft", current.drafts[0].picture / 255)
     current_job.redraw(viewport=True)
 

@@ -8,13 +8,14 @@ from bpy.types import Context, Event, Object
 from bpy_extras import view3d_utils
 from mathutils import Vector
 
+from ...background.current_job import state
+from ..overlay.marks import CIRCLE
 from . import Outcome
 from .correct import BRUSH_KEYS, NAVIGATION
 
 RADII, RESIZE = (4.0, 400.0), 1.2  # Screen pixels, and the factor of one key press.
 SPACING = 0.3  # Of the radius, from dab to dab.
 RING = (1.0, 1.0, 1.0, 0.9)
-CIRCLE = np.exp(2j * np.pi * np.arange(33) / 32)
 
 
 class Brush:
@@ -22,7 +23,7 @@ class Brush:
     """In screen pixels. It is kept from one use to the next."""
 
     def begin(self, context: Context, obj: Object, hint: str) -> Outcome:
-        self.area, self.obj = context.area, obj
+        self.area, self.obj, state.is_marking = context.area, obj, True
         self._region = next(region for region in self.area.regions if region.type == "WINDOW")
         self._pointer = complex(-1e4, -1e4)
         self._last: complex | None = None
@@ -56,6 +57,7 @@ class Brush:
             raise
 
     def cancel(self, context: Context) -> None:
+        state.is_marking = False
         while self._handlers:
             bpy.types.SpaceView3D.draw_handler_remove(self._handlers.pop(), "WINDOW")
         if context.window:

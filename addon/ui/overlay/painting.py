@@ -48,6 +48,22 @@ class Painted:
         gpu.state.blend_set("NONE")
 
 
+def draw_lines(segments: np.ndarray, matrix: Matrix, colour: tuple[float, ...], width: float) -> None:
+    """Draw (n, 2, 3) segments, where nothing hides them."""
+    shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_test_set("LESS_EQUAL")
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():  # type: ignore[attr-defined, func-returns-value]
+        gpu.matrix.load_identity()
+        gpu.matrix.load_projection_matrix(matrix)
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])  # type: ignore[func-returns-value, index]
+        shader.uniform_float("lineWidth", width)
+        shader.uniform_float("color", colour)
+        batch_for_shader(shader, "LINES", {"pos": segments.reshape(-1, 3).tolist()}).draw(shader)
+    gpu.state.depth_test_set("NONE")
+    gpu.state.blend_set("NONE")
+
+
 def thumbnail(drafts: Sequence[Any], view: Any, side: int) -> np.ndarray:
     """Return (side, side, 4) floats: the middle of the model, with drafts on it, as a `view` has it."""
     if view is None or not drafts or drafts[0].corners is None:

@@ -1,4 +1,4 @@
-"""Show a running job's drafts on the model, and before that, the swatch at its scale."""
+"""Show a running job's drafts on the model, and before that, the swatch at its scale or the marked spot."""
 
 from typing import Any
 
@@ -11,9 +11,11 @@ from ...background.current_job import state
 from ...layers import record
 from .. import shown_layer, swatch_info
 from ..active_object import target
+from . import marks
 
 NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
 SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32).reshape(2, 3, 2)
+SHEET = 0.82  # Of the room that a drawing has.
 FRAME = (255, 160, 30, 255)
 SIZING = {"scale", "count", "source", "gallery", "path", "image", "material", "drawing", "collection"}
 
@@ -29,6 +31,7 @@ def register() -> None:
 
 def unregister() -> None:
     _painted.clear()
+    marks.forget()
     while _handlers:
         from . import painting
 
@@ -39,25 +42,56 @@ def unregister() -> None:
 def _draw() -> None:
     context = bpy.context
     if state.current and state.current.drafts and state.current.scene == context.scene.session_uid:
-        _draw_drafts(context.region_data, state.current.drafts)
+        (_draw_sheet if state.current.is_drawing else _draw_drafts)(context, state.current.drafts)
         return
     _painted.pop("drafts", None)
-    sidebar = next(region for region in context.area.regions if region.type == "UI")
-    if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork" and record.of(context.scene).show_scale:
-        _draw_scale(context, record.of(context.scene).job)
+    own, sidebar = record.of(context.scene), _sidebar(context)
+    if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork":
+        if own.show_scale:
+            _draw_scale(context, own.job)
+        if own.show_marks and own.job == "retouch":
+            marks.draw(context, lifted(context.region_data))
 
 
-def _draw_drafts(view: Any, drafts: list[Any]) -> None:
+def _draw_drafts(context: Context, drafts: list[Any]) -> None:
     from .painting import Painted  # The gpu module is of no use without a window.
 
     if _painted.get("drafts", (None,))[0] is not drafts:
         placed = [Painted(own.picture, own.corners, own.uvs) for own in drafts if own.corners is not None]
         _painted["drafts"] = drafts, placed
+    for own in _painted["drafts"][1]:
+        own.draw(lifted(context.region_data))
+
+
+def lifted(view: Any) -> Matrix:
+    """Return the view's projection, with everything a little nearer than it is."""
     nearer = (
         Matrix.Scale(1 - NEARER, 4) if view.is_perspective else Matrix.Translation((0, 0, NEARER * view.view_distance))
     )
-    for own in _painted["drafts"][1]:
-        own.draw(view.window_matrix @ nearer @ view.view_matrix)
+    return view.window_matrix @ nearer @ view.view_matrix
+
+
+def _draw_sheet(context: Context, drafts: list[Any]) -> None:
+    """Show a drawing's page flat, in the middle of what the sidebar leaves."""
+    from .painting import Painted
+
+    picture, region = drafts[0].picture, context.region
+    if _painted.get("drafts", (None,))[0] is not drafts:
+        _painted["drafts"] = drafts, [Painted(picture, _upright(picture), SQUARE, lit=False)]
+    covered = _sidebar(context).width * context.preferences.system.use_region_overlap
+    width = SHEET * min(region.width - covered, region.height * picture.shape[1] / len(picture))
+    place = Matrix.Translation((-covered / region.width, 0, 0))
+    size = Matrix.Diagonal((2 * width / region.width, 2 * width / region.height, 1, 1))
+    _painted["drafts"][1][0].draw(place @ size, on_top=True)
+
+
+def _sidebar(context: Context) -> Any:
+    return next(region for region in context.area.regions if region.type == "UI")
+
+
+def _upright(picture: np.ndarray) -> np.ndarray:
+    """Return two triangles around the origin that are one unit wide, with a picture's proportions."""
+    return np.pad((SQUARE - 0.5) * (1, len(picture) / picture.shape[1]), ((0, 0), (0, 0), (0, 1)))
 
 
 def _draw_scale(context: Context, job: str) -> None:
@@ -76,8 +110,7 @@ def _draw_scale(context: Context, job: str) -> None:
     if _painted.get("scale", (None,))[0] is not found:
         framed = np.tile(np.array(FRAME, np.uint8), (*np.add(found.picture.shape[:2], 10), 1))
         framed[5:-5, 5:-5] = found.picture.clip(0, 1) * 255
-        corners = np.pad((SQUARE - 0.5) * (1, len(framed) / framed.shape[1]), ((0, 0), (0, 0), (0, 1)))
-        _painted["scale"] = found, [Painted(framed, corners, SQUARE, lit=False)]
+        _painted["scale"] = found, [Painted(framed, _upright(framed), SQUARE, lit=False)]
     placed = _facing(obj, context.region_data) @ Matrix.Scale(scale, 4)
     _painted["scale"][1][0].draw(context.region_data.perspective_matrix @ placed, on_top=True)
 

@@ -61,7 +61,7 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
     paragraph(layout, context, text, icon, STATUS_ROWS)
     if state.variations and state.about == current_job.subject() and not current:
         _variations(layout.box(), job)
-    if current and current.drafts and current.drafts[0].corners is None:
+    if current and current.has_small_draft:
         layout.template_icon(icons.icon("draft"), scale=9.0)
 
 
@@ -175,8 +175,8 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     messages, group = _messages(context), getattr(record.of(context.scene), job)
     if current := state.current:
         if not current.drafts:
-            return "TIME", f"{'Working' if current.progress else 'Preparing the swatch'}. Esc cancels."
-        is_last = current.drafts[-1].is_whole and (job != "grow" or len(current.drafts) > 1)
+            return "TIME", f"{'Working' if current.progress or job == 'grow' else 'Preparing the swatch'}. Esc cancels."
+        is_last = current.drafts[-1].is_whole and (job != "grow" or current.is_drawing or len(current.drafts) > 1)
         return "TIME", "This is a draft. " + (
             "The full result follows." if is_last else "It spreads as the work goes on."
         )

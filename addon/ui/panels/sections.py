@@ -116,6 +116,8 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
             layout.prop_search(group, "vertex_group", obj, "vertex_groups")
         elif group.region == "MASK":
             widgets.image_field(layout, group, "region_image")
+        if group.region == "BRUSH":
+            layout.prop(record.of(context.scene), "show_marks")
         if group.region != "MASK":
             layout.prop(group, "every_repeat")
     layout.prop(group, "seed")
@@ -145,7 +147,10 @@ def _hand_tools(layout: UILayout, job: str, group: Any) -> None:
 def _scale(layout: UILayout, context: Context, job: str, group: Any, found: swatch_info.Findings | None) -> None:
     column, values = layout.column(), found.values if found else {}
     row = column.row(align=True)
-    row.prop(context.scene, scale_field.NAME)
+    if group.scale or values.get("scale") or swatch_info.is_current(context, job):
+        row.prop(context.scene, scale_field.NAME)
+    else:
+        row.label(text="Choosing a scale...")
     row.prop(record.of(context.scene), "show_scale", text="", icon="OVERLAY")
     words = "{} strokes a pass" if values.get("hatching") else "up to {} elements"
     count = words.format(limits.about(values["count"])) if "count" in values else ""

@@ -71,7 +71,7 @@ def streamlines(
     def is_free(places: Places, room: float = LINE_ROOM) -> np.ndarray:
         return np.asarray(laid.is_clear(places, room) & allowed(places))
 
-    progress.offer(lambda: laid.places, interim=True)
+    progress.offer(lambda: (laid.places, counts, ranks), interim=True)
     for room in (START_ROOM, *FILLINGS):
         waiting = waiting[laid.is_clear(waiting, SEED_ROOM)]
         seeds = waiting[flow.apart(waiting, room, rng)]

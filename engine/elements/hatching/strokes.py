@@ -66,12 +66,19 @@ def hatch(
             (flow.tones(places) > tones.ends[places.passes]) & (patches.hold(places) if patches else True)
         )
 
-    def roughly(places: Places) -> Grown:
-        """Return plain copies of strokes along the lines so far."""
-        places = places[np.arange(0, len(places), max(1, round(pitch / STEP)))]
-        order, sources = rough_order(len(places)), np.arange(len(places)) % len(ruling.lengths)
+    def roughly(so_far: tuple[Places, np.ndarray, np.ndarray]) -> Grown:
+        """Return the lines so far, and plain copies of strokes along them."""
+        places, counts, ranks = so_far
+        share = tones.share(flow.tones(places), places.passes)
+        radii = ruling.radii.mean() / spacing * flow.spacings(places) * np.maximum(share, tones.thinnest)
+        lines = Lines.on(
+            mesh, places.faces, flow.points(places), radii, counts, ruling.colours[:1].repeat(len(counts), 0)
+        )
+        lines = lines.where(share > tones.thinnest * TURNS[ranks % len(TURNS)].repeat(counts))
+        some = np.arange(0, len(places), max(1, round(pitch / STEP)))
+        order, sources, places = rough_order(len(some)), np.arange(len(some)) % len(ruling.lengths), places[some]
         grown = _copies(pattern, mesh, flow, places, sources, flow.spacings(places) / spacing, order)
-        return grown.subset(order < tones.share(flow.tones(places), places.passes))
+        return replace(grown.subset(order < share[some]), lines=lines)
 
     report = progress.part(0, 0.9).adapted(roughly)
     found = streamlines(flow, patches.starts if patches else starts, allowed, rng, report)

@@ -1,17 +1,23 @@
-"""Grown elements as a draft: a small square for each, on which its mark is painted."""
+"""Grown elements as a draft: on the model a small square for each, or on the page the ink so far."""
 
 import math
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
-from ...drafts import Draft
+from ...drafts import Draft, opaque, size_for
+from ...surface.ink import Lines
+from ...vector import polylines
 from ...vector.triangles import paint
 from ..growth.result import Grown
 from ..pattern.model import Pattern
+from ..view.camera import DepthMap
 
 MOST_MARKS, SIDE = 256, 384  # In the picture, and pixels across it.
 MOST = 200_000
+SPREADING = 1.3  # Summed ink hides less than the same ink side by side.
+LEVELS = 80  # Of grey, to one coat of ink.
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 - 1j, 1 + 1j, -1 + 1j])
 CORNERS = np.column_stack([SQUARE.real, SQUARE.imag, np.full(6, 0.14)]).astype(np.float32)  # Clear of the surface.
 
@@ -26,6 +32,30 @@ def draft_of(grown: Grown, *, is_whole: bool = True) -> Draft | None:
     points = (axes.transpose(0, 2, 1).reshape(-1, 3) @ CORNERS.T).reshape(-1, 3, len(SQUARE)).transpose(0, 2, 1)
     points += grown.positions.astype("f4")[:, None]
     return Draft(picture, is_whole, points.reshape(-1, 3, 3), squares[own].reshape(-1, 3, 2))
+
+
+def page_so_far(depths: DepthMap, paper: tuple[float, ...], lines: Lines, marks: Grown | None = None) -> Draft:
+    """Return lines that are known to show, and marks as dots. Their ink is only summed, which is quick."""
+    camera, (width, height) = depths.camera, size_for(depths.camera.size)
+    zoom = width / camera.size[0]
+    page = camera.page(lines.points) * zoom
+    spans = np.abs(page[polylines.neighbours(lines.counts)[1]] - page).clip(max=width)
+    at, shares, _ = polylines.divided(spans, lines.counts)
+    places = polylines.between(page, at, shares)
+    inks = (2 * zoom * lines.radii / camera.pixel(lines.points) * spans / np.maximum(np.ceil(spans), 1))[at]
+    if marks is not None:
+        areas = (
+            marks.pattern.coverage * (marks.pattern.spacing * marks.sizes * zoom / camera.pixel(marks.positions)) ** 2
+        )
+        places = np.append(places, camera.page(marks.positions) * zoom)
+        inks = np.append(inks, areas * depths.sees(marks.positions))
+    x, y = (places.real + 0.5).clip(0, width + 0.99), (places.imag + 0.5).clip(0, height + 0.99)
+    depth = np.zeros((height + 2) * (width + 2))
+    for down, across in product((0, 1), repeat=2):
+        weights = inks * np.abs(1 - across - x % 1) * np.abs(1 - down - y % 1)
+        depth += np.bincount((y.astype(int) + down) * (width + 2) + x.astype(int) + across, weights, len(depth))
+    tints = Draft.of(opaque(np.exp(-SPREADING * np.arange(256) / LEVELS)[None, :, None] * paper[:3])).picture[0]
+    return Draft(tints[(LEVELS * depth).clip(0, 255).astype(np.uint8).reshape(-1, width + 2)[1:-1, 1:-1]], False)
 
 
 @lru_cache(maxsize=1)

@@ -1,17 +1,23 @@
 import time
+from functools import partial
 
 import blend
+import bpy
 import image_files
 import numpy as np
 import pytest
+from mathutils import Matrix
 from PIL import Image
 from scipy.spatial import cKDTree
 
 from swatchwork.addon.background.worker_process import Worker
-from swatchwork.addon.gallery import catalog
+from swatchwork.addon.bridge.steering import scene_light
+from swatchwork.addon.gallery import catalog, looks
+from swatchwork.addon.jobs.previews import describe
 from swatchwork.addon.jobs.start import start
 from swatchwork.addon.settings import table
 from swatchwork.addon.tasks.variations import Variations
+from swatchwork.cli import staging
 from swatchwork.engine import pixels, remembering
 
 
@@ -84,6 +90,107 @@ def test_grow_is_drafted_as_it_spreads_and_ends_the_same(gallery, floor):
     assert np.array_equal(watched.grown.positions, plain.grown.positions)
 
 
+def drawing_job(obj, look="pen_and_ink", **options):
+    return start(table.make("grow", looks.LOOKS[look] | {"page_scale": 0.3} | options), obj)
+
+
+@pytest.fixture
+def lit_ball():
+    staging.use_cycles((240, 180), 1)
+    staging.add_sun((-0.8, -0.3, 0.5))
+    bpy.ops.object.camera_add(location=(0, -6, 0), rotation=(np.pi / 2, 0, 0))
+    bpy.context.scene.camera = bpy.context.object
+    return blend.add("uv_sphere")
+
+
+@pytest.mark.parametrize("look", ["pen_and_ink", "stipple"])
+def test_a_drawing_is_drafted_on_its_page(look, lit_ball):
+    job, onlooker = drawing_job(lit_ball, look, shading="DIRECTION"), Onlooker()
+    final = blend.pixels(job.finish(job.task(onlooker)).images["color"])
+    first, last = (onlooker.drafts[at] for at in (0, -1))
+    assert last.corners is None and last.picture.shape[:2] == final.shape[:2]
+    early, late, wanted = (
+        pixels.blur(pixels.darkness(own[..., :3]), 4) for own in (first.picture, last.picture, final)
+    )
+    assert early.mean() < late.mean() and np.corrcoef(late.ravel(), wanted.ravel())[0, 1] > 0.85
+
+
+def test_the_drawing_that_was_shown_is_saved_without_growing_again(lit_ball, tmp_path):
+    saving = {"output": "SVG", "plotter": False, "svg_path": str(tmp_path / "a.svg"), "shading": "DIRECTION"}
+    watchers = [Onlooker() for _ in range(3)]
+    with remembering.turned_on():
+        drawing_job(lit_ball, shading="DIRECTION").task(watchers[0])
+        same = drawing_job(lit_ball, **saving).task(watchers[1])
+        other = drawing_job(lit_ball, **saving, seed=1).task(watchers[2])
+    assert [bool(own.drafts) for own in watchers] == [True, False, True]
+    assert same == drawing_job(lit_ball, **saving).task(None) != other
+
+
+def move_wall(scene):
+    scene.objects["Wall"].location.x += 0.8
+
+
+def hide_and_move_wall(scene):
+    scene.objects["Wall"].hide_viewport = True
+    yield
+    move_wall(scene)
+
+
+def animate_wall(scene):
+    for frame in (1, 5):
+        scene.objects["Wall"].keyframe_insert("location", frame=frame)
+        move_wall(scene)
+    scene.frame_set(1)
+    yield
+    scene.frame_set(5)
+
+
+def turn_sun(scene):
+    yield
+    scene.objects["Sun"].rotation_euler.z += 1
+
+
+def soften_sun(scene):
+    yield
+    scene.objects["Sun"].data.angle = 1
+
+
+def hide_wall_from_renders(scene):
+    yield
+    scene.objects["Wall"].hide_render = True
+
+
+def shrink_wall(scene):
+    yield
+    scene.objects["Wall"].data.transform(Matrix.Scale(0.5, 4))
+    scene.objects["Wall"].data.update()
+
+
+def change_only_settings(scene):
+    yield
+    scene.swatchwork.grow.seed = 4
+    scene.objects["Wall"].select_set(False)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [change_only_settings, hide_and_move_wall, animate_wall, turn_sun, soften_sun, hide_wall_from_renders, shrink_wall],
+)
+def test_the_light_is_kept_between_presses_until_an_edit_could_change_it(edit, floor, discs_file, monkeypatch):
+    blend.add("cube", size=0.6, location=(0, 0, 0.5)).name = "Wall"
+    staging.add_sun((-0.5, -0.6, 0.6))
+    bakes, steps, measure = [], edit(bpy.context.scene), scene_light.measure
+    monkeypatch.setattr(scene_light, "measure", lambda *given: bakes.append(1) or measure(*given))
+    for seed in (0, 1):
+        next(steps, None)
+        with remembering.turned_on():
+            job = job_for("grow", floor, discs_file, count=30, shading="LIGHTS", seed=seed)
+        job.run()
+    assert len(bakes) == (1 if edit is change_only_settings else 2)
+    fresh = job_for("grow", floor, discs_file, count=30, shading="LIGHTS")
+    assert np.allclose(job.task.growth.surface.density, fresh.task.growth.surface.density, atol=1e-4)
+
+
 def test_endless_is_drafted_at_its_scale_while_its_atlas_is_laid(floor, blobs_file):
     job, onlooker = job_for("endless", floor, blobs_file), Onlooker()
     job.task(onlooker)
@@ -101,6 +208,9 @@ def test_a_worker_that_drafts_and_remembers_gives_what_a_script_gets(name, floor
     try:
         for seed in (0, 1):
             job = job_for(name, floor, swatch, seed=seed, **options)
+            worker.look_ahead(
+                partial(int, "a step that fails") if seed else describe.description(job.settings, None).ahead
+            )
             worker.begin(job.task, drafts=True)
             while worker.running:
                 time.sleep(0.02)

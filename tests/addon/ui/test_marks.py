@@ -1,0 +1,18 @@
+import blend
+import numpy as np
+
+from swatchwork.addon.ui.overlay import marks
+
+
+def test_a_stroke_is_outlined_once_on_the_object_that_it_touches():
+    cube = blend.add("cube", size=2, location=(5, 0, 0))
+    cube.scale = (2, 2, 2)
+    blend.bpy.context.view_layer.update()
+    points = marks.outline(cube, "0 0 1 0.5; 0.1 0 1 0.5; 0.2 0 1 0.5; 0 0 9 0.5").reshape(-1, 3)
+    beside = np.hypot(points[:, 0] - points[:, 0].clip(5, 5.4), points[:, 1])
+    assert np.allclose(points[:, 2], 2) and beside.min() > 0.45 and beside.max() < 0.501
+    assert np.allclose([points[:, 0].min(), points[:, 0].max()], (4.5, 5.9))
+
+
+def test_strokes_that_cannot_be_read_have_no_outline():
+    assert not len(marks.outline(blend.add("cube"), "1 2"))
