@@ -14,7 +14,7 @@ from .settings import bpy_properties
 from .ui import icons, ink_tab, picker, scale_field, shown_layer, swatch_info
 from .ui.operators import brush, correct, direction, layer_buttons, presets, quick, run_job, swatch_files, variations
 from .ui.overlay import viewport
-from .ui.panels import controls, sidebars
+from .ui.panels import controls, sharpness, sidebars
 
 CLASSES = (
     *run_job.CLASSES,
@@ -28,6 +28,7 @@ CLASSES = (
     *variations.CLASSES,
     *picker.CLASSES,
     *controls.CLASSES,
+    *sharpness.CLASSES,
     *sidebars.CLASSES,
 )
 HANDLERS = (*current_job.HANDLERS, *follow_edits.HANDLERS, *lighting.HANDLERS)

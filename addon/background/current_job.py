@@ -58,8 +58,10 @@ class State:
     """The seeds that are on offer there."""
     picture: str = ""
     """The name of the last image that was made for no object."""
-    is_marking: bool = False
-    """Whether a brush is in use."""
+    brush_advice: str = ""
+    """What the panel says while a brush is in use."""
+    retouched: tuple[int, int] = (0, 0)
+    """The `session_uid` of the object that was last retouched, and how many retouches it then had."""
     errors_fade: bool = False
     """Whether the next edit takes an error away, as it may have mended the cause."""
 

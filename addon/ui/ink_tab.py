@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from bpy.types import Context
+from bpy.types import Context, Object, Scene
 
 from ..gallery import looks
 from ..layers import record
 from ..settings.scatter import RULES
 from ..settings.table import portable
 from . import shown_layer
+
+FOR_LAND, SMALLEST_LAND = "mixed_wood", 20  # What Grow opens on, for ground that is so many units wide.
 
 _left: dict[tuple[int, bool], dict[str, Any]] = {}
 """By scene and by whether it is Ink: what was set in the tab that is not shown."""
@@ -17,8 +19,20 @@ _left: dict[tuple[int, bool], dict[str, Any]] = {}
 def show(context: Context, *, ink: bool) -> None:
     scene, group = context.scene, record.of(context.scene).grow
     record.of(scene).job = "grow"
-    if shown_layer.is_ink(scene) == ink:
-        return
+    if shown_layer.is_ink(scene) != ink:
+        _swap(scene, ink)
+    if not ink and not any(map(group.is_property_set, ("gallery", "source"))) and _is_land(context.active_object):
+        group.gallery = FOR_LAND
+
+
+def _is_land(obj: Object | None) -> bool:
+    """A quick guess, which reads no mesh."""
+    across, along, high = obj.dimensions[:] if obj is not None and obj.type == "MESH" else (0, 0, 0)
+    return min(across, along) > max(SMALLEST_LAND, 2 * high)
+
+
+def _swap(scene: Scene, ink: bool) -> None:
+    group = record.of(scene).grow
     values = shown_layer.values(scene, "grow")
     _left[scene.session_uid, not ink] = {name: values[name] for name in portable("grow") if group.is_property_set(name)}
     shown_layer.let_go(scene, "grow")

@@ -46,12 +46,20 @@ class Sketch:
         at = np.repeat(lines, self.counts)
         return Sketch(self.size, self.points[at], self.widths[at], self.counts[lines], self.colours[lines])
 
+    @property
+    def overflows(self) -> bool:
+        places = self._places()
+        return bool(((places < 0) | (places > self.size)).any())
+
+    def _places(self) -> np.ndarray:
+        curves = [path.curves.ravel() for shape in self.shapes for path in shape.paths]
+        return planar.pairs(np.concatenate([self.points, self.triangles.ravel(), *curves]))
+
     def trimmed(self) -> "Sketch":
         """Return the same drawing with no blank border."""
-        curves = [path.curves.ravel() for shape in self.shapes for path in shape.paths]
-        if not len(points := np.concatenate([self.points, self.triangles.ravel(), *curves])):
+        if not len(places := self._places()):
             return self
-        places, room = planar.pairs(points), max(self.widths.max(initial=0), 1.0)
+        room = max(self.widths.max(initial=0), 1.0)
         low, high = (places.min(axis=0) - room).clip(0, self.size), (places.max(axis=0) + room).clip(0, self.size)
         corner, (width, height) = complex(*low), np.maximum(high - low, 1).tolist()
         shapes = [shape.moved(-corner) for shape in self.shapes]

@@ -13,11 +13,11 @@ from ...background import current_job
 from ...layers import record
 from ...settings import dabs
 from ..active_object import is_surface, obstacle, target
-from ..overlay.marks import rims
+from ..overlay.marks import COLOUR, rims
 from . import Outcome
 from .strokes import Brush, draw
 
-MARK = (1.0, 0.25, 0.1, 0.12)
+MARK = (*COLOUR[:3], 0.12)
 FLOW = 0.5  # Of full density, that one dab takes or gives.
 
 

@@ -19,8 +19,9 @@ from ...errors import ModifierError
 from ...jobs import start
 from ...layers import record
 from ...settings import bpy_properties
-from .. import icons, reveal, shown_layer
+from .. import icons, reveal, shown_layer, swatch_info
 from ..active_object import obstacle, selected_meshes, target
+from ..overlay import marks
 from . import Outcome
 
 if TYPE_CHECKING:
@@ -98,7 +99,9 @@ class JobOperator:
         finally:
             context.window.cursor_set("DEFAULT")
         state.current, state.messages[context.scene.session_uid] = self._running, []
-        for warning in job.warnings:  # The panel has already shown its choices.
+        if "shortfall" in swatch_info.last(self._job):  # The panel has already offered its choices.
+            job.warnings.clear()
+        for warning in job.warnings:
             self.report({"INFO"}, warning)
         self._timer = context.window_manager.event_timer_add(POLL_EVERY, window=context.window)
         context.window_manager.modal_handler_add(cast(bpy.types.Operator, self))
@@ -162,6 +165,8 @@ class JobOperator:
         seconds = time.monotonic() - self._began
         summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
         summary = f"Wrote {result.file.name}: {summary}" if result.file else summary
+        if result.layer is None and result.images and not bpy.app.background:
+            summary += " Esc closes the picture."
         for note in result.notes:
             self.report({"WARNING" if bpy.app.background else "INFO"}, note)
         self.report({"INFO"}, summary)
@@ -232,6 +237,11 @@ class SWATCHWORK_OT_grow(JobOperator, bpy.types.Operator):
 
 class SWATCHWORK_OT_retouch(JobOperator, bpy.types.Operator):
     bl_idname, bl_label, job = "swatchwork.retouch", "Retouch", "retouch"
+
+    def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
+        outcome = super().conclude(context, job, output)
+        marks.note_retouch(job.obj)
+        return outcome
 
     @classmethod
     def description(cls, context: Context, _given: Any) -> str:

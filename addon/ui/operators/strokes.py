@@ -8,7 +8,7 @@ from bpy.types import Context, Event, Object
 from bpy_extras import view3d_utils
 from mathutils import Vector
 
-from ...background.current_job import state
+from ...background.current_job import redraw, state
 from ..overlay.marks import CIRCLE
 from . import Outcome
 from .correct import BRUSH_KEYS, NAVIGATION
@@ -21,9 +21,11 @@ RING = (1.0, 1.0, 1.0, 0.9)
 class Brush:
     radius = 40.0
     """In screen pixels. It is kept from one use to the next."""
+    advice = "Drag on the model, then press Enter. Esc cancels."
 
     def begin(self, context: Context, obj: Object, hint: str) -> Outcome:
-        self.area, self.obj, state.is_marking = context.area, obj, True
+        self.area, self.obj, state.brush_advice = context.area, obj, self.advice
+        redraw()
         self._region = next(region for region in self.area.regions if region.type == "WINDOW")
         self._pointer = complex(-1e4, -1e4)
         self._last: complex | None = None
@@ -57,7 +59,7 @@ class Brush:
             raise
 
     def cancel(self, context: Context) -> None:
-        state.is_marking = False
+        state.brush_advice = ""
         while self._handlers:
             bpy.types.SpaceView3D.draw_handler_remove(self._handlers.pop(), "WINDOW")
         if context.window:

@@ -8,13 +8,13 @@ from mathutils import Matrix, Vector
 
 from ....engine.errors import SwatchworkError
 from ...background.current_job import state
-from ...layers import record
+from ...layers import record, retouches
 from ...settings import dabs
 from ..active_object import target
 
 COLOUR, WIDTH = (0.1, 0.9, 1.0, 1.0), 2.0  # Unlike the outline of a selected object.
-CIRCLE = np.exp(2j * np.pi * np.arange(33) / 32)
-INSIDE = 0.985  # Of a dab's radius: a rim that is this far within another dab is no part of the outline.
+CIRCLE = np.exp(2j * np.pi * np.arange(73) / 72)
+INSIDE = 0.997  # Of a dab's radius: a rim that is this far within another dab is no part of the outline.
 
 _known: list[Any] = []
 """What was last outlined, and its outline."""
@@ -22,9 +22,11 @@ _known: list[Any] = []
 
 def draw(context: Context, projection: Matrix) -> None:
     group, obj = record.of(context.scene).retouch, target(context, "retouch")
-    if group.region != "BRUSH" or group.action == "SEAMS" or state.is_marking:
+    if group.region != "BRUSH" or group.action == "SEAMS" or state.brush_advice:
         return
     if getattr(obj, "type", "") != "MESH" or obj.mode != "OBJECT" or not obj.visible_get():
+        return
+    if not state.current and is_taken_back(obj):
         return
     if _known[:1] != [key := (group.strokes, obj.session_uid, obj.matrix_world.copy())]:
         _known[:] = key, outline(obj, group.strokes)
@@ -32,6 +34,19 @@ def draw(context: Context, projection: Matrix) -> None:
         from .painting import draw_lines  # The gpu module is of no use without a window.
 
         draw_lines(_known[1], projection, COLOUR, WIDTH)
+
+
+def note_retouch(obj: Object) -> None:
+    state.retouched = obj.session_uid, _retouches(obj)
+
+
+def is_taken_back(obj: Object | None) -> bool:
+    """Whether the last retouch was of this object, and has been undone or cleared."""
+    return obj is not None and obj.session_uid == state.retouched[0] and _retouches(obj) < state.retouched[1]
+
+
+def _retouches(obj: Object) -> int:
+    return sum(retouches.count(slot.material) for slot in obj.material_slots)
 
 
 def outline(obj: Object, strokes: str) -> np.ndarray:
@@ -56,7 +71,7 @@ def outline(obj: Object, strokes: str) -> np.ndarray:
     points = rims(centres, radii, found[touching, 3:])
     segments = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 3)
     for centre, radius in zip(centres, radii, strict=True):
-        segments = segments[(np.linalg.norm(segments - centre, axis=2) > INSIDE * radius).any(axis=1)]
+        segments = segments[np.linalg.norm(segments.mean(axis=1) - centre, axis=1) > INSIDE * radius]
     return np.array([nearest(point)[:3] for point in segments.reshape(-1, 3)]).reshape(-1, 2, 3)
 
 

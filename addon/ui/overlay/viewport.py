@@ -57,10 +57,23 @@ def _draw_drafts(context: Context, drafts: list[Any]) -> None:
     from .painting import Painted  # The gpu module is of no use without a window.
 
     if _painted.get("drafts", (None,))[0] is not drafts:
-        placed = [Painted(own.picture, own.corners, own.uvs) for own in drafts if own.corners is not None]
+        is_marks = state.current is not None and state.current.job.settings.job == "grow"
+        placed = [
+            Painted(own.picture if is_marks else _primed(own), own.corners, own.uvs)
+            for own in drafts
+            if own.corners is not None
+        ]
         _painted["drafts"] = drafts, placed
     for own in _painted["drafts"][1]:
         own.draw(lifted(context.region_data))
+
+
+def _primed(draft: Any) -> np.ndarray:
+    """Give what is not yet laid the colour of the rest, so that the first patches do not look like stray scraps."""
+    picture, is_laid = draft.picture, draft.picture[..., 3:] > 127
+    if draft.is_whole or not is_laid.any():
+        return np.asarray(picture)
+    return np.where(is_laid, picture, np.append(picture[is_laid[..., 0]][::7, :3].mean(axis=0), 255).astype(np.uint8))
 
 
 def lifted(view: Any) -> Matrix:

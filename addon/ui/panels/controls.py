@@ -10,6 +10,7 @@ from ...background.current_job import state
 from ...layers import record, retouches
 from .. import icons, shown_layer, swatch_info
 from ..active_object import obstacle, selected_meshes, target
+from ..overlay import marks
 from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
 
 STATUS_ROWS = 2
@@ -146,7 +147,7 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     group, obj = record.of(context.scene).retouch, target(context, "retouch")
     action = group.bl_rna.properties["action"].enum_items[group.action].name
     if by_brush := group.region == "BRUSH" and group.action != "SEAMS":
-        first.operator("swatchwork.brush", icon="GREASEPENCIL")
+        first.operator("swatchwork.brush", icon="GREASEPENCIL", depress=bool(state.brush_advice))
     else:
         first.operator("swatchwork.retouch", text=action, icon=JOB_ICONS["retouch"])
     part = second.row(align=True)
@@ -180,10 +181,14 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "TIME", "This is a draft. " + (
             "The full result follows." if is_last else "It spreads as the work goes on."
         )
+    if state.brush_advice:
+        return "BRUSH_DATA", state.brush_advice
     if messages and (messages[0][0] != "CHECKMARK" or state.variations):
         return messages[0]
     if reason := obstacle(context, job):
         return "INFO", reason
+    if job == "retouch" and marks.is_taken_back(target(context, job)):
+        return "LOOP_BACK", "The last retouch is taken back."
     if job == "retouch" and group.action != "PAINT":
         return messages[0] if messages else ("INFO", "Mark a spot, and it is made anew." * (group.action == "REDO"))
     if (found := swatch_info.of(context, job)) and found.error and swatch_info.is_current(context, job):

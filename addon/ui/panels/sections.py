@@ -17,10 +17,9 @@ from .. import scale_field, sheet, shown_layer, swatch_info
 from ..active_object import target
 from ..operators import correct
 from ..operators.direction import AXES
-from . import scatter, widgets
+from . import scatter, sharpness, widgets
 
 CORNERS = ("Top Left", "Top Right", "Low Right", "Low Left")
-MOST_OFFERED = 16  # Times the pixels. The wait and the memory grow with them.
 
 
 def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
@@ -87,21 +86,8 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
         layout.prop_search(group, "slot", obj, "material_slots", icon="MATERIAL")
     if group.output == "BAKED" and group.tiles > 1:
         layout.prop(group, "tiles")
-    if lack := found and found.values.get("shortfall"):
-        _shortfall(layout.box().column(align=True), context, group, lack)
-
-
-def _shortfall(box: UILayout, context: Context, group: Any, lack: dict[str, Any]) -> None:
-    words = f"Fine from afar; close up, {lack['coarseness']:.0f} times softer than the swatch. Raise Scale, or:"
-    widgets.paragraph(box, context, words, "INFO")
-    offers: dict[str, tuple[str, Any]] = {}
-    for size in dict.fromkeys([tuple(2 * side for side in group.size), tuple(lack["size"])] if lack["size"] else ()):
-        if (pixels := round(size[0] * size[1] / group.size[0] / group.size[1])) <= MOST_OFFERED:
-            offers[f"Size {size[0]}: {pixels}\u00d7 the Pixels"] = "size", size
-    if lack["tiles"] and not offers:
-        offers[f"{lack['tiles']} UDIM Tiles"] = "tiles", lack["tiles"]
-    for text, (name, value) in (offers | {"Aligned: Sharp, but Repeats": ("output", "ALIGNED")}).items():
-        setattr(box.operator("swatchwork.keep_detail", text=text), name, value)
+    if found:
+        sharpness.draw(layout, context, found.values)
 
 
 def _retouch(layout: UILayout, context: Context, group: Any) -> None:

@@ -25,9 +25,13 @@ def print_svg(sketch: Sketch, paper: tuple[float, float], zoom: float) -> str:
     left, top = ((side - zoom * own) / 2 for side, own in zip(paper, sketch.size, strict=True))
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" {_in_millimetres(paper)}>',
-        f'<clipPath id="frame"><rect width="{sketch.size[0]:.7g}" height="{sketch.size[1]:.7g}"/></clipPath>',
-        f'<g transform="translate({left:.7g} {top:.7g}) scale({zoom:.7g})" clip-path="url(#frame)">',
+        f'<g transform="translate({left:.7g} {top:.7g}) scale({zoom:.7g})">',
     ]
+    if sketch.overflows:  # Simple viewers draw nothing within a clip, so it is there only if it cuts something.
+        lines[1:] = [
+            f'<clipPath id="frame"><rect width="{sketch.size[0]:.7g}" height="{sketch.size[1]:.7g}"/></clipPath>',
+            lines[1].replace(">", ' clip-path="url(#frame)">'),
+        ]
     return "\n".join([*lines, *_strokes(sketch), "</g>", "</svg>\n"])
 
 

@@ -161,3 +161,14 @@ def test_solid_shading_has_one_uv_map_for_a_spot_and_the_walls_around_it(blobs_f
     assert all(maps.active.uv[at].vector == maps["Swatchwork Aligned"].uv[at].vector for at in corners)
     api.clear_retouches(layer)
     assert maps.active.name == "Swatchwork Aligned"
+
+
+@pytest.mark.parametrize(("size", "gallery"), [(2, "hatching"), (100, "mixed_wood")])
+def test_grow_opens_on_a_wood_for_land_and_keeps_a_choice(size, gallery):
+    blend.add("plane", size=size)
+    group = bpy.context.scene.swatchwork.grow
+    bpy.ops.swatchwork.grow_tab(ink=False)
+    assert group.gallery == gallery
+    group.gallery = "hatching"
+    bpy.ops.swatchwork.grow_tab(ink=False)
+    assert group.gallery == "hatching"

@@ -66,3 +66,10 @@ def test_flat_marks_do_not_overhang_a_box(discs):
 
     grown = engine.grow_on_mesh(discs, *samples.box(), scale=1.0)
     assert overhang(grown) > 0.7 and overhang(within_edges(grown, Mesh(*samples.box()))) < 0.03
+
+
+@pytest.mark.parametrize(("end", "is_clipped"), [(90, False), (120, True)])
+def test_a_printed_sheet_is_clipped_only_if_ink_leaves_the_frame(end, is_clipped):
+    sketch = Sketch((100, 50), np.array([10 + 10j, end + 20j]), np.ones(2), np.array([2]), np.array([[0, 0, 0, 1.0]]))
+    root = ElementTree.fromstring(Plot("A4", 10, 0.3, False).printed(sketch))
+    assert (len(root), "clip-path" in root[-1].attrib) == (1 + is_clipped, is_clipped)
