@@ -27,6 +27,7 @@ CERTAIN = 1.4  # unless their lines score this well.
 LEAST_WHOLE = 0.2  # Of the area. Fewer whole pieces than this do not stand for the swatch.
 NETWORK = 80  # A ragged region of more squared half widths than this is a network of joints.
 MOST_BARE = 0.2  # Of the area. A larger region is ground that pieces are set in, and not more of a pile.
+BOXED = 0.8  # Of its box, that a squared piece fills. A hexagon fills 0.75.
 LEAST_SHAPELY = 0.7  # Of the area of those that no border cuts. With less, too much of the swatch is not understood.
 
 
@@ -50,6 +51,13 @@ class Pieces:
     """The numbers up to this are those that nothing hides. See `as_a_pile`."""
     is_rough: bool = False
     """Whether they showed only under a blur, so that a lattice knows their places better."""
+
+    @property
+    def are_squared(self) -> bool:
+        """Whether they are mostly rectangles that lie square to the swatch."""
+        areas = np.bincount(self.labels.ravel())[1:]
+        boxes = [self.labels[box].size if box else 1 for box in ndimage.find_objects(self.labels)]
+        return bool(np.average(areas / boxes, weights=areas) > BOXED)
 
     @property
     def joint_width(self) -> float:

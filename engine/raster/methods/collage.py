@@ -10,7 +10,7 @@ from ...progress import Progress
 from ..analysis.repeats.herringbone import Herringbone, find_herringbone
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
-from ..laying.ashlar.blocks import Blocks, find_blocks, look_squared
+from ..laying.ashlar.blocks import Blocks, find_blocks
 from ..laying.ashlar.laying import has_room, lay_ashlar
 from ..laying.bond import find_bond
 from ..laying.coursed import course_cutter
@@ -85,7 +85,9 @@ def close_herringbone(stock: Stock) -> Herringbone | None:
 
 def ashlar(stock: Stock) -> tuple[Sheet, Blocks] | None:
     """Return squared stones that keep to no pattern, and their sheet. Eased into place, they would lie crooked."""
-    if not stock.pliable or stock.is_directed or stock.is_firm or not look_squared(stock.surveys[0].findings.pieces):
+    if not stock.pliable or stock.is_directed or stock.is_firm:
+        return None
+    if not ((pieces := stock.surveys[0].findings.pieces) and pieces.paved and pieces.loose and pieces.are_squared):
         return None
     blocks = find_blocks(sheet := stock.sheet())
     return (sheet, blocks) if blocks and not find_bond(sheet, stock.lattices(sheet)) else None

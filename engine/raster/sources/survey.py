@@ -15,6 +15,8 @@ from ..analysis.standouts import find_standouts
 from ..analysis.uppermost import as_a_pile
 from ..replay.tone import Tones
 
+WAVY = 0.045  # See `Joints.waviness`. Setts reach 0.03.
+
 
 @dataclass(frozen=True)
 class Working:
@@ -79,7 +81,10 @@ class Survey:
             reliefs = [
                 np.dstack([1 - one[..., 1::-1], one[..., 2]]) if pixels.is_normal_map(one) else one for one in reliefs
             ]
-        return trace_joints(self.lying(self.look), list(map(self.lying, reliefs)), self.courses.slope)
+        joints = trace_joints(self.lying(self.look), list(map(self.lying, reliefs)), self.courses.slope)
+        if joints and joints.waviness > WAVY and (pieces := self.findings.pieces) and pieces.loose:
+            return joints if pieces.are_squared else None  # Rounded stones that only happen to lie in rows.
+        return joints
 
     @cached_property
     def findings(self) -> Findings:

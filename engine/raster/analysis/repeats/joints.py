@@ -38,6 +38,13 @@ class Joints:
     heads: list[np.ndarray]
     """For each course between two beds, (heads, points): their columns from top to bottom."""
 
+    @property
+    def waviness(self) -> float:
+        """How far a bed usually strays within the length of a stone, in course heights."""
+        height = float(np.median(np.diff(self.beds.mean(axis=1))))
+        ripples = self.beds - ndimage.gaussian_filter1d(self.beds, height, mode="nearest")
+        return float(np.median(ripples.std(axis=1))) / height
+
     def evening(self, height: int) -> tuple[np.ndarray, float] | None:
         """Return how far down to read, in shares of `height`, for straight beds a period apart; and that period.
 

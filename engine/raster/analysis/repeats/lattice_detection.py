@@ -28,6 +28,8 @@ FEW_STRIPES_STRENGTH = 0.5  # With two periods or fewer, stripes must be this cl
 PEAK, HIGH_PEAK = 0.6, 0.6  # Of the least strength, to be a peak; and of the highest, to be a high one.
 LEAST_OVERLAP = 0.25  # Of the swatch, under a shift that is to count as a peak.
 SAME_WAY = 0.05  # The sine between two peaks on one ridge.
+HALVES = np.array([[[1, 0], [0, 2]], [[2, 0], [0, 1]], [[1, 1], [1, -1]]])  # The ways to keep every other point.
+WIDE_OVERLAP, FEWEST_BETTER, CLEARLY_BETTER = 0.2, 3, 0.14  # Of the swatch; points; and by how much correlation.
 GUESSED = (0.12, 0.26)  # Of the side: steps that are long enough to mean something, and leave patches a choice.
 
 
@@ -182,7 +184,24 @@ class _Autocorrelation:
             goodness, strength = self._judge(vectors, significance, least)
             if goodness > best[0]:
                 best = (goodness, Lattice(reduce_basis(vectors), strength))
-        return best[1]
+        return best[1] and self._coarser(best[1])
+
+    def _coarser(self, lattice: Lattice) -> Lattice:
+        """Return the half of a lattice whose points are all clearly the better ones, if there is such a half.
+
+        Herringbone partly agrees with itself on the grid of its joints, and its tile is too long to be judged alone.
+        """
+        steps = self._multiples(lattice.vectors, 4)
+        steps = steps[self.overlap(steps @ lattice.vectors).prod(axis=1) > WIDE_OVERLAP * self.size.prod()]
+        values = self.at(steps @ lattice.vectors)
+        for half in HALVES:
+            within = np.abs((own := steps @ np.linalg.inv(half)) - np.round(own)).max(axis=1) < 0.1
+            if within.all() or within.sum() < FEWEST_BETTER or np.linalg.matrix_rank(steps[within]) < 2:
+                continue
+            better, others = values[within], values[~within]
+            if better.mean() - others.mean() > CLEARLY_BETTER and better.min() > np.quantile(others, 0.9):
+                return Lattice(reduce_basis(half @ lattice.vectors), float(better.mean()))
+        return lattice
 
     def stripes(self) -> Lattice | None:
         near = self.values[tuple(slice(n // 3, 2 * n - 1 - n // 3) for n in self.size[::-1])]

@@ -3,16 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
-from ...analysis.pieces import Pieces
 from ...sources.feature_sheet import Sheet
 from ...sources.piece_shapes import PieceShapes
 
-BOXED, MOSTLY = 0.8, 0.7  # A squared piece fills this share of its box, and such pieces this share of the paving.
+MOSTLY = 0.7  # Of the whole pieces' area, that must be squared.
 STATIONS = np.linspace(0, 1, 9)  # Along a side: where it is measured.
 CORNER = 0.35  # In half widths: a side is not measured so near to its ends, where it is rounded off.
 CROOKED = 0.16  # Of its shorter side: how far a block's outline may stray from its rectangle.
+BITTEN = 4  # Times as far as the usual block's does.
 FEWEST = 6
 VARIED = 0.17  # The spread of the logarithms of their sides, below which they are all one brick.
 COURSED = 0.88  # If the joints of one direction run on past this share of the corners, the pieces lie in courses.
@@ -41,21 +40,15 @@ class Blocks:
         return float(np.median(self.sides.std(axis=2)))
 
 
-def look_squared(pieces: Pieces | None) -> bool:
-    """A quick test, which needs no sheet."""
-    if pieces is None or not pieces.paved or pieces.loose < FEWEST:
-        return False
-    areas = np.bincount(pieces.labels.ravel())[1:]
-    boxes = [pieces.labels[box].size if box else 1 for box in ndimage.find_objects(pieces.labels)]
-    return bool(np.average(areas / boxes, weights=areas) > BOXED)
-
-
 def find_blocks(sheet: Sheet) -> Blocks | None:
     if (shapes := sheet.shapes) is None:
         return None
     every = Blocks(shapes.numbers, np.array([_sides(shapes, row) for row in range(len(shapes.numbers))]) - sheet.margin)
     strays = np.abs(every.sides - every.boxes[..., None]).max(axis=(1, 2))
-    squared = (strays < CROOKED * every.sizes.min(axis=1) + 1) & sheet.shapely[shapes.numbers]
+    squared = strays < np.minimum(CROOKED * every.sizes.min(axis=1), BITTEN * np.median(strays)) + 1
+    squared &= sheet.shapely[shapes.numbers]
+    for row, (left, right, top, bottom) in enumerate(np.rint(every.boxes).astype(int) + sheet.margin):
+        squared[row] &= sheet.room[0, top : bottom + 1, left : right + 1].all()
     areas = shapes.figures.areas
     if squared.sum() < FEWEST or areas[squared].sum() < MOSTLY * areas.sum():
         return None

@@ -4,16 +4,70 @@ import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 from swatchwork import engine
-from swatchwork.engine.raster.analysis.repeats.joints import Joints
+from swatchwork.engine.raster.analysis.repeats.joints import Joints, trace_joints
 from swatchwork.engine.raster.laying.strips import cut_strips
+from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.swatch_stock import Stock
 
-KINDS = ("stones", "bricks", "planks", "herringbone")
+KINDS = ("stones", "bricks", "planks", "herringbone", "ashlar")
 
 
 def swatch(kind):
-    return samples.herringbone() if kind == "herringbone" else samples.paving(kind)
+    return {"herringbone": samples.herringbone, "ashlar": ashlar}.get(kind, lambda: samples.paving(kind))()
+
+
+def jointed(labels, width=3, grain=0.0, tones=(0.5, 0.9)):
+    rng = np.random.default_rng(0)
+    joints = ndimage.maximum_filter(labels, width) > ndimage.minimum_filter(labels, width)
+    image = rng.uniform(*tones, (labels.max() + 1, 1))[labels] * (1, 0.9, 0.8)
+    return np.float32(np.where(joints[..., None], 0.1, image) + grain * rng.standard_normal((*labels.shape, 1)))
+
+
+def ashlar(cell=15, count=14):
+    """Rectangles of several sizes, in no courses."""
+    rng, labels = np.random.default_rng(1), np.zeros((count + 3, count + 3), int)
+    for y, x in np.ndindex(labels.shape):
+        for wide, high in [*rng.permutation([(2, 2), (3, 2), (2, 1), (1, 2), (2, 3)]), (1, 1)]:
+            if not (room := labels[y : y + high, x : x + wide]).any():
+                room[...] = labels.max() + 1
+    return jointed(labels.repeat(cell, 0).repeat(cell, 1)[37:, 37:][: count * cell, : count * cell])
+
+
+def stones_of(image):
+    """Return the area of each one that the border does not cut, and of its box."""
+    labels, count = ndimage.label(image[..., 0] > 0.3)
+    inner = np.setdiff1d(np.arange(1, count + 1), [labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    boxes = np.array([labels[box].size for box in ndimage.find_objects(labels)])
+    return np.bincount(labels.ravel())[inner], boxes[inner - 1]
+
+
+@pytest.mark.parametrize("tileable", [False, True])
+@pytest.mark.parametrize("upright", [False, True])
+def test_squared_stones_stay_square_and_keep_their_sizes(tileable, upright):
+    sample = ashlar().swapaxes(0, 1) if upright else ashlar()
+    image = engine.synthesize(sample, (520, 520), tileable=tileable, seed=1).image
+    (areas, boxes), own = stones_of(np.roll(image, (260 * tileable,) * 2, (0, 1))), stones_of(sample)[0]
+    assert (areas / boxes).min() > 0.88 and samples.spliced_share(image) < 0.01
+    assert areas.mean() == pytest.approx(own.mean(), rel=0.2) and areas.max() < 1.5 * own.max()
+    assert (image[..., 0] < 0.3).mean() == pytest.approx((sample[..., 0] < 0.3).mean(), rel=0.2)
+
+
+def test_herringbone_of_short_bricks_is_not_taken_for_the_grid_of_its_joints():
+    row, column = (np.indices((256, 256)) + 20) // 64
+    step = (column - row) % 4
+    sample = jointed((row - (step == 2) + 1) * 9 + column - (step == 1) + 1, width=5, grain=0.03, tones=(0.6, 0.7))
+    assert abs(np.linalg.det(engine.find_lattice(sample).vectors)) == pytest.approx(4 * 64**2, rel=0.03)
+
+
+def test_rounded_stones_that_lie_in_rows_are_not_laid_as_courses():
+    row, column = np.indices((9, 9)).reshape(2, -1)
+    centres = np.column_stack([row * 36, (column + row % 2 / 2) * 33]) + np.random.default_rng(0).normal(0, 2, (81, 2))
+    sample = jointed(cKDTree(centres).query(np.moveaxis(np.indices((250, 250)) + 20, 0, 2))[1])
+    survey = Stock(sample, Sourcing(), 352, pliable=True).surveys[0]
+    assert trace_joints(survey.look, []) is not None and survey.courses is not None and survey.joints is None
 
 
 @pytest.mark.parametrize("upright", [False, True])
