@@ -292,13 +292,15 @@ def plotting(window: Window) -> Steps:
     yield from until(lambda: state().current.drafts, "the page's draft")
     assert state().current.drafts[0].corners is None, "The draft is not a page."
     yield from finish(window)
-    viewer = bpy.context.window_manager.windows[-1]
-    assert viewer.screen.areas[0].spaces.active.image.name.endswith("Drawing"), "The picture is not shown."
     assert not window.window.modal_operators[:], "The job has not ended."
-    with bpy.context.temp_override(window=viewer):
-        bpy.ops.wm.window_close()
+    yield from window.screenshot("ink-done")
+    with window.inside():
+        assert (page := sys.modules[f"{MODULE}.addon.ui.overlay.page"]).is_shown(bpy.context), "No picture is shown."
+    window.area.spaces.active.region_3d.view_distance += 0.1
     yield from window.redraw(2)
-    yield from window.click("swatchwork.show_picture(")
+    with window.inside():
+        assert not page.is_shown(bpy.context), "The picture stayed in the way."
+    yield from window.click("swatchwork.show_picture(", across=0.7)
     yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the picture")
     yield 1.0
     with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):

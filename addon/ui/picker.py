@@ -56,7 +56,9 @@ def _listed(job: str) -> list[Any]:
         if own.is_for_grow == (job == "grow"):
             items.append((f"own {own.name}", own.name, "One of your own", icons.of_file(own.thumbnail), at))
     if _current(job) == IN_USE:
-        items.insert(0, ("in use", "In Use", "", getattr(swatch_info.of(bpy.context, job), "icon", 0), IN_USE))
+        found = swatch_info.of(bpy.context, job)
+        icon = found.icon if found and not swatch_info.is_outdated(bpy.context, job) else 0
+        items.insert(0, ("in use", "In Use", "", icon, IN_USE))
     _items[job] = _items[job] if _items.get(job) == items else items
     return _items[job]
 

@@ -8,6 +8,7 @@ from bpy.types import ID, Area, Material, Object
 
 from ..background.current_job import state
 from ..layers import material_slots, ownership, record, retouches
+from .overlay import page
 
 if TYPE_CHECKING:
     from ..jobs.base import Result
@@ -17,8 +18,12 @@ def result(area: Area | None, made: "Result") -> None:
     if area is None:
         return
     if made.layer is None and made.images:
-        picture(image := next(iter(made.images.values())))
+        image = next(iter(made.images.values()))
         state.picture = image.name
+        if area.type == "VIEW_3D":
+            page.show(bpy.context, image)
+        else:
+            picture(image)
     if made.layer is None or made.one_colour:
         return
     activate_uvs(made.layer)

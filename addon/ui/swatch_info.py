@@ -19,14 +19,9 @@ from . import icons, shown_layer
 from .active_object import selected_meshes, target
 
 DELAY = 0.3  # Long enough for a dragged slider to come to rest.
+_SOURCE = ("source", "gallery", "path", "image", "material", "drawing", "collection")
 _RELEVANT = (
-    "source",
-    "gallery",
-    "path",
-    "image",
-    "material",
-    "drawing",
-    "collection",
+    *_SOURCE,
     "find_maps",
     "mode",
     "mask",
@@ -79,6 +74,12 @@ def last(job: str) -> dict[str, Any]:
 
 def is_current(context: Context, job: str) -> bool:
     return job in _known and _known[job].key == _key(context.scene, job, target(context, ""))
+
+
+def is_outdated(context: Context, job: str) -> bool:
+    """Whether the findings are still those of another swatch."""
+    own = slice(1 + len(_SOURCE))
+    return job in _known and _known[job].key[own] != _key(context.scene, job, target(context, ""))[own]
 
 
 def update(scene: Scene, job: str, obj: Object) -> Findings:

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import planar, polylines, scanlines
+from . import graphite, planar, polylines, scanlines
 from .shapes import Shape
 from .triangles import SUPERSAMPLING, paint, triangulate
 
 CAP = np.exp(1j * np.linspace(0, np.pi, 5))
-TOOTH = 0.55  # How much of a see-through ink, such as pencil, the paper's grain takes or leaves.
 
 
 @dataclass(frozen=True)
@@ -68,27 +67,29 @@ class Sketch:
         )
 
     def picture(self, size: tuple[int, int], paper: tuple[float, ...]) -> np.ndarray:
-        """Return (height, width, 3) sRGB. See-through lines darken each other where they cross."""
+        """Return (height, width, 3) sRGB. See-through lines are drawn as pencil."""
         zoom, flat, solid = size[0] / self.size[0], triangulate(self.shapes), self.colours[:, 3] >= 1
-        ribbons, colours = self.only(solid)._ribbons()
+        ribbons, lines = self.only(solid)._ribbons()
         corners = np.concatenate([self.triangles, flat.corners, ribbons]) * zoom - (0.5 + 0.5j)
-        ink = paint(corners, np.concatenate([self.triangle_colours, flat.colours, colours]), size)
+        ink = paint(corners, np.concatenate([self.triangle_colours, flat.colours, self.colours[solid][lines]]), size)
         picture = np.asarray(paper[:3] + ink[..., 3:] * (ink[..., :3] - paper[:3]), np.float32)
         if not solid.all():
-            (ribbons, colours), depth = self.only(~solid)._ribbons(), np.zeros(size[0] * size[1])
-            fine = (size[0] * SUPERSAMPLING, size[1] * SUPERSAMPLING)
-            for owners, at in scanlines.cover(ribbons * zoom * SUPERSAMPLING - (0.5 + 0.5j), fine):
-                rows, columns = np.divmod(at, fine[0])
-                np.add.at(
-                    depth, rows // SUPERSAMPLING * size[0] + columns // SUPERSAMPLING, -np.log1p(-colours[owners, 3])
-                )
-            grain = np.random.default_rng(0).normal(1, TOOTH, size[::-1]).clip(0)
-            cover = -np.expm1(-depth.reshape(size[::-1]) * grain / SUPERSAMPLING**2)
-            picture += cover[..., None] * (colours[:, :3].mean(axis=0) - picture)
+            pencil = self.only(~solid)
+            picture += pencil._as_pencil(size)[..., None] * (pencil.colours[:, :3].mean(axis=0) - picture)
         return picture
 
+    def _as_pencil(self, size: tuple[int, int]) -> np.ndarray:
+        rng, depth, zoom = np.random.default_rng(0), np.zeros(size[0] * size[1]), size[0] / self.size[0]
+        depths = -np.log1p(-self.colours[:, 3]) * graphite.pressures(self.widths, self.counts, rng) / SUPERSAMPLING**2
+        ribbons, lines = replace(self, widths=self.widths + graphite.BLUNT * np.hypot(*self.size))._ribbons()
+        fine = (size[0] * SUPERSAMPLING, size[1] * SUPERSAMPLING)
+        for owners, at in scanlines.cover(ribbons * zoom * SUPERSAMPLING - (0.5 + 0.5j), fine):
+            rows, columns = np.divmod(at, fine[0])
+            np.add.at(depth, rows // SUPERSAMPLING * size[0] + columns // SUPERSAMPLING, depths[lines[owners]])
+        return graphite.on_paper(depth.reshape(size[::-1]), rng)
+
     def _ribbons(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the lines as triangles, with round ends, and their colours."""
+        """Return the lines as triangles, with round ends, and the line that each is of."""
         (left, right), lines = polylines.edges(self.points, self.counts, self.widths), polylines.owners(self.counts)
         at = np.flatnonzero(polylines.neighbours(self.counts)[1] > np.arange(len(lines)))
         strips = np.column_stack([left[at], right[at], right[at + 1], left[at], right[at + 1], left[at + 1]])
@@ -97,4 +98,4 @@ class Sketch:
         rims = self.points[ends, None] + (sides - self.points[ends])[:, None] * CAP
         caps = np.stack(np.broadcast_arrays(rims[:, :1], rims[:, 1:-1], rims[:, 2:]), axis=2)
         owners = np.append(lines[at].repeat(2), lines[ends].repeat(len(CAP) - 2))
-        return np.vstack([strips.reshape(-1, 3), caps.reshape(-1, 3)]), self.colours[owners]
+        return np.vstack([strips.reshape(-1, 3), caps.reshape(-1, 3)]), owners

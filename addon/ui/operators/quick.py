@@ -15,6 +15,7 @@ from ...settings import bpy_properties
 from ...settings.scatter import LOOSE_ON_LAND, PLACING, TALL_ON_LAND
 from .. import icons, reveal, swatch_info
 from ..active_object import target
+from ..overlay import page
 from . import Outcome
 
 
@@ -131,14 +132,26 @@ class SWATCHWORK_OT_take_scale(Quick, bpy.types.Operator):
 
 
 class SWATCHWORK_OT_show_picture(Quick, bpy.types.Operator):
-    """Open the last drawing again. Save it there with Image > Save As"""
-
     bl_idname, bl_label, bl_options = "swatchwork.show_picture", "Show Picture", {"INTERNAL"}
+    here: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, _context: Context, given: Any) -> str:
+        if given.here:
+            return "Show the last drawing over the viewport, until the view is moved"
+        return "Open the last drawing in an Image Editor. Save it there with Image > Save As"
 
     def act(self, context: Context) -> None:
         if current_job.state.picture not in bpy.data.images:
             raise SwatchworkError("There is no drawing to show. Press Draw.")
-        reveal.picture(bpy.data.images[current_job.state.picture])
+        image = bpy.data.images[current_job.state.picture]
+        if not self.here:
+            reveal.picture(image)
+        elif page.is_shown(context):
+            page.hide()
+        else:
+            page.show(context, image)
+        current_job.redraw(viewport=True)
 
 
 class SWATCHWORK_OT_cancel(Quick, bpy.types.Operator):

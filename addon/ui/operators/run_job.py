@@ -165,8 +165,6 @@ class JobOperator:
         seconds = time.monotonic() - self._began
         summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
         summary = f"Wrote {result.file.name}: {summary}" if result.file else summary
-        if result.layer is None and result.images and not bpy.app.background:
-            summary += " Esc closes the picture."
         for note in result.notes:
             self.report({"WARNING" if bpy.app.background else "INFO"}, note)
         self.report({"INFO"}, summary)

@@ -10,6 +10,7 @@ from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
 LIGHT, AMBIENT = np.array([0.45, -0.55, 0.7], np.float32), 0.55
+SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32).reshape(2, 3, 2)
 BACKDROP = (0.16, 0.16, 0.16, 1.0)
 VERTEX = "void main() { place = uv; light = shade; gl_Position = matrix * vec4(pos, 1.0); }"
 FRAGMENT = """void main() {
@@ -32,6 +33,12 @@ class Painted:
         content = {"pos": corners.reshape(-1, 3), "uv": uvs.reshape(-1, 2), "shade": shades.repeat(3)}
         arrays: Any = {name: np.ascontiguousarray(own, np.float32) for name, own in content.items()}
         self._batch = batch_for_shader(_shader(), "TRIS", arrays)
+
+    @classmethod
+    def flat(cls, picture: np.ndarray) -> "Painted":
+        """Return a picture that is one unit wide, around the origin."""
+        corners = np.pad((SQUARE - 0.5) * (1, len(picture) / picture.shape[1]), ((0, 0), (0, 0), (0, 1)))
+        return cls(picture, corners, SQUARE, lit=False)
 
     def draw(self, matrix: Matrix, *, on_top: bool = False, gamma: float = 2.2) -> None:
         shader = _shader()

@@ -11,11 +11,9 @@ from ...background.current_job import state
 from ...layers import record
 from .. import shown_layer, swatch_info
 from ..active_object import target
-from . import marks
+from . import marks, page
 
 NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
-SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32).reshape(2, 3, 2)
-SHEET = 0.82  # Of the room that a drawing has.
 FRAME = (255, 160, 30, 255)
 SIZING = {"scale", "count", "source", "gallery", "path", "image", "material", "drawing", "collection"}
 
@@ -32,6 +30,7 @@ def register() -> None:
 def unregister() -> None:
     _painted.clear()
     marks.forget()
+    page.hide()
     while _handlers:
         from . import painting
 
@@ -42,12 +41,17 @@ def unregister() -> None:
 def _draw() -> None:
     context = bpy.context
     if state.current and state.current.drafts and state.current.scene == context.scene.session_uid:
-        (_draw_sheet if state.current.is_drawing else _draw_drafts)(context, state.current.drafts)
+        if state.current.is_drawing:
+            page.draw(context, state.current.drafts[0].picture)
+        else:
+            _draw_drafts(context, state.current.drafts)
         return
     _painted.pop("drafts", None)
-    own, sidebar = record.of(context.scene), _sidebar(context)
+    own, sidebar = record.of(context.scene), next(own for own in context.area.regions if own.type == "UI")
     if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork":
-        if own.show_scale:
+        if own.job == "grow" and shown_layer.is_ink(context.scene):
+            page.draw_finished(context)
+        if own.show_scale and not swatch_info.is_outdated(context, own.job):
             _draw_scale(context, own.job)
         if own.show_marks and own.job == "retouch":
             marks.draw(context, lifted(context.region_data))
@@ -84,29 +88,6 @@ def lifted(view: Any) -> Matrix:
     return view.window_matrix @ nearer @ view.view_matrix
 
 
-def _draw_sheet(context: Context, drafts: list[Any]) -> None:
-    """Show a drawing's page flat, in the middle of what the sidebar leaves."""
-    from .painting import Painted
-
-    picture, region = drafts[0].picture, context.region
-    if _painted.get("drafts", (None,))[0] is not drafts:
-        _painted["drafts"] = drafts, [Painted(picture, _upright(picture), SQUARE, lit=False)]
-    covered = _sidebar(context).width * context.preferences.system.use_region_overlap
-    width = SHEET * min(region.width - covered, region.height * picture.shape[1] / len(picture))
-    place = Matrix.Translation((-covered / region.width, 0, 0))
-    size = Matrix.Diagonal((2 * width / region.width, 2 * width / region.height, 1, 1))
-    _painted["drafts"][1][0].draw(place @ size, on_top=True)
-
-
-def _sidebar(context: Context) -> Any:
-    return next(region for region in context.area.regions if region.type == "UI")
-
-
-def _upright(picture: np.ndarray) -> np.ndarray:
-    """Return two triangles around the origin that are one unit wide, with a picture's proportions."""
-    return np.pad((SQUARE - 0.5) * (1, len(picture) / picture.shape[1]), ((0, 0), (0, 0), (0, 1)))
-
-
 def _draw_scale(context: Context, job: str) -> None:
     from .painting import Painted
 
@@ -123,7 +104,7 @@ def _draw_scale(context: Context, job: str) -> None:
     if _painted.get("scale", (None,))[0] is not found:
         framed = np.tile(np.array(FRAME, np.uint8), (*np.add(found.picture.shape[:2], 10), 1))
         framed[5:-5, 5:-5] = found.picture.clip(0, 1) * 255
-        _painted["scale"] = found, [Painted(framed, _upright(framed), SQUARE, lit=False)]
+        _painted["scale"] = found, [Painted.flat(framed)]
     placed = _facing(obj, context.region_data) @ Matrix.Scale(scale, 4)
     _painted["scale"][1][0].draw(context.region_data.perspective_matrix @ placed, on_top=True)
 

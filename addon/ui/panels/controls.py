@@ -10,7 +10,7 @@ from ...background.current_job import state
 from ...layers import record, retouches
 from .. import icons, shown_layer, swatch_info
 from ..active_object import obstacle, selected_meshes, target
-from ..overlay import marks
+from ..overlay import marks, page
 from .widgets import JOB_ICONS, layer_button, lines_of, paragraph
 
 STATUS_ROWS = 2
@@ -68,7 +68,9 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
 
 def layer_tools(layout: UILayout, context: Context, job: str) -> None:
     if job == "grow" and record.of(context.scene).grow.on_page and state.picture in bpy.data.images:
-        layout.operator("swatchwork.show_picture", icon="IMAGE_DATA")
+        row = layout.row(align=True)
+        row.operator("swatchwork.show_picture", icon="IMAGE_DATA", depress=page.is_shown(context)).here = True
+        row.operator("swatchwork.show_picture", text="Open It")
     if (layer := shown_layer.of(context, job)) is None:
         return
     column = layout.column()
@@ -78,7 +80,9 @@ def layer_tools(layout: UILayout, context: Context, job: str) -> None:
     elif layer.id_type != "OBJECT":
         layer_button(column, layer, "export_maps", text="Export Maps...", icon="EXPORT")
     elif "collection" in record.parts(layer):
-        column.operator("swatchwork.paint_density", icon="BRUSH_DATA").name = layer.name
+        column.operator(
+            "swatchwork.paint_density", icon="BRUSH_DATA", depress=bool(state.brush_advice)
+        ).name = layer.name
     if layer.id_type == "OBJECT" and record.of(layer).grow.output == "INSTANCES":
         layer_button(column, layer, "make_real", icon="OUTLINER_OB_GROUP_INSTANCE")
 
@@ -101,7 +105,8 @@ def _layer_row(row: UILayout, job: str, layer: ID | None) -> None:
     row.menu("SWATCHWORK_MT_layers", text="", icon=JOB_ICONS[job])
     if layer is None:
         is_ink = job == "grow" and shown_layer.is_ink(bpy.context.scene)
-        row.label(text="  The active material" if job == "retouch" else "  A drawing" if is_ink else "  New layer")
+        material = getattr(getattr(target(bpy.context, job), "active_material", None), "name", "No material")
+        row.label(text="  " + (material if job == "retouch" else "A drawing" if is_ink else "New layer"))
         return
     row.prop(layer, "name", text="")
     if layer.id_type == "OBJECT":
@@ -151,8 +156,8 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     else:
         first.operator("swatchwork.retouch", text=action, icon=JOB_ICONS["retouch"])
     part = second.row(align=True)
-    part.ui_units_x, part.enabled = 3, by_brush and bool(group.strokes)
-    part.operator("swatchwork.retouch", text="Again")
+    part.ui_units_x, part.enabled = 4, by_brush and bool(group.strokes)
+    part.operator("swatchwork.retouch", text="Same Spot")
     if retouches.count(layer := getattr(obj, "active_material", None)):
         layer_button(second, layer, "clear_retouches", text="Clear All Retouches")
 

@@ -16,7 +16,7 @@ SHARP_ENOUGH = 256  # Pixels of the result across one swatch. A large photograph
 class SWATCHWORK_MT_sharper(bpy.types.Menu):
     """The swatch has finer detail than the image will hold. That shows only in a close view"""
 
-    bl_label = "Sharper Close Up"
+    bl_label = "Ways to Make It Sharper"
 
     def draw(self, context: Context) -> None:
         if lack := swatch_info.last("wrap").get("shortfall"):
@@ -27,7 +27,7 @@ def draw(layout: UILayout, context: Context, findings: dict[str, Any]) -> None:
     if not (lack := findings.get("shortfall")):
         return
     if findings["size"][0] / lack["coarseness"] >= SHARP_ENOUGH:
-        layout.menu("SWATCHWORK_MT_sharper")
+        layout.menu("SWATCHWORK_MT_sharper", icon="ZOOM_IN")
         return
     box = layout.box().column(align=True)
     words = f"Fine from afar; close up, {lack['coarseness']:.0f} times softer than the swatch. Raise Scale, or:"

@@ -22,6 +22,7 @@ SHORTEST = {RIM: 5, EDGE: 1.5, FOLD: 14}  # In pen widths.
 TIP, WAVE = 9, 70  # In pen widths: the length of a stroke's point, and of a swell or a waver.
 # In pen widths: a loose hand's reach, its miss, and what it only hints at.
 STROKE, OVERSHOOT, DETAIL = (60, 160), 4, 28
+BUMP = (70, 2.2)  # In pen widths: the length and the width of the largest ring that is only a bump.
 HINT = 0.05  # Of the picture's diagonal: the width of a patch of such detail.
 TOGETHER = 0.7  # Pen widths between two lines that are drawn as one.
 CLEAR, SAG = 2.0, 0.1  # Pixels of the depth map, and widths of a face: a rim is tested this far outside itself.
@@ -57,6 +58,8 @@ def outline(
     parts = []
     for segments, weight, whole in found:
         lines = _linked(segments, pen, CORNER if weight == EDGE else -1.1)
+        if depths is not None and weight == RIM:
+            lines = _without_bumps(lines, mesh, pen, depths.camera)
         if depths is not None and not whole:
             lines = _single(_seen(lines, mesh, depths, weight == RIM), depths)
         else:
@@ -75,6 +78,19 @@ def _linked(segments: Segments, pen: Pen, sharpest: float) -> Lines:
     points, normals, count = segments.points.reshape(-1, 3)[at], segments.normals.reshape(-1, 3)[at], len(counts)
     by_line = np.full(count, -1), np.tile(pen.colour, (count, 1)), np.zeros((count, 4)), np.ones(count, bool)
     return Lines(points, normals, segments.faces[at // 2], pen.radius(points), counts, *by_line)
+
+
+def _without_bumps(rims: Lines, mesh: Mesh, pen: Pen, camera: Camera) -> Lines:
+    """Leave out the slender rings that the bumps of a scan make near its rim. They would be blots."""
+    page, after = camera.page(rims.points), polylines.neighbours(rims.counts)[1]
+    first, last, owners = polylines.firsts(rims.counts), np.cumsum(rims.counts) - 1, polylines.owners(rims.counts)
+    areas = np.abs(np.bincount(owners, (page.conj() * page[after]).imag, len(first))) / 2
+    lengths, width = _along(rims, pen, camera)[1][first], 2 * rims.radii[first]
+    is_slender = 2 * areas * (camera.pixel(rims.points[first]) / width) ** 2 < BUMP[1] * lengths
+    # A twig's whole outline is such a ring too.
+    is_detail = np.bincount(mesh.parts, mesh.areas)[mesh.parts[rims.faces[first]]] > (lengths * width) ** 2
+    is_bump = (np.abs(page[first] - page[last]) < 1e-3) & (lengths < BUMP[0]) & is_slender & is_detail
+    return rims.where(~is_bump[owners])
 
 
 def _seen(lines: Lines, mesh: Mesh, depths: DepthMap, is_rim: bool) -> Lines:

@@ -54,3 +54,17 @@ def test_a_groove_across_a_scan_is_no_crease():
     vertices[:, 2] += np.random.default_rng(0).normal(0, 0.001, len(vertices))
     scan, box = Mesh(vertices, faces), Mesh(*samples.box())
     assert firm_creases(scan).sum() < 0.1 * scan.creases().sum() and firm_creases(box).sum() == 24
+
+
+def test_the_bumps_of_a_scan_add_little_to_its_rim():
+    (vertices, faces, _), camera = samples.sphere(160), looking_from((3, -4, 1))
+    toward = np.array([3, -4, 1]) / 26**0.5
+    right, turns = np.array([4, 3, 0]) / 5, np.linspace(0, 2 * np.pi, 12, endpoint=False)[:, None]
+    places = 0.42 * toward + 0.907 * (np.cos(turns) * right + np.sin(turns) * np.cross(toward, right))
+    bumps = np.exp(-((np.linalg.norm(vertices[:, None] - places, axis=2) / 0.04) ** 2)).sum(axis=1, keepdims=True)
+    assert drawn(vertices * (1 + 0.03 * bumps), faces, camera) < 1.08 * drawn(vertices, faces, camera)
+
+
+def test_a_twig_keeps_its_slender_outline():
+    vertices, faces, _ = samples.sphere(32)
+    assert drawn(vertices * (0.006, 0.006, 0.1), faces, looking_from((3, -4, 0))) > 0.15

@@ -1,0 +1,71 @@
+"""Show a drawing flat over the viewport: its drafts, and then the picture until the view is moved."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Image
+from mathutils import Matrix
+
+ROOM = 0.86  # Of what the sidebar leaves.
+
+
+@dataclass(frozen=True)
+class _Finished:
+    picture: np.ndarray
+    scene: int
+    """Its `session_uid`."""
+    view: int
+    """The address of the viewport's 3D view,"""
+    matrix: Matrix
+    """and how that was turned."""
+
+
+_finished: list[_Finished] = []
+_painted: list[Any] = []
+"""The picture that was last drawn, its width on screen, and its batch."""
+
+
+def show(context: Context, image: Image) -> None:
+    values, view = np.empty((*image.size[:][::-1], 4), np.float32), _view(context)
+    image.pixels.foreach_get(values.ravel())  # type: ignore[attr-defined]
+    picture = np.rint(values[::-1] * 255).astype(np.uint8)
+    _finished[:] = [_Finished(picture, context.scene.session_uid, view.as_pointer(), view.view_matrix.copy())]
+
+
+def is_shown(context: Context) -> bool:
+    view = _view(context)
+    return any((own.scene, own.view) == (context.scene.session_uid, view and view.as_pointer()) for own in _finished)
+
+
+def hide() -> None:
+    _finished.clear()
+    _painted.clear()
+
+
+def draw_finished(context: Context) -> None:
+    if is_shown(context) and not np.allclose(_view(context).view_matrix, np.array(_finished[0].matrix), atol=1e-5):
+        hide()
+        context.area.tag_redraw()
+    elif is_shown(context):
+        draw(context, _finished[0].picture)
+
+
+def draw(context: Context, picture: np.ndarray) -> None:
+    from ....engine import pixels  # This brings SciPy.
+    from .painting import Painted  # The gpu module is of no use without a window.
+
+    region, aspect = context.region, picture.shape[1] / len(picture)
+    sidebar = next(own for own in context.area.regions if own.type == "UI")
+    covered = sidebar.width * context.preferences.system.use_region_overlap
+    width = max(1, round(ROOM * min(region.width - covered, region.height * aspect)))
+    if not _painted or _painted[0] is not picture or _painted[1] != width:
+        # The graphics card would skip pixels, and break fine lines.
+        fitted = pixels.to_depth(pixels.resize(picture, (width, max(1, round(width / aspect)))), np.uint8)
+        _painted[:] = picture, width, Painted.flat(fitted)
+    size = Matrix.Diagonal((2 * width / region.width, 2 * width / region.height, 1, 1))
+    _painted[2].draw(Matrix.Translation((-covered / region.width, 0, 0)) @ size, on_top=True)
+
+
+def _view(context: Context) -> Any:
+    return getattr(context.area and context.area.spaces.active, "region_3d", None)
