@@ -17,7 +17,7 @@ from bpy.types import (
     Library,
 )
 
-from ...engine import files, pixels, validate
+from ...engine import files, pixels, remembering, validate
 from ...engine.errors import SwatchworkError
 from ...engine.formats import heif, icc, image_header
 from ...engine.formats.png import encode_png
@@ -26,6 +26,7 @@ from ..tasks.records import Picture
 from ..toolkit.scratch import new_data
 
 DIGEST, ORIENTATION = "swatchwork_digest", "swatchwork_orientation"
+SNAPSHOTS = (".jpg", ".jpeg")  # Their pixels are the same in any working space.
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,12 @@ def resolve(path: str, library: Library | None = None) -> Path:
 
 def read_file(path: Path, kind: str) -> Source:
     orientation = image_header.inspect(path)
+    if remembering.is_on() and path.suffix.lower() in SNAPSHOTS:  # The panel has most likely just read it.
+        return remembering.recalled_by((path.name, path.read_bytes(), kind), lambda: _decoded(path, kind, orientation))
+    return _decoded(path, kind, orientation)
+
+
+def _decoded(path: Path, kind: str, orientation: int) -> Source:
     if heif.format_of(path):
         return _read_heif(path, kind)
     with new_data(keep=False):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine import pixels
 from ...engine.drafts import Draft, opaque, size_for
-from ...engine.elements.outputs.draft import page_so_far
+from ...engine.elements.outputs.draft import page_so_far, wash
 from ...engine.elements.outputs.paper import on_rough_paper
 from ...engine.elements.outputs.plotter import Plot
 from ...engine.elements.outputs.sketch import Hand, sketched
@@ -48,15 +48,24 @@ class DrawingTask(Generic[Made]):
 
     def _sketched(self, report: Progress) -> tuple[Sketch, int]:
         growth, how = self.growth.remembered(), self.growth.arrangement
-        depths, contours = growth.depths, growth.contours(all_round=False)
+        surface, under = growth.surface, np.zeros(1)
+        assert growth.view is not None
+        camera = growth.view.camera
+        if growth.on_page and surface.density is not None:
+            under = wash(camera, surface.fine.vertices, surface.density)
+            report.offer(lambda: page_so_far(camera, self.paper, under, Lines.joined([])), interim=True)
+        depths = growth.depths
         assert depths is not None
+        report(0.02)
+        contours = growth.contours(all_round=False)
 
         def so_far(drawn: Drawn) -> Draft:
             if drawn.grown.lines is None:
-                return page_so_far(depths, self.paper, contours, drawn.fine_marks)
+                marks = drawn.fine_marks
+                return page_so_far(camera, self.paper, under, contours, marks.subset(depths.sees(marks.positions)))
             lines = drawn.lines()
             lines = lines if growth.on_page else lines.where(depths.sees(lines.points, lines.radii))
-            return page_so_far(depths, self.paper, Lines.joined([contours, lines]))
+            return page_so_far(camera, self.paper, under, Lines.joined([contours, lines]))
 
         drawn = growth.drawn(report, so_far)
         hand = Hand(

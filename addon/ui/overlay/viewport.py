@@ -42,7 +42,7 @@ def _draw() -> None:
     context = bpy.context
     if state.current and state.current.drafts and state.current.scene == context.scene.session_uid:
         if state.current.is_drawing:
-            page.draw(context, state.current.drafts[0].picture)
+            page.draw(context, state.current.drafts[-1].picture)
         else:
             _draw_drafts(context, state.current.drafts)
         return

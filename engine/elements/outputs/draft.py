@@ -6,17 +6,19 @@ from itertools import product
 
 import numpy as np
 
+from ... import pixels
 from ...drafts import Draft, opaque, size_for
 from ...surface.ink import Lines
 from ...vector import polylines
 from ...vector.triangles import paint
 from ..growth.result import Grown
 from ..pattern.model import Pattern
-from ..view.camera import DepthMap
+from ..view.camera import Camera
 
 MOST_MARKS, SIDE = 256, 384  # In the picture, and pixels across it.
 MOST = 200_000
 SPREADING = 1.3  # Summed ink hides less than the same ink side by side.
+WASH, WASH_CELL = 0.55, 4  # Coats of ink at the darkest, and pixels to each of its values.
 LEVELS = 80  # Of grey, to one coat of ink.
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 - 1j, 1 + 1j, -1 + 1j])
 CORNERS = np.column_stack([SQUARE.real, SQUARE.imag, np.full(6, 0.14)]).astype(np.float32)  # Clear of the surface.
@@ -34,9 +36,20 @@ def draft_of(grown: Grown, *, is_whole: bool = True) -> Draft | None:
     return Draft(picture, is_whole, points.reshape(-1, 3, 3), squares[own].reshape(-1, 3, 2))
 
 
-def page_so_far(depths: DepthMap, paper: tuple[float, ...], lines: Lines, marks: Grown | None = None) -> Draft:
-    """Return lines that are known to show, and marks as dots. Their ink is only summed, which is quick."""
-    camera, (width, height) = depths.camera, size_for(depths.camera.size)
+def wash(camera: Camera, points: np.ndarray, tones: np.ndarray) -> np.ndarray:
+    """Return a faint coat of ink for a draft's page, from the tones at points that lie closely on it."""
+    width, height = size_for(camera.size)
+    page, cells = camera.page(points), (max(1, height // WASH_CELL), max(1, width // WASH_CELL))
+    bounds = [(0, side) for side in camera.size[::-1]]
+    sums, counts = (np.histogram2d(page.imag, page.real, cells, bounds, weights=own)[0] for own in (tones, None))
+    return pixels.resize(WASH * pixels.blur(sums, 0.6) / (pixels.blur(counts, 0.6) + 0.05), (width, height))
+
+
+def page_so_far(
+    camera: Camera, paper: tuple[float, ...], under: np.ndarray, lines: Lines, marks: Grown | None = None
+) -> Draft:
+    """Return lines, and marks as dots, over a wash. All must be known to show. Their ink is only summed."""
+    width, height = size_for(camera.size)
     zoom = width / camera.size[0]
     page = camera.page(lines.points) * zoom
     spans = np.abs(page[polylines.neighbours(lines.counts)[1]] - page).clip(max=width)
@@ -48,14 +61,15 @@ def page_so_far(depths: DepthMap, paper: tuple[float, ...], lines: Lines, marks:
             marks.pattern.coverage * (marks.pattern.spacing * marks.sizes * zoom / camera.pixel(marks.positions)) ** 2
         )
         places = np.append(places, camera.page(marks.positions) * zoom)
-        inks = np.append(inks, areas * depths.sees(marks.positions))
+        inks = np.append(inks, areas)
     x, y = (places.real + 0.5).clip(0, width + 0.99), (places.imag + 0.5).clip(0, height + 0.99)
     depth = np.zeros((height + 2) * (width + 2))
     for down, across in product((0, 1), repeat=2):
         weights = inks * np.abs(1 - across - x % 1) * np.abs(1 - down - y % 1)
         depth += np.bincount((y.astype(int) + down) * (width + 2) + x.astype(int) + across, weights, len(depth))
     tints = Draft.of(opaque(np.exp(-SPREADING * np.arange(256) / LEVELS)[None, :, None] * paper[:3])).picture[0]
-    return Draft(tints[(LEVELS * depth).clip(0, 255).astype(np.uint8).reshape(-1, width + 2)[1:-1, 1:-1]], False)
+    depth = depth.reshape(-1, width + 2)[1:-1, 1:-1] + under
+    return Draft(tints[(LEVELS * depth).clip(0, 255).astype(np.uint8)], is_whole=False)
 
 
 @lru_cache(maxsize=1)
