@@ -59,10 +59,8 @@ def steered_surface(
     """With `shaded`, the surface's density is the darkness that the settings describe, 0 to 1."""
     source, view = SOURCES[settings.shading if shaded else "EVEN"], drawing.view
     uvs = None if shape.uvs is None else shape.uvs.astype(np.float32)  # As Blender has them, and half as much to send.
-    direction, study = (
-        direction_of(shape, settings),
-        partial(_studied, objects, shape, settings, reader, source, drawing),
-    )
+    direction = direction_of(shape, settings)
+    study = partial(_studied, objects, shape, settings, reader, source, drawing)
     if source.is_measured and lighting.is_watched():
         lit = lighting.edition(as_rendered.seen_objects()), [obj.session_uid for obj in objects]
         facts = shape, replace(drawing, vignette=0), settings.shading, tuple(settings.light_direction)

@@ -47,7 +47,7 @@ def _draw() -> None:
             _draw_drafts(context, state.current.drafts)
         return
     _painted.pop("drafts", None)
-    own, sidebar = record.of(context.scene), next(own for own in context.area.regions if own.type == "UI")
+    own, sidebar = record.of(context.scene), next(part for part in context.area.regions if part.type == "UI")
     if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork":
         if own.job == "grow" and shown_layer.is_ink(context.scene):
             page.draw_finished(context)

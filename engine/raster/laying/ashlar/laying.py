@@ -30,7 +30,7 @@ def lay_ashlar(
     margin = np.ceil(sizes.max(axis=0)).astype(int) * (0 if wraps else 2)
     area = np.add(grid, 2 * margin)
     wander = _Wander(blocks, area, rng) if blocks.wander > RULED else None
-    origin = -margin - (rng.integers(grid) if wraps else 0)  # So that its one bed right across is not at the border.
+    origin = -margin - rng.integers(grid) // 2 * wraps  # So that its one bed right across is not at the border.
     costs = RARITY_WEIGHT * sheet.piece_rarity[blocks.numbers]
     glares = TWIN_WEIGHT * sheet.piece_salience[blocks.numbers]
     rim, layers = RIM * float(np.quantile(sizes, 0.1)), list[Layer]()
