@@ -103,7 +103,7 @@ class SWATCHWORK_OT_paint_density(Brush, bpy.types.Operator):
         except SwatchworkError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        hint = "Drag thins, Shift-click erases one, Ctrl restores  |  [ ] size  |  X resets  |  Enter keeps, Esc drops"
+        hint = "Drag thins, Shift-click erases, Ctrl restores  |  [ ] size  |  X resets  |  Enter keeps  |  Esc cancels"
         return self.begin(context, record.carrier(self._canvas.layer), hint)
 
     def dab(self, at: complex, event: Event) -> None:

@@ -180,9 +180,9 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     """Return the one thing that most needs saying."""
     messages, group = _messages(context), getattr(record.of(context.scene), job)
     if current := state.current:
-        if not current.drafts:
+        if len(current.drafts) < (2 if job == "grow" and not current.is_drawing else 1):  # Grow's first is bare paper.
             return "TIME", f"{'Working' if current.progress or job == 'grow' else 'Preparing the swatch'}. Esc cancels."
-        is_last = current.drafts[-1].is_whole and (job != "grow" or current.is_drawing or len(current.drafts) > 1)
+        is_last = current.drafts[-1].is_whole
         return "TIME", "This is a draft. " + (
             "The full result follows." if is_last else "It spreads as the work goes on."
         )

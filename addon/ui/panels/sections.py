@@ -30,7 +30,7 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.operator_menu_enum("swatchwork.look", "look", text=_look_of(group), icon="OUTLINER_DATA_GP_LAYER")
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
-        _photograph(layout, context, job, group)
+        _photograph(layout, job, group)
     if job == "texture":
         layout.prop(group, "mode")
         if group.mode == "TILEABLE":
@@ -56,8 +56,9 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
     if job == "endless":
         layout.prop(group, "displace")
     layout.prop(group, "seed")
+    widgets.sliders(layout.column(align=True), shown_layer.of(context, job))  # Last, so that no row moves for them.
     if job == "endless" and shown_layer.of(context, job):
-        layout.prop(group, "rejected")
+        layout.prop(group, "rejected", placeholder="Patch numbers")
 
 
 def _look_of(group: Any) -> str:
@@ -109,7 +110,7 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
     layout.prop(group, "seed")
 
 
-def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> None:
+def _photograph(layout: UILayout, job: str, group: Any) -> None:
     column = layout.column()
     column.active = getattr(group, "mode", "EXTEND") == "EXTEND"
     column.prop(group, "clean_up")
@@ -117,7 +118,6 @@ def _photograph(layout: UILayout, context: Context, job: str, group: Any) -> Non
         column.prop(group, name)
     _hand_tools(layout, job, group)
     layout.prop(group, "derive_maps")
-    widgets.sliders(layout.column(align=True), shown_layer.of(context, job))
     layout.separator()
 
 

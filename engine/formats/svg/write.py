@@ -60,7 +60,7 @@ def _strokes(sketch: Sketch) -> list[str]:
         order = np.lexsort((np.append(places, len(places) * 2 - places), np.tile(lines, 2)))
         around = np.append(*polylines.edges(tapered.points, tapered.counts, tapered.widths))[order]
         body += [
-            f"</g>\n<g {_paint('fill', colour)}>",
+            f'</g>\n<g {_paint("fill", colour)} stroke="none" stroke-width="0">',  # ImageMagick would outline them.
             *(f'<path d="{line}Z"/>' for line in _polylines(around, 2 * tapered.counts, digits)),
             "</g>",
         ]

@@ -125,6 +125,12 @@ def test_one_tile_with_its_joints_on_the_border_is_repeated_whole(tileable):
     assert joints == [3 if tileable else 4] * 2 and "repeated whole" in result.notes[0]
 
 
+def test_endless_warns_that_one_tile_cannot_be_rearranged():
+    sample = 0.6 + 0.1 * samples.blobs((48, 48))
+    sample[:2] = sample[:, :2] = 0.1
+    assert "too few joints" in " ".join(engine.build_endless(sample).notes)
+
+
 @pytest.mark.parametrize("stagger", [0, 20])
 def test_courses_whose_joints_line_up_are_not_laid_one_by_one(stagger):
     y, x = np.indices((96, 200))
