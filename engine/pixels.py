@@ -170,6 +170,30 @@ def enlarge(planes: np.ndarray, places: np.ndarray) -> np.ndarray:
     return interpolate(interpolate(planes, places, planes.ndim - 1), places, planes.ndim - 2)
 
 
+def dilated(mask: np.ndarray) -> np.ndarray:
+    """Return a mask with the four neighbours of each pixel added. It is many times quicker than SciPy's."""
+    wider = mask.copy()
+    wider[1:] |= mask[:-1]
+    wider[:-1] |= mask[1:]
+    wider[:, 1:] |= mask[:, :-1]
+    wider[:, :-1] |= mask[:, 1:]
+    return wider
+
+
+def widest(plane: np.ndarray, reach: int) -> np.ndarray:
+    """Return the largest value within `reach` pixels along both axes: a quicker maximum filter."""
+    for _ in range(2):
+        done = 0
+        while done < reach:
+            step, before = min(done + 1, reach - done), plane
+            plane = before.copy(order="K")
+            np.maximum(plane[step:], before[:-step], out=plane[step:])
+            np.maximum(plane[:-step], before[step:], out=plane[:-step])
+            done += step
+        plane = plane.T
+    return plane
+
+
 def fill_from_nearest(image: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Give each unknown pixel the value of the nearest known one."""
     if known.all():

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from .. import pixels
+from ..raster.analysis.moments import Runs, plumpness
 from ..raster.analysis.pieces import depths
 from ..raster.analysis.repeats.joints import Joints
-from ..raster.analysis.watershed import moments_of, plumpness
 from ..raster.sources.survey import Survey, Working, surveys
 from ..raster.synthesize import WORKING_SIDE
 from .boards import find_boards
@@ -84,10 +84,9 @@ def _has_joints(small: np.ndarray, labels: np.ndarray) -> bool:
 
 
 def _plumpness(numbers: np.ndarray) -> float:
-    """Return that of the usual piece that no border cuts. See `watershed`."""
-    y, x = np.nonzero(numbers)
-    found = plumpness(moments_of(numbers[y, x], x.astype(float), y.astype(float), numbers.max() + 1))
-    return float(np.quantile(found[numbers[y, x][::16]], 0.7)) if len(y) else 0.0
+    """Return that of the usual piece that no border cuts. See `moments`."""
+    found = plumpness(Runs.of(numbers).moments(numbers.max() + 1))
+    return float(np.quantile(found[numbers[numbers > 0][::16]], 0.7)) if numbers.any() else 0.0
 
 
 def _coursed(joints: Joints, survey: Survey) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Tell which side of an outline is the object in front, and where whole objects lie."""
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from ... import pixels
 from .appearance import EDGE_SCALE
@@ -49,15 +49,14 @@ def owners(look: np.ndarray, edge: np.ndarray) -> np.ndarray:
 
 def enclosure(owner: np.ndarray, side: float) -> np.ndarray:
     """Return how fully each pixel is ringed by outlines that face it, from 0 to about 1."""
-    reach = int(VOTE_RADII[-1] * side * 1.4) + 1
+    best, reach = np.zeros(owner.shape, np.float32), int(VOTE_RADII[-1] * side * 1.4) + 1
+    if not owner.any():
+        return best
     y, x = np.ogrid[-reach : reach + 1, -reach : reach + 1]
-    distance = np.hypot(y, x) + 1e-9
-    best = np.zeros(owner.shape, np.float32)
-    for radius in VOTE_RADII[1::2] * side if owner.any() else ():
+    distance, shape = np.hypot(y, x) + 1e-9, [fft.next_fast_len(n + 2 * reach) for n in owner.shape]
+    spectrum = fft.fft2(owner, shape)
+    for radius in VOTE_RADII[1::2] * side:
         ring = np.exp(-(((distance - radius) / (0.3 * radius)) ** 2)) / distance / (2 * np.pi * np.maximum(distance, 1))
-        best = np.maximum(
-            best,
-            -ndimage.correlate(owner.real, ring * x, mode="constant")
-            - ndimage.correlate(owner.imag, ring * y, mode="constant"),
-        )
+        facing = fft.ifft2(spectrum * fft.fft2(ring * (x - 1j * y), shape)).real
+        np.maximum(best, facing[reach : reach + len(best), reach : reach + best.shape[1]], out=best)
     return best

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
-from ...algebra.small_matrices import determinants
+from .moments import Runs, covariances, plumpness
 
 LEVELS = np.arange(0.2, 0.72, 0.05)  # Of boundary strength, where a third is the image's mean.
 SPECK = 1 / 1500  # Of the image: a smaller region merges more easily.
@@ -62,8 +62,7 @@ def best_regions(strength: np.ndarray) -> Regions:
     own = np.arange(count)
     borders = finest = _Borders(first, second, np.ones(len(first)), heights).merged(own)
     squares = _Borders(first, second, np.ones(len(first)), heights**2).merged(own).sums
-    y, x = np.indices(basins.shape).reshape(2, -1).astype(float)
-    moments = moments_of(basins.ravel(), x, y, count)
+    moments = Runs.of(basins + 1).moments(count + 1)[:, 1:]
     at_edge = np.isin(own, np.concatenate([basins[0], basins[-1], basins[:, 0], basins[:, -1]]))
     tried, region = [(0.0, own * 0, np.zeros(1))], own
     for level in LEVELS:
@@ -80,22 +79,6 @@ def best_regions(strength: np.ndarray) -> Regions:
     best = max(score for score, _, _ in tried)
     _, region, shapeliness = next(one for one in tried if one[0] >= NEARLY_BEST * best)
     return Regions(region[basins], shapeliness, best)
-
-
-def moments_of(numbers: np.ndarray, x: np.ndarray, y: np.ndarray, count: int) -> np.ndarray:
-    """Return (6, count) sums of 1, x, y, xx, xy and yy over numbered points."""
-    return np.array([np.bincount(numbers, term, count) for term in (None, x, y, x * x, x * y, y * y)])
-
-
-def plumpness(moments: np.ndarray) -> np.ndarray:
-    """Return area over that of the ellipse with the same spread."""
-    return moments[0] / (4 * np.pi * np.sqrt(determinants(covariances(moments))))
-
-
-def covariances(moments: np.ndarray) -> np.ndarray:
-    """Return (n, 2, 2) covariances of regions of whole pixels."""
-    _, x, y, xx, xy, yy = moments / np.maximum(moments[0], 1)
-    return np.array([[xx - x * x + 1 / 12, xy - x * y], [xy - x * y, yy - y * y + 1 / 12]]).transpose(2, 0, 1)
 
 
 def _basins(strength: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from ..sources.feature_sheet import Sheet, mismatch
 SPARSENESS = 7.0  # Each may show once, and once more for every so many swatch areas that are painted.
 SIGHT, SAMPLES = 0.8, 24  # In swatch widths: nearer twins are taken in at one glance. And samples to a width.
 TWIN_PRICE = 300.0  # Seam cost, in swatch widths, worth paying not to show a whole swatch right beside itself.
+FAINT = 0.7  # Of the mean mark: a fainter one is not known again.
 PRICE = 1.5  # Seam cost, in swatch widths, worth paying to leave one out.
 
 
@@ -18,6 +19,7 @@ class Rations:
         self._numbers = sheet.cells[self._pixels] - sheet.first_standout
         self._areas = np.maximum(np.bincount(self._numbers, minlength=sheet.standouts), 1) / len(sheet.views)
         self._uses, self._painted = np.zeros(sheet.standouts), 0.0
+        self._spent, self._is_spent = np.zeros(sheet.standouts, bool), np.zeros(sheet.room.size, bool)
         self._step = max(1, round(sheet.side / SAMPLES))
         self._marks = _marks(sheet, self._step)
 
@@ -28,9 +30,9 @@ class Rations:
 
     def spent(self, shown: np.ndarray) -> np.ndarray:
         """Return which of some sheet indices show something whose ration is used up."""
-        spent = np.zeros(self.sheet.room.size, bool)
-        spent[self._pixels] = (self.prices() > 0)[self._numbers]
-        return spent.take(shown, mode="clip")
+        if not np.array_equal(spent := self.prices() > 0, self._spent):
+            self._spent, self._is_spent[self._pixels] = spent, spent[self._numbers]
+        return self._is_spent.take(shown, mode="clip")
 
     def count(self, shown: np.ndarray, weight: float, painted: float) -> None:
         """`shown` are sheet indices from a new patch, each standing for `weight` pixels; `painted` of it was empty."""
@@ -45,7 +47,9 @@ class Rations:
         A patch is sure to cover its `core`, and less so the farther out a pixel lies.
         """
         sheet, radius, step = self.sheet, len(shown) // 2, self._step
-        rows, columns = (axis * step for axis in np.nonzero(shown[::step, ::step] >= 0))
+        some = shown[::step, ::step]
+        plain = (some >= 0) & (self._marks.take(some, mode="clip") > FAINT)
+        rows, columns = (axis * step for axis in np.nonzero(plain))
         there, indices = (columns - radius + 1j * (rows - radius)).astype(np.complex64), shown[rows, columns]
         again = self._points(indices)[:, None] - self._points(sources)
         nearness = np.maximum(1 - np.abs(again - there[:, None]) / (SIGHT * sheet.side), 0)

@@ -8,8 +8,8 @@ from ...parallel.threads import in_parallel
 from ...progress import Progress
 from ..analysis.repeats.lattice import Lattice
 from ..joining.output_canvas import Canvas
+from .claims import Piece
 from .relay import Site, reach_of, relay
-from .stencils import Piece
 
 TILE = 560  # Working pixels: large enough that little is done twice, and small enough to stay in the cache.
 

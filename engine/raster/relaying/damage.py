@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from ... import pixels
 from ...algebra.small_matrices import least_stretches
-from ..analysis.watershed import moments_of, plumpness
+from ..analysis.moments import Runs, plumpness
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 
@@ -38,17 +39,17 @@ def find_cells(sheet: Sheet, shown: np.ndarray) -> Cells:
         broken[side] |= depth[side] > DEEP
     core &= broken | ~seam
     numbers, count = ndimage.label(core)
-    y, x = np.nonzero(numbers)
-    moments = moments_of(numbers[y, x], x.astype(float), y.astype(float), count + 1)
+    moments = Runs.of(numbers).moments(count + 1)
     unlikely = (plumpness(moments) < MISSHAPEN) | (moments[0] > OVERSIZED * sheet.shapes.figures.areas.max())
-    parted = broken & unlikely[numbers]
+    parted = broken.copy()
+    parted[broken] = unlikely[numbers[broken]]
     numbers, count = ndimage.label(core & ~parted)
-    broken |= ndimage.binary_dilation(parted)
+    broken |= pixels.dilated(parted)
     some, inside = np.s_[::2, ::2], numbers[::2, ::2] > 0
     pairs, areas = np.unique(numbers[some][inside].astype(np.int64) << 32 | piece[some][inside], return_counts=True)
     pieces, by_area = np.zeros(count + 1, int), pairs[np.argsort(areas, kind="stable")]
     pieces[by_area >> 32] = by_area & 0xFFFFFFFF
-    figures = _figures(numbers, count)
+    figures = Figures.of(numbers, count)
     breaks = np.bincount(numbers[broken], minlength=count + 1)
     damaged = (breaks >= LEAST_BREAK) | (2 * breaks >= figures.areas)
     damaged[0] = False
@@ -75,11 +76,4 @@ def seam_sides(sheet: Sheet, shown: np.ndarray) -> list[tuple[np.ndarray, np.nda
 def figures_of(marked: np.ndarray) -> Figures:
     """Return the figures of each connected part of a mask."""
     numbers, count = ndimage.label(marked)
-    return _figures(numbers, count)[np.arange(1, count + 1)]
-
-
-def _figures(numbers: np.ndarray, count: int) -> Figures:
-    padded = np.pad(numbers > 0, 1)
-    surrounded = padded[2:, 1:-1] & padded[:-2, 1:-1] & padded[1:-1, 2:] & padded[1:-1, :-2]
-    y, x = np.nonzero(numbers)
-    return Figures.of(numbers[y, x], x + 1j * y, ~surrounded[y, x], count + 1)
+    return Figures.of(numbers, count)[np.arange(1, count + 1)]

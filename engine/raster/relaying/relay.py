@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from ... import pixels
 from ...algebra.small_matrices import least_stretches, most_stretches
 from ..analysis.repeats.lattice import Lattice
 from ..laying.bond import Bond, phases_of
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 from .chooser import Chooser
+from .claims import Claims, Piece
 from .damage import figures_of, find_cells
 from .easing import Loose, ease
-from .stencils import Claims, Piece
 from .topping import top_up
 
 CRUSHED, DRAWN_OUT = 0.5, 1.35  # A piece pressed or stretched beyond these is taken out.
@@ -47,11 +48,11 @@ def relay(
         return top_up(sheet, site.shown, site.locked, rng)
     shown = _carried_on(sheet, site.shown)
     cells = find_cells(sheet, shown)
-    territory = np.where(cells.numbers > 0, cells.numbers, ndimage.maximum_filter(cells.numbers, 3))
+    territory = np.where(cells.numbers > 0, cells.numbers, pixels.widest(cells.numbers, 1))
     held = np.isin(np.arange(len(cells.damaged)), territory[site.locked])
     at_wall = np.zeros_like(held)
     if site.fenced:
-        at_wall[territory[ndimage.maximum_filter(site.locked, 5)]] = True
+        at_wall[territory[pixels.widest(site.locked, 2)]] = True
         at_wall[0], held = False, np.arange(len(held)) == 0
     held |= cells.figures.areas > GIANT * sheet.shapes.figures.areas.max()
     damaged = (cells.damaged | at_wall) & ~held
@@ -59,7 +60,7 @@ def relay(
         damaged &= np.isin(np.arange(len(damaged)), territory[site.seams])
     chooser = Chooser(sheet, lattices, shown, cells, rng)
     damaged |= chooser.note_intact(~held & (site.seams is None))
-    stayed = site.locked | ((~damaged if site.fenced else held) & (np.arange(len(held)) > 0))[territory]
+    stayed = site.locked | ((~damaged if site.fenced else held) & (np.arange(len(held)) > 0)).take(territory)
     if not damaged.any():
         return [], stayed
     return _replaced(sheet, site, chooser, bond, territory, damaged, held), stayed
@@ -77,13 +78,13 @@ def _replaced(
     """`territory` numbers each pixel's cell. The `damaged` cells are replaced, and those not `held` may give way."""
     shapes, cells, half_width, real = chooser.shapes, chooser.cells, sheet.half_width, site.shown >= 0
     beside = np.zeros_like(damaged)
-    beside[territory[ndimage.maximum_filter(damaged[territory], 5)]] = True
+    beside[territory[pixels.widest(damaged.take(territory), 2)]] = True
     beside &= ~held & ~damaged & ~cells.damaged & (shapes.row_of[cells.pieces] >= 0) & (not site.fenced)
     beside[0] = False
-    moving = (damaged | beside)[territory]
+    moving = (damaged | beside).take(territory)
     walls = ((territory > 0) & ~moving) | site.locked
     if shapes.paved:  # A wide joint far from any change stays too.
-        walls |= real & (territory == 0) & ~ndimage.maximum_filter(moving, 2 * round(half_width / 2) + 1)
+        walls |= real & (territory == 0) & ~pixels.widest(moving, round(half_width / 2))
     vacant = ~walls if shapes.paved else ~walls & moving
     if bond:
         places = _places(bond, chooser.shown, damaged[territory])
@@ -95,7 +96,7 @@ def _replaced(
     kept = np.flatnonzero(beside)
     loose += Loose.fitted(shapes, shapes.row_of[cells.pieces[kept]], cells.figures[kept], np.ones(len(kept), bool))
     if len(loose.rows):
-        near = real if real.all() else ndimage.maximum_filter(real, 2 * round(half_width) + 1)
+        near = real if real.all() else pixels.widest(real, round(half_width))
         loose = _settled(loose, chooser, walls, near & vacant)
     if not len(loose.rows):
         return []
@@ -151,13 +152,12 @@ def _standing(loose: Loose, claims: Claims, walls: np.ndarray) -> np.ndarray:
     jacobians = loose.jacobians(claims.shapes)
     sound = (least_stretches(jacobians) > CRUSHED) & (most_stretches(jacobians) < DRAWN_OUT)
     showing = np.bincount(claims.owner[(claims.first > 0) & ~walls], minlength=len(loose.rows))
-    own = np.array([(one.depth > 0).sum() for one in claims.stencils])
-    return sound & (showing > (0.7 if claims.shapes.paved else 0.93) * own)
+    return sound & (showing > (0.7 if claims.shapes.paved else 0.93) * claims.areas)
 
 
 def _outlines(walls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return points along the edge of a mask, and its outward normals there."""
-    y, x = (axis[::2] for axis in np.nonzero(walls & ndimage.binary_dilation(~walls)))
+    y, x = (axis[::2] for axis in np.nonzero(walls & pixels.dilated(~walls)))
     around = np.array([complex(i, j) for i in range(-2, 3) for j in range(-2, 3)])
     padded = np.pad(~walls, 2, mode="edge")
     normals = (padded[y[:, None] + 2 + around.imag.astype(int), x[:, None] + 2 + around.real.astype(int)] * around).sum(
@@ -168,5 +168,5 @@ def _outlines(walls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _opened(mask: np.ndarray, radius: float) -> np.ndarray:
-    size = 2 * max(1, round(radius)) + 1
-    return ndimage.maximum_filter(ndimage.minimum_filter(mask, size), size)
+    reach = max(1, round(radius))
+    return pixels.widest(~pixels.widest(~mask, reach), reach)

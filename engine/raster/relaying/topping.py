@@ -12,7 +12,7 @@ from ..sources.feature_sheet import Sheet, mismatch
 from ..sources.piece_shapes import PieceShapes
 from ..sources.pile import Pile
 from .damage import seam_sides
-from .stencils import Piece
+from .claims import Piece
 
 SPLICED = 0.12  # In half widths: a seam this far inside the pieces on both its sides follows the outline of neither.
 FRINGE = 0.15  # In half widths: a seam no deeper than this in a whole piece follows its outline.

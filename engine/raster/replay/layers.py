@@ -10,6 +10,7 @@ from ... import pixels
 from .doubling import read_between
 
 ON_A_PIXEL = 0.05  # A smaller shift does not show, and resampling would only blur.
+ROUND_PATCH = 80**2  # Pixels. Only part of a larger patch's width shows in one band.
 MOST_TURN = 0.6  # Radians: a bend turns normals no further, since more is a joint being drawn out.
 
 
@@ -27,19 +28,23 @@ class Field:
 
     def on_grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return (channels, rows, columns). Both must ascend evenly. An axis of one value is left to broadcast."""
-        values, places = self.values, [(rows - self.y) / self.cell, (columns - self.x) / self.cell]
+        values = self.values
         if not len(rows) or not len(columns):
             return np.zeros((len(values), len(rows), len(columns)), np.float32)
-        first = min(max(int(places[0][0]), 0), values.shape[1] - 1)
-        values, places[0] = values[:, first : max(int(places[0][-1]), first) + 2], places[0] - first
-        for axis in (2, 1):
-            start, end, count = float(places[axis - 1][0]), float(places[axis - 1][-1]), len(places[axis - 1])
-            if values.shape[axis] == 1 == self.values.shape[axis]:
+        between = []
+        for axis, places, origin in ((2, columns, self.x), (1, rows, self.y)):
+            if (count := values.shape[axis]) == 1:
                 continue
-            if start.is_integer() and start >= 0 and start + count - 1 == end < values.shape[axis]:
-                values = values[:, int(start) : int(end) + 1] if axis == 1 else values[..., int(start) : int(end) + 1]
+            start, end = (float(places[0]) - origin) / self.cell, (float(places[-1]) - origin) / self.cell
+            if start.is_integer() and start >= 0 and start + len(places) - 1 == end < count:
+                crop = slice(int(start), int(end) + 1)
             else:
-                values = pixels.interpolate(values, places[axis - 1], axis)
+                first = min(max(int(start), 0), count - 1)
+                crop = slice(first, max(int(end), first) + 2)
+                between.append((axis, (places - origin) / self.cell - first))
+            values = values[:, crop] if axis == 1 else values[:, :, crop]
+        for axis, places in between:
+            values = pixels.interpolate(values, places, axis)
         return values.astype(np.float32, copy=False)
 
     def at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -117,14 +122,15 @@ class _Masked:
 
     def _span(self, band: Band, shift: tuple[int, int]) -> tuple[tuple[slice, slice], np.ndarray, np.ndarray] | None:
         """Return the part of the band under this layer, and its pixels' places in the mask."""
-        left, top, right, bottom = (edge + int(move) for edge, move in zip(self.box, shift * 2, strict=True))
-        across, down = band.scale.tolist()
+        (height, width), (across, down) = self.alpha.shape, band.scale.tolist()
+        left, top = self.x + shift[0], self.y + shift[1]
+        right, bottom = left + width, top + height
         x0, x1 = max(0, round(left * across)), min(band.planes.shape[2], round(right * across))
         y0, y1 = max(band.top, round(top * down)), min(band.top + band.planes.shape[1], round(bottom * down))
         if x0 >= x1 or y0 >= y1:
             return None
-        columns = (np.arange(x0, x1) + 0.5) / across - 0.5 - left
-        rows = (np.arange(y0, y1) + 0.5) / down - 0.5 - top
+        columns = np.arange(x0 + 0.5, x1) / across - (0.5 + left)
+        rows = np.arange(y0 + 0.5, y1) / down - (0.5 + top)
         return (slice(y0 - band.top, y1 - band.top), slice(x0, x1)), rows, columns
 
 
@@ -144,14 +150,12 @@ class Patch(_Masked):
         if (span := self._span(band, shift)) is None:
             return
         where, rows, columns = span
-        # Only part of a round patch's width shows in one band.
-        showing = np.flatnonzero(self.alpha[max(int(rows[0]), 0) : int(rows[-1]) + 2].any(axis=0))
-        if not len(showing):
-            return
-        first, last = np.searchsorted(columns, (showing[0] - 1, showing[-1] + 1))
-        if first == last:
-            return
-        where, columns = (where[0], slice(where[1].start + first, where[1].start + last)), columns[first:last]
+        if self.alpha.size > ROUND_PATCH:
+            showing = np.flatnonzero(self.alpha[max(int(rows[0]), 0) : int(rows[-1]) + 2].any(axis=0))
+            first, last = np.searchsorted(columns, (showing[0] - 1, showing[-1] + 1)) if len(showing) else (0, 0)
+            if first == last:
+                return
+            where, columns = (where[0], slice(where[1].start + first, where[1].start + last)), columns[first:last]
         values = self._bent(band, self.bend, rows, columns) if self.bend else self._rigid(band, rows, columns)
         if self.tone and (shares := band.tone_shares[self.view]) is not None:
             values = values + self.tone.mixed(shares).on_grid(rows, columns)
@@ -172,8 +176,8 @@ class Patch(_Masked):
 
     def _rigid(self, band: Band, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         values = band.sources[self.view]
-        for axis, places in ((1, rows), (2, columns)):
-            start = self._corner(band)[2 - axis] + places[0] * band.scale[2 - axis]
+        for axis, places, corner in zip((1, 2), (rows, columns), self._corner(band)[::-1], strict=True):
+            start = corner + places[0] * band.scale[2 - axis]
             first = int(np.floor(start + 0.5))
             if band.subpixel and abs(start - first) > ON_A_PIXEL:
                 values = pixels.interpolate(values, start + np.arange(len(places)), axis)

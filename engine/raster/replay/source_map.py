@@ -119,8 +119,9 @@ class SourceMap:
                 finer,
                 shares,
             )
-            for index in np.flatnonzero((tops < top + step) & (bottoms > top)):
-                self.layers[layers[index]].paint(band, tuple(shifts[index]))
+            there = (tops < top + step) & (bottoms > top)
+            for number, (across, down) in zip(layers[there].tolist(), shifts[there].tolist(), strict=True):
+                self.layers[number].paint(band, (across, down))
             values = band.planes[:-1]
             values /= np.maximum(band.planes[-1], np.float32(1e-12))
             for result, own, first in zip(results, maps, firsts, strict=False):

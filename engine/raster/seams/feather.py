@@ -36,11 +36,11 @@ def feather(
 
 
 def crisp(inside: np.ndarray) -> np.ndarray:
-    """Return a mask as uint8 weights, with only its steps smoothed."""
-    padded = np.zeros(np.add(inside.shape, 2), np.uint8)
-    padded[1:-1, 1:-1] = inside
-    rows = padded[2:] + padded[:-2] + 2 * padded[1:-1]
-    sixteenths = rows[:, 2:] + rows[:, :-2] + 2 * rows[:, 1:-1]
+    """Return (..., height, width) masks as uint8 weights, with only their steps smoothed."""
+    padded = np.zeros((*inside.shape[:-2], inside.shape[-2] + 2, inside.shape[-1] + 2), np.uint8)
+    padded[..., 1:-1, 1:-1] = inside
+    rows = padded[..., 2:, :] + padded[..., :-2, :] + 2 * padded[..., 1:-1, :]
+    sixteenths = rows[..., 2:] + rows[..., :-2] + 2 * rows[..., 1:-1]
     return sixteenths * np.uint8(15) + np.minimum(sixteenths, np.uint8(15))
 
 

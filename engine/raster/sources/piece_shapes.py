@@ -7,16 +7,13 @@ twelve numbers, the six terms' weights across and then down.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from ... import pixels
 from ...algebra.small_matrices import inverses, square_roots
-from ..analysis.watershed import covariances, moments_of
+from ..analysis.moments import Runs, covariances
+from .depth_tables import DepthTables, Rows
 
 OUTLINE_POINTS = 32  # Enough for a few on the short end of a plank.
 DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)  # In which a shape's extent is measured.
-POOLING = 3.0  # Pixels along an outline over which the middle of its joint is found.
-PADDING = 4  # Pixels around a piece in its table of depths.
 # What it costs to turn an outline, where joints run any way and where all are square to each other;
 FREE_TURN, SQUARE_TURN = 0.12, 4.0
 SQUARENESS = (0.25, 0.6)  # which is told by how well four times their angles agree.
@@ -36,18 +33,20 @@ class Figures:
     """(n, directions): how far each reaches from its centre, once it is stretched to be as wide as long."""
 
     @classmethod
-    def of(cls, numbers: np.ndarray, points: np.ndarray, on_rim: np.ndarray, count: int) -> "Figures":
-        """`numbers` gives the region of each of `points`."""
-        moments = moments_of(numbers, points.real, points.imag, count)
+    def of(cls, numbers: np.ndarray, count: int) -> "Figures":
+        """Measure the regions of an image that are numbered from 1 to `count`. A blank one comes first, for 0."""
+        runs = Runs.of(numbers)
+        moments = runs.moments(count + 1)
         centres = (moments[1] + 1j * moments[2]) / np.maximum(moments[0], 1)
         spreads = square_roots(covariances(moments))
-        order = np.argsort(numbers[on_rim], kind="stable")
-        numbers, points = numbers[on_rim][order], points[on_rim][order]
-        even = transformed(inverses(spreads)[numbers], points - centres[numbers])
-        present, starts = np.unique(numbers, return_index=True)
-        extents = np.zeros((count, len(DIRECTIONS)))
-        if len(present):
-            extents[present] = np.maximum.reduceat((even[:, None] * DIRECTIONS.conj()).real, starts)
+        # A region reaches farthest at the end of a run.
+        order = np.argsort(runs.numbers, kind="stable")
+        own, ends = runs.numbers[order], (np.array([runs.firsts, runs.lasts]) + 1j * runs.rows)[:, order].T
+        even = transformed(inverses(spreads)[own, None], ends - centres[own, None]).astype(np.complex64).reshape(-1, 1)
+        reaches = np.float32([DIRECTIONS.real, DIRECTIONS.imag]).T @ even.view(np.float32).T
+        extents, starts = np.zeros((count + 1, len(DIRECTIONS))), np.flatnonzero(np.diff(own, prepend=0))
+        if len(starts):
+            extents[own[starts]] = np.maximum.reduceat(reaches, 2 * starts, axis=1).T
         return cls(moments[0], centres, spreads, extents)
 
     def scaled(self, factor: float) -> "Figures":
@@ -78,16 +77,9 @@ class PieceShapes:
         self.row_of = np.full(numbers.max() + 1, -1)
         """For each number on the sheet, its row here; -1 if a border or a mask cuts it."""
         self.row_of[whole] = np.arange(len(whole))
-        y, x = np.nonzero((self.row_of[numbers] >= 0) & (depth > 1))
-        self.figures = Figures.of(self.row_of[numbers[y, x]], x + 1j * y, depth[y, x] < 2, len(whole))
+        self.figures = Figures.of((self.row_of[numbers] + 1) * (depth > 1), len(whole))[np.arange(len(whole)) + 1]
         """Of the pieces' cores, which leave out their outermost pixels."""
-        every = ndimage.find_objects(numbers)
-        boxes = [tuple(slice(side.start - PADDING, side.stop + PADDING) for side in every[n - 1]) for n in whole]
-        self._corners = np.array([complex(box[1].start, box[0].start) for box in boxes]) - self.figures.centres
-        self._depths = [
-            _signed_depth(numbers[box] == n, tone[box] if paved else None) for n, box in zip(whole, boxes, strict=True)
-        ]
-        self._slopes = [_slopes(table) for table in self._depths]
+        self.depths = DepthTables(numbers, whole, self.figures.centres, tone if paved else None)
         self._evening = inverses(self.figures.spreads) / 2
         traced = [self._outline(row) for row in range(len(whole))]
         self.outlines, self.normals = (np.array(part) for part in zip(*traced, strict=True))
@@ -99,20 +91,13 @@ class PieceShapes:
         """Return (pieces, points, 6) terms of the quadratic."""
         return quadratic(transformed(self._evening[rows, None], offsets))
 
-    def depth_at(self, row: int, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return how deep offsets from a piece's centre lie inside it, and the way further in."""
-        (height, width), places = self._depths[row].shape, offsets - np.complex64(self._corners[row])
-        x = np.minimum(np.maximum(np.rint(places.real), 0), width - 1)
-        y = np.minimum(np.maximum(np.rint(places.imag), 0), height - 1)
-        at = (y * width + x).astype(np.intp)
-        slopes = self._slopes[row].take(at)
-        return self._depths[row].take(at) + slopes.real * (places.real - x) + slopes.imag * (places.imag - y), slopes
+    def depth_at(self, rows: Rows, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return how deep offsets from pieces' centres lie inside them, and the way further in."""
+        depth, across, down = self.depths.at(rows, offsets.real, offsets.imag)
+        return depth, across + 1j * down
 
     def _outline(self, row: int) -> tuple[np.ndarray, np.ndarray]:
-        depth = self._depths[row]
-        y, x = np.nonzero(np.abs(depth - 0.2) < 0.6)
-        normals = -self._slopes[row][y, x] / (np.abs(self._slopes[row][y, x]) + 1e-9)
-        points = x + 1j * y + self._corners[row] + depth[y, x] * normals
+        points, normals = self.depths.outline(row)
         around = np.argsort(np.angle(transformed(self._evening[row], points)))
         chosen = around[np.arange(OUTLINE_POINTS) * len(around) // OUTLINE_POINTS]
         return points[chosen], normals[chosen]
@@ -142,26 +127,3 @@ def transformed(matrices: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Apply (..., 2, 2) matrices to complex points."""
     columns = matrices[..., 0, :] + 1j * matrices[..., 1, :]
     return columns[..., 0] * points.real + columns[..., 1] * points.imag
-
-
-def _signed_depth(inside: np.ndarray, tone: np.ndarray | None) -> np.ndarray:
-    """With `tone`, the outline is moved by a fraction of a pixel to where its joint is deepest."""
-    inner, outer = ndimage.distance_transform_edt(inside), ndimage.distance_transform_edt(~inside)
-    depth = np.where(inside, inner - 0.5, 0.5 - outer).astype(np.float32)
-    if tone is not None:
-        y, x = np.nonzero(np.abs(depth) < 1)
-        inward = _slopes(depth)[y, x]
-        across = (x + 1j * y - depth[y, x] * inward)[:, None] + inward[:, None] * np.array([1, 0, -1])
-        within, on, beyond = pixels.bilinear(tone, across.real, across.imag).T
-        # Newton's step to the lowest tone, with slopes and curvatures pooled along the outline.
-        pooled = np.zeros((2, *depth.shape), np.float32)
-        pooled[:, y, x] = (within - beyond) / 2, np.maximum(within + beyond - 2 * on, 0)
-        slope, curvature = ndimage.gaussian_filter(pooled, (0, POOLING, POOLING), mode="constant")
-        depth += np.clip(slope / (curvature + 0.05 * curvature.max() + 1e-9), -0.7, 0.7)
-    return ndimage.gaussian_filter(depth, 0.8, mode="nearest")
-
-
-def _slopes(depth: np.ndarray) -> np.ndarray:
-    down, across = np.gradient(ndimage.uniform_filter(depth, 3, mode="nearest"))
-    slopes = (across + 1j * down).astype(np.complex64)
-    return slopes / np.maximum(np.abs(slopes), 0.5)

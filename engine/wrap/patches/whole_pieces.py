@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from ...progress import Progress
 from ...raster.laying.bond import Bond, find_bond
+from ...raster.relaying.claims import Piece
 from ...raster.relaying.relay import Site, reach_of, relay
-from ...raster.relaying.stencils import Piece
 from ...raster.replay.layers import Patch
 from ...raster.seams.window import EMPTY, OUTSIDE
 from ...raster.sources.feature_sheet import Sheet

@@ -70,20 +70,22 @@ def gncc(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     spectrum = fft.rfft2(f.astype(np.float32), shape)
     other = spectrum if second is first else fft.rfft2(g[:, ::-1, ::-1].astype(np.float32), shape)
     product = np.roll(fft.irfft2((spectrum * other.conj()).sum(axis=0), shape), np.subtract(g.shape[1:], 1), (0, 1))
-    product = product[: full[0], : full[1]].astype(float)
-    count = _overlap_sums(np.ones(f.shape[1:]), g.shape[1:])
+    # An image meets itself alike under a shift and its opposite, so half of the rows will do.
+    rows = len(first) if second is first else full[0]
+    product = product[:rows, : full[1]].astype(float)
+    count = _overlap_sums(np.ones(f.shape[1:]), g.shape[1:], rows)
     spread = np.zeros_like(product)
 
     def moments(plane: np.ndarray, other: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-        sums = _overlap_sums(plane, other)
-        return sums, _overlap_sums(plane**2, other) - sums**2 / count
+        sums = _overlap_sums(plane, other, rows)
+        return sums, _overlap_sums(plane**2, other, rows) - sums**2 / count
 
     for a, b in zip(f, g, strict=True):
-        sum_a, scatter_a = moments(a, b.shape)
-        sum_b, scatter_b = (sum_a[::-1, ::-1], scatter_a[::-1, ::-1]) if second is first else moments(b, a.shape)
+        (sum_a, scatter_a), (sum_b, scatter_b) = moments(a, b.shape), moments(b, a.shape)
         product -= sum_a * sum_b / count
         spread += np.sqrt(np.maximum(scatter_a * scatter_b, 0))
-    return np.where(spread > 1e-5 * spread.max(), product / np.maximum(spread, 1e-30), 0)
+    values = np.where(spread > 1e-5 * spread.max(), product / np.maximum(spread, 1e-30), 0)
+    return np.vstack([values, values[-2::-1, ::-1]]) if second is first else values
 
 
 def lattice_of(look: np.ndarray) -> Lattice | None:
@@ -152,6 +154,8 @@ class _Autocorrelation:
         labels = ndimage.label(near > CENTRAL_PEAK)[0]
         central = labels == labels[tuple(n - 1 - n // 2 for n in self.size[::-1])]
         self.coherence_area = float(np.minimum((near[central] ** 2).sum(), self.size.prod() / 60))
+        tops = (self.values == pixels.widest(self.values, 2)) & (self.values > PEAK * LEAST_STRENGTH)
+        self._tops = np.argwhere(tops)[:, ::-1] - (self.size - 1.0)
 
     def at(self, shifts: np.ndarray) -> np.ndarray:
         x, y = (shifts + self.size - 1).T
@@ -244,8 +248,7 @@ class _Autocorrelation:
 
     def _peaks(self, significance: float) -> np.ndarray:
         """Return likely lattice vectors: the highest peaks, and the nearest of the fairly high."""
-        tops = (self.values == ndimage.maximum_filter(self.values, 5)) & (self.values > PEAK * LEAST_STRENGTH)
-        shifts = np.argwhere(tops)[:, ::-1] - (self.size - 1.0)
+        shifts = self._tops
         share = self.overlap(shifts).prod(axis=1) / self.size.prod()
         upper = (shifts[:, 1] > 0) | ((shifts[:, 1] == 0) & (shifts[:, 0] > 0))
         shifts = shifts[upper & (share > LEAST_OVERLAP * np.sqrt(significance)) & (np.hypot(*shifts.T) > 3)]
@@ -259,9 +262,10 @@ class _Autocorrelation:
             for index in np.argsort(ranking, kind="stable")[:400]:
                 # A ridge is a row of peaks, which must not crowd out those in other directions.
                 crosses = np.abs(shifts[taken] @ (shifts[index, ::-1] * (1, -1)))
-                parallel = crosses < SAME_WAY * lengths[taken] * lengths[index]
-                if parallel.sum() < 3 and len(taken) < CANDIDATE_PEAKS:
+                if (crosses < SAME_WAY * lengths[taken] * lengths[index]).sum() < 3:
                     taken.append(index)
+                if len(taken) == CANDIDATE_PEAKS:
+                    break
             chosen += taken
         return shifts[list(dict.fromkeys(chosen))]
 
@@ -319,20 +323,23 @@ def _tile_share(overlaps: np.ndarray, vectors: np.ndarray, needed: float) -> np.
     share = np.minimum(overlaps.prod(axis=1) / abs(np.linalg.det(vectors)), 1)
     unsure = (share >= needed) & (overlaps < np.abs(vectors).sum(axis=0)).any(axis=1)
     bins = 12
-    points = (np.indices((48, 48)).reshape(2, -1).T + 0.5) / 48
+    points = (np.arange(48, dtype=np.float32) + 0.5) / 48
     spans = np.minimum(overlaps[unsure], 4 * np.abs(vectors).sum(axis=0))
-    phases = np.floor((spans[:, None] * points) @ np.linalg.inv(vectors) * bins).astype(int) % bins
+    steps = np.float32(spans[:, :, None] * np.linalg.inv(vectors) * bins).transpose(1, 2, 0)[..., None, None]
+    phases = steps[0] * points[:, None] + steps[1] * points
+    phases = np.minimum((phases - bins * np.floor(phases / bins)).astype(np.int32), bins - 1)
     seen = np.zeros((len(spans), bins, bins), bool)
-    seen[np.arange(len(spans))[:, None], phases[..., 0], phases[..., 1]] = True
+    seen.ravel()[(np.arange(len(spans), dtype=np.int32)[:, None, None] * bins + phases[0]) * bins + phases[1]] = True
     share[unsure] = np.minimum(share[unsure], seen.mean(axis=(1, 2)))
     return share
 
 
-def _overlap_sums(plane: np.ndarray, other: tuple[int, ...]) -> np.ndarray:
-    """Sum `plane` over its overlap with a window of shape `other`, at every shift."""
-    for length in other[::-1]:
-        running = np.cumsum(plane.T, axis=0)
-        plane = np.empty((len(running) + length - 1, running.shape[1]))
-        plane[: len(running)], plane[len(running) :] = running, running[-1]
-        plane[length:] -= running[:-1]
+def _overlap_sums(plane: np.ndarray, other: tuple[int, ...], rows: int) -> np.ndarray:
+    """Sum `plane` over its overlap with a window of shape `other`, at the first `rows` rows of shifts."""
+    for length, count in ((other[0], rows), (other[1], plane.shape[1] + other[1] - 1)):
+        running = np.cumsum(plane, axis=0)
+        sums = np.empty_like(running, shape=(count, running.shape[1]))
+        sums[: len(running)], sums[len(running) :] = running, running[-1]
+        sums[length:] -= running[: max(count - length, 0)]
+        plane = sums.T
     return plane

@@ -1,0 +1,107 @@
+"""Share an area out among eased pieces, and cut each one's mask and bend so that their joints meet exactly."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..replay.layers import Field, Patch
+from ..seams.feather import crisp
+from ..sources.feature_sheet import Sheet
+from ..sources.piece_shapes import PieceShapes
+from .easing import Loose
+from .stencils import Stack, Stencils
+
+REACH = 0.7  # In half widths: how far around its outline a piece can fill a gap with its joint.
+GROUND_REACH = 1.8  # And with its ground, over what is left of an object that was taken away.
+ABSORBED = 0.55  # In half widths: a narrower gap is closed by the pieces, and the rest by their joints.
+FADE = 0.5  # In half widths: how far inward that last fit fades.
+FAR = np.float32(-1e3)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A whole piece, cut to fit its place in a window."""
+
+    patch: Patch
+    indices: np.ndarray
+    """Over the patch's mask: what it shows of the sheet,"""
+    inside: np.ndarray
+    """and where."""
+
+    def moved(self, across: int, down: int) -> "Piece":
+        return replace(self, patch=replace(self.patch, x=self.patch.x + across, y=self.patch.y + down))
+
+
+class Claims:
+    """Which piece lies deepest at every `step`-th pixel of a window, and how deep it and the next one lie."""
+
+    def __init__(self, shapes: PieceShapes, loose: Loose, shape: tuple[int, ...], half_width: float, step: int) -> None:
+        self.shapes, self.rows, self.half_width = shapes, loose.rows, half_width
+        shape = tuple(-(-n // step) for n in shape)
+        self.owner = np.full(shape, -1, np.int32)
+        self.first, self.second = np.full(shape, FAR), np.full(shape, FAR)
+        self.areas = np.zeros(len(loose.rows), int)
+        """How many of the pixels each piece would cover alone."""
+        reach = (REACH if shapes.paved else GROUND_REACH) * half_width + 1
+        self.stencils = Stencils(shapes, loose, shape, reach, step)
+        for stack in self.stencils.stacks(np.arange(len(loose.rows)), self.stencils.boxes):
+            for index, (top, left, bottom, right), padded in zip(stack.pieces, stack.boxes, stack.depth, strict=True):
+                box, depth = (slice(top, bottom), slice(left, right)), padded[: bottom - top, : right - left]
+                first, second = self.first[box], self.second[box]
+                np.copyto(self.owner[box], index, where=depth > first)
+                np.maximum(second, np.minimum(first, depth), out=second)
+                np.maximum(first, depth, out=first)
+                self.areas[index] = np.count_nonzero(depth > 0)
+
+    def cuts(self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray) -> list[Piece]:
+        """Return the pieces, cut to fit. `walls` are those that stay."""
+        clearance = ndimage.distance_transform_cdt(~walls, "taxicab").astype(np.float32) - 0.5
+        # A wall counts as a piece that is just as deep where the wall begins.
+        second = np.maximum(self.second, self.first - 2 * clearance) if walls.any() else self.second
+        overlap = np.maximum((self.first + second) / 2, np.float32(-ABSORBED * self.half_width * self.shapes.paved))
+        outward = overlap * np.exp((second - self.first) / np.float32(2 * FADE * self.half_width))
+        # One more row and column, which nothing owns, for what a stack reads beyond the window.
+        owner = np.pad(np.where(paintable, self.owner, -1), (0, 1), constant_values=-1)
+        owned = owner[:-1, :-1] >= 0
+        outward = _sums(outward * owned) / np.maximum(_sums(owned.view(np.uint8)), np.uint8(1))
+        outward, boxes = np.pad(outward, (0, 1)), np.zeros_like(self.stencils.boxes)
+        for index, box in enumerate(ndimage.find_objects(owner + 1)):
+            if box is not None:
+                boxes[index] = box[0].start - 1, box[1].start - 1, box[0].stop + 1, box[1].stop + 1
+        boxes = boxes.clip(np.tile(self.stencils.boxes[:, :2], 2), np.tile(self.stencils.boxes[:, 2:], 2))
+        showing, found = np.flatnonzero((boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1), dict[int, Piece]()
+        for stack in self.stencils.stacks(showing, boxes[showing]):
+            at = stack.indices(owner.shape)
+            inside = owner.take(at) == np.int32(stack.pieces)[:, None, None]
+            found.update(zip(stack.pieces, self._cut(sheet, stack, inside, outward.take(at)), strict=True))
+        return [found[index] for index in showing.tolist()]
+
+    def _cut(self, sheet: Sheet, stack: Stack, inside: np.ndarray, outward: np.ndarray) -> Iterator[Piece]:
+        """`outward` is how far each pixel's source moves toward its piece's joint."""
+        centres, boxes = self.shapes.figures.centres[self.rows[stack.pieces]], np.array(stack.boxes)
+        middles, halves = np.rint([centres.imag, centres.real]).astype(np.int32), (boxes[:, 2:] - boxes[:, :2]).T // 2
+        fractions = np.float32([centres.imag, centres.real] - middles)[..., None, None]
+        moves = -np.minimum(outward, stack.depth)
+        y, x = stack.y + stack.down * moves + fractions[0], stack.x + stack.across * moves + fractions[1]
+        firsts = middles[0] * sheet.width + middles[1]
+        indices = np.rint(y).astype(np.int32) * sheet.width + np.rint(x).astype(np.int32) + firsts[:, None, None]
+        y -= np.float32(np.arange(y.shape[1]) - halves[0, :, None])[:, :, None]
+        x -= np.float32(np.arange(x.shape[2]) - halves[1, :, None])[:, None]
+        bends = np.stack([x, y], axis=1).astype(np.float16)
+        # It covers all of its own pixels, and fades over its neighbours' first.
+        alphas = np.maximum(crisp(inside), inside * np.uint8(255))
+        views, columns, rows = sheet.locate(firsts)
+        sources = np.column_stack([views, columns - halves[1], rows - halves[0]]).tolist()
+        for one, ((top, left, bottom, right), (view, column, row)) in enumerate(zip(stack.boxes, sources, strict=True)):
+            crop = (one, ..., slice(bottom - top), slice(right - left))
+            patch = Patch(left, top, alphas[crop].copy(), view, (column, row), Field(bends[crop].copy(), 0, 0, 1))
+            yield Piece(patch, indices[crop], inside[crop])
+
+
+def _sums(plane: np.ndarray) -> np.ndarray:
+    """Return the sum over each pixel and its eight neighbours."""
+    padded = np.pad(plane, 1, mode="edge")
+    rows = padded[2:] + padded[1:-1] + padded[:-2]
+    return np.asarray(rows[:, 2:] + rows[:, 1:-1] + rows[:, :-2])
