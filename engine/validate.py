@@ -84,6 +84,8 @@ def check_proportions(image: np.ndarray, size: tuple[int, int], name: str) -> No
 
 def marks(mask: Any, name: str) -> np.ndarray:
     """Return where a mask image is light and opaque, as (height, width) float32 of 0 and 1."""
+    if isinstance(mask, np.ndarray) and mask.dtype == bool and mask.ndim == 2 and mask.size:
+        return mask.astype(np.float32)
     given = image(mask, name)
     light = pixels.luminance(given) * (pixels.to_float(given[..., -1]) if pixels.has_alpha(given) else 1)
     return (light > 0.5).astype(np.float32)

@@ -23,7 +23,7 @@ from .wrap import WrapOptions, wrapping_of
 
 Surface = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Vertices, faces and UVs."""
-PLANNING_SHARE = 0.8  # Of the progress bar.
+READY_SHARE, PLANNING_SHARE = 0.15, 0.8  # Of the progress bar.
 REPEATS = "The texture repeats, and the retouch shows in every repeat."
 
 
@@ -68,6 +68,7 @@ class RetouchTask:
         (vertices, faces, uvs), numbers, report = self.surface, list(self.maps[0].tiles), Progress(progress)
         images, notes = [_stacked(one.tiles) for one in self.maps], []
         images = [self.cuttings.image(image) for image in images] if self.cuttings and not self.is_cut else images
+        report(READY_SHARE / 2)
         if is_tiled := numbers != [uv_atlas.FIRST_UDIM]:
             faces, uvs, kept = _on_stack(faces, uvs, numbers)
         marks, size = self.marks, pixels.size_of(images[0])
@@ -76,6 +77,7 @@ class RetouchTask:
             marks = marks.region(vertices, faces, uvs, size)
         elif marks is not None:
             marks = pixels.resize(validate.marks(marks, "The mask"), size) > 0.25
+        report(READY_SHARE)
         surface, zoom = (vertices, faces, uvs), 1.0
         if uv_atlas.astray_share(vertices, faces, uvs) > uv_atlas.ASTRAY:
             if marks is None:
@@ -115,7 +117,7 @@ class RetouchTask:
             seed=self.seed,
             match=match,
             avoid=avoid,
-            progress=report.part(0, PLANNING_SHARE),
+            progress=report.part(READY_SHARE, PLANNING_SHARE),
         )
         notes += healed.notes
         is_done = not self.maps[0].kind.startswith("normal")
@@ -136,7 +138,7 @@ class RetouchTask:
         options = WrapOptions(**how.sourcing, size=size, scale=how.scale, seed=self.seed, effort=1.0, patch_size=None)
         wrapping, height = wrapping_of(swatches, options, how.relief), own.get("height", swatches.samples[0])
         relief = pixels.resize(images[roles.index("height")], size) if "height" in roles else images[0]
-        painted = paint_on_mesh(relief, surface, region, wrapping, height, report.part(0, PLANNING_SHARE))
+        painted = paint_on_mesh(relief, surface, region, wrapping, height, report.part(READY_SHARE, PLANNING_SHARE))
         notes += swatches.notes
         if lacking := [ROLES[role].label for role in swatches.roles if role not in roles and not swatches.derived]:
             notes.append(f"The material has no map to take the swatch's {', '.join(lacking)}.")

@@ -6,11 +6,13 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ..places.sites import Site
+from .lie import Slopes, misfit
 
 TONE_FORGIVEN = 0.7  # Of a difference in mean tone, since a graft is levelled.
 LACKING_RIM, LACKING_CORE = 1.5, 8.0  # The price of unusable pixels, in typical errors.
 OFFERS = 10
 RESAMPLED = 3.0  # Of the error, for texels e times larger or smaller than those that they replace.
+ASKEW, ASTRAY = 4.0, 0.35  # Of the error, for a `misfit` of one; and the most that counts as lying the right way.
 WORN = 0.35  # Of the best error, for each graft that was taken at the same place.
 
 
@@ -39,6 +41,8 @@ class Donor:
         self._wear, self._centred = np.ones(usable.shape, np.float32), usable
         share = ndimage.uniform_filter(usable.astype(np.float32), radius) + 1e-6
         self._fineness = ndimage.uniform_filter(site.fineness * usable, radius) / share
+        self.slopes = Slopes(features[..., :-1], usable)
+        self._lies = self.slopes.lies(round(1.5 * radius))
         self._mean = features[usable].mean(axis=0) if usable.any() else features[0, 0]
         planes = np.moveaxis((features - self._mean) * usable[..., None], 2, 0)
         squares = (planes**2).sum(axis=0, keepdims=True)
@@ -47,10 +51,14 @@ class Donor:
         self._shape = (fft.next_fast_len(self._side + radius + 1, real=True),) * 2
         self._spectra = fft.rfft2(np.concatenate([planes, squares, usable[None]], dtype=np.float32), self._shape)
 
-    def offers(self, target: np.ndarray, weights: np.ndarray, wanted: np.ndarray, fineness: float) -> list[Offer]:
-        """Return the best few that lie apart: like `target` by `weights`, and usable where they are `wanted`."""
+    def offers(
+        self, target: np.ndarray, weights: np.ndarray, wanted: np.ndarray, fineness: float, lie: np.ndarray | None
+    ) -> list[Offer]:
+        """Return the best few that are apart: like `target` by `weights`, and usable where they are `wanted`."""
         errors = np.where(self._centred, self._errors(target, weights, wanted), np.inf)
         worn = (errors + 0.05 * self.typical) * (self._wear + RESAMPLED * (self._fineness - fineness) ** 2)
+        if lie is not None:
+            worn *= 1 + ASKEW * misfit(self._lies, lie)
         found, apart = [], max(2, self.radius // 5)
         for _ in range(OFFERS):
             y, x = divmod(int(worn.argmin()), self._side)
@@ -61,9 +69,10 @@ class Donor:
             worn[max(y - apart, 0) : y + apart + 1, max(x - apart, 0) : x + apart + 1] = np.inf
         return found
 
-    def room_for(self, radius: float) -> int:
-        """Return at how many pixels a core of this radius is usable whole."""
-        return np.count_nonzero(self._room > radius)
+    def room_for(self, radius: float, lie: np.ndarray | None) -> int:
+        """Return at how many pixels a core of this radius is usable whole, and lies the right way."""
+        roomy = self._room > radius
+        return np.count_nonzero(roomy if lie is None else misfit(self._lies[roomy], lie) < ASTRAY)
 
     def wear(self, x: int, y: int) -> None:
         """Make the surroundings of a pixel dearer, since a twin of them now shows nearby."""

@@ -14,6 +14,7 @@ from ..places.skin import Skin
 from .cutting import CLEARANCE, Hole
 from .donors import OFFERS, Donor, Offer
 from .grafts import Graft
+from .lie import Slopes, is_plain
 from .surroundings import NOTHING_LEFT, Surroundings
 
 SETTLED, COVERED, BARE = range(3)  # A covered texel guides the search, but its graft was not cut to fit there.
@@ -149,7 +150,9 @@ class Mender:
         return int(best.imag), int(best.real)
 
     def _choose(self, hole: Hole, donors: list[Donor], fineness: float) -> tuple[Offer, np.ndarray]:
-        offers = [one for donor in donors for one in donor.offers(hole.features, hole.weights, hole.wanted, fineness)]
+        lie = Slopes(hole.features[..., :-1], hole.known).lie(hole.weights > 0)
+        search = (hole.features, hole.weights, hole.wanted, fineness, lie if is_plain(lie) else None)
+        offers = [one for donor in donors for one in donor.offers(*search)]
         if not offers:
             raise SwatchworkError(NOTHING_LEFT)
         best = hole.ranked(sorted(offers, key=lambda offer: offer.error)[:OFFERS], self._rng)[: self._cuts]

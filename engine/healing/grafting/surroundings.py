@@ -7,10 +7,11 @@ from scipy.spatial import cKDTree
 from ... import pixels
 from ...errors import SwatchworkError
 from ...surface.mesh import lengths
-from ..places.sites import Site, along_texels, carried
+from ..places.sites import Site, along_texels, carried, grid
 from ..places.skin import Skin
 from .cutting import edges_of
 from .donors import Donor
+from .lie import is_plain, turn_to
 
 SITE_RADII = 2.75  # A site reaches so many of a graft's radii.
 ENOUGH_ROOM = 2.0  # Other sites are searched too, until all hold so many squared radii of whole cores.
@@ -18,6 +19,8 @@ TRIED_DONORS, KEPT_DONORS = 3, 2
 TURNED, CROWDED = 6, 8  # In radii of distance: the price of facing a right angle away, and of lying by the marks.
 SMEARED, MOST_STRETCH = 0.3, 1.25  # Not copied: parts with this share of the usual texels to a length, or bent so.
 BUSY_BLUR, BUSY_GAIN = 2.0, 3.0
+LINES_SHARE = 1.3  # Where a texture has a plain lie, how busy it is varies this much against its values.
+LEAST_TURN = np.radians(2)  # A site is not turned by less, so that on a flat wall its copies stay exact.
 SURVEYED = 10_000  # Faces.
 NOTHING_LEFT = "The region leaves nothing to copy from. Mark less of the surface."
 
@@ -53,6 +56,7 @@ class Surroundings:
         self._clearances = cKDTree(centres[hit[:: 1 + len(hit) // SURVEYED]]).query(centres[self._sound])[0]
         self._last: Site | None = None
         self._borrowed: list[Donor] = []
+        self._busy_gain = BUSY_GAIN
 
     def features(self, maps: list[np.ndarray], places: np.ndarray, known: np.ndarray) -> np.ndarray:
         """Return the maps' values, and how busy they are: that makes joints and outlines meet."""
@@ -62,7 +66,7 @@ class Surroundings:
             planes.append(gain * texels.averaged(image, places, self._step * texels.size[0] / self._skin.size[0]))
         values, inner = np.concatenate(planes, axis=-1), ndimage.minimum_filter(known, 3).astype(np.float32)
         busy = pixels.blur(edges_of(values) * inner, BUSY_BLUR) / (pixels.blur(inner, BUSY_BLUR) + np.float32(1e-3))
-        return np.dstack([values, np.float32(BUSY_GAIN) * busy])
+        return np.dstack([values, np.float32(self._busy_gain) * busy])
 
     def visit(self, face: int, spot: complex, core: float) -> list[Donor]:
         """Return the site about a spot as a donor, and the nearest others that face its way if it has too little."""
@@ -78,20 +82,43 @@ class Surroundings:
         else:
             self._borrowed = []
         own = self._donor(face, spot, turn)
-        lack, self._last = ENOUGH_ROOM * self._radius**2 - own.room_for(core), own.site
-        self._borrowed = (self._borrowed or self._others(own.site, core, lack)) if lack > 0 else []
+        lie = own.slopes.lie(self._near_middle(own, 1.0))
+        if last is None and is_plain(lie) and self._weigh_lines(own):
+            own = self._donor(face, spot, turn)
+        wanted = lie if is_plain(lie) else None
+        lack, self._last = ENOUGH_ROOM * self._radius**2 - own.room_for(core, wanted), own.site
+        if lack <= 0 or (wanted is not None and not any(one.room_for(core / 2, wanted) for one in self._borrowed)):
+            self._borrowed = []
+        if lack > 0 and not self._borrowed:
+            self._borrowed = self._others(own.site, core, lack, wanted)
         return [own, *self._borrowed]
 
-    def _others(self, site: Site, core: float, lack: float) -> list[Donor]:
+    def _weigh_lines(self, donor: Donor) -> bool:
+        """Make joints count for more than the colours between them, and return whether that changes the features."""
+        spreads = donor.features[donor.usable].var(axis=0)
+        gain = LINES_SHARE * float(np.sqrt(spreads[:-1].sum() / (spreads[-1] + 1e-9)))
+        self._busy_gain *= min(max(gain, 1), BUSY_GAIN)
+        return gain > 1
+
+    def _near_middle(self, donor: Donor, radii: float) -> np.ndarray:
+        side = len(donor.site.on)
+        return np.asarray(np.exp(-((np.abs(grid(side) - side // 2 * (1 + 1j)) / (radii * self._radius)) ** 2)))
+
+    def _others(self, site: Site, core: float, lack: float, lie: np.ndarray | None) -> list[Donor]:
         mesh, length, face, others = self._skin.mesh, self._radius / abs(site.turn), site.face, list[Donor]()
         centres, turned = mesh.centres[self._sound], 1 - mesh.normals[self._sound] @ mesh.normals[face]
         costs = lengths(centres - mesh.centres[face]) / length + TURNED * turned + self._rng.random(len(turned))
         costs += CROWDED * np.maximum(1.5 - self._clearances / length, 0)
-        while len(others) < TRIED_DONORS and sum(one.room_for(core) for one in others) < lack:
+        while len(others) < TRIED_DONORS and sum(one.room_for(core, lie) for one in others) < lack:
             costs += 3 * CROWDED * (lengths(centres - mesh.centres[face]) < 2 * length)
             face = int(self._sound[costs.argmin()])
-            others.append(self._donor(face, mesh.corners[face].mean(), carried(mesh, site, face)))
-        return sorted(others, key=lambda one: -one.room_for(core / 2))[:KEPT_DONORS]
+            spot, turn = mesh.corners[face].mean(), carried(mesh, site, face)
+            donor = self._donor(face, spot, turn)
+            if lie is not None and is_plain(own := donor.slopes.lie(self._near_middle(donor, 1.2))):
+                angle = turn_to(own, lie)
+                donor = self._donor(face, spot, turn * np.exp(1j * angle)) if abs(angle) > LEAST_TURN else donor
+            others.append(donor)
+        return sorted(others, key=lambda one: -one.room_for(core / 2, lie))[:KEPT_DONORS]
 
     def _donor(self, face: int, spot: complex, turn: complex) -> Donor:
         site = Site(self._skin, face, spot, turn, round(SITE_RADII * self._radius))

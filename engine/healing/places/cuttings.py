@@ -44,7 +44,7 @@ class Cuttings:
         """Return the new image for one of the maps that repeat."""
         upward = (tile if pixels.size_of(tile) == self.tile else pixels.resize(tile, self.tile))[::-1]
         image = np.empty((*self.size[::-1], tile.shape[2]), upward.dtype)
-        image[:] = upward[0, 0]
+        image[:] = np.tile(upward[0, 0], (self.size[0], 1))  # By whole rows is far quicker than by pixels.
         for (left, low), (x, y), (width, height) in zip(self.starts, self.places, self.sizes, strict=True):
             rows = upward.take(low + np.arange(height), axis=0, mode="wrap")
             image[::-1][y : y + height, x : x + width] = rows.take(left + np.arange(width), axis=1, mode="wrap")

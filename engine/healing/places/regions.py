@@ -68,7 +68,11 @@ class Marks:
         largest = self.dabs[:, 3].max()
         tree = cKDTree(np.column_stack([self.dabs[:, :3], np.sqrt(largest**2 - self.dabs[:, 3] ** 2)]))
         bound = largest + np.max(slack, initial=0)
-        return np.asarray(tree.query(np.pad(points, ((0, 0), (0, 1))), distance_upper_bound=bound)[0] < largest + slack)
+        apart, boxed = np.full(len(points), np.inf), np.arange(len(points))
+        for axis, low, high in zip(points.T, tree.mins - bound, tree.maxes + bound, strict=False):
+            boxed = boxed[(axis[boxed] >= low) & (axis[boxed] <= high)]
+        apart[boxed] = tree.query(np.pad(points[boxed], ((0, 0), (0, 1))), distance_upper_bound=bound)[0]
+        return np.asarray(apart < largest + slack)
 
 
 def repeated(region: np.ndarray, repeats: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -115,3 +115,16 @@ def test_dabs_mark_their_own_area_however_often_the_image_repeats(x, radius, rep
 def test_what_cannot_be_healed_is_refused(change, words):
     with pytest.raises(SwatchworkError, match=words):
         engine.heal_on_mesh(GRAIN, **dict(zip(("vertices", "faces", "uvs"), halves(), strict=True)) | change)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_patch_keeps_the_way_of_the_courses_around_it(seed):
+    """The tiles lie in rings, so those at any distance from the spot are turned against it."""
+    places = (np.indices((2 * SIDE,) * 2) - SIDE).T @ (1, 1j)
+    rows, columns = np.abs(places) / 12, np.angle(places) * 60 / (2 * np.pi)
+    tones = np.random.default_rng(0).uniform(0.4, 0.9, (30, 60))[rows.astype(int), np.floor(columns).astype(int)]
+    image = np.float32(tones * np.where((rows % 1 < 0.12) | (columns % 1 < 0.12), 0.7, 1))
+    region = np.abs(places - 115) < 24
+    healed = engine.heal_on_mesh(image, *samples.plane(), region=region, seed=seed).image
+    down, across = (axis[np.abs(places - 115) < 18] for axis in np.gradient(ndimage.gaussian_filter(healed, 1)))
+    assert abs(np.degrees(np.angle(((across + 1j * down) ** 4).sum()) / 4)) < 5
