@@ -11,8 +11,8 @@ from ..replay.layers import Field, Patch
 from ..sources.feature_sheet import Sheet, mismatch
 from ..sources.piece_shapes import PieceShapes
 from ..sources.pile import Pile
-from .damage import seam_sides
 from .claims import Piece
+from .damage import seam_sides
 
 SPLICED = 0.12  # In half widths: a seam this far inside the pieces on both its sides follows the outline of neither.
 FRINGE = 0.15  # In half widths: a seam no deeper than this in a whole piece follows its outline.
@@ -21,6 +21,7 @@ TRIED = np.array([complex(i, j) for i in range(-2, 3) for j in range(-2, 3)]) * 
 LEAST_GAIN = 1.1  # In half widths of seam, that a piece must hide.
 AREA_COST = 0.28  # Half widths of seam that each squared half width is worth: a small piece disturbs less.
 TWIN_COST, TONE_COST = 0.6, 0.08  # The same for a twin right beside, and for a change in the colour there.
+STACKED = 0.62  # Of their two radii: one whole piece any nearer to another would lie on it like a target.
 CUT_OFF = 3  # Times that a seam counts where the swatch ends, since it is straight.
 SHADOW, SHADOW_WIDTH = 0.6, 0.45  # At a piece's outline; and in half widths, how far it reaches.
 GLINT_COST = 0.1  # Keeps a grey piece from being taken for all glint.
@@ -37,9 +38,13 @@ def top_up(
     flaws = _flaws(sheet, shapes, shown)
     clearance, reaches = ndimage.distance_transform_cdt(~locked), np.abs(shapes.outlines).max(axis=1) + RIM + 1
     reaches += SHADOW_WIDTH * half_width
-    twins, laid = _twins_in(sheet, shapes, shown), list[Piece]()
+    laid = list[Piece]()
     costs, waiting = AREA_COST * shapes.figures.areas / half_width**2, np.ones(len(flaws), bool)
-    hidden = ~waiting
+    hidden, radii = ~waiting, np.sqrt(shapes.figures.areas / np.pi)
+    rows, tops = _whole_in(sheet, shapes, shown)
+    twins, top_radii = Twins(len(costs), pixels.size_of(shown), sheet.side), radii[rows]
+    for row, place in zip(rows.tolist(), tops.tolist(), strict=True):
+        twins.note(row, place)
     for index in rng.permutation(len(flaws)).tolist():
         if not waiting[index]:
             continue
@@ -51,16 +56,20 @@ def top_up(
         at = tuple(
             axis.astype(int).clip(0, n - 1) for axis, n in zip((centres.imag, centres.real), shown.shape, strict=True)
         )
-        covered = np.array([shapes.depth_at(row, flaws[near] - centres[:, None])[0] > 1 for row in range(len(costs))])
+        covered = shapes.depth_at(np.arange(len(costs))[:, None, None], (flaws[near] - centres[:, None])[None])[0] > 1
         gains = 2 * covered.sum(axis=2) / half_width - (costs + TWIN_COST * twins.near(complex(flaws[index])))[:, None]
         change = sheet.piece_tones[shapes.numbers, None] - sheet.look(shown[at], smooth=True)[:, :3]
         gains -= TONE_COST * (change**2).sum(axis=2)
+        if len(others := np.flatnonzero(np.abs(tops - flaws[index]) < 2 * reaches.max())):
+            closeness = np.abs(tops[others] - centres[:, None]) / (radii[:, None, None] + top_radii[others])
+            gains[closeness.min(axis=2) < STACKED] = -np.inf
         gains[clearance[at] < reaches[:, None]] = -np.inf
         row, place = divmod(int(gains.argmax()), len(centres))
         if gains[row, place] > LEAST_GAIN:
             piece = _piece(sheet, shapes, row, complex(centres[place]), int(reaches[row]))
             laid += [_shadow(sheet, pile, piece), _tinted(sheet, pile, piece, shown)]
             twins.note(row, complex(centres[place]))
+            tops, top_radii = np.append(tops, centres[place]), np.append(top_radii, radii[row])
             hidden[near[covered[row, place]]], waiting[near[covered[row, place]]] = True, False
     return laid, clearance < np.median(reaches)
 
@@ -77,12 +86,12 @@ def _flaws(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> np.ndarray:
     return (columns + 1j * rows).repeat(flawed * np.where(cut_off, CUT_OFF, 1))[::2].astype(np.complex64)
 
 
-def _twins_in(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> Twins:
-    twins, own = Twins(len(shapes.numbers), pixels.size_of(shown), sheet.side), np.round(shapes.figures.centres)
+def _whole_in(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows of the pieces on top whose middles show in a window, and where."""
+    own = np.round(shapes.figures.centres)
     centres = (own.imag * sheet.width + own.real).astype(int)
-    for y, x in np.argwhere(np.isin(shown, centres)).tolist():
-        twins.note(int((centres == shown[y, x]).argmax()), complex(x, y))
-    return twins
+    y, x = np.nonzero(np.isin(shown, centres))
+    return (shown[y, x, None] == centres).argmax(axis=1), x + 1j * y
 
 
 def _piece(sheet: Sheet, shapes: PieceShapes, row: int, centre: complex, reach: int) -> Piece:
