@@ -212,7 +212,10 @@ def changing_a_layer(window: Window) -> Steps:
     assert state().current.worker is worker, "The worker was not kept."
     yield from finish(window)
     yield from window.screenshot("variations")
-    yield from window.click("swatchwork.pick(", across=0.7)
+    yield from window.click("swatchwork.try_on(", across=0.58)
+    yield from window.screenshot("variation-tried")
+    assert state().tried_on == 2 and api.settings_of(layer)["seed"] == 0, "The variation was not just tried on."
+    yield from window.click("swatchwork.pick(", across=0.76)
     yield from finish(window)
     assert api.settings_of(layer)["seed"] == 2, report()
     own.wrap.direction = "GUIDES"

@@ -54,8 +54,12 @@ class State:
     """For each scene, the icon and text of the last job's reports."""
     about: tuple[str, int] = ("", 0)
     """The tab and the `session_uid` of the active object when those were made."""
-    variations: list[int] = field(default_factory=list)
-    """The seeds that are on offer there."""
+    variations: dict[int, list[Any]] = field(default_factory=dict)
+    """The seeds that are on offer there, and their drafts."""
+    tried_on: int = -1
+    """The one of them that is shown on the model."""
+    tries_pages: bool = False
+    """Whether their drafts are drawings, which are shown over the viewport instead."""
     picture: str = ""
     """The name of the last image that was made for no object."""
     brush_advice: str = ""
@@ -78,7 +82,7 @@ def stop(reason: str = "Cancelled.") -> None:
 
 def tell(scene: bpy.types.Scene, messages: list[tuple[str, str]]) -> None:
     state.messages[scene.session_uid], state.errors_fade = messages, False
-    state.about, state.variations = subject(), []
+    state.about, state.variations, state.tried_on = subject(), {}, -1
     if not bpy.app.background:  # The job's own clearing up counts as an edit, and must pass first.
         bpy.app.timers.register(_settle, first_interval=0.5)
     redraw(viewport=True)
@@ -93,6 +97,11 @@ def subject() -> tuple[str, int]:
     return record.of(bpy.context.scene).job, getattr(bpy.context.view_layer.objects.active, "session_uid", 0)
 
 
+def offered() -> dict[int, list[Any]]:
+    """Return the variations, while what they were made for is shown."""
+    return state.variations if state.about == subject() and not state.current else {}
+
+
 def redraw(*, viewport: bool = False) -> None:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
@@ -105,6 +114,7 @@ def redraw(*, viewport: bool = False) -> None:
 def _on_undo(*_: object) -> None:
     stop("Cancelled by undo.")
     state.messages.clear()
+    state.variations = {}
 
 
 @persistent
@@ -113,6 +123,7 @@ def _on_load(*_: object) -> None:
         print(f"Swatchwork: {state.current.label} was cancelled, because another file is being opened.")
     stop("Cancelled, because another file was opened.")
     state.messages.clear()
+    state.variations = {}
 
 
 @persistent

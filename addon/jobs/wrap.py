@@ -25,13 +25,16 @@ from .base import STRETCHED, Job, Result, suited_scale
 from .stage import stage_on
 
 ALIGNED = " aligned"
+ALIGNED_FINER = 2.5  # A miniature house then has a dozen bricks along a wall.
 
 
 def scale_for(settings: WrapSettings, area: float) -> float:
-    """An Aligned tile is as sharp on any area, so a gallery swatch need not be larger than life there."""
-    is_known = settings.output == "ALIGNED" and settings.source == "GALLERY"
+    """An Aligned tile is as sharp on any area, so it is laid smaller, and a gallery swatch no larger than life."""
+    if settings.scale or settings.output != "ALIGNED":
+        return settings.scale or suited_scale(area)
+    is_known = settings.source == "GALLERY"
     largest = catalog.WIDTHS[settings.gallery] / bpy.context.scene.unit_settings.scale_length if is_known else np.inf
-    return settings.scale or min(suited_scale(area), largest)
+    return min(suited_scale(area) / ALIGNED_FINER, largest)
 
 
 class WrapJob(Job[WrapSettings, Wrapped]):

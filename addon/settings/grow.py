@@ -109,7 +109,7 @@ class GrowSettings(ScatterSettings):
     vignette: float = setting(
         0.0,
         "Vignette",
-        "With Size on Page: the share of the picture over which it fades out",
+        "With Size on Page: the share of the picture over which what runs off it fades out",
         min=0.0,
         max=0.5,
         subtype="FACTOR",

@@ -78,7 +78,7 @@ def steered_surface(
             dark, invert=settings.invert, contrast=settings.contrast, balance=settings.balance
         )
         if view:
-            surface.density *= emphasis.presence(view.camera, fine.vertices, drawing.vignette)
+            surface.density *= emphasis.presence(view.camera, fine.vertices, drawing.vignette, found.cut_sides)
     return surface
 
 
@@ -90,6 +90,7 @@ class _Study:
     seen: Seen | None
     dark: np.ndarray | None
     notes: list[str]
+    cut_sides: tuple[bool, ...] = ()
 
 
 def _studied(
@@ -107,7 +108,8 @@ def _studied(
         longest_edge = DIAGONAL * width / np.sqrt(source.cells) if source.cells and width else np.inf
         fine = refine(shape.vertices, shape.faces, longest_edge)
     subject = Subject(objects, shape, mesh, fine, settings, reader, width, depths)
-    return _Study(fine, seen, _as_drawn(subject, source, drawing) if source.darkness else None, subject.notes)
+    dark = _as_drawn(subject, source, drawing) if source.darkness else None
+    return _Study(fine, seen, dark, subject.notes, depths.cut_sides if depths else ())
 
 
 def _as_drawn(subject: Subject, source: Source, drawing: Drawing) -> np.ndarray:

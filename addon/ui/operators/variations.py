@@ -52,12 +52,23 @@ class SWATCHWORK_OT_variations(JobOperator, bpy.types.Operator):
         if job.stage is None:
             current_job.tell(context.scene, [("ERROR", "The mesh is too dense for drafts. Press New Seed instead.")])
             return {"CANCELLED"}
-        for place, drafts in enumerate(output.values()):
-            view = getattr(context.space_data, "region_3d", None)
-            icons.show(f"variation {place}", thumbnail(list(map(job.stage.placed, drafts)), view, SIDE))
+        placed = {seed: list(map(job.stage.placed, drafts)) for seed, drafts in output.items()}
+        for place, drafts in enumerate(placed.values()):
+            icons.show(f"variation {place}", thumbnail(drafts, getattr(context.space_data, "region_3d", None), SIDE))
         current_job.tell(context.scene, [("CHECKMARK", "Pick one below.")])
-        state.variations = list(output)
+        state.variations, state.tries_pages = placed, job.stage.is_sheet
         return {"FINISHED"}
+
+
+class SWATCHWORK_OT_try_on(Quick, bpy.types.Operator):
+    """Show this variation's draft in the viewport, or hide it again. Nothing is changed"""
+
+    bl_idname, bl_label, bl_options = "swatchwork.try_on", "Try Variation", {"INTERNAL"}
+
+    seed: IntProperty(options={"HIDDEN"})
+
+    def act(self, context: Context) -> None:
+        state.tried_on = -1 if state.tried_on == self.seed else self.seed
 
 
 class SWATCHWORK_OT_pick(Quick, bpy.types.Operator):
@@ -80,4 +91,4 @@ class SWATCHWORK_OT_pick(Quick, bpy.types.Operator):
             getattr(buttons, self.job)("INVOKE_DEFAULT", True)
 
 
-CLASSES = (SWATCHWORK_OT_variations, SWATCHWORK_OT_pick)
+CLASSES = (SWATCHWORK_OT_variations, SWATCHWORK_OT_try_on, SWATCHWORK_OT_pick)

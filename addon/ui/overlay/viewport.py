@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Context, Object
 from mathutils import Matrix, Vector
 
-from ...background.current_job import state
+from ...background.current_job import offered, state
 from ...layers import record
 from .. import shown_layer, swatch_info
 from ..active_object import target
@@ -44,7 +44,13 @@ def _draw() -> None:
         if state.current.is_drawing:
             page.draw(context, state.current.drafts[-1].picture)
         else:
-            _draw_drafts(context, state.current.drafts)
+            _draw_drafts(context, state.current.drafts, state.current.job.settings.job)
+        return
+    if drafts := offered().get(state.tried_on):
+        if state.tries_pages:
+            page.draw(context, drafts[-1].picture)
+        else:
+            _draw_drafts(context, drafts, state.about[0])
         return
     _painted.pop("drafts", None)
     own, sidebar = record.of(context.scene), next(part for part in context.area.regions if part.type == "UI")
@@ -57,13 +63,12 @@ def _draw() -> None:
             marks.draw(context, lifted(context.region_data))
 
 
-def _draw_drafts(context: Context, drafts: list[Any]) -> None:
+def _draw_drafts(context: Context, drafts: list[Any], job: str) -> None:
     from .painting import Painted  # The gpu module is of no use without a window.
 
     if _painted.get("drafts", (None,))[0] is not drafts:
-        is_marks = state.current is not None and state.current.job.settings.job == "grow"
         placed = [
-            Painted(own.picture if is_marks else _primed(own), own.corners, own.uvs)
+            Painted(own.picture if job == "grow" else _primed(own), own.corners, own.uvs)
             for own in drafts
             if own.corners is not None
         ]

@@ -53,15 +53,16 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
     first.scale_y = 1.6
     if current := state.current:
         first.prop(context.window_manager, PROGRESS, text=current.label, slider=True)
-        second.operator("swatchwork.cancel", icon="X")
+        first.operator("swatchwork.cancel", text="", icon="X")
+        second.label()  # Or a second click on one of its buttons would cancel the job.
     elif job == "retouch":
         _retouch_buttons(first, second, context)
     else:
         _job_buttons(first, second, context, job, layer)
     icon, text = _status(context, job, layer)
     paragraph(layout, context, text, icon, STATUS_ROWS)
-    if state.variations and state.about == current_job.subject() and not current:
-        _variations(layout.box(), job)
+    if current_job.offered():
+        _variations(layout.box(), job, in_viewport=context.area.type == "VIEW_3D")
     if current and current.has_small_draft:
         layout.template_icon(icons.icon("draft"), scale=9.0)
 
@@ -162,12 +163,15 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
         layer_button(second, layer, "clear_retouches", text="Clear All Retouches")
 
 
-def _variations(box: UILayout, job: str) -> None:
+def _variations(box: UILayout, job: str, *, in_viewport: bool) -> None:
     grid = box.grid_flow(row_major=True, columns=2, even_columns=True)
-    for place, seed in enumerate(state.variations):
+    for place, (seed, drafts) in enumerate(state.variations.items()):
         cell = grid.column(align=True)
         cell.template_icon(icons.icon(f"variation {place}"), scale=5.0)
-        button = cell.operator("swatchwork.pick", text=f"Use {seed}")
+        row = cell.row(align=True)
+        if in_viewport and drafts and (state.tries_pages or drafts[0].corners is not None):
+            row.operator("swatchwork.try_on", text="Try", depress=seed == state.tried_on).seed = seed
+        button = row.operator("swatchwork.pick", text=f"Use {seed}")
         button.job, button.seed = job, seed
     box.operator("swatchwork.pick", text="Close")
 
@@ -181,13 +185,16 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     messages, group = _messages(context), getattr(record.of(context.scene), job)
     if current := state.current:
         if len(current.drafts) < (2 if job == "grow" and not current.is_drawing else 1):  # Grow's first is bare paper.
-            return "TIME", f"{'Working' if current.progress or job == 'grow' else 'Preparing the swatch'}. Esc cancels."
+            is_working = current.progress or job in ("grow", "retouch")
+            return "TIME", f"{'Working' if is_working else 'Preparing the swatch'}. Esc cancels."
         is_last = current.drafts[-1].is_whole
         return "TIME", "This is a draft. " + (
             "The full result follows." if is_last else "It spreads as the work goes on."
         )
     if state.brush_advice:
         return "BRUSH_DATA", state.brush_advice
+    if state.tried_on in current_job.offered():
+        return "HIDE_OFF", f"This is a draft of seed {state.tried_on}. Use makes it in full."
     if messages and (messages[0][0] != "CHECKMARK" or state.variations):
         return messages[0]
     if reason := obstacle(context, job):

@@ -16,6 +16,7 @@ DEPTH_MAP_SIDE = 2400  # Finer than a plotter's pen on a sheet of A4.
 NEAREST = 1e-4  # Keeps points in the camera's own plane from dividing by zero.
 MARGINS = np.array([[1.02], [1.02], [1.0]])  # So that strokes run off the picture, and do not end at its edge.
 CROP_ROOM = 0.08  # Of a subject's longer side: left around it, for outlines that overshoot.
+INSET, TOUCHING = 0.04, 0.45  # A subject only just fits if, over this share of the picture, it narrows to this share.
 TESTED_EVERY = 5  # Pixels of the depth map, along a line.
 
 
@@ -121,6 +122,15 @@ class DepthMap:
     def triangles(self) -> np.ndarray:
         """For each pixel, the one of those given that it shows, or -1."""
         return np.append(self._sources, -1).astype(np.int32)[self.shown]
+
+    @property
+    def cut_sides(self) -> tuple[bool, ...]:
+        """Whether the subject runs off the picture at the left, right, top and bottom."""
+        sides, inset = (
+            (self.shown.T, self.shown.T[::-1], self.shown, self.shown[::-1]),
+            int(INSET * min(self.shown.shape)),
+        )
+        return tuple(bool((side[0] >= 0).sum() > TOUCHING * (side[inset] >= 0).sum()) for side in sides)
 
     def sees(self, points: np.ndarray, nearer: np.ndarray | float = 0.0) -> np.ndarray:
         """Return which points show, if they were so much `nearer` in the world."""

@@ -35,13 +35,17 @@ def glints(dark: np.ndarray, points: np.ndarray, normals: np.ndarray, camera: Ca
     return np.asarray(np.clip(5 * (1.5 - misses / GLINT), 0, 1))
 
 
-def presence(camera: Camera, points: np.ndarray, vignette: float) -> np.ndarray:
-    """Return 1 inside, and less down to 0 within a ragged border that is `vignette` of the picture's shorter side."""
+def presence(camera: Camera, points: np.ndarray, vignette: float, cut_sides: tuple[bool, ...]) -> np.ndarray:
+    """Return 1 inside, and less down to 0 within a ragged border that is `vignette` of the picture's shorter side.
+
+    Only the `cut_sides` have such a border. See `DepthMap.cut_sides`.
+    """
     if not vignette:
         return np.ones(len(points))
     half, width = complex(*camera.size) / 2, vignette * min(camera.size)
     page = camera.page(points) - half
-    beyond = np.hypot(*(np.clip((np.abs(part(page)) - part(half)) / width + 1, 0, None) for part in (np.real, np.imag)))
+    outward = np.array([-page.real - half.real, page.real - half.real, -page.imag - half.imag, page.imag - half.imag])
+    beyond = np.linalg.norm((outward[list(cut_sides)] / width + 1).clip(0), axis=0)
     return np.asarray(np.clip(1 - beyond * (1.45 + 0.35 * ripple(page / width)), 0, 1))
 
 

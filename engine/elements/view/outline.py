@@ -144,7 +144,8 @@ def _lifted(
     hinted = (lengths < DETAIL) & (urge > 1.1 - pen.looseness) & (weight == EDGE)
     for way in (1, 1j, -1, -1j):  # Nothing is left out against the sky.
         hinted[hinted] = depths.surface_at(page[hinted] + way * TESTED_EVERY / depths.zoom)[1]
-    lines = lines.where(~(lifts & (pen.looseness > 0)) & ~hinted & (presence(camera, lines.points, pen.vignette) > 0.2))
+    present = presence(camera, lines.points, pen.vignette, depths.cut_sides) > 0.2
+    lines = lines.where(~(lifts & (pen.looseness > 0)) & ~hinted & present)
     ends, (before, after) = (
         np.append(polylines.firsts(lines.counts), np.cumsum(lines.counts) - 1),
         polylines.neighbours(lines.counts),

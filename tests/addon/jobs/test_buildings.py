@@ -92,7 +92,7 @@ def test_one_slot_is_wrapped_alone(blobs_file):
         api.wrap(blobs_file, cube, slot="Door", **QUICK)
 
 
-@pytest.mark.parametrize(("size", "unit", "scale"), [(10, 1, 0.9), (10, 0.5, 1.8), (0.5, 1, 0.5 * 6**0.5 / 4)])
+@pytest.mark.parametrize(("size", "unit", "scale"), [(10, 1, 0.9), (10, 0.5, 1.8), (0.5, 1, 0.5 * 6**0.5 / 10)])
 def test_aligned_gallery_bricks_are_no_larger_than_life(size, unit, scale):
     bpy.context.scene.unit_settings.scale_length = unit
     found = api.describe("wrap", "bricks", blend.add("cube", size=size), output="ALIGNED")

@@ -3,6 +3,7 @@ import pytest
 import samples
 
 from swatchwork.engine.elements.view.camera import Camera, DepthMap
+from swatchwork.engine.elements.view.emphasis import presence
 from swatchwork.engine.elements.view.outline import Pen, outline
 from swatchwork.engine.surface.creases import firm_creases
 from swatchwork.engine.surface.mesh import Mesh
@@ -68,3 +69,11 @@ def test_the_bumps_of_a_scan_add_little_to_its_rim():
 def test_a_twig_keeps_its_slender_outline():
     vertices, faces, _ = samples.sphere(32)
     assert drawn(vertices * (0.006, 0.006, 0.1), faces, looking_from((3, -4, 0))) > 0.15
+
+
+@pytest.mark.parametrize(("radius", "cut"), [(2.279, False), (2.6, True)])
+def test_a_vignette_spares_a_subject_that_only_just_fits(radius, cut):
+    (vertices, faces, _), camera = samples.sphere(64), looking_from((3, -4, 1))
+    depths = DepthMap(camera, radius * vertices[faces], 400)
+    faded = presence(camera, 2.27 * vertices, 0.1, depths.cut_sides) < 0.5
+    assert depths.cut_sides == (cut,) * 4 and faded.any() == cut
