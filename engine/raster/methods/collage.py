@@ -104,6 +104,8 @@ class Plan:
     """Attempts for each patch of the first covering."""
     relays: bool = False
     """Whether damaged pieces are then replaced by whole ones."""
+    thoroughness: float = 0.0
+    """See `Site`."""
 
 
 def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
@@ -113,7 +115,8 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
             return Plan(IN_STEP, QUICK_REACH, effort * PATTERN_MENDS)  # Pieces laid one by one would lose the pattern.
         return Plan(SCAFFOLD if sheet.shapes.paved else QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
     if sheet.pile is not None:
-        return Plan(CAREFUL, REACH, effort * PILE_MENDS, relays=effort > DRAFT)
+        thoroughness = min(max(effort - 1, 0), 1)  # Past the usual effort, more pieces on top do more than mends.
+        return Plan(CAREFUL, REACH, min(effort, 1) * PILE_MENDS, effort > DRAFT, thoroughness)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
     exposure = max(
         exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
@@ -151,7 +154,7 @@ def run(
     if how.relays and (bond := find_bond(canvas.sheet, placer.lattices)):
         lay_bond(canvas, bond, rng, progress.part(0.5, 1))
     elif how.relays:
-        relay_canvas(canvas, placer.lattices, rng, progress.part(0.5, 1))
+        relay_canvas(canvas, placer.lattices, how.thoroughness, rng, progress.part(0.5, 1))
 
 
 def fitted_radius(canvas: Canvas, radius: int) -> int:

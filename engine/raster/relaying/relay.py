@@ -38,6 +38,8 @@ class Site:
     """The pixels about the seams that are yet to be mended, if others already are."""
     fenced: bool = False
     """Whether what is locked is a wall instead: all objects beside it are replaced, and no ground is painted."""
+    thoroughness: float = 0.0
+    """In a pile, from 0, which hides the plainest seams, to 1, which hides them all."""
 
 
 def relay(
@@ -45,7 +47,7 @@ def relay(
 ) -> tuple[list[Piece], np.ndarray]:
     """Return whole pieces to lay over a window, and the pixels of the cells that had to stay as they were."""
     if sheet.shapes is None:
-        return top_up(sheet, site.shown, site.locked, rng)
+        return top_up(sheet, site.shown, site.locked, site.thoroughness, rng)
     shown = _carried_on(sheet, site.shown)
     cells = find_cells(sheet, shown)
     territory = np.where(cells.numbers > 0, cells.numbers, pixels.widest(cells.numbers, 1))

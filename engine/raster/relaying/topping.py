@@ -19,26 +19,30 @@ FRINGE = 0.15  # In half widths: a seam no deeper than this in a whole piece fol
 UNLIKE = 1.4  # In standard deviations of the swatch: any other seam shows if its sides differ by more.
 TRIED = np.array([complex(i, j) for i in range(-2, 3) for j in range(-2, 3)]) * 0.35  # In half widths, from a flaw.
 LEAST_GAIN = 1.1  # In half widths of seam, that a piece must hide.
-AREA_COST = 0.28  # Half widths of seam that each squared half width is worth: a small piece disturbs less.
+AREA_COST = 0.35  # Half widths of seam that each squared half width is worth: a small piece disturbs less.
 TWIN_COST, TONE_COST = 0.6, 0.08  # The same for a twin right beside, and for a change in the colour there.
-STACKED = 0.62  # Of their two radii: one whole piece any nearer to another would lie on it like a target.
+THOROUGH = 8.0  # Seams count for up to so many times more. None is then left, but the pile is less like the swatch's.
+STACKED = 0.55  # Of their two radii: one whole piece any nearer to another would lie on it like a target.
 CUT_OFF = 3  # Times that a seam counts where the swatch ends, since it is straight.
-SHADOW, SHADOW_WIDTH = 0.6, 0.45  # At a piece's outline; and in half widths, how far it reaches.
+SHADOW, SHADOW_WIDTH = 0.5, 0.4  # At a piece's outline; and in half widths, how far it reaches.
 GLINT_COST = 0.1  # Keeps a grey piece from being taken for all glint.
 MOST_LIGHTENED = 2.5  # More would bring up a dark piece's noise.
 RIM = 1.6  # Pixels over which a piece fades out at its outline.
 
 
 def top_up(
-    sheet: Sheet, shown: np.ndarray, locked: np.ndarray, rng: np.random.Generator
+    sheet: Sheet, shown: np.ndarray, locked: np.ndarray, thoroughness: float, rng: np.random.Generator
 ) -> tuple[list[Piece], np.ndarray]:
-    """Return pieces to lay over a window, and the pixels that were too near its locked ones to be mended."""
+    """Return pieces to lay over a window, and the pixels that were too near its locked ones to be mended.
+
+    Each goes beneath those before it, which hide more and so should stay whole.
+    """
     assert sheet.pile is not None
     pile, shapes, half_width = sheet.pile, sheet.pile.shapes, sheet.half_width
     flaws = _flaws(sheet, shapes, shown)
     clearance, reaches = ndimage.distance_transform_cdt(~locked), np.abs(shapes.outlines).max(axis=1) + RIM + 1
     reaches += SHADOW_WIDTH * half_width
-    laid = list[Piece]()
+    laid, worth = list[Piece](), 2 * THOROUGH**thoroughness / half_width
     costs, waiting = AREA_COST * shapes.figures.areas / half_width**2, np.ones(len(flaws), bool)
     hidden, radii = ~waiting, np.sqrt(shapes.figures.areas / np.pi)
     rows, tops = _whole_in(sheet, shapes, shown)
@@ -51,13 +55,13 @@ def top_up(
         apart, centres = np.abs(flaws - flaws[index]), np.round(flaws[index] + TRIED * half_width).astype(np.complex64)
         waiting[apart < half_width / 2] = False
         near = np.flatnonzero(~hidden & (apart < reaches.max() + half_width))
-        if 2 * len(near) < LEAST_GAIN * half_width:
+        if worth * len(near) < LEAST_GAIN:
             continue
         at = tuple(
             axis.astype(int).clip(0, n - 1) for axis, n in zip((centres.imag, centres.real), shown.shape, strict=True)
         )
         covered = shapes.depth_at(np.arange(len(costs))[:, None, None], (flaws[near] - centres[:, None])[None])[0] > 1
-        gains = 2 * covered.sum(axis=2) / half_width - (costs + TWIN_COST * twins.near(complex(flaws[index])))[:, None]
+        gains = worth * covered.sum(axis=2) - (costs + TWIN_COST * twins.near(complex(flaws[index])))[:, None]
         change = sheet.piece_tones[shapes.numbers, None] - sheet.look(shown[at], smooth=True)[:, :3]
         gains -= TONE_COST * (change**2).sum(axis=2)
         if len(others := np.flatnonzero(np.abs(tops - flaws[index]) < 2 * reaches.max())):
@@ -67,11 +71,11 @@ def top_up(
         row, place = divmod(int(gains.argmax()), len(centres))
         if gains[row, place] > LEAST_GAIN:
             piece = _piece(sheet, shapes, row, complex(centres[place]), int(reaches[row]))
-            laid += [_shadow(sheet, pile, piece), _tinted(sheet, pile, piece, shown)]
+            laid += [_tinted(sheet, pile, piece, shown), _shadow(sheet, pile, piece)]
             twins.note(row, complex(centres[place]))
             tops, top_radii = np.append(tops, centres[place]), np.append(top_radii, radii[row])
             hidden[near[covered[row, place]]], waiting[near[covered[row, place]]] = True, False
-    return laid, clearance < np.median(reaches)
+    return laid[::-1], clearance < np.median(reaches)
 
 
 def _flaws(sheet: Sheet, shapes: PieceShapes, shown: np.ndarray) -> np.ndarray:

@@ -91,7 +91,7 @@ def cover(
         covering.fill(part.part(0, 0.4))
         covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
         if plan.relays:
-            relay_surface(covering, part.part(0.5, 1))
+            relay_surface(covering, plan.thoroughness, part.part(0.5, 1))
         coverings.append(covering.laid)
     return Patched(fine, mesh.flipped, coverings, proxy)
 

@@ -52,3 +52,9 @@ def test_a_pile_is_wrapped_and_saved_with_its_tints_and_shadows():
     assert saving.from_bytes(saving.to_bytes(endless)).region(0, 0, 200, 200) == pytest.approx(
         endless.region(0, 0, 200, 200)
     )
+
+
+def test_twice_the_effort_lays_far_more_on_top_of_the_same_patches():
+    usual, thorough = (engine.synthesize(pile()[0], (220, 220), effort=effort)._map.layers for effort in (1, 2))
+    under = next(place for place, (a, b) in enumerate(zip(usual, thorough, strict=False)) if a.box != b.box)
+    assert under > 8 and len(thorough) - under > 2 * (len(usual) - under)
