@@ -14,7 +14,7 @@ from .twins import Twins
 HEIGHT_WEIGHT = 25.0  # Of the squared share by which a length is stretched to its course's height.
 TWIN_WEIGHT = 1.2  # Of the same length right beside, if it is no more salient than most.
 STAGGER, STAGGER_WEIGHT = 0.25, 0.3  # In course heights: a head joint this near one in the last course costs this much.
-CHANCE = 0.08  # Keeps the lengths from coming round in one order.
+CHANCE = 0.3  # With less, each length comes back as soon as its twin is out of sight, and so does the whole layout.
 LONG_REWARD = 0.3  # For running a whole strip without a splice.
 SAME_BOARD = 0.5  # For splicing a board to itself, which matches best and shows its knots twice running.
 CLOSING_WEIGHT = 150.0  # Of the squared share by which a course is stretched to meet itself.

@@ -36,6 +36,7 @@ def fit_tone(sheet: Sheet, window: Window, new: np.ndarray, inside: np.ndarray, 
     planes = np.zeros((1 + steps.shape[1], *inside.shape), np.float32)
     calm = np.minimum(sheet.calm.take(old), sheet.calm.take(new))
     planes[0, rows, columns], planes[1:, rows, columns] = known, steps.T * (calm * known)
+    _run_on(planes)
     depth = np.maximum(ndimage.distance_transform_edt(~kept) - 0.5, 0)
     shares = [(0.5 + 0.5 * np.cos(np.pi * np.minimum(depth / fade, 1))).astype(np.float32) for fade in FADES]
     correction, broader = np.zeros_like(planes[1:]), np.zeros_like(planes[1:])
@@ -56,6 +57,19 @@ def fit_tone(sheet: Sheet, window: Window, new: np.ndarray, inside: np.ndarray, 
     )
     correction += lost * blurred[1:] / (blurred[0] + np.float32(0.03))
     return field
+
+
+def _run_on(planes: np.ndarray) -> None:
+    """Carry the step one cell on, or its slope would be lost where the overlap ends at the seam.
+
+    The first plane is 1 where the others are known.
+    """
+    added = np.zeros_like(planes)
+    for own, target in ((planes, added), (planes.swapaxes(1, 2), added.swapaxes(1, 2))):
+        for way in (1, -1):
+            lines = own[:, ::way]
+            target[:, ::way][:, 2:] += (2 * lines[:, 1:-1] - lines[:, :-2]) * (lines[0, 1:-1] * lines[0, :-2])
+    planes += added * ((planes[0] == 0) / np.maximum(added[0], 1))
 
 
 def _blurred(planes: np.ndarray, sigma: float) -> np.ndarray:
