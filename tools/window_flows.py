@@ -299,6 +299,11 @@ def plotting(window: Window) -> Steps:
     yield from window.screenshot("ink-done")
     with window.inside():
         assert (page := sys.modules[f"{MODULE}.addon.ui.overlay.page"]).is_shown(bpy.context), "No picture is shown."
+    window.area.spaces.active.region_3d.view_perspective = "CAMERA"
+    yield from window.redraw(2)
+    yield from window.click("swatchwork.show_picture(")
+    yield from window.screenshot("ink-in-frame")
+    window.area.spaces.active.region_3d.view_perspective = "PERSP"
     window.area.spaces.active.region_3d.view_distance += 0.1
     yield from window.redraw(2)
     with window.inside():

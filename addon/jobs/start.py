@@ -20,12 +20,13 @@ def start(
     alone: bool = False,
     applied_copy: bool = False,
     others: Sequence[Object] = (),
+    refaces: bool = False,
 ) -> "Job[Any, Any]":
     """Gather a job's input, changing nothing.
 
     `earlier` is the layer that it will replace: on every object that shares it, or on `obj` `alone`.
     With `applied_copy`, the job works on a copy of `obj` that has its modifiers applied.
-    `others` are wrapped with it as one surface.
+    `others` are wrapped with it as one surface. With `refaces`, a Wrap layer's faces are chosen anew.
     """
     # Imported now and not before, because the engine brings SciPy with it.
     from .endless import EndlessJob
@@ -42,13 +43,15 @@ def start(
         "retouch": RetouchJob,
     }
     job = kinds[settings.job](settings, obj, earlier, alone, applied_copy, others)
+    job.refaces = refaces
     job.gather()
     return job
 
 
 def again(
-    layer: ID, settings: Settings, obj: Object | None, applied_copy: bool, drop_retouches: bool
+    layer: ID, settings: Settings, obj: Object | None, applied_copy: bool, drop_retouches: bool, refaces: bool = False
 ) -> "Job[Any, Any]":
     """Start to make a layer again: on `obj` alone, or without one on all that carry it."""
     retouches.check_droppable(layer, drop_retouches)
-    return start(settings, obj or record.carrier(layer), layer, alone=obj is not None, applied_copy=applied_copy)
+    carrier, alone = obj or record.carrier(layer), obj is not None
+    return start(settings, carrier, layer, alone=alone, applied_copy=applied_copy, refaces=refaces and alone)

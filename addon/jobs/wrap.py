@@ -5,7 +5,7 @@ from functools import partial
 
 import bpy
 import numpy as np
-from bpy.types import Material, Object
+from bpy.types import ID, Material, Object
 
 from ...engine.errors import SwatchworkError
 from ...engine.preparing import MapSet, Preparation
@@ -37,6 +37,17 @@ def scale_for(settings: WrapSettings, area: float) -> float:
     return min(suited_scale(area) / ALIGNED_FINER, largest)
 
 
+def faces_for(settings: WrapSettings, obj: Object, layer: ID | None, refaces: bool = False) -> np.ndarray:
+    """Return the faces that a `layer` has. For a new one, or if it `refaces`, return those that the settings choose."""
+    if isinstance(layer, Material) and not refaces:
+        return material_slots.faces_of(obj, layer)
+    slots = material_slots.indices_without(obj, layer) if isinstance(layer, Material) else material_slots.indices(obj)
+    faces, slot = arrays.get(obj.data.polygons, "select", bool) | (not settings.selected_only), settings.slot
+    places = [place for place, own in enumerate(obj.material_slots) if own.name == slot]
+    wanted = places or ([int(slot)] if slot.isdecimal() else [])
+    return faces & np.isin(slots, wanted) if slot else faces
+
+
 class WrapJob(Job[WrapSettings, Wrapped]):
     def _gather(self) -> None:
         settings = self.settings
@@ -56,7 +67,7 @@ class WrapJob(Job[WrapSettings, Wrapped]):
             if settings.shading == "LIVE":
                 raise SwatchworkError("A wrapped image cannot follow a live light. Mix by Scene Lights instead.")
         alone = self.faces[0] is None and not self.others
-        choices = [self.face_choices()] if alone else [[faces] for faces in self.faces]
+        choices = [self.face_choices()] if alone and not self.refaces else [[faces] for faces in self.faces]
         needs_uvs = settings.direction == "UV" or (mixing and settings.shading == "IMAGE")
         wish = unwrap.Wish(settings.size, settings.tiles, self.uv_map_in_use(), may_wait=not needs_uvs)
         found = unwrap.together(self.objects, choices, wanted_fields(settings, mixing), wish)
@@ -64,7 +75,7 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         surface = steered_surface([self.original, *self.others], shape, settings, reader, mixing)
         if mixing and surface.density is None:
             surface.density = np.full(len(surface.fine.vertices), settings.balance)
-        options, width = self._options(shape), next(iter(given[0].values())).shape[1]
+        options, width = self._options(shape.areas.sum()), next(iter(given[0].values())).shape[1]
         lack = shortfall(width, self.scale, shape.areas, shape.uvs, settings.size, settings.tiles)
         self.warnings += [lack.words] if lack else []
         self.notes += found.notes
@@ -82,11 +93,14 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         if settings.direction == "GUIDES":  # They are measured from the object's position.
             walls = replace(walls, vertices=shape.vertices)
         self.stage = stage_on(shape if settings.direction == "GUIDES" else replace(shape, origin=np.zeros(3)))
-        return AlignedTask(given, settings.relief, walls, self._options(shape))
+        # The whole building sets the scale, so that the layers on its several parts agree.
+        is_whole = settings.scale or self.faces[0] is None
+        whole = [shape] if is_whole else [meshes.snapshot(obj, fields=meshes.GEOMETRY) for obj in self.objects]
+        return AlignedTask(given, settings.relief, walls, self._options(sum(own.areas.sum() for own in whole)))
 
-    def _options(self, shape: meshes.Snapshot) -> WrapOptions:
+    def _options(self, area: float) -> WrapOptions:
         settings = self.settings
-        self.scale = scale_for(settings, shape.areas.sum())
+        self.scale = scale_for(settings, area)
         return WrapOptions(
             **self.reader.sourcing(settings),
             size=settings.size,
@@ -101,10 +115,10 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         settings = self.settings
         if not (settings.selected_only or settings.slot):
             return [None] * len(self.objects)
-        faces = [self._faces_of(obj) for obj in self.objects]
+        faces = [faces_for(settings, obj, self.earlier, self.refaces) for obj in self.objects]
         if not faces[0].any():
             lack = "No faces are selected. Select some in Edit Mode, or turn off Selected Faces."
-            if isinstance(self.earlier, Material):
+            if isinstance(self.earlier, Material) and not self.refaces:
                 lack = "No face has this layer's material."
             elif settings.slot:
                 kind = "selected face" if settings.selected_only else "face"
@@ -112,17 +126,6 @@ class WrapJob(Job[WrapSettings, Wrapped]):
             raise SwatchworkError(lack)
         self.others = [obj for obj, own in zip(self.others, faces[1:], strict=True) if own.any()]
         return [own for own in faces if own.any()]
-
-    def _faces_of(self, obj: Object) -> np.ndarray:
-        if isinstance(self.earlier, Material):
-            return material_slots.faces_of(obj, self.earlier)
-        faces, slot = (
-            arrays.get(obj.data.polygons, "select", bool) | (not self.settings.selected_only),
-            self.settings.slot,
-        )
-        places = [place for place, own in enumerate(obj.material_slots) if own.name == slot]
-        wanted = places or ([int(slot)] if slot.isdecimal() else [])
-        return faces & np.isin(material_slots.indices(obj), wanted) if slot else faces
 
     def _write(self, made: Wrapped) -> Result:
         images, repeats = self.write_images(made.maps), self.settings.output == "ALIGNED"
@@ -140,4 +143,6 @@ class WrapJob(Job[WrapSettings, Wrapped]):
         )
         shape = made.maps.shape + ALIGNED * repeats + STRETCHED * stretched
         material = self.material_layer(images, fill, shape, self.uv_map, faces=self.faces, new_map=self.new_map)
+        if self.refaces:
+            material_slots.move(material, self.objects, self.faces)
         return Result(material, images)

@@ -7,6 +7,7 @@ layer keep its key, so they stand for it.
 """
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -40,6 +41,12 @@ def shown(obj: Object) -> list[Material | None]:
 def indices(obj: Object) -> np.ndarray:
     """Return each face's slot. As in a render, a number past the last slot means the last."""
     return arrays.get(obj.data.polygons, "material_index", np.int32).clip(0, max(len(obj.material_slots) - 1, 0))
+
+
+def indices_without(obj: Object, material: Material) -> np.ndarray:
+    """Return each face's slot if a layer were taken off; -1 for no material."""
+    now, places = indices(obj), [place for place, other in enumerate(shown(obj)) if other == material]
+    return np.where(np.isin(now, places), _beneath(obj, material), now)
 
 
 def assign(obj: Object, material: Material, faces: np.ndarray | None = None, *, first: bool = False) -> None:
@@ -82,6 +89,15 @@ def unassign(obj: Object, material: Material) -> None:
     key = key_of(material)
     if key in obj.data.attributes and key not in map(key_of, shown(obj)):
         obj.data.attributes.remove(obj.data.attributes[key])
+
+
+def move(material: Material, objects: Sequence[Object], faces: Sequence[np.ndarray | None]) -> None:
+    """Put a layer on other faces of all the objects that carry it. None stands for all of an object's."""
+    for obj in objects:
+        unassign(obj, material)
+    record.of(material).covered.clear()
+    for obj, own in zip(objects, faces, strict=True):
+        assign(obj, material, own)
 
 
 def replace(obj: Object, old: Material, new: Material) -> None:

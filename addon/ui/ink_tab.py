@@ -3,6 +3,7 @@
 from typing import Any
 
 from bpy.types import Context, Object, Scene
+from mathutils import Vector
 
 from ..gallery import looks
 from ..layers import record
@@ -27,8 +28,11 @@ def show(context: Context, *, ink: bool) -> None:
 
 def _is_land(obj: Object | None) -> bool:
     """A quick guess, which reads no mesh."""
-    across, along, high = obj.dimensions[:] if obj is not None and obj.type == "MESH" else (0, 0, 0)
-    return min(across, along) > max(SMALLEST_LAND, 2 * high)
+    if obj is None or obj.type != "MESH":
+        return False
+    corners = [obj.matrix_world @ Vector(corner) for corner in obj.bound_box]  # An imported one lies on its back.
+    across, along, high = (max(axis) - min(axis) for axis in zip(*(corner[:] for corner in corners), strict=True))
+    return min(across, along) > max(SMALLEST_LAND, 1.5 * high)
 
 
 def _swap(scene: Scene, ink: bool) -> None:

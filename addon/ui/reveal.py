@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ..jobs.base import Result
 
 
-def result(area: Area | None, made: "Result") -> None:
+def result(area: Area | None, made: "Result", *, is_new: bool) -> None:
+    """A layer that is not new leaves the viewport's shading as the user has set it since."""
     if area is None:
         return
     if made.layer is None and made.images:
@@ -29,7 +30,7 @@ def result(area: Area | None, made: "Result") -> None:
     activate_uvs(made.layer)
     if area.type == "IMAGE_EDITOR" and made.images:
         cast(Any, area.spaces.active).image = next(iter(made.images.values()))
-    elif area.type == "VIEW_3D" and cast(Any, area.spaces.active).shading.type == "SOLID":
+    elif is_new and area.type == "VIEW_3D" and cast(Any, area.spaces.active).shading.type == "SOLID":
         cast(Any, area.spaces.active).shading.type = "MATERIAL"
 
 

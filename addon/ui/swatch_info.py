@@ -38,7 +38,7 @@ _RELEVANT = (
     "amount",
     "suit_land",
 )
-_RELEVANT_TO_WRAP = ("size", "tiles", "output")
+_RELEVANT_TO_WRAP = ("size", "tiles", "output", "selected_only", "slot")
 LARGEST_MESH = 400_000  # Faces: reading a larger one would make the panel stutter.
 
 
@@ -93,7 +93,8 @@ def update(scene: Scene, job: str, obj: Object) -> Findings:
         small = 0 < sum(len(own.data.polygons) for own in parts) < LARGEST_MESH
         settings = bpy_properties.read(record.of(scene), job)
         with remembering.turned_on():
-            seen = describe.description(settings, obj, others) if small else describe.description(settings, None)
+            layer = shown_layer.of(bpy.context, job)
+            seen = describe.description(settings, obj, others, layer) if small else describe.description(settings, None)
         found.values, found.icon = seen.findings, icons.show(f"{job} swatch", seen.picture)
         found.picture = seen.picture
         if seen.ahead:
@@ -131,6 +132,13 @@ def _others(scene: Scene, job: str, obj: Object | None) -> list[Object]:
     return [own for own in found if own != obj and own.type == "MESH" and len(own.data.polygons)]
 
 
+def _selection(obj: Object | None) -> tuple[Any, ...]:
+    """Return what changes when the faces to be wrapped do, and takes no time to read. Only a job moves a layer."""
+    layer = shown_layer.of(bpy.context, "wrap")
+    made = current_job.state.messages.get(bpy.context.scene.session_uid) if layer else None
+    return getattr(getattr(obj, "data", None), "total_face_sel", 0), getattr(layer, "session_uid", 0), str(made)
+
+
 def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:
     group = getattr(record.of(scene), job)
     values: list[Any] = [getattr(group, name, None) for name in _RELEVANT + _RELEVANT_TO_WRAP * (job == "wrap")]
@@ -142,6 +150,7 @@ def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:
     return (
         scene.session_uid,
         *plain,
+        *(_selection(obj) if job == "wrap" and group.selected_only else ()),
         *(own.session_uid for own in _others(scene, job, obj)),
         *((obj.session_uid, *(f"{length:.2g}" for length in obj.dimensions[:])) if sized else ()),
     )

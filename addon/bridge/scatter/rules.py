@@ -85,7 +85,7 @@ def _too_steep(shape: Snapshot, limit: float) -> list[str]:
     share = shape.areas[_plan_areas(shape) < np.cos(limit) * shape.areas].sum() / shape.areas.sum()
     if share <= WORTH_SAYING:
         return []
-    return [f"{share:.0%} of the ground is over {np.degrees(limit):.0f} degrees, and has no trees. See Scatter."]
+    return [f"{share:.0%} of the ground is over {np.degrees(limit):.0f} degrees: only low plants grow. See Scatter."]
 
 
 def _plan_areas(shape: Snapshot) -> np.ndarray:

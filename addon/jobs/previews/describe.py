@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import ID, Object
 
 from ....engine import pixels
 from ....engine.drafts import opaque
@@ -26,6 +26,7 @@ from ...settings.grow import GrowSettings
 from ...settings.retouch import RetouchSettings
 from ...settings.shared import RasterSettings
 from ...settings.wrap import WrapSettings
+from ...toolkit import arrays
 from ...toolkit.scratch import new_data
 from .. import wrap
 from ..base import suited_scale
@@ -47,15 +48,19 @@ class Description:
 
 
 def description(
-    settings: GrowSettings | RasterSettings, obj: Object | None, others: Sequence[Object] = ()
+    settings: GrowSettings | RasterSettings, obj: Object | None, others: Sequence[Object] = (), layer: ID | None = None
 ) -> Description:
-    """`others` are wrapped as one surface with `obj`."""
+    """`others` are wrapped as one surface with `obj`. A `layer` is to be made again, on the faces that it has."""
     shape = meshes.snapshot(obj, fields=meshes.GEOMETRY) if obj is not None and obj.type == "MESH" else None
     area = float(shape.areas.sum()) if shape else 0.0
     if isinstance(settings, GrowSettings):
         return _of_drawing(settings, obj, shape if area else None)
     more = [meshes.snapshot(other, fields=meshes.GEOMETRY).areas for other in others]
-    found = _of_image(settings, area + sum(float(own.sum()) for own in more))
+    areas = [area, *(float(own.sum()) for own in more)]
+    if area and isinstance(settings, WrapSettings) and settings.output == "BAKED":
+        parts = zip(areas, [obj, *others], strict=True)
+        areas = [whole * _wrapped_share(settings, own, layer) for whole, own in parts]
+    found = _of_image(settings, sum(areas) or area)
     if shape and area and isinstance(settings, WrapSettings) and settings.output == "BAKED":
         fit = (
             not others
@@ -63,10 +68,19 @@ def description(
             and len(uv_atlas.udim_tiles(np.asarray(shape.uvs))) >= settings.tiles
         )
         width, scale = found.findings["size"][0], found.findings["scale"]
-        areas = np.concatenate([shape.areas, *more])
-        if lack := shortfall(width, scale, areas, shape.uvs if fit else None, settings.size, settings.tiles):
+        faces = np.concatenate([shape.areas, *more])
+        if lack := shortfall(width, scale, faces, shape.uvs if fit else None, settings.size, settings.tiles):
             found.findings["shortfall"] = asdict(lack)
     return found
+
+
+def _wrapped_share(settings: WrapSettings, obj: Object, layer: ID | None) -> float:
+    if not (settings.selected_only or settings.slot):
+        return 1.0
+    if obj.mode == "EDIT":
+        obj.update_from_editmode()
+    areas = arrays.get(obj.data.polygons, "area")
+    return float(areas[wrap.faces_for(settings, obj, layer)].sum() / max(areas.sum(), 1e-30))
 
 
 def prepared(settings: RasterSettings) -> tuple[Swatches, SourcingOptions]:

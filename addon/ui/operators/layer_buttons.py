@@ -65,10 +65,13 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
     bl_idname, bl_label = "swatchwork.regenerate", "Regenerate"
     new_seed: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
     from_panel: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+    to_selection: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
     drop_retouches: BoolProperty(description="Go on even if the layer is retouched", options={"HIDDEN", "SKIP_SAVE"})
 
     @classmethod
     def description(cls, _context: Context, given: Any) -> str:
+        if given.to_selection:
+            return "Make this layer again on the faces that are selected now. Regenerate keeps to those that it has"
         if given.from_panel and not given.new_seed:
             return "Make this layer again, with the settings that are shown and the scene as it is now"
         return (
@@ -80,11 +83,13 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
     def start(self, context: Context) -> "Job[Any, Any]":
         follow_edits.settle()
         layer = self.layer(context)
-        obj, settings = self.owner(context, layer), record.settings_of(layer)
-        if self.from_panel:
-            settings = bpy_properties.read(record.of(context.scene), settings.job)
+        obj, stored = self.owner(context, layer), record.settings_of(layer)
+        settings = bpy_properties.read(record.of(context.scene), stored.job) if self.from_panel else stored
         settings.seed += self.new_seed
-        return start.again(layer, settings, obj, self.applied_copy, self.drop_retouches)
+        refaces = self.to_selection or any(
+            getattr(settings, name, None) != getattr(stored, name, None) for name in ("selected_only", "slot")
+        )
+        return start.again(layer, settings, obj, self.applied_copy, self.drop_retouches, refaces)
 
 
 class SWATCHWORK_OT_regenerate_retouched(OnLayer, bpy.types.Operator):
@@ -93,13 +98,14 @@ class SWATCHWORK_OT_regenerate_retouched(OnLayer, bpy.types.Operator):
     bl_idname, bl_label, bl_options = "swatchwork.regenerate_retouched", "Drop the Retouches?", {"INTERNAL"}
     new_seed: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
     from_panel: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+    to_selection: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
 
     def invoke(self, context: Context, event: Event) -> Any:
         words = f'"{self.name}" has been retouched. Making it again loses that.'
         return context.window_manager.invoke_confirm(self, event, message=words, confirm_text="Drop", icon="WARNING")
 
     def execute(self, context: Context) -> Outcome:
-        given = {name: getattr(self, name) for name in ("kind", "name", "new_seed", "from_panel")}
+        given = {name: getattr(self, name) for name in ("kind", "name", "new_seed", "from_panel", "to_selection")}
         cast(Any, bpy.ops).swatchwork.regenerate("INVOKE_DEFAULT", True, drop_retouches=True, **given)
         return {"FINISHED"}
 

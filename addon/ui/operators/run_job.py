@@ -64,7 +64,7 @@ class JobOperator:
         return job.task
 
     def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
-        return self._finished(context, job.finish(output))
+        return self._finished(context, job.finish(output), is_new=job.earlier is None)
 
     def settings(self, context: Context) -> Any:
         return bpy_properties.read(record.of(context.scene), self.job)
@@ -161,7 +161,7 @@ class JobOperator:
         current_job.tell(context.scene, [("ERROR" if level == "ERROR" else "CANCEL", message)])
         return {"CANCELLED"}
 
-    def _finished(self, context: Context, result: "Result") -> Outcome:
+    def _finished(self, context: Context, result: "Result", *, is_new: bool) -> Outcome:
         seconds = time.monotonic() - self._began
         summary = f"{f'{result.count:,} elements' if result.count else f'{self._label} made'} in {seconds:.1f} s."
         summary = f"Wrote {result.file.name}: {summary}" if result.file else summary
@@ -169,7 +169,7 @@ class JobOperator:
             self.report({"WARNING" if bpy.app.background else "INFO"}, note)
         self.report({"INFO"}, summary)
         current_job.tell(context.scene, [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)])
-        reveal.result(context.area, result)
+        reveal.result(context.area, result, is_new=is_new)
         if result.layer is not None and not bpy.app.background:
             shown_layer.made(context, result.layer, self._used)
         return {"FINISHED"}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from bpy.types import Context, Image
+from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Matrix
 
 ROOM = 0.86  # Of what the sidebar leaves.
@@ -56,15 +57,36 @@ def draw(context: Context, picture: np.ndarray) -> None:
     from .painting import Painted  # The gpu module is of no use without a window.
 
     region, aspect = context.region, picture.shape[1] / len(picture)
-    sidebar = next(own for own in context.area.regions if own.type == "UI")
-    covered = sidebar.width * context.preferences.system.use_region_overlap
-    width = max(1, round(ROOM * min(region.width - covered, region.height * aspect)))
-    if not _painted or _painted[0] is not picture or _painted[1] != width:
+    middle, room = _camera_frame(context) or _free_room(context)
+    width = max(1, round(min(room.real, room.imag * aspect)))
+    across = min(width, picture.shape[1])
+    if not _painted or _painted[0] is not picture or _painted[1] != across:
         # The graphics card would skip pixels, and break fine lines.
-        fitted = pixels.to_depth(pixels.resize(picture, (width, max(1, round(width / aspect)))), np.uint8)
-        _painted[:] = picture, width, Painted.flat(fitted)
+        fitted = pixels.to_depth(pixels.resize(picture, (across, max(1, round(across / aspect)))), np.uint8)
+        _painted[:] = picture, across, Painted.flat(fitted)
     size = Matrix.Diagonal((2 * width / region.width, 2 * width / region.height, 1, 1))
-    _painted[2].draw(Matrix.Translation((-covered / region.width, 0, 0)) @ size, on_top=True)
+    place = (2 * middle.real / region.width - 1, 2 * middle.imag / region.height - 1, 0)
+    _painted[2].draw(Matrix.Translation(place) @ size, on_top=True)
+
+
+def _camera_frame(context: Context) -> tuple[complex, complex] | None:
+    """Return the middle and size of the camera's frame in the region, if the view is through it."""
+    camera, view = context.scene.camera, _view(context)
+    if view.view_perspective != "CAMERA" or getattr(camera, "type", "") != "CAMERA":
+        return None
+    corners = [camera.matrix_world @ corner for corner in camera.data.view_frame(scene=context.scene)]
+    if not all(shown := [location_3d_to_region_2d(context.region, view, corner) for corner in corners]):
+        return None
+    low, high = (complex(*extreme(np.array(shown), axis=0)) for extreme in (np.min, np.max))
+    return (low + high) / 2, high - low
+
+
+def _free_room(context: Context) -> tuple[complex, complex]:
+    sidebar = next(own for own in context.area.regions if own.type == "UI")
+    free = complex(
+        context.region.width - sidebar.width * context.preferences.system.use_region_overlap, context.region.height
+    )
+    return free / 2, ROOM * free
 
 
 def _view(context: Context) -> Any:

@@ -11,7 +11,7 @@ from bpy.types import (
 
 from ....engine import limits
 from ...gallery import looks
-from ...layers import record
+from ...layers import record, retouches
 from ...toolkit import annotations
 from .. import scale_field, sheet, shown_layer, swatch_info
 from ..active_object import target
@@ -80,7 +80,11 @@ def _drawing(layout: UILayout, group: Any) -> None:
 
 
 def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
-    obj = target(context, "wrap")
+    obj, layer = target(context, "wrap"), shown_layer.of(context, "wrap")
+    if group.selected_only and shown_layer.can_be_made_again(context, layer):
+        again = "regenerate" + "_retouched" * bool(retouches.count(layer))
+        button = widgets.layer_button(layout, layer, again, text="Move to Selected Faces", icon="FACESEL")
+        button.from_panel = button.to_selection = True
     if group.together:
         layout.prop(group, "together")
     if obj and (group.slot or sum(not record.is_layer(slot.material) for slot in obj.material_slots) > 1):

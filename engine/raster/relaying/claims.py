@@ -74,7 +74,7 @@ class Claims:
         showing, found = np.flatnonzero((boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1), dict[int, Piece]()
         for stack in self.stencils.stacks(showing, boxes[showing]):
             at = stack.indices(owner.shape)
-            inside = owner.take(at) == np.int32(stack.pieces)[:, None, None]
+            inside = owner.take(at) == np.array(stack.pieces, np.int32)[:, None, None]
             found.update(zip(stack.pieces, self._cut(sheet, stack, inside, outward.take(at)), strict=True))
         return [found[index] for index in showing.tolist()]
 
@@ -82,13 +82,13 @@ class Claims:
         """`outward` is how far each pixel's source moves toward its piece's joint."""
         centres, boxes = self.shapes.figures.centres[self.rows[stack.pieces]], np.array(stack.boxes)
         middles, halves = np.rint([centres.imag, centres.real]).astype(np.int32), (boxes[:, 2:] - boxes[:, :2]).T // 2
-        fractions = np.float32([centres.imag, centres.real] - middles)[..., None, None]
+        fractions = ([centres.imag, centres.real] - middles).astype(np.float32)[..., None, None]
         moves = -np.minimum(outward, stack.depth)
         y, x = stack.y + stack.down * moves + fractions[0], stack.x + stack.across * moves + fractions[1]
         firsts = middles[0] * sheet.width + middles[1]
         indices = np.rint(y).astype(np.int32) * sheet.width + np.rint(x).astype(np.int32) + firsts[:, None, None]
-        y -= np.float32(np.arange(y.shape[1]) - halves[0, :, None])[:, :, None]
-        x -= np.float32(np.arange(x.shape[2]) - halves[1, :, None])[:, None]
+        y -= (np.arange(y.shape[1]) - halves[0, :, None]).astype(np.float32)[:, :, None]
+        x -= (np.arange(x.shape[2]) - halves[1, :, None]).astype(np.float32)[:, None]
         bends = np.stack([x, y], axis=1).astype(np.float16)
         # It covers all of its own pixels, and fades over its neighbours' first.
         alphas = np.maximum(crisp(inside), inside * np.uint8(255))

@@ -43,7 +43,7 @@ class Figures:
         order = np.argsort(runs.numbers, kind="stable")
         own, ends = runs.numbers[order], (np.array([runs.firsts, runs.lasts]) + 1j * runs.rows)[:, order].T
         even = transformed(inverses(spreads)[own, None], ends - centres[own, None]).astype(np.complex64).reshape(-1, 1)
-        reaches = np.float32([DIRECTIONS.real, DIRECTIONS.imag]).T @ even.view(np.float32).T
+        reaches = np.array([DIRECTIONS.real, DIRECTIONS.imag], np.float32).T @ even.view(np.float32).T
         extents, starts = np.zeros((count + 1, len(DIRECTIONS))), np.flatnonzero(np.diff(own, prepend=0))
         if len(starts):
             extents[own[starts]] = np.maximum.reduceat(reaches, 2 * starts, axis=1).T

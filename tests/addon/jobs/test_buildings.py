@@ -106,3 +106,43 @@ def test_the_softness_that_is_foretold_for_several_parts_is_what_they_get(blobs_
     foretold = description(settings, parts[0], parts[1:]).findings["shortfall"]["coarseness"]
     (warning,) = start(settings, parts[0], others=parts).warnings
     assert foretold == pytest.approx(float(re.search(r"([\d.]+) times", warning)[1]), rel=0.15)
+
+
+def select(obj, *faces):
+    obj.data.polygons.foreach_set("select", [face in faces for face in range(len(obj.data.polygons))])
+
+
+def faces_with(obj, layer):
+    return [face.index for face in obj.data.polygons if obj.material_slots[face.material_index].material == layer]
+
+
+@pytest.mark.parametrize("output", ["BAKED", "ALIGNED"])
+def test_a_layer_moves_to_other_faces_only_when_asked(blobs_file, output):
+    cube, panel = blend.add("cube"), bpy.context.scene.swatchwork.wrap
+    cube.data.materials.append(paint := bpy.data.materials.new("Paint"))
+    panel.source, panel.path, panel.size, panel.output = "FILE", str(blobs_file), (64, 64), output
+    panel.selected_only, panel.scale, panel.derive_maps = True, 3, False
+    select(cube, 0, 1)
+    bpy.ops.swatchwork.wrap()
+    (layer,) = api.layers_of(cube)
+    select(cube, 1, 2, 3)
+    bpy.ops.swatchwork.regenerate(from_panel=True)
+    assert faces_with(cube, layer) == [0, 1]
+    bpy.ops.swatchwork.regenerate(from_panel=True, to_selection=True)
+    assert faces_with(cube, layer) == [1, 2, 3] and faces_with(cube, paint) == [0, 4, 5]
+    panel.selected_only = False
+    bpy.ops.swatchwork.regenerate(from_panel=True)
+    assert faces_with(cube, layer) == list(range(6))
+    panel.slot = "Paint"
+    bpy.ops.swatchwork.regenerate(from_panel=True)
+    assert faces_with(cube, layer) == list(range(6))
+    api.remove(layer)
+    assert faces_with(cube, paint) == list(range(6))
+
+
+@pytest.mark.parametrize("output", ["BAKED", "ALIGNED"])
+def test_the_scale_that_is_shown_for_selected_faces_is_the_one_that_is_used(blobs_file, output):
+    cube = blend.add("cube")
+    select(cube, 2)
+    settings = table.make("wrap", {"source": "FILE", "path": str(blobs_file), "output": output, "selected_only": True})
+    assert description(settings, cube).findings["scale"] == pytest.approx(start(settings, cube).scale)

@@ -325,7 +325,7 @@ def _tile_share(overlaps: np.ndarray, vectors: np.ndarray, needed: float) -> np.
     bins = 12
     points = (np.arange(48, dtype=np.float32) + 0.5) / 48
     spans = np.minimum(overlaps[unsure], 4 * np.abs(vectors).sum(axis=0))
-    steps = np.float32(spans[:, :, None] * np.linalg.inv(vectors) * bins).transpose(1, 2, 0)[..., None, None]
+    steps = (spans[:, :, None] * np.linalg.inv(vectors) * bins).astype(np.float32).transpose(1, 2, 0)[..., None, None]
     phases = steps[0] * points[:, None] + steps[1] * points
     phases = np.minimum((phases - bins * np.floor(phases / bins)).astype(np.int32), bins - 1)
     seen = np.zeros((len(spans), bins, bins), bool)
