@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 import pytest
 import samples
+from mathutils import Matrix
 
 from swatchwork.addon import api
 from swatchwork.addon.background import current_job
@@ -172,3 +173,12 @@ def test_grow_opens_on_a_wood_for_land_and_keeps_a_choice(size, gallery):
     group.gallery = "hatching"
     bpy.ops.swatchwork.grow_tab(ink=False)
     assert group.gallery == "hatching"
+
+
+def test_land_is_known_as_it_lies_in_the_world():
+    land = blend.add("plane", size=100)
+    land.data.transform(Matrix.Rotation(-np.pi / 2, 4, "X"))  # As the OBJ importer leaves it.
+    land.rotation_euler.x = np.pi / 2
+    bpy.context.view_layer.update()
+    bpy.ops.swatchwork.grow_tab(ink=False)
+    assert bpy.context.scene.swatchwork.grow.gallery == "mixed_wood"
