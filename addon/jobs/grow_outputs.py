@@ -50,6 +50,7 @@ class Output(Generic[Made]):
 
     def read_surface(self, fields: Fields) -> Snapshot:
         if self.settings.scope == "SCENE":
+            self.job.notes += whole_scene.unseen_notes()
             return whole_scene.shape(self.job.obj, self.job.original, fields)
         return meshes.joined([as_rendered.shape(obj, fields=fields) for obj in self.job.objects])
 

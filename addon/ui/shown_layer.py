@@ -26,6 +26,8 @@ _chosen: dict[tuple[int, str], int] = {}
 """By object and job."""
 _copied: dict[tuple[int, str], Copied] = {}
 """By scene and job: the layer, as it was when its settings were last copied."""
+_inherited: dict[tuple[int, str], float] = {}
+"""Likewise: the scale of the layer that was shown last."""
 
 
 def layers(context: Context) -> list[ID]:
@@ -50,7 +52,15 @@ def is_ink(scene: Scene) -> bool:
 
 def let_go(scene: Scene, job: str) -> None:
     """Forget which layer the panel's settings came from."""
-    _copied.pop((scene.session_uid, job), None)
+    if copied := _copied.pop((scene.session_uid, job), None):
+        _inherited[scene.session_uid, job] = copied.values.get("scale", 0)
+
+
+def drop_inherited_scale(scene: Scene, job: str) -> None:
+    """For a new layer's new swatch: a Scale that another layer left in the panel was the width of that one's."""
+    group, left = getattr(record.of(scene), job), _inherited.pop((scene.session_uid, job), 0)
+    if left and group.scale == left and of(bpy.context, job) is None:
+        group.scale = 0
 
 
 def choose(context: Context, job: str, layer: ID | None) -> None:
@@ -121,6 +131,7 @@ def on_change(scene: Scene, name: str) -> None:
 def forget() -> None:
     _chosen.clear()
     _copied.clear()
+    _inherited.clear()
 
 
 def _key(context: Context, job: str) -> tuple[int, str]:

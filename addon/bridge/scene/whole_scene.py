@@ -16,6 +16,12 @@ def objects() -> list[Object]:
     return [obj for obj in as_rendered.seen_objects(solids=True) if obj.visible_camera and obj.type != "LIGHT"]
 
 
+def unseen_notes() -> list[str]:
+    names = [f'"{obj.name}"' for obj in objects() if not obj.visible_get()]
+    listed = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+    return [f"Hidden in the viewport, but drawn as in a render: {listed}."] if names else []
+
+
 def shape(first: Object, original: Object, fields: Fields) -> Snapshot:
     """It is measured from the position of `first`, which stands for `original`."""
     pieces = as_rendered.pieces(objects())

@@ -15,6 +15,7 @@ from ...settings import bpy_properties
 from ...settings.table import JOBS
 from .. import sheet, shown_layer
 from ..picker import forget_corrections
+from ..shown_layer import drop_inherited_scale
 from . import Outcome
 from .quick import Quick
 
@@ -58,6 +59,7 @@ class SWATCHWORK_OT_open(Browsing, bpy.types.Operator):
         else:
             group.source, group.path = "FILE", self.filepath
             forget_corrections(group)
+            drop_inherited_scale(context.scene, self.job)
 
 
 class SWATCHWORK_OT_save_drawing(Browsing, bpy.types.Operator):

@@ -43,6 +43,7 @@ class SWATCHWORK_OT_variations(JobOperator, bpy.types.Operator):
     def task_of(self, job: "Job[Any, Any]") -> Any:
         from ...tasks.variations import Variations  # This brings SciPy.
 
+        self._label = self.bl_label
         first = max([job.settings.seed, *state.variations]) + 1
         return Variations(job.task, tuple(range(first, first + COUNT)))
 

@@ -95,10 +95,14 @@ class SourceMap:
         @cache
         def reduced(view: int, level: int) -> tuple[np.ndarray, np.ndarray]:
             _, down, across = sources[view].shape
+            own = self.views[view]
+            # Levels count from the swatch's resolution, and a smaller map is already some of the way there.
+            full = own.size[0] * self.swatch_sizes[own.swatch][0] / own.swatch_size[0]
+            level = max(level - max(round(np.log2(full / across)), 0), 0)
             smaller = (max(1, across >> level), max(1, down >> level))
-            return pixels.resize(np.moveaxis(sources[view], 0, 2), smaller), np.divide(
-                smaller, self.views[view].size
-            ).astype(np.float32)
+            return pixels.resize(np.moveaxis(sources[view], 0, 2), smaller), np.divide(smaller, own.size).astype(
+                np.float32
+            )
 
         lock, sharp = threading.Lock(), cache(lambda view: doubled(sources[view]))
 

@@ -168,3 +168,9 @@ def test_a_wall_close_behind_a_pane_leaves_it_all_of_its_dots():
     alone = ink(api.draw("stipple", **options))[55:105, 55:105].mean()
     blend.add("plane", size=6)
     assert ink(api.draw("stipple", **options))[55:105, 55:105].mean() == pytest.approx(alone, rel=0.1)
+
+
+def test_an_object_that_is_drawn_though_hidden_is_named(ball):
+    blend.add("cube", size=0.5, location=(1.5, 0, 0)).hide_set(True)
+    notes = api.draw("woodcut").notes
+    assert any('"Cube"' in note and ball.name not in note for note in notes)

@@ -130,3 +130,9 @@ def test_bad_input_names_its_cause(change, words):
     given = dict(zip(("vertices", "faces", "uvs"), samples.plane(), strict=True)) | {"scale": 1} | change
     with pytest.raises(engine.SwatchworkError, match=words):
         engine.synthesize_on_mesh(samples.blobs(), size=(32, 32), **given)
+
+
+def test_a_smaller_map_of_the_set_is_not_blurred_twice():
+    sample = samples.blobs((256, 256), sigma=4)
+    result = engine.synthesize_on_mesh(sample, *samples.plane(), (96, 96), scale=0.66, effort=0.1)
+    assert result.apply(engine.pixels.resize(sample, (64, 64))).std() > 0.85 * result.image.std()
