@@ -36,7 +36,8 @@ def fit_tone(sheet: Sheet, window: Window, new: np.ndarray, inside: np.ndarray, 
     planes = np.zeros((1 + steps.shape[1], *inside.shape), np.float32)
     calm = np.minimum(sheet.calm.take(old), sheet.calm.take(new))
     planes[0, rows, columns], planes[1:, rows, columns] = known, steps.T * (calm * known)
-    _run_on(planes)
+    if not in_step:  # There, most of a slope is the pattern lying a little off, and would be carried on as a blotch.
+        _run_on(planes)
     depth = np.maximum(ndimage.distance_transform_edt(~kept) - 0.5, 0)
     shares = [(0.5 + 0.5 * np.cos(np.pi * np.minimum(depth / fade, 1))).astype(np.float32) for fade in FADES]
     correction, broader = np.zeros_like(planes[1:]), np.zeros_like(planes[1:])

@@ -14,7 +14,9 @@ def test_maps_stay_aligned_through_a_file(endless, tmp_path):
     engine.save_endless(both, tmp_path / "a.endless")
     loaded = engine.load_endless(tmp_path / "a.endless")
     assert np.array_equal(loaded.region(-50, 9, 99, 99), endless.region(-50, 9, 99, 99))
-    assert np.abs(loaded.region(-50, 9, 99, 99, name="red") / 257 - endless.region(-50, 9, 99, 99)[..., :1]).max() < 1.3
+    apart = np.abs(loaded.region(-50, 9, 99, 99, name="red") / 257 - endless.region(-50, 9, 99, 99)[..., :1])
+    # Three tiers and their two blends are each rounded to 8 bits, which can add up to 1.72 levels.
+    assert apart.max() < 1.75 and np.median(apart) < 0.35
 
 
 def with_header(data, **changes):
