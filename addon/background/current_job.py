@@ -52,6 +52,8 @@ class State:
     offer: Offer | None = None
     messages: dict[int, list[tuple[str, str]]] = field(default_factory=dict)
     """For each scene, the icon and text of the last job's reports."""
+    tellings: int = 0
+    """How often those have been given. Every job ends so."""
     about: tuple[str, int] = ("", 0)
     """The tab and the `session_uid` of the active object when those were made."""
     variations: dict[int, list[Any]] = field(default_factory=dict)
@@ -83,6 +85,7 @@ def stop(reason: str = "Cancelled.") -> None:
 def tell(scene: bpy.types.Scene, messages: list[tuple[str, str]]) -> None:
     state.messages[scene.session_uid], state.errors_fade = messages, False
     state.about, state.variations, state.tried_on = subject(), {}, -1
+    state.tellings += 1
     if not bpy.app.background:  # The job's own clearing up counts as an edit, and must pass first.
         bpy.app.timers.register(_settle, first_interval=0.5)
     redraw(viewport=True)

@@ -63,9 +63,6 @@ class Job(Generic[Own, Made]):
     stage: Stage | None = None
     """Set by `gather`, if the task has drafts to show."""
 
-    refaces = False
-    """Whether a layer that is made again goes to the faces that its settings now choose. Set before `gather`."""
-
     def __init__(
         self,
         settings: Own,

@@ -1,6 +1,7 @@
 """Start a job by its settings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bpy.types import ID, Object
@@ -35,15 +36,14 @@ def start(
     from .texture import TextureJob
     from .wrap import WrapJob
 
-    kinds: dict[str, type[Job[Any, Any]]] = {
+    kinds: dict[str, Callable[..., Job[Any, Any]]] = {
         "texture": TextureJob,
-        "wrap": WrapJob,
+        "wrap": partial(WrapJob, refaces=refaces),
         "endless": EndlessJob,
         "grow": GrowJob,
         "retouch": RetouchJob,
     }
     job = kinds[settings.job](settings, obj, earlier, alone, applied_copy, others)
-    job.refaces = refaces
     job.gather()
     return job
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import bpy
 import numpy as np
@@ -49,6 +50,11 @@ def faces_for(settings: WrapSettings, obj: Object, layer: ID | None, refaces: bo
 
 
 class WrapJob(Job[WrapSettings, Wrapped]):
+    def __init__(self, *given: Any, refaces: bool) -> None:
+        """If it `refaces`, a layer that is made again goes to the faces that its settings now choose."""
+        super().__init__(*given)
+        self.refaces = refaces
+
     def _gather(self) -> None:
         settings = self.settings
         meshes.check_mesh(self.obj)

@@ -74,11 +74,10 @@ def note_covered(material: Material, beneath: list[Material | None]) -> None:
 
 def unassign(obj: Object, material: Material) -> None:
     """Take a material out of an object's slots, and give its faces back the materials that they had."""
-    slots, now, beneath = _slots(obj), indices(obj), _beneath(obj, material)
+    slots, after, beneath = _slots(obj), indices_without(obj, material), _beneath(obj, material)
     leaving = np.array([other == material for other in shown(obj)])
     for other in set(shown(obj)) - {None, material}:
         _see_through(obj, other, leaving, beneath)
-    after = np.where(leaving[now], beneath, now)
     slots = [slot for slot, leaves in zip(slots, leaving, strict=True) if not leaves]
     after = np.where(after < 0, len(slots), (np.cumsum(~leaving) - 1)[after])
     if slots and (after == len(slots)).any():  # These faces had no material, and others have one.

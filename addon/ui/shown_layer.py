@@ -9,7 +9,7 @@ from bpy.types import ID, Context, Scene
 
 from ..background import current_job
 from ..gallery import catalog, looks
-from ..layers import record
+from ..layers import record, retouches
 from ..settings import bpy_properties
 from .active_object import target
 
@@ -73,6 +73,11 @@ def can_be_made_again(context: Context, layer: ID | None) -> bool:
         return False
     kind = "MATERIAL" if record.of(context.scene).grow.output == "IMAGE" else "OBJECT"
     return record.of(layer).job != "grow" or (kind == layer.id_type and not is_ink(context.scene))
+
+
+def remaker(layer: ID | None) -> str:
+    """Return the operator that makes a layer again. It asks first if that would lose retouches."""
+    return "regenerate_retouched" if retouches.count(layer) else "regenerate"
 
 
 def follow(context: Context, job: str) -> None:

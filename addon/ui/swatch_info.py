@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import bmesh
 import bpy
 from bpy.types import (
     Context,
@@ -135,8 +136,10 @@ def _others(scene: Scene, job: str, obj: Object | None) -> list[Object]:
 def _selection(obj: Object | None) -> tuple[Any, ...]:
     """Return what changes when the faces to be wrapped do, and takes no time to read. Only a job moves a layer."""
     layer = shown_layer.of(bpy.context, "wrap")
-    made = current_job.state.messages.get(bpy.context.scene.session_uid) if layer else None
-    return getattr(getattr(obj, "data", None), "total_face_sel", 0), getattr(layer, "session_uid", 0), str(made)
+    moved = (layer.session_uid, current_job.state.tellings) if layer else ()
+    if obj is None or obj.type != "MESH" or not obj.data.is_editmode:
+        return moved
+    return *moved, obj.data.total_face_sel, obj.data.total_vert_sel, hash(bmesh.from_edit_mesh(obj.data).faces.active)
 
 
 def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:

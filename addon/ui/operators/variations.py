@@ -9,7 +9,7 @@ from bpy.types import Context
 from ...background import current_job
 from ...background.current_job import state
 from ...jobs import start
-from ...layers import record, retouches
+from ...layers import record
 from ...settings import bpy_properties
 from .. import icons, shown_layer
 from ..active_object import target
@@ -86,7 +86,7 @@ class SWATCHWORK_OT_pick(Quick, bpy.types.Operator):
             return
         getattr(record.of(context.scene), self.job).seed, buttons = self.seed, cast(Any, bpy.ops).swatchwork
         if shown_layer.can_be_made_again(context, layer := shown_layer.of(context, self.job)):
-            again = buttons.regenerate_retouched if retouches.count(layer) else buttons.regenerate
+            again = getattr(buttons, shown_layer.remaker(layer))
             again("INVOKE_DEFAULT", True, kind=f"{layer.id_type.lower()}s", name=layer.name, from_panel=True)
         else:
             getattr(buttons, self.job)("INVOKE_DEFAULT", True)

@@ -119,10 +119,7 @@ def _layer_row(row: UILayout, job: str, layer: ID | None) -> None:
 
 def _job_buttons(first: UILayout, second: UILayout, context: Context, job: str, layer: ID | None) -> None:
     group, offer = getattr(record.of(context.scene), job), state.offer
-    is_again, again = (
-        shown_layer.can_be_made_again(context, layer),
-        "regenerate" + "_retouched" * bool(retouches.count(layer)),
-    )
+    is_again, again = shown_layer.can_be_made_again(context, layer), shown_layer.remaker(layer)
     output = group.output if job == "grow" else ""
     if offer and offer.obj == getattr(target(context, job), "session_uid", None) and _messages(context):
         button = first.operator(offer.operator, text="Work on an Applied Copy", icon="DUPLICATE")

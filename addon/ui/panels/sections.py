@@ -11,7 +11,7 @@ from bpy.types import (
 
 from ....engine import limits
 from ...gallery import looks
-from ...layers import record, retouches
+from ...layers import record
 from ...toolkit import annotations
 from .. import scale_field, sheet, shown_layer, swatch_info
 from ..active_object import target
@@ -82,7 +82,7 @@ def _drawing(layout: UILayout, group: Any) -> None:
 def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_info.Findings | None) -> None:
     obj, layer = target(context, "wrap"), shown_layer.of(context, "wrap")
     if group.selected_only and shown_layer.can_be_made_again(context, layer):
-        again = "regenerate" + "_retouched" * bool(retouches.count(layer))
+        again = shown_layer.remaker(layer)
         button = widgets.layer_button(layout, layer, again, text="Move to Selected Faces", icon="FACESEL")
         button.from_panel = button.to_selection = True
     if group.together:

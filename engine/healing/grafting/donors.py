@@ -31,9 +31,19 @@ class Offer:
         return plane[self.y : self.y + side, self.x : self.x + side]
 
 
+class Sight:
+    """What a site shows, before it is made ready for searching."""
+
+    def __init__(self, site: Site, features: np.ndarray, usable: np.ndarray) -> None:
+        """`features` is (side, side, channels)."""
+        self.site, self.features, self.usable = site, features, usable
+        self.slopes = Slopes(features[..., :-1], usable)
+
+
 class Donor:
-    def __init__(self, site: Site, features: np.ndarray, usable: np.ndarray, radius: int) -> None:
-        """`features` is (side, side, channels). The squares that are offered reach `radius` pixels each way."""
+    def __init__(self, sight: Sight, radius: int) -> None:
+        """The squares that are offered reach `radius` pixels each way."""
+        site, features, usable = sight.site, sight.features, sight.usable
         self.site, self.radius, self._side = site, radius, len(usable)
         self.usable = np.pad(usable, radius)
         self.features = np.pad(features, ((radius, radius),) * 2 + ((0, 0),))
@@ -41,8 +51,7 @@ class Donor:
         self._wear, self._centred = np.ones(usable.shape, np.float32), usable
         share = ndimage.uniform_filter(usable.astype(np.float32), radius) + 1e-6
         self._fineness = ndimage.uniform_filter(site.fineness * usable, radius) / share
-        self.slopes = Slopes(features[..., :-1], usable)
-        self._lies = self.slopes.lies(round(1.5 * radius))
+        self._lies = sight.slopes.lies(round(1.5 * radius))
         self._mean = features[usable].mean(axis=0) if usable.any() else features[0, 0]
         planes = np.moveaxis((features - self._mean) * usable[..., None], 2, 0)
         squares = (planes**2).sum(axis=0, keepdims=True)

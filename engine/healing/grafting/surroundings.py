@@ -10,7 +10,7 @@ from ...surface.mesh import lengths
 from ..places.sites import Site, along_texels, carried, grid
 from ..places.skin import Skin
 from .cutting import edges_of
-from .donors import Donor
+from .donors import Donor, Sight
 from .lie import is_plain, turn_to
 
 SITE_RADII = 2.75  # A site reaches so many of a graft's radii.
@@ -81,11 +81,11 @@ class Surroundings:
             turn = carried(mesh, last, face)  # Lying like the last site, it can share what that borrowed.
         else:
             self._borrowed = []
-        own = self._donor(face, spot, turn)
-        lie = own.slopes.lie(self._near_middle(own, 1.0))
-        if last is None and is_plain(lie) and self._weigh_lines(own):
-            own = self._donor(face, spot, turn)
-        wanted = lie if is_plain(lie) else None
+        sight = self._sight(face, spot, turn)
+        lie = self._lie(sight, 1.0)
+        if last is None and is_plain(lie) and self._weigh_lines(sight):
+            sight = self._sight(face, spot, turn)
+        own, wanted = Donor(sight, self._radius), lie if is_plain(lie) else None
         lack, self._last = ENOUGH_ROOM * self._radius**2 - own.room_for(core, wanted), own.site
         if lack <= 0 or (wanted is not None and not any(one.room_for(core / 2, wanted) for one in self._borrowed)):
             self._borrowed = []
@@ -93,16 +93,17 @@ class Surroundings:
             self._borrowed = self._others(own.site, core, lack, wanted)
         return [own, *self._borrowed]
 
-    def _weigh_lines(self, donor: Donor) -> bool:
+    def _weigh_lines(self, sight: Sight) -> bool:
         """Make joints count for more than the colours between them, and return whether that changes the features."""
-        spreads = donor.features[donor.usable].var(axis=0)
+        spreads = sight.features[sight.usable].var(axis=0)
         gain = LINES_SHARE * float(np.sqrt(spreads[:-1].sum() / (spreads[-1] + 1e-9)))
         self._busy_gain *= min(max(gain, 1), BUSY_GAIN)
         return gain > 1
 
-    def _near_middle(self, donor: Donor, radii: float) -> np.ndarray:
-        side = len(donor.site.on)
-        return np.asarray(np.exp(-((np.abs(grid(side) - side // 2 * (1 + 1j)) / (radii * self._radius)) ** 2)))
+    def _lie(self, sight: Sight, radii: float) -> np.ndarray:
+        """Return how the texture lies about the middle of a site."""
+        side = len(sight.usable)
+        return sight.slopes.lie(np.exp(-((np.abs(grid(side) - side // 2 * (1 + 1j)) / (radii * self._radius)) ** 2)))
 
     def _others(self, site: Site, core: float, lack: float, lie: np.ndarray | None) -> list[Donor]:
         mesh, length, face, others = self._skin.mesh, self._radius / abs(site.turn), site.face, list[Donor]()
@@ -113,16 +114,16 @@ class Surroundings:
             costs += 3 * CROWDED * (lengths(centres - mesh.centres[face]) < 2 * length)
             face = int(self._sound[costs.argmin()])
             spot, turn = mesh.corners[face].mean(), carried(mesh, site, face)
-            donor = self._donor(face, spot, turn)
-            if lie is not None and is_plain(own := donor.slopes.lie(self._near_middle(donor, 1.2))):
+            sight = self._sight(face, spot, turn)
+            if lie is not None and is_plain(own := self._lie(sight, 1.2)):
                 angle = turn_to(own, lie)
-                donor = self._donor(face, spot, turn * np.exp(1j * angle)) if abs(angle) > LEAST_TURN else donor
-            others.append(donor)
+                sight = self._sight(face, spot, turn * np.exp(1j * angle)) if abs(angle) > LEAST_TURN else sight
+            others.append(Donor(sight, self._radius))
         return sorted(others, key=lambda one: -one.room_for(core / 2, lie))[:KEPT_DONORS]
 
-    def _donor(self, face: int, spot: complex, turn: complex) -> Donor:
+    def _sight(self, face: int, spot: complex, turn: complex) -> Sight:
         site = Site(self._skin, face, spot, turn, round(SITE_RADII * self._radius))
         usable = site.on & ~site.torn & ~self._barred[self._skin.texels().nearest(site.places)]
         true = usable & (site.fineness > np.log(SMEARED)) & (site.stretches < MOST_STRETCH)
         usable = true if true.sum() > self._radius**2 else usable
-        return Donor(site, self.features(self._maps, site.places, usable), usable, self._radius)
+        return Sight(site, self.features(self._maps, site.places, usable), usable)

@@ -122,9 +122,8 @@ class _Masked:
 
     def _span(self, band: Band, shift: tuple[int, int]) -> tuple[tuple[slice, slice], np.ndarray, np.ndarray] | None:
         """Return the part of the band under this layer, and its pixels' places in the mask."""
-        (height, width), (across, down) = self.alpha.shape, band.scale.tolist()
-        left, top = self.x + shift[0], self.y + shift[1]
-        right, bottom = left + width, top + height
+        across, down = band.scale.tolist()
+        left, top, right, bottom = (side + by for side, by in zip(self.box, shift * 2, strict=True))
         x0, x1 = max(0, round(left * across)), min(band.planes.shape[2], round(right * across))
         y0, y1 = max(band.top, round(top * down)), min(band.top + band.planes.shape[1], round(bottom * down))
         if x0 >= x1 or y0 >= y1:
