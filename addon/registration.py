@@ -12,7 +12,18 @@ from .bridge.scene import lighting
 from .layers import follow_edits
 from .settings import bpy_properties
 from .ui import icons, ink_tab, picker, scale_field, shown_layer, swatch_info
-from .ui.operators import brush, correct, direction, layer_buttons, presets, quick, run_job, swatch_files, variations
+from .ui.operators import (
+    brush,
+    camera,
+    correct,
+    direction,
+    layer_buttons,
+    presets,
+    quick,
+    run_job,
+    swatch_files,
+    variations,
+)
 from .ui.overlay import viewport
 from .ui.panels import controls, sharpness, sidebars
 
@@ -22,6 +33,7 @@ CLASSES = (
     *quick.CLASSES,
     *correct.CLASSES,
     *brush.CLASSES,
+    *camera.CLASSES,
     *presets.CLASSES,
     *direction.CLASSES,
     *swatch_files.CLASSES,

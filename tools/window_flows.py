@@ -210,6 +210,8 @@ def changing_a_layer(window: Window) -> Steps:
     yield from window.click("swatchwork.variations(", across=0.7)
     yield from until(lambda: state().current, "variations")
     assert state().current.worker is worker, "The worker was not kept."
+    yield from until(lambda: state().variations, "the first variation")
+    assert state().current and len(state().variations) < 4, "They did not show one by one."
     yield from finish(window)
     yield from window.screenshot("variations")
     yield from window.click("swatchwork.try_on(", across=0.58)
@@ -291,6 +293,11 @@ def plotting(window: Window) -> Steps:
     own, path = bpy.context.scene.swatchwork, window.folder / "drawing.svg"
     yield from window.click("swatchwork.grow_tab(ink=True", across=0.45)
     yield from window.screenshot("ink")
+    before = bpy.context.scene.camera.location.copy()
+    yield from window.click("swatchwork.aim_camera(fit=True")
+    assert (bpy.context.scene.camera.location - before).length > 1, "The camera has not moved."
+    yield from window.screenshot("ink-framed")
+    window.area.spaces.active.region_3d.view_perspective = "PERSP"
     yield from start(window, "grow")
     yield from until(lambda: state().current.drafts, "the page's draft")
     assert state().current.drafts[0].corners is None, "The draft is not a page."

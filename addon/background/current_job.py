@@ -102,7 +102,7 @@ def subject() -> tuple[str, int]:
 
 def offered() -> dict[int, list[Any]]:
     """Return the variations, while what they were made for is shown."""
-    return state.variations if state.about == subject() and not state.current else {}
+    return state.variations if state.about == subject() else {}
 
 
 def redraw(*, viewport: bool = False) -> None:

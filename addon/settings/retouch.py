@@ -37,5 +37,7 @@ class RetouchSettings(RasterSettings):
     region_image: Image | None = picture("Mask", "An image in the material's UVs that is white on the region")
     scale: float = scale_setting()
     every_repeat: bool = setting(
-        False, "Every Repeat", "Where the texture repeats, mend its tile, so that the change shows in every repeat"
+        False,
+        "Mend Every Copy",
+        "Where one image repeats over the model, change that image, so that the spot is mended wherever it recurs",
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ...engine.drafts import Draft
@@ -29,16 +30,28 @@ class _Collector:
 
 
 @dataclass(frozen=True)
+class Variation:
+    """It goes to the panel as a draft does, while the next is made."""
+
+    seed: int
+    drafts: list[Draft]
+    is_whole = True
+
+
+@dataclass(frozen=True)
 class Variations:
     task: Any
     """Its `varied` gives a quick one of the same layout as a seed's full result."""
     seeds: tuple[int, ...]
 
     def __call__(self, progress: Callback | None) -> dict[int, list[Draft]]:
-        found = {}
+        found, report = {}, Progress(progress)
         for done, seed in enumerate(self.seeds):
-            collector = _Collector(Progress(progress).part(done / len(self.seeds), (done + 1) / len(self.seeds)))
+            collector = _Collector(report.part(done / len(self.seeds), (done + 1) / len(self.seeds)))
             with suppress(_LaidOutError):
                 self.task.varied(seed)(collector)
             found[seed] = [draft for make in collector.makers if (draft := make())]
+            report.offer(partial(Variation, seed, found[seed]))
+            report.laid_out()
+            collector(1.0)
         return found

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import bmesh
 import bpy
 from bpy.types import (
     Context,
@@ -137,9 +136,11 @@ def _selection(obj: Object | None) -> tuple[Any, ...]:
     """Return what changes when the faces to be wrapped do, and takes no time to read. Only a job moves a layer."""
     layer = shown_layer.of(bpy.context, "wrap")
     moved = (layer.session_uid, current_job.state.tellings) if layer else ()
-    if obj is None or obj.type != "MESH" or not obj.data.is_editmode:
+    if not isinstance(mesh := getattr(obj, "data", None), bpy.types.Mesh) or not mesh.is_editmode:
         return moved
-    return *moved, obj.data.total_face_sel, obj.data.total_vert_sel, hash(bmesh.from_edit_mesh(obj.data).faces.active)
+    import bmesh  # The bpy module has it only once it is loaded itself.
+
+    return *moved, mesh.total_face_sel, mesh.total_vert_sel, hash(bmesh.from_edit_mesh(mesh).faces.active)
 
 
 def _key(scene: Scene, job: str, obj: Object) -> tuple[Any, ...]:

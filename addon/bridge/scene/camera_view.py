@@ -17,7 +17,9 @@ def scene_camera(origin: np.ndarray) -> Camera:
     """Return the scene's camera, for points measured from `origin`."""
     scene, depsgraph = bpy.context.scene, bpy.context.evaluated_depsgraph_get()
     if scene.camera is None:
-        raise SwatchworkError("This is drawn from the scene's camera, and there is none. Add a camera.")
+        raise SwatchworkError(
+            "This is drawn from the scene's camera, and there is none. Add a camera, or press Frame Selected in Ink."
+        )
     size, camera = (scene.render.resolution_x, scene.render.resolution_y), scene.camera.evaluated_get(depsgraph)
     placed = np.array(camera.matrix_world.normalized(), float)
     placed[:3, 3] -= origin

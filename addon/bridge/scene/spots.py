@@ -54,7 +54,7 @@ def set_apart(
     if width * height > MOST_PIXELS or max(width, height) > LONGEST:
         raise SwatchworkError(
             f"To change one spot alone, the faces under it would need images of {width}x{height}. "
-            "Cut them smaller with a few loop cuts, or tick Every Repeat."
+            "Cut them smaller with a few loop cuts, or tick Mend Every Copy."
         )
     earlier = [place for place, own in enumerate(material_slots.shown(obj)) if retouches.is_spot(own)]
     kept = np.isin(material_slots.indices(obj), earlier) & ~faces

@@ -66,6 +66,15 @@ class JobOperator:
     def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
         return self._finished(context, job.finish(output), is_new=job.earlier is None)
 
+    def show_drafts(self, context: Context, current: Running, drafts: list[Any]) -> None:
+        current.drafts = list(map(current.job.stage.placed, drafts))
+        if current.has_small_draft:
+            icons.show("draft", current.drafts[0].picture / 255)
+        current_job.redraw(viewport=True)
+
+    def stopped(self, context: Context, reason: str) -> Outcome:
+        return self._failed(context, reason, "WARNING")
+
     def settings(self, context: Context) -> Any:
         return bpy_properties.read(record.of(context.scene), self.job)
 
@@ -98,7 +107,8 @@ class JobOperator:
             return self._refused(context, error)
         finally:
             context.window.cursor_set("DEFAULT")
-        state.current, state.messages[context.scene.session_uid] = self._running, []
+        current_job.tell(context.scene, [])
+        state.current = self._running
         if "shortfall" in swatch_info.last(self._job):  # The panel has already offered its choices.
             job.warnings.clear()
         for warning in job.warnings:
@@ -116,7 +126,7 @@ class JobOperator:
             return {"PASS_THROUGH"}
         if current.stopped:
             self.cancel(context)
-            return self._failed(context, current.stopped, "WARNING")
+            return self.stopped(context, current.stopped)
         try:
             current.job.check_alive()
             if current.worker.running or _busy(context):
@@ -124,7 +134,7 @@ class JobOperator:
                     current.progress = progress
                     _show_progress(context, current)
                 if drafts := current.worker.new_drafts():
-                    _show_drafts(current, drafts)
+                    self.show_drafts(context, current, drafts)
                 return {"PASS_THROUGH"}
             state.current = None
             self.cancel(context)
@@ -178,13 +188,6 @@ class JobOperator:
 def _show_progress(context: Context, current: Running) -> None:
     context.workspace.status_text_set(f"Swatchwork {current.label}: {current.progress:.0%}    Esc cancels")
     current_job.redraw()
-
-
-def _show_drafts(current: Running, drafts: list[Any]) -> None:
-    current.drafts = list(map(current.job.stage.placed, drafts))
-    if current.has_small_draft:
-        icons.show("draft", current.drafts[0].picture / 255)
-    current_job.redraw(viewport=True)
 
 
 def _busy(context: Context) -> bool:

@@ -7,7 +7,7 @@ from bpy.props import IntProperty, StringProperty
 from bpy.types import Context
 
 from ...background import current_job
-from ...background.current_job import state
+from ...background.current_job import Running, state
 from ...jobs import start
 from ...layers import record
 from ...settings import bpy_properties
@@ -47,18 +47,30 @@ class SWATCHWORK_OT_variations(JobOperator, bpy.types.Operator):
         first = max([job.settings.seed, *state.variations]) + 1
         return Variations(job.task, tuple(range(first, first + COUNT)))
 
-    def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
-        from ..overlay.painting import thumbnail
+    def show_drafts(self, context: Context, current: Running, drafts: list[Any]) -> None:
+        _offer(context, current.job.stage, {own.seed: own.drafts for own in drafts})
 
+    def stopped(self, context: Context, reason: str) -> Outcome:
+        """Those that are ready stay on offer, and one may already have been picked."""
+        return {"CANCELLED"} if state.variations or state.current else super().stopped(context, reason)
+
+    def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
         if job.stage is None:
             current_job.tell(context.scene, [("ERROR", "The mesh is too dense for drafts. Press New Seed instead.")])
             return {"CANCELLED"}
-        placed = {seed: list(map(job.stage.placed, drafts)) for seed, drafts in output.items()}
-        for place, drafts in enumerate(placed.values()):
-            icons.show(f"variation {place}", thumbnail(drafts, getattr(context.space_data, "region_3d", None), SIDE))
-        current_job.tell(context.scene, [("CHECKMARK", "Pick one below.")])
-        state.variations, state.tries_pages = placed, job.stage.is_sheet
+        _offer(context, job.stage, output)
         return {"FINISHED"}
+
+
+def _offer(context: Context, stage: Any, made: dict[int, list[Any]]) -> None:
+    from ..overlay.painting import thumbnail
+
+    for seed in [seed for seed in made if seed not in state.variations]:
+        drafts, view = list(map(stage.placed, made[seed])), getattr(context.space_data, "region_3d", None)
+        icons.show(f"variation {len(state.variations)}", thumbnail(drafts, view, SIDE))
+        state.variations[seed] = drafts
+    state.tries_pages, state.messages[context.scene.session_uid] = stage.is_sheet, [("CHECKMARK", "Pick one below.")]
+    current_job.redraw(viewport=True)
 
 
 class SWATCHWORK_OT_try_on(Quick, bpy.types.Operator):
@@ -81,6 +93,7 @@ class SWATCHWORK_OT_pick(Quick, bpy.types.Operator):
     seed: IntProperty(default=-1, description="With none, the variations are put away", options={"HIDDEN", "SKIP_SAVE"})
 
     def act(self, context: Context) -> None:
+        current_job.stop()
         current_job.tell(context.scene, [])
         if self.seed < 0:
             return

@@ -14,7 +14,7 @@ from ..active_object import target
 from . import marks, page
 
 NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
-FRAME = (255, 160, 30, 255)
+FRAME, SAMPLE_OPACITY = (255, 160, 30, 255), 190  # The model shows through, so it is not taken for a result.
 SIZING = {"scale", "count", "source", "gallery", "path", "image", "material", "drawing", "collection"}
 
 _handlers: list[Any] = []
@@ -41,16 +41,10 @@ def unregister() -> None:
 def _draw() -> None:
     context = bpy.context
     if state.current and state.current.drafts and state.current.scene == context.scene.session_uid:
-        if state.current.is_drawing:
-            page.draw(context, state.current.drafts[-1].picture)
-        else:
-            _draw_drafts(context, state.current.drafts, state.current.job.settings.job)
+        _draw_drafts(context, state.current.drafts, state.current.job.settings.job, is_page=state.current.is_drawing)
         return
     if drafts := offered().get(state.tried_on):
-        if state.tries_pages:
-            page.draw(context, drafts[-1].picture)
-        else:
-            _draw_drafts(context, drafts, state.about[0])
+        _draw_drafts(context, drafts, state.about[0], is_page=state.tries_pages)
         return
     _painted.pop("drafts", None)
     own, sidebar = record.of(context.scene), next(part for part in context.area.regions if part.type == "UI")
@@ -63,9 +57,12 @@ def _draw() -> None:
             marks.draw(context, lifted(context.region_data))
 
 
-def _draw_drafts(context: Context, drafts: list[Any], job: str) -> None:
+def _draw_drafts(context: Context, drafts: list[Any], job: str, *, is_page: bool) -> None:
     from .painting import Painted  # The gpu module is of no use without a window.
 
+    if is_page:
+        page.draw(context, drafts[-1].picture)
+        return
     if _painted.get("drafts", (None,))[0] is not drafts:
         placed = [
             Painted(own.picture if job == "grow" else _primed(own), own.corners, own.uvs)
@@ -108,7 +105,7 @@ def _draw_scale(context: Context, job: str) -> None:
         return
     if _painted.get("scale", (None,))[0] is not found:
         framed = np.tile(np.array(FRAME, np.uint8), (*np.add(found.picture.shape[:2], 10), 1))
-        framed[5:-5, 5:-5] = found.picture.clip(0, 1) * 255
+        framed[5:-5, 5:-5] = found.picture.clip(0, 1) * (255, 255, 255, SAMPLE_OPACITY)
         _painted["scale"] = found, [Painted.flat(framed)]
     placed = _facing(obj, context.region_data) @ Matrix.Scale(scale, 4)
     _painted["scale"][1][0].draw(context.region_data.perspective_matrix @ placed, on_top=True)

@@ -70,7 +70,8 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
 def layer_tools(layout: UILayout, context: Context, job: str) -> None:
     if job == "grow" and record.of(context.scene).grow.on_page and state.picture in bpy.data.images:
         row = layout.row(align=True)
-        row.operator("swatchwork.show_picture", icon="IMAGE_DATA", depress=page.is_shown(context)).here = True
+        text = "Hide Picture" if page.is_shown(context) else "Show Picture"
+        row.operator("swatchwork.show_picture", text=text, icon="IMAGE_DATA").here = True
         row.operator("swatchwork.show_picture", text="Open It")
     if (layer := shown_layer.of(context, job)) is None:
         return
@@ -155,7 +156,7 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
         first.operator("swatchwork.retouch", text=action, icon=JOB_ICONS["retouch"])
     part = second.row(align=True)
     part.ui_units_x, part.enabled = 4, by_brush and bool(group.strokes)
-    part.operator("swatchwork.retouch", text="Same Spot")
+    part.operator("swatchwork.retouch", text="Redo Again")
     if retouches.count(layer := getattr(obj, "active_material", None)):
         layer_button(second, layer, "clear_retouches", text="Clear All Retouches")
 
@@ -180,7 +181,11 @@ def _messages(context: Context) -> list[tuple[str, str]]:
 def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     """Return the one thing that most needs saying."""
     messages, group = _messages(context), getattr(record.of(context.scene), job)
+    if state.tried_on in current_job.offered():
+        return "HIDE_OFF", f"This is a draft of seed {state.tried_on}. Use makes it in full."
     if current := state.current:
+        if current.label == "Variations":
+            return "TIME", "Each shows below when it is ready. Esc stops."
         if len(current.drafts) < (2 if job == "grow" and not current.is_drawing else 1):  # Grow's first is bare paper.
             is_working = current.progress or job in ("grow", "retouch")
             return "TIME", f"{'Working' if is_working else 'Preparing the swatch'}. Esc cancels."
@@ -190,8 +195,6 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         )
     if state.brush_advice:
         return "BRUSH_DATA", state.brush_advice
-    if state.tried_on in current_job.offered():
-        return "HIDE_OFF", f"This is a draft of seed {state.tried_on}. Use makes it in full."
     if messages and (messages[0][0] != "CHECKMARK" or state.variations):
         return messages[0]
     if reason := obstacle(context, job):
@@ -208,6 +211,8 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
+    if job == "grow" and messages and page.is_shown(context):
+        return messages[0][0], f"{messages[0][1]} Move the view to put it away."
     advice = "" if layer is not None else _advice(job, group)
     return messages[0] if messages else ("INFO" if advice else "NONE", advice)
 

@@ -28,6 +28,9 @@ def main(layout: UILayout, context: Context, job: str, group: Any) -> None:
         return
     if job == "grow" and shown_layer.is_ink(context.scene):
         layout.operator_menu_enum("swatchwork.look", "look", text=_look_of(group), icon="OUTLINER_DATA_GP_LAYER")
+        row = layout.row(align=True)
+        row.operator("swatchwork.aim_camera", text="Frame Selected").fit = True
+        row.operator("swatchwork.aim_camera", text="Camera to View")
     found = widgets.swatch(layout, context, job)
     if job != "grow" and found and len(found.values.get("maps", ())) == 1:
         _photograph(layout, job, group)
@@ -83,7 +86,7 @@ def _wrap_scope(layout: UILayout, context: Context, group: Any, found: swatch_in
     obj, layer = target(context, "wrap"), shown_layer.of(context, "wrap")
     if group.selected_only and shown_layer.can_be_made_again(context, layer):
         again = shown_layer.remaker(layer)
-        button = widgets.layer_button(layout, layer, again, text="Move to Selected Faces", icon="FACESEL")
+        button = widgets.layer_button(layout, layer, again, text="Use Faces Selected Now", icon="FACESEL")
         button.from_panel = button.to_selection = True
     if group.together:
         layout.prop(group, "together")

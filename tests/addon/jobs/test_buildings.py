@@ -140,6 +140,21 @@ def test_a_layer_moves_to_other_faces_only_when_asked(blobs_file, output):
     assert faces_with(cube, paint) == list(range(6))
 
 
+def test_a_layer_on_several_objects_moves_to_the_faces_selected_on_each(blobs_file):
+    parts, panel = [blend.add("cube", location=(4 * at, 0, 0)) for at in range(2)], bpy.context.scene.swatchwork.wrap
+    panel.source, panel.path, panel.size, panel.output = "FILE", str(blobs_file), (64, 64), "ALIGNED"
+    panel.selected_only, panel.together, panel.scale, panel.derive_maps = True, True, 3, False
+    for part in parts:
+        part.select_set(True)
+        select(part, 0)
+    bpy.ops.swatchwork.wrap()
+    (layer,) = api.layers_of(parts[0])
+    select(parts[0], 1, 2)
+    select(parts[1], 0, 5)
+    bpy.ops.swatchwork.regenerate(from_panel=True, to_selection=True)
+    assert [faces_with(part, layer) for part in parts] == [[1, 2], [0, 5]]
+
+
 @pytest.mark.parametrize("output", ["BAKED", "ALIGNED"])
 def test_the_scale_that_is_shown_for_selected_faces_is_the_one_that_is_used(blobs_file, output):
     cube = blend.add("cube")
