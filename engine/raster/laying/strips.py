@@ -25,6 +25,8 @@ MOST_STOPS = 600  # Every two are compared.
 SHORTEST = 0.3  # Of a strip: the least that a board runs between splices.
 TONE_WEIGHT = 0.5  # Of a step in tone at a splice, which is levelled, against one in grain, which is not.
 KNOT_WEIGHT = 1.0  # Of splicing where the board changes along its length.
+STUB, STUB_WEIGHT = 0.6, 3.0  # Of a strip: a shorter board among long ones looks like an offcut.
+STUTTER_WEIGHT = 2.0  # Of going back a little on one board, which matches best and shows a knot twice running.
 SLANT_WEIGHT = 20.0  # Of the difference between two head joints, in course heights.
 
 
@@ -91,7 +93,9 @@ def cut_strips(joints: Joints, look: np.ndarray, channels: np.ndarray, usable: n
     if is_head.all():
         joins = SLANT_WEIGHT * _distances(slants / heights[courses, None]) / HEAD_POINTS
     else:
-        joins = _splice_costs(grain, courses, at, fade)
+        joins = _splice_costs(grain, courses, at, fade) + STUB_WEIGHT * _stubs(joints, courses, columns, width)
+        back = (columns[:, None] - columns) / width
+        joins += STUTTER_WEIGHT * (1 - back) * ((back > 0) & (courses[:, None] == courses))
     around = ndimage.uniform_filter1d(tones[:, 1:-1].mean(axis=1), round(2 * fade) | 1, axis=1)[courses, at]
     stop_at = np.searchsorted(courses * width + at, np.arange(len(heights) * width), "right").reshape(-1, 1, width) - 1
     numbers = np.broadcast_to(stop_at.clip(0), y.shape)[:, 2:-2]
@@ -129,6 +133,16 @@ def _splice_costs(grain: np.ndarray, courses: np.ndarray, at: np.ndarray, fade: 
     knots = windows.var(axis=1).sum(axis=(1, 2)) * 3
     costs += KNOT_WEIGHT * (knots[:, None] + knots)
     return (costs / (np.median(costs) + 1e-6)).astype(np.float32)
+
+
+def _stubs(joints: Joints, courses: np.ndarray, columns: np.ndarray, width: int) -> np.ndarray:
+    """Return how far the board across each splice would fall short, from 0 to 1."""
+    behind, ahead = np.zeros((2, len(columns)), np.float32)
+    for course, heads in enumerate(joints.heads):
+        at, own = columns[courses == course], np.concatenate([[-np.inf], heads.mean(axis=1), [np.inf]])
+        following = np.searchsorted(own, at)
+        behind[courses == course], ahead[courses == course] = at - own[following - 1], own[following] - at
+    return np.maximum(1 - (behind[:, None] + ahead) / np.float32(STUB * width), 0)
 
 
 def _distances(rows: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ TWIN_WEIGHT = 1.2  # Of the same length right beside, if it is no more salient t
 STAGGER, STAGGER_WEIGHT = 0.25, 0.3  # In course heights: a head joint this near one in the last course costs this much.
 CHANCE = 0.3  # With less, each length comes back as soon as its twin is out of sight, and so does the whole layout.
 LONG_REWARD = 0.3  # For running a whole strip without a splice.
-SAME_BOARD = 0.5  # For splicing a board to itself, which matches best and shows its knots twice running.
+SAME_BOARD = 0.5  # For splicing a board to itself, which would keep a course to that one board.
 CLOSING_WEIGHT = 150.0  # Of the squared share by which a course is stretched to meet itself.
 Span = tuple[float | None, float]
 """Where part of a course starts, if that is given, and how long it is."""

@@ -15,6 +15,7 @@ from .chooser import Chooser
 from .claims import Claims, Piece
 from .damage import figures_of, find_cells
 from .easing import Loose, ease
+from .merging import merged
 from .topping import top_up
 
 CRUSHED, DRAWN_OUT = 0.5, 1.35  # A piece pressed or stretched beyond these is taken out.
@@ -92,8 +93,12 @@ def _replaced(
         places = _places(bond, chooser.shown, damaged[territory])
         loose = chooser.choose(places, None)
     else:
-        refitted = np.flatnonzero(damaged & chooser.is_large(cells.figures))
-        places, origins = chooser.parted(cells.figures[refitted])
+        figures = cells.figures
+        if shapes.paved:
+            into = merged(cells.numbers, damaged, shapes.figures[np.flatnonzero(chooser.shapely)], sheet.side)
+            figures = Figures.of(into[cells.numbers], len(into) - 1)
+        refitted = np.flatnonzero(damaged & chooser.is_large(figures))
+        places, origins = chooser.parted(figures[refitted])
         loose = chooser.choose(places, cells.pieces[refitted[origins]])
     kept = np.flatnonzero(beside)
     loose += Loose.fitted(shapes, shapes.row_of[cells.pieces[kept]], cells.figures[kept], np.ones(len(kept), bool))

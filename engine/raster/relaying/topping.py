@@ -27,6 +27,8 @@ CUT_OFF = 3  # Times that a seam counts where the swatch ends, since it is strai
 SHADOW, SHADOW_WIDTH = 0.5, 0.4  # At a piece's outline; and in half widths, how far it reaches.
 GLINT_COST = 0.1  # Keeps a grey piece from being taken for all glint.
 MOST_LIGHTENED = 2.5  # More would bring up a dark piece's noise.
+MOST_BODY, GRAIN = 1.15, 1.5  # Times the piece's own colour; and in pixels.
+WHITE = (0.35, 0.85)  # Of the way to white: from where a pixel changes in full, to where it does not.
 RIM = 1.6  # Pixels over which a piece fades out at its outline.
 
 
@@ -128,8 +130,14 @@ def _tinted(sheet: Sheet, pile: Pile, piece: Piece, shown: np.ndarray) -> Piece:
         return piece
     parts = np.array([own, np.ones(3)])
     body = colours @ np.linalg.solve(parts @ parts.T + np.diag([1e-6, GLINT_COST]), parts)[0]
+    # Only its broad shading is scaled, since grain that is lightened with it looks like dirt.
+    inside = piece.inside.astype(np.float32)
+    body = pixels.blur((body.clip(0, MOST_BODY) * inside).astype(np.float32), GRAIN) / (
+        pixels.blur(inside, GRAIN) + 1e-6
+    )
+    body *= np.interp((colours.min(axis=2) - own.min()) / max(1 - own.min(), 0.1), WHITE, (1, 0))
     change = np.zeros((pile.colours.shape[-1], *body.shape), np.float32)
-    change[:3] = (wanted - own)[:, None, None] * body.clip(0, 1.5)
+    change[:3] = (wanted - own)[:, None, None] * body
     return replace(piece, patch=replace(piece.patch, tone=Field(change, 0, 0, 1)))
 
 

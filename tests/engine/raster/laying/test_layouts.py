@@ -39,7 +39,7 @@ def ashlar(cell=15, count=14):
 def stones_of(image):
     """Return the area of each one that the border does not cut, and of its box."""
     labels, count = ndimage.label(image[..., 0] > 0.3)
-    inner = np.setdiff1d(np.arange(1, count + 1), [labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    inner = np.setdiff1d(np.arange(1, count + 1), np.append(labels[[0, -1]], labels[:, [0, -1]]))
     boxes = np.array([labels[box].size for box in ndimage.find_objects(labels)])
     return np.bincount(labels.ravel())[inner], boxes[inner - 1]
 
@@ -83,7 +83,7 @@ def test_beds_run_unbroken_across_the_result(kind, course, upright):
 def test_herringbone_has_whole_planks_of_one_width():
     image = engine.synthesize(samples.herringbone(), (600, 600)).image
     labels, count = ndimage.label(image.mean(axis=2) > 0.4)
-    inner = np.setdiff1d(np.arange(1, count + 1), [labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    inner = np.setdiff1d(np.arange(1, count + 1), np.append(labels[[0, -1]], labels[:, [0, -1]]))
     areas = np.bincount(labels.ravel())[inner]
     assert len(areas) > 12 and np.ptp(areas) < 0.2 * areas.mean()
 
@@ -155,3 +155,12 @@ def test_a_bond_of_many_kinds_leaves_no_hole():
     sample = np.where((along % 32 < 3) | (y % 16 < 3), 0.3, 0.7) + rng.normal(0, 0.02, x.shape)
     result = engine.synthesize(sample[..., None], (300, 300), "collage", lattice=[(32, 0), (0, 128)])
     assert not ndimage.binary_opening(result.image[..., 0] < 0.5, np.ones((5, 5))).any()
+
+
+def test_long_boards_are_spliced_into_no_offcuts():
+    (y, x), rng = np.indices((160, 300)), np.random.default_rng(0)
+    grain = ndimage.gaussian_filter(rng.standard_normal(y.shape), (0.7, 12))
+    is_joint = (y % 20 < 2) | (np.abs(x - rng.integers(40, 260, 8)[y // 20]) < 2)
+    sample = np.float32(np.where(is_joint, 0.1, 0.65 + 0.4 * grain))[..., None].repeat(3, axis=2)
+    lengths = stones_of(engine.synthesize(sample, (1500, 500)).image)[0] / 18
+    assert len(lengths) > 20 and lengths.min() > 100

@@ -3,6 +3,8 @@ import pytest
 import samples
 
 from swatchwork import engine
+from swatchwork.engine.raster.relaying.merging import merged
+from swatchwork.engine.raster.sources.piece_shapes import Figures
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -32,3 +34,11 @@ def test_wrap_keeps_pieces_whole(kind):
     ups = np.tile((0, 1, 0), (2, 1))
     image = engine.synthesize_on_mesh(samples.paving(kind), vertices, faces, uvs, (400, 400), scale=0.4, directions=ups)
     assert samples.spliced_share(image.image) < 0.12
+
+
+def test_the_halves_of_stones_are_merged_and_whole_or_held_cells_are_not():
+    y, x = np.indices((24, 120))
+    numbers = np.where((x % 24 < 22) & (y < 22), x // 24 * 2 + 1 + ((x % 24 > 9) & (x < 72)), 0)
+    free = np.isin(np.arange(10), [1, 2, 3, 4, 7, 9])
+    into = merged(numbers, free, Figures.of(numbers, 9)[np.array([7, 9])], 200)
+    assert into.tolist() == [0, 1, 1, 3, 3, 5, 6, 7, 8, 9]
