@@ -99,12 +99,13 @@ class Growth:
             report = report.adapted(lambda own: drafted(Drawn(self, own)))
         else:  # Its rules have yet to choose among them.
             report = report.without_drafts()
-        grown = arrange(self.pattern, mesh, self.arrangement, fields[0], directions, fields[1], report)
+        how = replace(self.arrangement, pressed=pressed is not None)
+        grown = arrange(self.pattern, mesh, how, fields[0], directions, fields[1], report)
         if self.scatter is None:
             return Drawn(self, grown)
         parts = [grown]
         if self.second is not None:
-            how = replace(self.arrangement, scale=self.arrangement.scale * self.second.size[0] / self.pattern.size[0])
+            how = replace(how, scale=how.scale * self.second.size[0] / self.pattern.size[0])
             report = Progress(progress).part(0.8, 0.9).without_drafts()
             parts.append(arrange(self.second, mesh, how, fields[0], directions, fields[1], report))
         density = np.ones(len(mesh.vertices)) if fields[0] is None or self.arrangement.spread else fields[0].clip(max=1)

@@ -14,11 +14,12 @@ from ..surface.mesh import Mesh
 from .growth.front import grow_spots
 from .growth.mesh_or_page import MeshGround, Spots, spreads_for
 from .growth.result import Grown
-from .growth.thinning_order import rough_order
+from .growth.thinning_order import nested_order, rough_order
 from .growth.tones import Tones
 from .hatching.strokes import hatch
 from .networks.laying import lay_tile
 from .pattern.model import Pattern
+from .view.overlay import Overlay
 
 SMALLEST_SIZE = 0.05  # A size field is held above this, or the count would have no bound.
 
@@ -40,6 +41,8 @@ class Arrangement:
     """How much of their width strokes lose as the tone lightens."""
     looseness: float = 0.0
     """From 0 for lines that run on over the whole form, to 1 for quick patches of strokes."""
+    pressed: bool = False
+    """Whether the mesh lies as it does in a picture, and is seen from above. See `Pressed`."""
 
     def hatches(self, pattern: Pattern) -> bool:
         return self.regular is None and self.patch_size is None and pattern.ruling is not None
@@ -137,8 +140,16 @@ def _scattered(
         spreads = scaled if spreads is None else spreads * scaled
     ground = MeshGround(mesh, unit, ups, spreads, scaled)
     check_count(ground.room / pattern.spacing**2, how.scale)
+    overlay = None
+    if how.pressed and spreads is None and not (pattern.regular if how.regular is None else how.regular):
+        overlay = Overlay(mesh, ups, np.ones(len(mesh.vertices)) if wanted is None else wanted, unit, pattern.spacing)
+        ground = overlay.ground or ground
 
     def thinned(spots: Spots, sources: np.ndarray, order: np.ndarray | None = None) -> Grown:
+        if overlay and overlay.ground:
+            order = nested_order(spots.points, spots.normals, np.random.default_rng(0)) if order is None else order
+            spots, landed = overlay.dropped(spots)
+            sources, order = sources[landed], order[landed]
         grown = Grown(
             pattern,
             positions=mesh.lift(spots.faces, spots.flat),
