@@ -1,5 +1,6 @@
 """Small pictures of a job's work so far, in the layout that it will end with."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from . import pixels
 
 SIDE = 720  # Pixels across a draft.
+lingered_on = ContextVar("lingered_on", default=False)
+"""Whether the drafts being made are to be compared, which is worth a finer one."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class Draft:
     corners: np.ndarray | None = None
     """(n, 3, 3) triangles that it lies on, unless it is flat."""
     uvs: np.ndarray | None = None
+    in_front: bool = False
+    """Whether it is shown over the whole scene, since what it replaces would stand out of it."""
 
     @classmethod
     def of(cls, rgba: np.ndarray, is_whole: bool = True) -> "Draft":

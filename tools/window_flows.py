@@ -220,6 +220,7 @@ def changing_a_layer(window: Window) -> Steps:
     yield from window.click("swatchwork.pick(", across=0.76)
     yield from finish(window)
     assert api.settings_of(layer)["seed"] == 2, report()
+    assert len(state().variations) == 4, "The other variations are gone."
     own.wrap.direction = "GUIDES"
     yield from window.redraw(1)
     yield from window.click("swatchwork.regenerate(")
@@ -347,6 +348,10 @@ def wood(window: Window) -> Steps:
     yield from window.press("RET")
     yield from window.screenshot("wood")
     assert min(own.value for own in layer.data.attributes["paint"].data) < 0.2, "Nothing was painted."
+    yield from window.click("swatchwork.variations(", across=0.7)
+    yield from finish(window)
+    yield from window.screenshot("wood-variations")
+    assert state().variations[state().tried_on][-1].in_front, "No trees are tried on."
     bpy.data.batch_remove([layer, land])
     bpy.context.view_layer.objects.active, view.view_distance = bpy.data.objects["Cube"], 7.5
     bpy.context.scene.swatchwork.grow.gallery = "hatching"

@@ -58,12 +58,16 @@ class State:
     """The tab and the `session_uid` of the active object when those were made."""
     variations: dict[int, list[Any]] = field(default_factory=dict)
     """The seeds that are on offer there, and their drafts."""
+    varied_with: dict[str, Any] = field(default_factory=dict)
+    """The panel's settings for them, but for the seed. They stay on offer until a job has others."""
     tried_on: int = -1
     """The one of them that is shown on the model."""
     tries_pages: bool = False
     """Whether their drafts are drawings, which are shown over the viewport instead."""
     picture: str = ""
     """The name of the last image that was made for no object."""
+    drawn_with: dict[str, Any] = field(default_factory=dict)
+    """The panel's settings for the last result that was no layer."""
     brush_advice: str = ""
     """What the panel says while a brush is in use."""
     retouched: tuple[int, int] = (0, 0)
@@ -84,7 +88,7 @@ def stop(reason: str = "Cancelled.") -> None:
 
 def tell(scene: bpy.types.Scene, messages: list[tuple[str, str]]) -> None:
     state.messages[scene.session_uid], state.errors_fade = messages, False
-    state.about, state.variations, state.tried_on = subject(), {}, -1
+    state.variations, state.about, state.tried_on = offered(), subject(), -1
     state.tellings += 1
     if not bpy.app.background:  # The job's own clearing up counts as an edit, and must pass first.
         bpy.app.timers.register(_settle, first_interval=0.5)

@@ -37,7 +37,8 @@ class GrowJob(Job[GrowSettings, Any]):
     def gather(self) -> None:
         if self.obj is None and self.settings.scope == "SCENE":
             self.obj = self.original = next((obj for obj in as_rendered.seen_objects() if obj.type == "MESH"), None)
-        with lighting.unaffected():
+        spares = self.settings.skip_hidden and self.settings.scope == "SCENE"
+        with lighting.unaffected(), as_rendered.without_hidden() if spares else nullcontext():
             super().gather()
 
     def finish(self, made: Any) -> Result:
@@ -88,7 +89,10 @@ class GrowJob(Job[GrowSettings, Any]):
         self.stage = SHEET if output.needs_camera else stage_on(shape)
         blended, backdrop = second.pattern if second else None, settings.backdrop * on_page
         growth = Growth(pattern, surface, how, view, on_page, outline, vignette, scatter, blended)
-        self.task = output.task(replace(growth, freehand=settings.freehand, backdrop=backdrop), shape)
+        stand_ins = tuple(prop.stand_in for prop in output.swatch.props)
+        self.task = output.task(
+            replace(growth, freehand=settings.freehand, backdrop=backdrop, stand_ins=stand_ins), shape
+        )
 
     def _second(self, swatch: GrowSwatch) -> GrowSwatch | None:
         if self.settings.second is None:

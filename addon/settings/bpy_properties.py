@@ -16,8 +16,9 @@ props: Any = bpy.props  # The stubs say that these functions return nothing.
 _OWNERS: Any = bpy.types  # Properties are added to its classes at run time.
 RESULT_TYPES = (bpy.types.Object, bpy.types.Material, bpy.types.Image)
 _registered: list[type] = []
-listeners: list[Callable[[Any, str], None]] = []
-"""Called with a scene and a name, when Grow's gallery swatch or one of its live settings changes there."""
+SWATCH = ("source", "gallery", "path", "image", "material", "drawing", "collection")
+listeners: list[Callable[[Any, str, str], None]] = []
+"""Called with a scene, a job and a name, when a setting of the `SWATCH` or a live one changes there."""
 
 
 class SWATCHWORK_PG_image(bpy.types.PropertyGroup):
@@ -138,8 +139,8 @@ def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
         known = next((kind for kind in _registered if kind.__name__ == f"SWATCHWORK_PG_{item.name}"), None)
         entry = known or _group(item.name, {own.name: _property(own, own.default, icon) for own in fields(each)})
         return props.CollectionProperty(type=entry, **about)
-    if (socket := about.pop("live", "")) or item.name == "gallery":
-        about["update"] = lambda group, _context: _pass_on(group.id_data, item.name, socket, getattr(group, item.name))
+    if (socket := about.pop("live", "")) or item.name in SWATCH:
+        about["update"] = lambda group, _context: _pass_on(group, item.name, socket)
     if target := about.pop("points_to", None):
         allowed = about.pop("types", None)
         return props.PointerProperty(
@@ -163,10 +164,11 @@ def _property(item: Field, default: Any, icon: Callable[[str], int]) -> Any:
     return kinds[type(default)](**about)
 
 
-def _pass_on(owner: Any, name: str, socket: str, value: Any) -> None:
+def _pass_on(settings: Any, name: str, socket: str) -> None:
     """Give a layer's modifier the value of a setting that needs no regenerating."""
+    owner = settings.id_data
     for listener in listeners if isinstance(owner, bpy.types.Scene) else ():
-        listener(owner, name)
+        listener(owner, settings.path_from_id().rpartition(".")[2], name)
     for modifier in getattr(owner, "modifiers", ()) if socket else ():
         if (group := getattr(modifier, "node_group", None)) and socket in group.interface.items_tree:
-            node_graph.set_input(modifier, socket, value)
+            node_graph.set_input(modifier, socket, getattr(settings, name))

@@ -139,6 +139,9 @@ class GrowSettings(ScatterSettings):
             "SCENE": ("Whole Scene", "All that a render shows, as one drawing"),
         },
     )
+    skip_hidden: bool = setting(
+        False, "Skip Hidden", "Of the whole scene, leave out what the viewport hides. A render shows it", in_panel=True
+    )
     on_page: bool = setting(
         False, "Size on Page", "Give marks one size in the camera's picture, near or far. Only what it sees is drawn"
     )

@@ -14,6 +14,7 @@ from ...engine.elements.growth.result import Grown
 from ...engine.elements.outputs import bake_image, drape_curves
 from ...engine.elements.outputs.draft import draft_of
 from ...engine.elements.outputs.sharp_edges import within_edges
+from ...engine.elements.outputs.stand_ins import StandIn, draft_of_objects
 from ...engine.elements.pattern.model import Pattern
 from ...engine.elements.pens import pen_of
 from ...engine.elements.scatter.choosing import Scatter, Scattered
@@ -30,7 +31,7 @@ from ...engine.vector.triangles import Triangles
 from .records import Maps, Picture, Surface
 
 Made = TypeVar("Made")
-PAPER = (0.93, 0.92, 0.88, 1.0)  # Under a draft.
+PAPER, EARTH = (0.93, 0.92, 0.88, 1.0), (0.66, 0.61, 0.5, 1.0)  # Under a draft of marks, and of objects.
 LIFT = 0.03  # In spacings: how far flat marks ride above the surface.
 
 
@@ -59,6 +60,8 @@ class Growth:
     """A swatch to blend into, whose units are as long as the first's."""
     freehand: float = 0.0
     backdrop: float = 0.0
+    stand_ins: tuple[StandIn, ...] = ()
+    """If the elements are objects: one for each of the swatch's, and then of the second's."""
 
     def varied(self, seed: int) -> "Growth":
         scatter = self.scatter and replace(self.scatter, seed=seed)
@@ -82,8 +85,11 @@ class Growth:
             return Lines.joined([])
         how, (radius, waver) = self.arrangement, pen_of(self.pattern)
         radius *= self.outline * how.scale / self.pattern.size[0]
-        pixel = self.pressed.camera.pixel if self.pressed else lambda points: np.ones(len(points))
-        pen = Pen(lambda points: radius * pixel(points), ink, how.taper, waver, how.looseness, self.vignette)
+
+        def radii(points: np.ndarray) -> np.ndarray:
+            return radius * (self.pressed.pen(points, how.looseness) if self.pressed else np.ones(len(points)))
+
+        pen = Pen(radii, ink, how.taper, waver, how.looseness, self.vignette)
         surface, rng = self.surface, np.random.default_rng(how.seed)
         return outline(surface.mesh, pen, self.depths, surface.tones_near, all_round and not self.on_page, rng)
 
@@ -145,6 +151,11 @@ class Drawn:
             return self.grown.subset(np.zeros(0, int))
         return self.pressed.marks(self.grown) if self.pressed else self.grown
 
+    def draft(self) -> Draft | None:
+        if (own := self.scattered) and self.growth.stand_ins:
+            return draft_of_objects(self.grown, own.uprights[own.shown], self.growth.stand_ins)
+        return draft_of(self.fine_marks)
+
     def on_given_faces(self, grown: Grown) -> Grown:
         if (fine := self.growth.surface.fine).weights is None:
             return grown
@@ -190,14 +201,14 @@ class GrowTask(Generic[Made]):
         report.offer(self._paper, interim=True)
         drawn = self.growth.remembered().drawn(progress, lambda own: draft_of(own.fine_marks, is_whole=False))
         report.offer(self._paper)
-        report.offer(lambda: draft_of(drawn.fine_marks))
+        report.offer(drawn.draft)
         report.laid_out()
         report(0.9)
         return self.finish(drawn)
 
     def _paper(self) -> Draft:
         corners = self.growth.surface.vertices[self.growth.surface.faces]
-        return Draft.of(np.array([[PAPER]])).on(corners, corners[..., :2])
+        return Draft.of(np.array([[EARTH if self.growth.stand_ins else PAPER]])).on(corners, corners[..., :2])
 
 
 @dataclass(frozen=True)

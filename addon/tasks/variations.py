@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ...engine.drafts import Draft
+from ...engine.drafts import Draft, lingered_on
 from ...engine.progress import Callback, Progress
 
 
@@ -50,7 +51,8 @@ class Variations:
             collector = _Collector(report.part(done / len(self.seeds), (done + 1) / len(self.seeds)))
             with suppress(_LaidOutError):
                 self.task.varied(seed)(collector)
-            found[seed] = [draft for make in collector.makers if (draft := make())]
+            (closely := copy_context()).run(lingered_on.set, True)
+            found[seed] = [draft for make in collector.makers if (draft := closely.run(make))]
             report.offer(partial(Variation, seed, found[seed]))
             report.laid_out()
             collector(1.0)

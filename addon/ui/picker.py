@@ -12,7 +12,6 @@ from ..gallery import catalog, own_swatches
 from ..layers import record
 from ..settings import bpy_properties, table
 from . import icons, swatch_info
-from .shown_layer import drop_inherited_scale
 
 IN_USE, FIRST_OWN = 0, 1000
 
@@ -75,7 +74,6 @@ def _choose(job: str, number: int) -> None:
     if number == IN_USE:
         return
     forget_corrections(group)
-    drop_inherited_scale(scene, job)
     if number < FIRST_OWN:
         group.source, group.gallery = "GALLERY", _bundled(job)[number - 1]
     else:

@@ -56,7 +56,7 @@ def let_go(scene: Scene, job: str) -> None:
         _inherited[scene.session_uid, job] = copied.values.get("scale", 0)
 
 
-def drop_inherited_scale(scene: Scene, job: str) -> None:
+def _drop_inherited_scale(scene: Scene, job: str) -> None:
     """For a new layer's new swatch: a Scale that another layer left in the panel was the width of that one's."""
     group, left = getattr(record.of(scene), job), _inherited.pop((scene.session_uid, job), 0)
     if left and group.scale == left and of(bpy.context, job) is None:
@@ -123,10 +123,12 @@ def values(holder: ID, job: str) -> dict[str, Any]:
     return _plain(getattr(record.of(holder), job))
 
 
-def on_change(scene: Scene, name: str) -> None:
+def on_change(scene: Scene, job: str, name: str) -> None:
     group = record.of(scene).grow
-    if name == "gallery":
-        if group.gallery in catalog.ARRANGEMENTS and group.output != "INSTANCES":  # What a look has set suits no props.
+    if name in bpy_properties.SWATCH:
+        _drop_inherited_scale(scene, job)
+        are_props = (job, name) == ("grow", "gallery") and group.gallery in catalog.ARRANGEMENTS
+        if are_props and group.output != "INSTANCES":  # What a look has set suits no props.
             for left in {"output", *looks.LOOKS["pencil"]} - {"source", "gallery"}:
                 group.property_unset(left)
     elif (copied := _copied.get((scene.session_uid, "grow"))) and (layer := _block(copied.layer)):

@@ -19,9 +19,8 @@ from . import icons, shown_layer
 from .active_object import selected_meshes, target
 
 DELAY = 0.3  # Long enough for a dragged slider to come to rest.
-_SOURCE = ("source", "gallery", "path", "image", "material", "drawing", "collection")
 _RELEVANT = (
-    *_SOURCE,
+    *bpy_properties.SWATCH,
     "find_maps",
     "mode",
     "mask",
@@ -78,7 +77,7 @@ def is_current(context: Context, job: str) -> bool:
 
 def is_outdated(context: Context, job: str) -> bool:
     """Whether the findings are still those of another swatch."""
-    own = slice(1 + len(_SOURCE))
+    own = slice(1 + len(bpy_properties.SWATCH))
     return job in _known and _known[job].key[own] != _key(context.scene, job, target(context, ""))[own]
 
 

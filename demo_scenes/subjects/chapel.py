@@ -43,7 +43,7 @@ def _opening(at: Sequence[float], turn: float, width: float, height: float, glaz
 
     def pane(u: np.ndarray, v: np.ndarray) -> np.ndarray:
         x = -radius * np.cos(np.pi * u)
-        return np.column_stack([x, np.full_like(u, -0.02), v * (height + radius * np.sin(np.pi * u))])
+        return np.column_stack([x, np.full_like(u, -0.05), v * (height + radius * np.sin(np.pi * u))])
 
     parts = [shapes.sheet("Pane", pane, 12, 1), shapes.block((-radius - 0.2, -0.18, -0.12), (radius + 0.2, 0, 0))]
     parts[0].data.materials.append(shapes.plain((0.01,) * 3))
@@ -60,8 +60,8 @@ def _opening(at: Sequence[float], turn: float, width: float, height: float, glaz
         parts.append(shapes.block((ends[0], -0.08, low), (ends[1], 0, courses[row + 1] - 0.01)))
     if glazed:
         parts += [
-            shapes.block((-0.03, -0.05, 0), (0.03, 0, height + radius)),
-            shapes.block((-radius, -0.05, height * 0.7), (radius, 0, height * 0.7 + 0.05)),
+            shapes.block((-0.03, -0.08, 0), (0.03, 0, height + radius)),
+            shapes.block((-radius, -0.08, height * 0.7), (radius, 0, height * 0.7 + 0.05)),
         ]
     else:  # Louvres.
         parts += [

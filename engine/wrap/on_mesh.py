@@ -32,6 +32,7 @@ from .patches.patchwork import Patched
 from .patches.uv_texels import Atlas
 from .texel_layers import Texels, flat_layers, patch_layers
 
+FINE_DRAFT = 1280
 WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
 SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
 USUAL_SPACING = 0.45  # Of the swatch's width, from patch to patch.
@@ -197,12 +198,17 @@ class Wrapping:
 
 
 def _draft(mesh: Mesh, uvs: np.ndarray, stocks: list[Stock], so_far: tuple[Patched, bool]) -> drafts.Draft:
-    (cover, is_whole), size = so_far, (drafts.SIDE, drafts.SIDE)
+    (cover, is_whole), is_fine = so_far, drafts.lingered_on.get()
+    size = (FINE_DRAFT,) * 2 if is_fine else (drafts.SIDE,) * 2
     uvs = uvs / np.ceil(uvs.max(axis=(0, 1)) - 1e-4).clip(1)  # All UDIM tiles in one.
     texels = Atlas.of(uv_atlas.in_pixels(cover.at_corners(uvs), size, uv_atlas.FIRST_UDIM), size)
     source_map, (layers,) = _source_map(texels, stocks, cover, [])
     plain = replace(source_map, layers=list(layers), readied=[], nearest=source_map.nearest if is_whole else None)
-    picture = plain.replay(list(map(drafts.opaque, stocks[0].small)), kind="data")
+    images = stocks[0].small
+    if is_fine:
+        plain = replace(plain, readied=source_map.readied)
+        images = [pixels.shrink(pixels.without_nans(image)[0], 3 * WORKING_SIDE) for image in stocks[0].images]
+    picture = plain.replay(list(map(drafts.opaque, images)), kind="color" if is_fine else "data")
     return drafts.Draft.of(picture, is_whole).on(mesh.vertices[mesh.given_faces], uvs)
 
 

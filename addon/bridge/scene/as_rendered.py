@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import bpy
@@ -20,6 +21,7 @@ LEVEL_FOR_IMAGES = 2  # Further subdivision moves a surface by less than a pixel
 
 Stack = tuple[tuple[bool, int], ...]
 """Whether each modifier is on, and its level of subdivision."""
+_skips_hidden = ContextVar("skips_hidden", default=False)
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,16 @@ def other_stacks(obj: Object) -> list[Stack]:
     return sorted(ways - {in_render(obj)})
 
 
+@contextmanager
+def without_hidden() -> Iterator[None]:
+    """Meanwhile, what the viewport hides counts as left out of the render too. Lamps still shine."""
+    token = _skips_hidden.set(True)
+    try:
+        yield
+    finally:
+        _skips_hidden.reset(token)
+
+
 def seen_objects(*, solids: bool = False) -> list[Object]:
     """Return the objects that show in a render. Grown layers are left out, or with `solids` only those of ink."""
 
@@ -102,6 +114,8 @@ def seen_objects(*, solids: bool = False) -> list[Object]:
         return set() if hidden else set(layer.collection.objects).union(*map(within, layer.children))
 
     def left_out(obj: Object) -> bool:
+        if _skips_hidden.get() and obj.type != "LIGHT" and not obj.visible_get():
+            return True
         if record.is_layer(obj):
             return not (solids and "collection" in record.parts(obj))
         return record.is_part(obj)

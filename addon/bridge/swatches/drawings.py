@@ -89,6 +89,14 @@ def colour_of(material: Material) -> Colour:
     return _encoded(meshes.base_colour(material)) if material else BLACK
 
 
+def colour_from_afar(obj: Object) -> Colour:
+    """Return the mean of an object's colour attribute, or else its material's plain colour."""
+    painted = getattr(getattr(obj.data, "color_attributes", None), "active_color", None)
+    if painted is not None and len(painted.data):
+        return _encoded(arrays.get(painted.data, "color", width=4).mean(axis=0))
+    return colour_of(obj.active_material) if obj.active_material else _encoded(obj.color)
+
+
 def _splines(obj: Object, _: Any) -> Iterator[Stroke]:
     curve = obj.data
     for spline in curve.splines:

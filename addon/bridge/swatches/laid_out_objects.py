@@ -10,6 +10,7 @@ from bpy.types import ID, Collection, Object
 from mathutils import Matrix
 from scipy.spatial import ConvexHull
 
+from ....engine.elements.outputs.stand_ins import StandIn
 from ....engine.elements.pattern.model import Pattern, make_pattern
 from ....engine.errors import SwatchworkError
 from ....engine.vector import planar
@@ -35,6 +36,7 @@ class Prop:
     foot: float
     """How far its base reaches from that point."""
     is_tall: bool
+    stand_in: StandIn
 
 
 def laid_out(collection: Collection, target: Object | None) -> tuple[Pattern, list[Prop]]:
@@ -69,7 +71,10 @@ def laid_out(collection: Collection, target: Object | None) -> tuple[Pattern, li
             if obj in parts or all(other in parts for other in obj.children_recursive if other in shells)
         )
         kind, foot = re.sub(r"\.\d+$", "", named.name), float(np.abs(base - centre).max())
-        props.append(Prop(parts, [places[part] for part in parts], centre, kind, foot, bool(height > TALL * length)))
+        largest = max(parts, key=lambda part: float(np.ptp(shells[part], axis=0).prod()))
+        plain = StandIn.around(points - (centre.real, -centre.imag, 0), drawings.colour_from_afar(largest))
+        is_tall = bool(height > TALL * length)
+        props.append(Prop(parts, [places[part] for part in parts], centre, kind, foot, is_tall, plain))
     return pattern, props
 
 

@@ -108,6 +108,8 @@ class JobOperator:
         finally:
             context.window.cursor_set("DEFAULT")
         current_job.tell(context.scene, [])
+        if self._used | {"seed": 0} != state.varied_with:
+            state.variations = {}
         state.current = self._running
         if "shortfall" in swatch_info.last(self._job):  # The panel has already offered its choices.
             job.warnings.clear()
@@ -180,7 +182,9 @@ class JobOperator:
         self.report({"INFO"}, summary)
         current_job.tell(context.scene, [("CHECKMARK", summary), *(("INFO", note) for note in result.notes)])
         reveal.result(context.area, result, is_new=is_new)
-        if result.layer is not None and not bpy.app.background:
+        if result.layer is None:
+            state.drawn_with = self._used
+        elif not bpy.app.background:
             shown_layer.made(context, result.layer, self._used)
         return {"FINISHED"}
 

@@ -15,7 +15,6 @@ from ...settings import bpy_properties
 from ...settings.table import JOBS
 from .. import sheet, shown_layer
 from ..picker import forget_corrections
-from ..shown_layer import drop_inherited_scale
 from . import Outcome
 from .quick import Quick
 
@@ -59,7 +58,6 @@ class SWATCHWORK_OT_open(Browsing, bpy.types.Operator):
         else:
             group.source, group.path = "FILE", self.filepath
             forget_corrections(group)
-            drop_inherited_scale(context.scene, self.job)
 
 
 class SWATCHWORK_OT_save_drawing(Browsing, bpy.types.Operator):

@@ -45,6 +45,7 @@ class SWATCHWORK_OT_variations(JobOperator, bpy.types.Operator):
 
         self._label = self.bl_label
         first = max([job.settings.seed, *state.variations]) + 1
+        state.variations, state.varied_with = {}, self._used | {"seed": 0}
         return Variations(job.task, tuple(range(first, first + COUNT)))
 
     def show_drafts(self, context: Context, current: Running, drafts: list[Any]) -> None:
@@ -69,7 +70,9 @@ def _offer(context: Context, stage: Any, made: dict[int, list[Any]]) -> None:
         drafts, view = list(map(stage.placed, made[seed])), getattr(context.space_data, "region_3d", None)
         icons.show(f"variation {len(state.variations)}", thumbnail(drafts, view, SIDE))
         state.variations[seed] = drafts
-    state.tries_pages, state.messages[context.scene.session_uid] = stage.is_sheet, [("CHECKMARK", "Pick one below.")]
+        if len(state.variations) == 1 and view is not None:
+            state.tried_on = seed
+    state.tries_pages, state.messages[context.scene.session_uid] = stage.is_sheet, [("INFO", "Try shows one large.")]
     current_job.redraw(viewport=True)
 
 
@@ -96,6 +99,7 @@ class SWATCHWORK_OT_pick(Quick, bpy.types.Operator):
         current_job.stop()
         current_job.tell(context.scene, [])
         if self.seed < 0:
+            state.variations = {}
             return
         getattr(record.of(context.scene), self.job).seed, buttons = self.seed, cast(Any, bpy.ops).swatchwork
         if shown_layer.can_be_made_again(context, layer := shown_layer.of(context, self.job)):

@@ -55,6 +55,13 @@ class Painted:
         gpu.state.blend_set("NONE")
 
 
+def clear_depth() -> None:
+    target: Any = gpu.state.active_framebuffer_get()  # type: ignore[call-arg, func-returns-value]
+    gpu.state.depth_mask_set(True)
+    target.clear(depth=1.0)
+    gpu.state.depth_mask_set(False)
+
+
 def draw_lines(segments: np.ndarray, matrix: Matrix, colour: tuple[float, ...], width: float) -> None:
     """Draw (n, 2, 3) segments, where nothing hides them."""
     shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
@@ -73,8 +80,10 @@ def draw_lines(segments: np.ndarray, matrix: Matrix, colour: tuple[float, ...], 
 
 def thumbnail(drafts: Sequence[Any], view: Any, side: int) -> np.ndarray:
     """Return (side, side, 4) floats: the middle of the model, with drafts on it, as a `view` has it."""
-    if view is None or not drafts or drafts[0].corners is None:
-        return np.asarray(drafts[0].picture / 255 if drafts else np.tile(BACKDROP, (side, side, 1)))
+    if not drafts:
+        return np.tile(BACKDROP, (side, side, 1))
+    if view is None or drafts[0].corners is None:
+        return np.asarray(_without_margins(drafts[0].picture) / 255)
     matrix = np.array(view.perspective_matrix)
     seen = np.vstack([draft.corners.reshape(-1, 3) for draft in drafts]) @ matrix[:, :3].T + matrix[:, 3]
     places = (seen[:, :2] / np.maximum(seen[:, 3:], 1e-9)).clip(-1, 1)
@@ -95,6 +104,11 @@ def thumbnail(drafts: Sequence[Any], view: Any, side: int) -> np.ndarray:
     picture = np.array(data).reshape(side, 2, side, 2, 4).mean(axis=(1, 3))[::-1] / 255
     picture[..., 3] = 1
     return np.asarray(picture)
+
+
+def _without_margins(picture: np.ndarray) -> np.ndarray:
+    rows, columns = np.nonzero((picture != picture[0, 0]).any(axis=2))
+    return picture[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1] if len(rows) else picture
 
 
 @cache

@@ -9,13 +9,14 @@ from mathutils import Matrix, Vector
 
 from ...background.current_job import offered, state
 from ...layers import record
+from ...settings.bpy_properties import SWATCH
 from .. import shown_layer, swatch_info
 from ..active_object import target
 from . import marks, page
 
 NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
 FRAME, SAMPLE_OPACITY = (255, 160, 30, 255), 190  # The model shows through, so it is not taken for a result.
-SIZING = {"scale", "count", "source", "gallery", "path", "image", "material", "drawing", "collection"}
+SIZING = {"scale", "count", *SWATCH}
 
 _handlers: list[Any] = []
 _painted: dict[str, tuple[Any, list[Any]]] = {}
@@ -51,14 +52,14 @@ def _draw() -> None:
     if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork":
         if own.job == "grow" and shown_layer.is_ink(context.scene):
             page.draw_finished(context)
-        if own.show_scale and not swatch_info.is_outdated(context, own.job):
+        if own.show_scale and not (state.current or offered()) and not swatch_info.is_outdated(context, own.job):
             _draw_scale(context, own.job)
         if own.show_marks and own.job == "retouch":
             marks.draw(context, lifted(context.region_data))
 
 
 def _draw_drafts(context: Context, drafts: list[Any], job: str, *, is_page: bool) -> None:
-    from .painting import Painted  # The gpu module is of no use without a window.
+    from .painting import Painted, clear_depth  # The gpu module is of no use without a window.
 
     if is_page:
         page.draw(context, drafts[-1].picture)
@@ -70,6 +71,8 @@ def _draw_drafts(context: Context, drafts: list[Any], job: str, *, is_page: bool
             if own.corners is not None
         ]
         _painted["drafts"] = drafts, placed
+    if any(own.in_front for own in drafts):
+        clear_depth()
     for own in _painted["drafts"][1]:
         own.draw(lifted(context.region_data))
 

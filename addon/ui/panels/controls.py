@@ -62,7 +62,12 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
     icon, text = _status(context, job, layer)
     paragraph(layout, context, text, icon, STATUS_ROWS)
     if current_job.offered():
-        _variations(layout.box(), job, in_viewport=context.area.type == "VIEW_3D")
+        _variations(
+            layout.box(),
+            job,
+            getattr(record.of(layer), job).seed if layer else -1,
+            in_viewport=context.area.type == "VIEW_3D",
+        )
     if current and current.has_small_draft:
         layout.template_icon(icons.icon("draft"), scale=9.0)
 
@@ -161,7 +166,7 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
         layer_button(second, layer, "clear_retouches", text="Clear All Retouches")
 
 
-def _variations(box: UILayout, job: str, *, in_viewport: bool) -> None:
+def _variations(box: UILayout, job: str, used: int, *, in_viewport: bool) -> None:
     grid = box.grid_flow(row_major=True, columns=2, even_columns=True)
     for place, (seed, drafts) in enumerate(state.variations.items()):
         cell = grid.column(align=True)
@@ -169,7 +174,7 @@ def _variations(box: UILayout, job: str, *, in_viewport: bool) -> None:
         row = cell.row(align=True)
         if in_viewport and drafts and (state.tries_pages or drafts[0].corners is not None):
             row.operator("swatchwork.try_on", text="Try", depress=seed == state.tried_on).seed = seed
-        button = row.operator("swatchwork.pick", text=f"Use {seed}")
+        button = row.operator("swatchwork.pick", text=f"Use {seed}", depress=seed == used)
         button.job, button.seed = job, seed
     box.operator("swatchwork.pick", text="Close")
 
@@ -195,7 +200,7 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         )
     if state.brush_advice:
         return "BRUSH_DATA", state.brush_advice
-    if messages and (messages[0][0] != "CHECKMARK" or state.variations):
+    if messages and messages[0][0] != "CHECKMARK":
         return messages[0]
     if reason := obstacle(context, job):
         return "INFO", reason
@@ -211,8 +216,12 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
-    if job == "grow" and messages and page.is_shown(context):
-        return messages[0][0], f"{messages[0][1]} Move the view to put it away."
+    if job == "grow" and page.is_shown(context):
+        if shown_layer.values(context.scene, job) != state.drawn_with:
+            return "INFO", "Press Draw to apply your changes."
+        text = " ".join([*(text for _, text in messages[:1]), "Move the view to put it away."])
+        if len(lines_of(context, text, True)) <= STATUS_ROWS:
+            return "CHECKMARK", text
     advice = "" if layer is not None else _advice(job, group)
     return messages[0] if messages else ("INFO" if advice else "NONE", advice)
 

@@ -75,7 +75,14 @@ def _has_props(context: Context, job: str) -> bool:
 
 
 def _drawing(layout: UILayout, group: Any) -> None:
-    names = ["on_page", "scope", "outline", *["outline_weight"] * group.outline, "output"]
+    names = [
+        "on_page",
+        "scope",
+        *["skip_hidden"] * (group.scope == "SCENE"),
+        "outline",
+        *["outline_weight"] * group.outline,
+        "output",
+    ]
     for name in names + {"IMAGE": ["size"], "PICTURE": ["paper_color", "paper_grain"]}.get(group.output, []):
         layout.prop(group, name)
     if group.output == "SVG":

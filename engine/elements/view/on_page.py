@@ -18,6 +18,7 @@ from .camera import Camera, DepthMap
 CELLS = 230  # Edges across the picture's diagonal, at the least, for shadows to be held.
 STEADY = 0.008  # Of the picture's diagonal: a hand does not follow smaller turns.
 RELIEF = 0.025  # Of its depth, that the pressed surface keeps, so that what overlaps stays apart.
+AERIAL, NEARNESS = 0.6, (0.3, 1.7)  # The power of its nearness that an outline's width follows, and within what.
 OFTEN = 0.02  # Of the faces of a part that show.
 SLACK = 0.25  # Pixels of the depth map, that a face may lie behind another and still be drawn on.
 ROUGH_SIDE = 1200  # Of the depth map by which hidden faces are left out.
@@ -56,6 +57,7 @@ class Pressed:
         points = self.surface.vertices
         page, toward = camera.page(points), camera.toward(points.mean(axis=0)[None])[0]
         distances, pixels = -points @ toward, camera.pixel(points)
+        self._usual_pixel = np.median(pixels)
         slope = np.ptp(pixels) / max(np.ptp(distances), 1e-300)
         depths = np.log(pixels) / slope if np.ptp(pixels) > 1e-6 * pixels.max() else distances / pixels
         self.mesh = self.surface.reshaped(np.column_stack([page.real, -page.imag, -RELIEF * depths]))
@@ -70,6 +72,11 @@ class Pressed:
         flat = self.mesh.flatten(slice(None), np.column_stack([moved.real, moved.imag, np.zeros(len(moved))]))
         flat = blurred(self.mesh, phase(flat), STEADY * np.hypot(*self.camera.size), 2)
         return self.mesh.direction(slice(None), 1j * flat / heading)
+
+    def pen(self, points: np.ndarray, looseness: float) -> np.ndarray:
+        """Return the world length of a pixel of outline. A loose hand draws what is far off more lightly."""
+        pixels = self.camera.pixel(points)
+        return np.asarray(pixels * np.clip(self._usual_pixel / pixels, *NEARNESS) ** (AERIAL * looseness))
 
     def _raised(self, faces: np.ndarray, points: np.ndarray) -> np.ndarray:
         weights = self.mesh.weights(faces, self.mesh.spots_of(faces, points))

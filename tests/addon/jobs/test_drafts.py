@@ -66,6 +66,18 @@ def test_a_draft_of_grow_has_a_square_on_each_element(floor, discs_file):
     assert cKDTree(marks.corners.reshape(-1, 6, 3).mean(axis=1)[:, :2]).query(inner)[0].max() < 1e-4
 
 
+def test_a_draft_of_a_wood_has_upright_green_trees_where_they_will_stand():
+    land = blend.add("plane", size=40, rotation=(0.3, 0, 0))
+    options = {"source": "GALLERY", "gallery": "spruce_wood", "suit_land": True, "shading": "EVEN", "count": 150}
+    trees = Variations(start(table.make("grow", options), land).task, (3,))(None)[3][1]
+    layer = start(table.make("grow", options | {"seed": 3}), land).run().layer
+    places = blend.places(layer)
+    solids = trees.corners.reshape(len(places), -1, 3)
+    sizes, (red, green, blue) = np.ptp(solids, axis=1), trees.picture[0, :, :3].mean(axis=0)
+    assert cKDTree(places[:, :2]).query(solids.mean(axis=1)[:, :2])[0].max() < 0.5
+    assert np.median(sizes[:, 2] / sizes[:, 0]) > 1.5 and max(red, blue) < green < 150
+
+
 class Onlooker:
     """Makes every interim draft at every report."""
 

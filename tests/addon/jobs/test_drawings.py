@@ -43,6 +43,17 @@ def test_the_outline_is_off_in_scripts_and_on_in_the_panel(ball, discs_file):
     assert rim() < 0.05 and rim(outline=True) > 0.97 and bpy.context.scene.swatchwork.grow.outline
 
 
+@pytest.mark.parametrize(("looseness", "ratio"), [(0, 1), (1, 0.45)])
+def test_a_loose_hand_outlines_what_is_far_off_more_finely(looseness, ratio):
+    blend.set_up_render(400)
+    blend.camera_above().data.type = "PERSP"
+    for side, away in ((-1, 3), (1, 30)):
+        blend.add("plane", size=0.25 * away, location=(side * 0.17 * away, 0, 5 - away))
+    blend.sun((0, 0, 0))
+    drawn = ink(api.draw("pen_and_ink", looseness=looseness, freehand=0, paper_grain=0, bare=0.9, outline_weight=6))
+    assert drawn[:, 200:].sum() / drawn[:, :200].sum() == pytest.approx(ratio, abs=0.17)
+
+
 def test_marks_sized_on_the_page_are_as_large_far_as_near(discs_file, tmp_path):
     blend.camera_above().data.type = "PERSP"
     near, far = (
@@ -174,3 +185,13 @@ def test_an_object_that_is_drawn_though_hidden_is_named(ball):
     blend.add("cube", size=0.5, location=(1.5, 0, 0)).hide_set(True)
     notes = api.draw("woodcut").notes
     assert any('"Cube"' in note and ball.name not in note for note in notes)
+
+
+def test_a_hidden_object_is_skipped_with_its_shadow_and_a_hidden_lamp_still_shines(ball):
+    blend.add("plane", size=50)
+    alone = ink(api.draw("woodcut"))
+    blend.add("cube", size=0.5, location=(-1.5, 0, 0.5)).hide_set(True)
+    next(obj for obj in bpy.data.objects if obj.type == "LIGHT").hide_set(True)
+    bpy.context.view_layer.objects.active = ball
+    assert np.abs(ink(api.draw("woodcut", skip_hidden=True)) - alone).mean() < 0.002
+    assert np.abs(ink(api.draw("woodcut")) - alone).mean() > 0.01 and bpy.context.scene.swatchwork.grow.skip_hidden

@@ -184,13 +184,17 @@ def test_land_is_known_as_it_lies_in_the_world():
     assert bpy.context.scene.swatchwork.grow.gallery == "mixed_wood"
 
 
+@pytest.mark.parametrize("by_picture", [True, False])
 @pytest.mark.parametrize(("typed", "kept"), [(None, 0), (5, 5)])
-def test_a_new_swatch_on_another_object_does_not_inherit_a_layers_scale(typed, kept, own, blobs_file):
+def test_a_new_swatch_on_another_object_does_not_inherit_a_layers_scale(by_picture, typed, kept, own, blobs_file):
     layer = api.wrap(blobs_file, blend.add("cube"), size=(32, 32), scale=3, effort=0.1).layer
     shown_layer.copy(bpy.context.scene, layer)
     blend.add("plane")
     shown_layer.follow(bpy.context, "wrap")
     assert own.wrap.scale == 3
     own.wrap.scale = typed or own.wrap.scale
-    bpy.context.window_manager.swatchwork_wrap = "bricks"
+    if by_picture:
+        bpy.context.window_manager.swatchwork_wrap = "bricks"
+    else:
+        own.wrap.source = "GALLERY"
     assert own.wrap.scale == kept
