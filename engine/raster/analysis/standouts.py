@@ -13,6 +13,7 @@ RARE = 2.6  # Times the distance that nine places in ten stay within.
 MOST_AREA = 0.03  # Of the swatch. More than this is part of the material.
 SPECK, SPECKS_APART = (0.7, 2.5), 1 / 12  # Pixels: the two blurs that a speck lies between. And of the swatch's side.
 LONE = 1.4  # A speck stands out if it is this much stronger than all but a few.
+HUE_BLUR, FAINTEST_HUE = 1.2, 0.12  # Pixels, and standard deviations of the swatch.
 KINDRED = 3  # A piece is as salient as its distance from this many others,
 MARKS_WEIGHT, MOST_SALIENT = 2.0, 5.0  # where its marks count this much against its colour; up to a limit.
 
@@ -36,10 +37,18 @@ def find_standouts(look: np.ndarray) -> np.ndarray:
 def _specks(look: np.ndarray) -> np.ndarray:
     """Return a mask over what is too small to change its place's tone yet catches the eye, like a twig in sand."""
     strength = np.linalg.norm(pixels.blur(look, SPECK[0]) - pixels.blur(look, SPECK[1]), axis=2)
-    side = np.sqrt(strength.size)
-    peaks = np.sort(strength[strength >= ndimage.maximum_filter(strength, max(3, round(SPECKS_APART * side)))])
-    least = max(LONE * peaks[-min(LIKES + 1, len(peaks))], 1e-2)
-    return np.asarray(ndimage.maximum_filter(strength > least, round(side / SIDE) | 1))
+    # A bold pattern drowns a faint mark, unless that has the hue in which the swatch varies least.
+    hue = np.abs(pixels.blur(look[..., 2], HUE_BLUR) - np.median(look[..., 2]))
+    least = max(_lone(hue), FAINTEST_HUE)
+    found = (strength > max(_lone(strength), 1e-2)) | ndimage.binary_propagation(hue > least, mask=hue > least / LONE)
+    return np.asarray(ndimage.maximum_filter(found, round(np.sqrt(found.size) / SIDE) | 1))
+
+
+def _lone(strength: np.ndarray) -> float:
+    """Return the strength above which a peak has few like it."""
+    apart = max(3, round(SPECKS_APART * np.sqrt(strength.size)))
+    peaks = np.sort(strength[strength >= ndimage.maximum_filter(strength, apart)])
+    return float(LONE * peaks[-min(LIKES + 1, len(peaks))])
 
 
 def salience(numbers: np.ndarray, looks: np.ndarray, inner: np.ndarray, count: int) -> np.ndarray:

@@ -19,3 +19,11 @@ def test_a_speck_too_small_to_change_the_tone_stands_out():
     assert not find_standouts(look).any()
     look[140:143, 200:202, 0] -= 3.5
     assert find_standouts(look)[141, 200]
+
+
+def test_a_faint_mark_of_an_odd_hue_stands_out_of_a_bold_pattern():
+    look = np.random.default_rng(0).normal(size=(300, 300, 3)).astype(np.float32) * (0.3, 0.1, 0.05)
+    look[..., 0] += np.sin(np.arange(300) / 2)
+    assert not find_standouts(look)[100:200, 100:200].any()
+    look[140:152, 150:153, 2] += 0.4
+    assert find_standouts(look)[141:151, 151].all()
