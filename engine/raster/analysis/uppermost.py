@@ -30,6 +30,7 @@ INSET = 0.03  # Of the radius: a piece is cut this far inside its edge, and brin
 MOST_SHARED = 0.08  # Of its area, that an oval may share with better ones.
 FEWEST, LEAST_AREA = 5, 0.12  # Fewer whole pieces, or over less of the swatch, would be seen too often.
 FAINT = 0.84  # Of the usual whole piece's edge: an oval with less is a glint, or part of a piece.
+MOTTLED = 1.9  # Times the usual spread of colour within a whole piece, if that is more than the swatch's too.
 GLINT = 0.25  # In half widths: a smaller spot is not part of any outline.
 
 
@@ -51,7 +52,7 @@ class _Oval:
 def as_a_pile(image: np.ndarray, look: np.ndarray, pieces: Pieces) -> Pieces:
     """Return the pieces with those on top marked, if there are enough. The rest are then divided by colour."""
     matt = ndimage.median_filter(look, (*[max(3, min(round(GLINT * pieces.half_width), 7)) | 1] * 2, 1))
-    ovals = _uppermost(matt, pieces.half_width)
+    ovals = _of_one_colour(_uppermost(matt, pieces.half_width), look)
     if ovals.max() < FEWEST or (ovals > 0).mean() < LEAST_AREA:
         return pieces
     beneath, count = best_regions(strength(gradient(matt, 0.8))), int(ovals.max())
@@ -83,6 +84,15 @@ def _uppermost(look: np.ndarray, half_width: float) -> np.ndarray:
             found.flat[inside[found.flat[inside] == 0]] = len(supports) + 1
             supports.append(support)
     return found
+
+
+def _of_one_colour(ovals: np.ndarray, look: np.ndarray) -> np.ndarray:
+    """Number the ovals anew, without those that are far more mottled than the rest, as a gap between pieces is."""
+    if not ovals.any():
+        return ovals
+    spreads = np.array([look[ovals == number].std(axis=0).sum() for number in range(1, ovals.max() + 1)])
+    kept = np.append(False, spreads <= max(MOTTLED * np.median(spreads), 1))
+    return np.asarray((np.cumsum(kept) * kept)[ovals])
 
 
 def _edges(look: np.ndarray, half_width: float) -> np.ndarray:

@@ -4,6 +4,7 @@ import samples
 
 from swatchwork import engine
 from swatchwork.engine.formats.endless import saving
+from swatchwork.engine.raster.analysis import uppermost
 from swatchwork.engine.raster.relaying import topping
 from swatchwork.engine.raster.sources.survey import Working, surveys
 
@@ -35,6 +36,12 @@ def test_the_pieces_on_top_are_found():
     pieces = surveys([Working(sample, np.ones(discs.shape, bool), [])], levelled=True)[0].pile
     found = [np.bincount(discs[pieces.labels == number]).argmax() for number in range(1, pieces.on_top + 1)]
     assert len(set(found) & set(range(161, 170))) >= 8 and np.isin(found, whole).mean() > 0.75
+
+
+def test_an_oval_of_many_colours_is_not_taken_for_a_piece():
+    ovals = np.arange(5).repeat(200).reshape(50, 20)
+    look = np.random.default_rng(0).normal(size=(50, 20, 3)) * np.array([1, 0.2, 0.5, 0.15, 0.25])[ovals, None]
+    assert uppermost._of_one_colour(ovals, look)[::10, 0].tolist() == [0, 1, 0, 2, 3]
 
 
 def test_pieces_laid_on_top_keep_the_mix_of_colours(monkeypatch):
