@@ -25,7 +25,8 @@ from .grow_outputs import COMPANIONS, output_for
 from .stage import SHEET, stage_on
 
 OBJECT_COUNT = 2500  # Objects by default.
-TRUE_SIZE = (100, 300_000)  # Between these counts, props on land keep their own size.
+TRUE_SIZE = (100, 300_000)  # Between these counts, props on land keep their own size,
+LEAST_LAND = 4.0  # if the land is so many times as wide as the tallest is high. Less is taken for a model of land.
 PAGE_WIDTH = 0.8  # Of its diagonal: a picture is drawn as a surface this wide would be.
 PLOTTED_SPACING = 2.6  # Pen widths, at the least, between a plotter's lines by default.
 REGULAR = {"AUTO": None, "KEEP": True, "VARY": False}
@@ -178,8 +179,10 @@ def suited(settings: GrowSettings, swatch: GrowSwatch, shape: meshes.Snapshot) -
     if on_land and settings.suit_land:
         if settings.direction == "AXIS" and not any(settings.axis[:2]):  # Up the hill would wind round every summit.
             changes["axis"] = (0.0, 1.0, 0.0)
-        count = grow.expected_count(swatch.pattern, shape.areas.sum(), swatch.pattern.size[0])
-        if not settings.scale and not settings.count and TRUE_SIZE[0] < count < TRUE_SIZE[1]:
+        area, tallest = shape.areas.sum(), max(np.ptp(prop.stand_in.heights) for prop in swatch.props)
+        count = grow.expected_count(swatch.pattern, area, swatch.pattern.size[0])
+        fits = TRUE_SIZE[0] < count < TRUE_SIZE[1] and np.sqrt(area) > LEAST_LAND * tallest
+        if not settings.scale and not settings.count and fits:
             changes["scale"] = float(swatch.pattern.size[0])
     return replace(settings, **changes)
 

@@ -116,6 +116,7 @@ def _of_drawing(settings: GrowSettings, obj: Object | None, shape: meshes.Snapsh
         area = float(shape.areas.sum())
         findings["scale"] = scale_for(suited(settings, swatch, shape), swatch, area)
         findings["count"] = round(expected_count(pattern, area, findings["scale"]) * settings.amount)
+        findings |= {"life_size": findings["scale"] / float(pattern.size[0])} if swatch.props else {}
     marked = pattern.preview(PICTURE)
     if swatch.props and settings.source == "GALLERY":  # Its thumbnail is about as wide as it is.
         thumbnail = images.read_file(catalog.thumbnail(settings.gallery), "color").pixels

@@ -103,7 +103,10 @@ class SWATCHWORK_OT_paint_density(Brush, bpy.types.Operator):
         except SwatchworkError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        hint = "Drag thins, Shift-click erases, Ctrl restores  |  [ ] size  |  X resets  |  Enter keeps  |  Esc cancels"
+        hint = (
+            "Drag clears, Ctrl restores, Shift-click takes one away  |  "
+            "[ ] size  |  X resets  |  Enter keeps  |  Esc cancels"
+        )
         return self.begin(context, record.carrier(self._canvas.layer), hint)
 
     def dab(self, at: complex, event: Event) -> None:

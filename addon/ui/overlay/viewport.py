@@ -15,7 +15,8 @@ from ..active_object import target
 from . import marks, page
 
 NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
-FRAME, SAMPLE_OPACITY = (255, 160, 30, 255), 190  # The model shows through, so it is not taken for a result.
+FRAME = (255, 160, 30, 255)
+VEILING, OPACITY = (0.2, 0.6), (210, 70)  # The more of the model's width the swatch covers, the more shows through.
 SIZING = {"scale", "count", *SWATCH}
 
 _handlers: list[Any] = []
@@ -107,8 +108,9 @@ def _draw_scale(context: Context, job: str) -> None:
     if not found or found.picture is None or not (scale := group.scale or found.values.get("scale")):
         return
     if _painted.get("scale", (None,))[0] is not found:
+        opacity = np.interp(scale / max(obj.dimensions.length / 3**0.5, 1e-9), VEILING, OPACITY)
         framed = np.tile(np.array(FRAME, np.uint8), (*np.add(found.picture.shape[:2], 10), 1))
-        framed[5:-5, 5:-5] = found.picture.clip(0, 1) * (255, 255, 255, SAMPLE_OPACITY)
+        framed[5:-5, 5:-5] = found.picture.clip(0, 1) * (255, 255, 255, opacity)
         _painted["scale"] = found, [Painted.flat(framed)]
     placed = _facing(obj, context.region_data) @ Matrix.Scale(scale, 4)
     _painted["scale"][1][0].draw(context.region_data.perspective_matrix @ placed, on_top=True)

@@ -160,10 +160,10 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     else:
         first.operator("swatchwork.retouch", text=action, icon=JOB_ICONS["retouch"])
     part = second.row(align=True)
-    part.ui_units_x, part.enabled = 4, by_brush and bool(group.strokes)
+    part.enabled = by_brush and bool(group.strokes)
     part.operator("swatchwork.retouch", text="Redo Again")
     if retouches.count(layer := getattr(obj, "active_material", None)):
-        layer_button(second, layer, "clear_retouches", text="Clear All Retouches")
+        layer_button(second, layer, "clear_retouches", text="Clear All")
 
 
 def _variations(box: UILayout, job: str, used: int, *, in_viewport: bool) -> None:

@@ -159,6 +159,8 @@ def _scale(layout: UILayout, context: Context, job: str, group: Any, found: swat
     button.job, button.scale = job, 0 if group.scale else values.get("scale", 0)
     if count:
         column.label(text=count.capitalize())
+    if share := values.get("life_size"):
+        column.label(text="At their own size" if round(share, 2) == 1 else f"At {share:.0%} of their own size")
 
 
 def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:

@@ -167,3 +167,9 @@ def test_a_note_says_why_steep_ground_is_bare_unless_the_limit_was_set(props, la
         api.grow(props, land, scale=1, shading="EVEN", suit_land=True, **more) for more in ({}, {"slope": (0, 0.5)})
     )
     assert "59% of the ground is over 38 degrees" in auto.notes[0] and not own.notes
+
+
+@pytest.mark.parametrize("wood", ["spruce_wood", "mixed_wood"])
+def test_woods_keep_their_own_size_on_land_but_not_on_a_model_of_it(wood):
+    small, large = (api.describe("grow", wood, blend.add("plane", size=size), suit_land=True) for size in (39, 60))
+    assert small["life_size"] < 0.3 and large["life_size"] == 1
