@@ -10,6 +10,9 @@ from .donors import Offer
 
 LUCK = 0.25  # By this share of its error an offer may be passed over, so that seeds differ.
 ALIKE, TWIN = 0.76, 0.7  # An offer that shares this much detail with what was there costs this much of a typical error.
+MORE_ALIKE = 0.15  # So does one that shares this much more than the others, since resampling blurs a copy's detail.
+LEEWAY = 0.3  # By this share a second try may fit worse than the best.
+IN_STEP = 0.05  # Of shared detail: what being in step with a pattern is worth.
 UNLIKE = 1.0  # The weight of a difference in tone and contrast between an offer's middle and the hole's surroundings.
 CLEARANCE = 2  # Working pixels that a graft must reach past what it settles.
 
@@ -29,13 +32,18 @@ class Hole:
     """The features that are being replaced, if the result must differ from them."""
 
     def ranked(self, offers: list[Offer], rng: np.random.Generator) -> list[Offer]:
-        errors = np.array([offer.error + UNLIKE * self._strangeness(offer) for offer in offers])
-        if self.before is not None:
-            old = _detail(self.before)[self.wanted]
-            for place, offer in enumerate(offers):
-                is_twin = np.mean(_detail(offer.crop(offer.donor.features))[self.wanted] == old) > ALIKE
-                errors[place] += is_twin * TWIN * offer.donor.typical
-        return [offers[place] for place in np.argsort(errors * (1 + LUCK * rng.random(len(offers))))]
+        """Return the offers that are worth cutting, the best first."""
+        shared, errors = self._shared(offers), np.array([own.error + UNLIKE * self._strangeness(own) for own in offers])
+        twins = shared > min(ALIKE, np.quantile(shared, 0.8) + MORE_ALIKE)
+        errors += twins * TWIN * np.maximum(errors, [offer.donor.typical for offer in offers])
+        order = np.argsort(errors * (1 + LUCK * rng.random(len(offers))))
+        if twins.any() and not twins[best := order[0]]:
+            # The hole holds an earlier try, and the next best was likely the try before. So chance decides.
+            fit = ~twins & (errors <= errors[best] * (1 + LEEWAY))
+            if np.median(shared) > 0.5 + IN_STEP:
+                fit &= shared >= shared[~twins].max() - IN_STEP
+            order = rng.permutation(np.flatnonzero(fit))[:2] if fit.any() else order[~twins[order]]
+        return [offers[place] for place in order]
 
     def cut(self, offer: Offer) -> tuple[float, np.ndarray]:
         """Return how plainly the best cut shows, and the pixels inside it."""
@@ -56,6 +64,13 @@ class Hole:
         taken = graph_cut(price, lambda inner, outer, _: (costs[inner] + costs[outer]) * known[outer])
         border = (ndimage.maximum_filter(taken, 3) & ~taken & shared).ravel()
         return float(np.sqrt(np.mean(costs[border] ** 2))) if border.any() else 0.0, taken
+
+    def _shared(self, offers: list[Offer]) -> np.ndarray:
+        """Return the share of its detail that each offer has in common with what is replaced. Chance gives a half."""
+        if self.before is None:
+            return np.zeros(len(offers))
+        old = _detail(self.before)[self.wanted]
+        return np.array([np.mean(_detail(own.crop(own.donor.features))[self.wanted] == old) for own in offers])
 
     def _strangeness(self, offer: Offer) -> float:
         if not self.weights.any():

@@ -128,3 +128,12 @@ def test_a_patch_keeps_the_way_of_the_courses_around_it(seed):
     healed = engine.heal_on_mesh(image, *samples.plane(), region=region, seed=seed).image
     down, across = (axis[np.abs(places - 115) < 18] for axis in np.gradient(ndimage.gaussian_filter(healed, 1)))
     assert abs(np.degrees(np.angle(((across + 1j * down) ** 4).sum()) / 4)) < 5
+
+
+@pytest.mark.parametrize("x", [70, 100, 120])
+def test_a_spot_that_is_redone_again_and_again_changes_each_time(x):
+    images, region = [samples.blobs((SIDE, SIDE), sigma=3)], disc(x, 100, 12)
+    for seed in range(6):
+        images.append(engine.heal_on_mesh(images[-1], *samples.plane(), region=region, seed=seed).image)
+    likeness = np.corrcoef([image[region].ravel() for image in images])
+    assert np.diag(likeness, 1).max() < 0.9 and (np.diag(likeness, 2) > 0.95).sum() <= 2
