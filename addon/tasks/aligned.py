@@ -15,7 +15,7 @@ from ...engine.surface.mesh import Mesh
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from ...engine.wrap.aligned.tile_fit import Tile, aligned_uvs
 from .records import Corners, Maps
-from .wrap import WrapOptions, Wrapped, quick
+from .wrap import WrapOptions, Wrapped
 
 SYNTHESIS_SHARE = 0.6  # Of the progress bar; the rest is the replay.
 
@@ -52,7 +52,7 @@ class AlignedTask:
     options: WrapOptions
 
     def varied(self, seed: int) -> "AlignedTask":
-        return replace(self, options=quick(self.options, seed))
+        return replace(self, options={**self.options, "seed": seed})
 
     def __call__(self, progress: Callback | None) -> Wrapped:
         swatches, report = Swatches.prepare([self.given], self.options), Progress(progress)

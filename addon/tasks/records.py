@@ -15,7 +15,6 @@ from ...engine.surface.direction_fields import Direction
 from ...engine.surface.mesh import Mesh
 from ...engine.surface.refine import Refined
 
-DRAFT_EFFORT = 0.05
 BUMP_DEPTH = 0.015  # Of the swatch's width: how deep a height map is taken to be for shading.
 
 

@@ -13,7 +13,7 @@ from ...engine.raster.retouch import fill_hole, make_tileable
 from ...engine.raster.sources.options import SourcingOptions
 from ...engine.raster.synthesize import synthesize
 from ...engine.surface.uv_atlas import FIRST_UDIM
-from .records import DRAFT_EFFORT, Maps
+from .records import Maps
 
 SYNTHESIS_SHARE = 0.7  # Of the progress bar; the rest is the replay.
 
@@ -57,9 +57,6 @@ class TextureTask:
 class Extend(TextureTask):
     relief: bool
     options: ExtendOptions
-
-    def varied(self, seed: int) -> "Extend":
-        return replace(self, seed=seed, options={**self.options, "effort": DRAFT_EFFORT})
 
     def prepared(self) -> Swatches:
         return Swatches.prepare(self.sets, self.options)

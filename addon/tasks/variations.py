@@ -42,7 +42,7 @@ class Variation:
 @dataclass(frozen=True)
 class Variations:
     task: Any
-    """Its `varied` gives a quick one of the same layout as a seed's full result."""
+    """Its `varied` gives it another seed. The effort stays, since mends and whole pieces decide what is seen."""
     seeds: tuple[int, ...]
 
     def __call__(self, progress: Callback | None) -> dict[int, list[Draft]]:

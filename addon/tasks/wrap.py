@@ -11,7 +11,7 @@ from ...engine.progress import Callback, Progress
 from ...engine.raster.sources.options import Sourcing, SourcingOptions
 from ...engine.surface.atlas.layout import made_uvs
 from ...engine.wrap.on_mesh import Wrapping
-from .records import DRAFT_EFFORT, Corners, Maps, Surface
+from .records import Corners, Maps, Surface
 
 SYNTHESIS_SHARE = 0.8  # Of the progress bar; the rest is the replay.
 
@@ -44,7 +44,7 @@ class WrapTask:
     tiles: int
 
     def varied(self, seed: int) -> "WrapTask":
-        return replace(self, options=quick(self.options, seed))
+        return replace(self, options={**self.options, "seed": seed})
 
     def __call__(self, progress: Callback | None) -> Wrapped:
         swatches, surface, report = Swatches.prepare(self.sets, self.options), self.surface, Progress(progress)
@@ -61,10 +61,6 @@ class WrapTask:
             report.part(0, SYNTHESIS_SHARE),
         )
         return Wrapped(Maps.replayed(swatches, result.tiles, result.notes, report.part(SYNTHESIS_SHARE, 1)), new_uvs)
-
-
-def quick(options: WrapOptions, seed: int) -> WrapOptions:
-    return {**options, "seed": seed, "effort": DRAFT_EFFORT}
 
 
 def wrapping_of(swatches: Swatches, options: WrapOptions, relief: bool) -> Wrapping:

@@ -120,6 +120,7 @@ class Wrapping:
         scaled = None if sizes is None else np.maximum(mesh.per_vertex(sizes, "The size field"), SMALLEST_SIZE)
         shares = None if mix is None else mesh.per_vertex(mix, "The mix")[mesh.given_faces]
         cover, coats, carry, stocks = self._covered(mesh, uvs, directions, scaled, rng, report)
+        report.laid_out()
         samples = [validate.image(one) for swatch in self._swatches for one in validate.as_list(swatch)]
         laid_uvs, laid_shares = carry(uvs), None if shares is None else carry(shares)
         tiles, numbers = {}, uv_atlas.udim_tiles(uvs)

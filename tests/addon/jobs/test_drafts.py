@@ -58,6 +58,15 @@ def test_a_variation_shows_the_layout_that_its_seed_gives(name, shape, options, 
     assert likeness[0] < 0.4 and likeness[1] > 0.6
 
 
+def test_a_variation_of_stones_has_the_very_stones_of_its_result():
+    job = partial(start, obj=blend.add("plane"))
+    options = {"source": "GALLERY", "gallery": "pebbles", "size": (700, 700)}
+    (draft,) = Variations(job(table.make("texture", options)).task, (5,))(None)[5]
+    final = blend.pixels(job(table.make("texture", options | {"seed": 5})).run().images["color"])
+    seen_in = [pixels.resize(pixels.luminance(own), (175, 175)).ravel() for own in (draft.picture[..., :3], final)]
+    assert np.corrcoef(seen_in)[0, 1] > 0.95
+
+
 def test_a_draft_of_grow_has_a_square_on_each_element(floor, discs_file):
     job = job_for("grow", floor, discs_file, count=100, shading="EVEN")
     marks = Variations(job.task, (3,))(None)[3][1]
