@@ -3,9 +3,22 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-IMAGES = ("cobbles", "bricks", "bark", "pebbles", "moss", "terrazzo", "weave", "dry_earth")
-WIDTHS = dict(zip(IMAGES, (1.2, 0.9, 0.5, 0.7, 0.4, 0.5, 0.2, 1.0), strict=True))
+WIDTHS = {
+    "cobbles": 1.2,
+    "bricks": 0.9,
+    "bark": 0.5,
+    "pebbles": 0.7,
+    "moss": 0.4,
+    "terrazzo": 0.5,
+    "weave": 0.2,
+    "dry_earth": 1.0,
+    "grass": 1.2,
+    "cliff": 4.0,
+    "roof_tiles": 1.4,
+    "planks": 1.3,
+}
 """In metres, as the real material would be."""
+IMAGES = tuple(WIDTHS)
 DRAWINGS = (
     "hatching",
     "stipple",

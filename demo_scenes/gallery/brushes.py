@@ -144,6 +144,28 @@ def strew(
         ground.roughness[near] += cover * (0.78 - 0.3 * kind - ground.roughness[near])
 
 
+def blades(
+    rng: Random, ground: Surface, roots: np.ndarray, lean: np.ndarray, length: float, rise: float, palette: Palette
+) -> None:
+    """Grow curved blades from complex `roots`, mostly the way of the field `lean`. The highest hides the others."""
+    count, along = len(roots), np.linspace(0, 1, int(4 * length))
+    ways = lean[roots.imag.astype(int) % SIDE, roots.real.astype(int) % SIDE] + np.exp(1j * rng.uniform(0, 7, count))
+    turns = np.angle(ways)[:, None] + rng.normal(0, 0.45, (count, 1)) * along
+    spines = roots[:, None] + length * rng.uniform(0.5, 1.4, (count, 1)) * along * np.exp(1j * turns)
+    lifts = rise * rng.uniform(0.4, 1, (count, 1)) * (0.35 + along**0.6)
+    tints = tinted(rng, palette, count, 0.08)[:, None] * (0.75 + 0.35 * along)[:, None]
+    order, fine = np.argsort(lifts.ravel()), np.zeros((2 * SIDE, 2 * SIDE, 5))
+    values = np.column_stack([tints.reshape(-1, 3), lifts.ravel(), np.ones(lifts.size)])[order]
+    sides = 1j * np.exp(1j * turns) * (1 - along**2) * 0.45
+    points = 2 * (spines[..., None] + sides[..., None] * (-1, 0, 1)).reshape(-1, 3)[order]
+    fine[points.imag.astype(int) % len(fine), points.real.astype(int) % len(fine)] = values[:, None]
+    means = fine.reshape(SIDE, 2, SIDE, 2, 5).mean(axis=(1, 3))
+    cover = means[..., 4]
+    ground.colour = ground.colour * (1 - cover[..., None]) + means[..., :3]
+    ground.height = np.maximum(ground.height, ground.height * (1 - cover) + means[..., 3])
+    ground.roughness += cover * (0.75 - ground.roughness)
+
+
 def soil(rng: Random, colour: ArrayLike, grit: int = 1500) -> Surface:
     crumbs = noise(rng, 2, 3, 0.9)
     ground = Surface(

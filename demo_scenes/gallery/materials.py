@@ -11,8 +11,10 @@ from .brushes import (
     Surface,
     X,
     Y,
+    blades,
     cells,
     crystals,
+    darts,
     each,
     facets,
     lichen,
@@ -251,6 +253,103 @@ def dry_earth(rng: Random) -> Surface:
     return earth.weathered(3, 9)
 
 
+def grass(rng: Random) -> Surface:
+    turf, lush = soil(rng, (0.3, 0.26, 0.18), 500), noise(rng, 15, 4, 0.6)
+    straw = [(0.62, 0.56, 0.36), (0.5, 0.43, 0.27), (0.55, 0.54, 0.32)]
+    green = [(0.45, 0.52, 0.26), (0.52, 0.57, 0.29), (0.39, 0.48, 0.26), (0.57, 0.6, 0.33)]
+    lean = noise(rng, 20, 2) + 1j * noise(rng, 20, 2)
+    blades(rng, turf, rng.uniform(0, SIDE, (9000, 2)) @ (1, 1j), 0.2 * lean, 17, 1.5, straw)
+    for count, length, rise, least in ((1500, 11, 3.5, -1.9), (650, 17, 5.5, -0.5)):
+        tufts = rng.uniform(0, SIDE, (count, 2))
+        tufts = tufts[lush[tuple(tufts.astype(int).T[::-1])] > least + rng.normal(0, 0.5, count)] @ (1, 1j)
+        roots = (tufts[:, None] + rng.normal(0, 2.6, (len(tufts), 18, 2)) @ (1, 1j)).ravel()
+        blades(rng, turf, roots, 0.55 * lean, length, rise, green * 3 + straw[::2])
+    turf.stain(turf.colour * (1.12, 1.04, 1.04), step(noise(rng, 18, 3), 0, 1.8))
+    turf.height = ndimage.gaussian_filter(turf.height, 0.6)
+    return turf.weathered(3, 7, 0.03)
+
+
+def cliff(rng: Random) -> Surface:
+    cell, depth = cells(rng, 78, 1.7, 0.5, stretch=1.7, unevenness=0.75)
+    small, chip = cells(rng, 27, 0.9, 0.4, stretch=1.3, unevenness=0.75)
+    height = 3.2 * noise(rng, (16, 30), 3, 0.5)
+    small, depth = own(rng, cell, small), depth + 0.3 * facets(rng, 8)
+    for block, rise, tilt in ((cell, 5, 0.22), (np.unique(cell * 9999 + small, return_inverse=True)[1], 1.1, 0.2)):
+        block = block.reshape(SIDE, SIDE)
+        areas = np.bincount(block.ravel()).clip(1)
+        height += each(rng, block, -rise, rise)
+        for axis in (X, Y):
+            height += each(rng, block, -tilt, tilt) * (axis - (np.bincount(block.ravel(), axis.ravel()) / areas)[block])
+    beds = own(rng, cell, noise(rng, (2.5, 22), 3, 0.6))
+    height = ndimage.gaussian_filter(height, 0.8) + 0.45 * terraces(1.2 * beds) + 0.45 * facets(rng, 10)
+    cracks = step(depth, 2.2, 0) * step(noise(rng, 18, 2), -0.6, 0.9)
+    cracks += 0.6 * step(own(rng, cell, chip), 0.9, 0) * step(noise(rng, 12), 0.5, 1.3)
+    palette = [(0.56, 0.54, 0.5), (0.52, 0.51, 0.49), (0.58, 0.54, 0.48)]
+    tone = 1 + 0.06 * noise(rng, 12, 6, 0.85) + 0.035 * beds + 0.07 * crystals(rng, 0.6) - 0.4 * cracks
+    rock = Surface(
+        tinted(rng, palette, cell.max() + 1, 0.03)[cell] * tone[..., None],
+        height - 3 * cracks + 0.1 * noise(rng, 0.8),
+        0.85 + 0.04 * beds,
+    )
+    rock.stain(np.multiply.outer(tone, (0.56, 0.44, 0.31)), 0.5 * step(noise(rng, (10, 13), 5, 0.75), 0.5, 2))
+    rock.stain(np.multiply.outer(tone, (0.33, 0.33, 0.32)), 0.4 * step(noise(rng, (20, 11), 5, 0.6), 0.5, 2.2))
+    lichen(rng, rock, 1 - cracks.clip(0, 1), 1.9)
+    return rock.weathered(5, 11, 0.1)
+
+
+def roof_tiles(rng: Random) -> Surface:
+    down, across = 46.4, 62.0
+    grit, skin, batch = noise(rng, 0.55), noise(rng, 6, 5, 0.8), noise(rng, (16, 7), 4, 0.6)
+    roof = Surface(np.multiply.outer(1 + 0 * X, (0.13, 0.1, 0.09)), -4 + 0 * X, 0.95 + 0 * X)
+    palette = [(0.62, 0.37, 0.25), (0.56, 0.33, 0.24), (0.67, 0.44, 0.3), (0.5, 0.33, 0.26), (0.59, 0.4, 0.3)]
+    for row in range(int(SIDE / down) + 1, -1, -1):  # From the eaves up.
+        cell, x = np.divmod(X + row % 2 * across / 2 + 17, across)
+        cell, x = cell.astype(int), x - across / 2
+        up = row * down + 19 + each(rng, cell, -1.3, 1.3) + each(rng, cell, -0.025, 0.025) * x - 0.0022 * x**2 - Y
+        inset = np.stack([up, across / 2 - np.abs(x + each(rng, cell, -0.5, 0.5)) - 1.1]).clip(-30, 200)
+        depth = -1.5 * np.log(np.exp(-inset / 1.5).sum(axis=0)) + 0.3 * skin - 2 * step(noise(rng, 5, 2), 1.7, 2.6)
+        tone = 1 + 0.06 * own(rng, cell, skin) + 0.04 * grit
+        height = 7 * (1 - up / down) + 2 * step(depth, 0, 3) - 0.0016 * x**2 + 0.15 * own(rng, cell, skin) + 0.06 * grit
+        tiles = Surface(tinted(rng, palette, cell.max() + 1, 0.06)[cell] * tone[..., None], height, 0.78 + 0.04 * skin)
+        soot = step(own(rng, cell, batch) + each(rng, cell, -0.8, 0.6) + 1.2 * up / down, 0.3, 2.6)
+        tiles.stain(np.multiply.outer(tone, (0.3, 0.26, 0.22)), 0.6 * soot)
+        roof.stain((0.13, 0.1, 0.09), 0.8 * step(up, -1, 2))
+        roof = roof.under(tiles, step(depth, -0.5, 0.7))
+    lichen(rng, roof, step(roof.height, 3, 6), 2.2)
+    return roof.weathered(4, 6, 0.06)
+
+
+def planks(rng: Random) -> Surface:
+    down = 56.5
+    row, y = np.divmod(Y + 21, down)
+    row = row.astype(int)
+    x = X - ((row * 0.382 + 0.2) % 1 * 0.8 + 0.1) * SIDE
+    cell, knots, bulge = 2 * row + (x > 0), np.zeros((SIDE, SIDE)), np.zeros((SIDE, SIDE))
+    for at in darts(rng, 120):
+        apart, board = (
+            np.hypot((X - at[0]) / 1.7, Y - at[1]),
+            cell == cell[tuple(at.astype(int).clip(0, SIDE - 1)[::-1])],
+        )
+        radius = rng.uniform(2.5, 5)
+        knots += board * step(apart, radius + 1.2, radius - 1) * (0.8 + 0.2 * np.cos(2.6 * apart))
+        bulge += board * 3.5 * radius / (1 + (apart / radius / 2.2) ** 2)
+    heart = np.hypot(y - each(rng, cell, -20, 75), each(rng, cell, 14, 40) + 3.2 * own(rng, cell, noise(rng, (30, 70))))
+    years = (heart + each(rng, cell, -0.035, 0.035) * x + bulge + 0.4 * noise(rng, (3, 14), 2)) / each(rng, cell, 3, 5)
+    late, fibres = step((years + 0.3 * np.sin(1.7 * years)) % 1, 0.35, 0.9), own(rng, cell, noise(rng, (0.5, 7), 2))
+    late, streaks = ndimage.gaussian_filter(late, 0.5), own(rng, cell, noise(rng, (4, 45), 4, 0.8))
+    splits = step(own(rng, cell, noise(rng, (0.6, 22))) + 1.3 * step(np.abs(x), 45, 0), 2.3, 2.9)
+    depth = np.minimum(np.minimum(y, down - y) + 0.3 * noise(rng, (2, 18), 3), np.abs(x) + 0.5)
+    palette = [(0.58, 0.45, 0.32), (0.52, 0.4, 0.29), (0.6, 0.5, 0.38), (0.53, 0.45, 0.36)]
+    tone = 1.05 - 0.17 * late + 0.045 * fibres + 0.05 * streaks - 0.4 * splits
+    height = 4 * step(depth, 0, 3) + each(rng, cell, 0, 0.8) + 0.3 * late + 0.08 * fibres - 0.9 * splits
+    wood = Surface(tinted(rng, palette, cell.max() + 1, 0.05)[cell] * tone[..., None], height, 0.72 - 0.07 * late)
+    wood.stain(np.multiply.outer(tone, (0.5, 0.48, 0.44)), 0.45 * step(streaks - 0.08 * depth, -0.8, 1.5))
+    wood.stain((0.28, 0.18, 0.11), 0.85 * knots + 0.012 * bulge)
+    wood.stain((0.12, 0.09, 0.07), step(depth, 1.8, 0.6))
+    return wood.weathered(3, 8, 0.05)
+
+
 PAINTERS: dict[str, Callable[[Random], Surface]] = {
-    painter.__name__: painter for painter in (cobbles, bricks, bark, pebbles, moss, terrazzo, weave, dry_earth)
+    painter.__name__: painter
+    for painter in (cobbles, bricks, bark, pebbles, moss, terrazzo, weave, dry_earth, grass, cliff, roof_tiles, planks)
 }
