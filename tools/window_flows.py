@@ -198,7 +198,7 @@ def changing_a_layer(window: Window) -> Steps:
     own.job, own.wrap.scale = "wrap", 9
     yield from window.redraw(2)
     assert (own.wrap.gallery, own.wrap.scale) == ("cobbles", 3), "The panel does not show the layer."
-    own.wrap.scale = 1.5
+    own.wrap.gallery, own.wrap.scale = "dry_earth", 1.5
     yield from window.redraw(2)
     yield from window.screenshot("scale")
     yield from window.click("swatchwork.regenerate(")
@@ -207,6 +207,7 @@ def changing_a_layer(window: Window) -> Steps:
     yield from window.screenshot("draft")
     yield from finish(window)
     assert api.settings_of(layer)["scale"] == 1.5, "Regenerate did not use what was shown."
+    assert layer.name == "Dry Earth Wrap", "The layer is named after its former swatch."
     yield from window.click("swatchwork.variations(", across=0.7)
     yield from until(lambda: state().current, "variations")
     assert state().current.worker is worker, "The worker was not kept."

@@ -19,7 +19,7 @@ from ..bridge.scene import as_rendered, modifiers
 from ..bridge.scene.uv_maps import NewMap
 from ..bridge.steering import direction_arrows
 from ..bridge.swatches.image_sets import Reader
-from ..layers import follow_edits, material_slots, ownership, record, removal
+from ..layers import follow_edits, material_slots, names, ownership, record, removal
 from ..settings.shared import Settings
 from ..tasks.records import Maps
 from ..toolkit.scratch import new_data, object_mode
@@ -144,8 +144,12 @@ class Job(Generic[Own, Made]):
     def _write(self, made: Made) -> Result:
         raise NotImplementedError
 
+    @property
+    def first_name(self) -> str:
+        return names.after(self.reader.name, self.settings.job)
+
     def layer_name(self) -> str:
-        return self.earlier.name if self.earlier else f"{self.reader.name} {self.settings.job.title()}"
+        return self.earlier.name if self.earlier else self.first_name
 
     def _make_applied_copy(self) -> None:
         if self._applied_copy:

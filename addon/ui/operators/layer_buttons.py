@@ -17,6 +17,7 @@ from ...background import current_job
 from ...background.current_job import state
 from ...jobs import start
 from ...layers import follow_edits, record, removal
+from ...layers.names import is_named_after_swatch
 from ...settings import bpy_properties
 from .. import ink_tab, reveal, shown_layer
 from ..active_object import target
@@ -86,10 +87,19 @@ class SWATCHWORK_OT_regenerate(OnLayer, JobOperator, bpy.types.Operator):
         obj, stored = self.owner(context, layer), record.settings_of(layer)
         settings = bpy_properties.read(record.of(context.scene), stored.job) if self.from_panel else stored
         settings.seed += self.new_seed
+        # A script may know a layer by its name, so only a button changes that.
+        self._renames = self.from_panel and self.options.is_invoke and is_named_after_swatch(layer)
         refaces = self.to_selection or any(
             getattr(settings, name, None) != getattr(stored, name, None) for name in ("selected_only", "slot")
         )
         return start.again(layer, settings, obj, self.applied_copy, self.drop_retouches, refaces)
+
+    def conclude(self, context: Context, job: "Job[Any, Any]", output: Any) -> Outcome:
+        outcome = super().conclude(context, job, output)
+        layer = shown_layer.of(context, job.settings.job)
+        if self._renames and layer is not None and not is_named_after_swatch(layer):
+            layer.name = job.first_name
+        return outcome
 
 
 class SWATCHWORK_OT_regenerate_retouched(OnLayer, bpy.types.Operator):

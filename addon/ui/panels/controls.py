@@ -219,7 +219,7 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     if job == "grow" and page.is_shown(context):
         if shown_layer.values(context.scene, job) != state.drawn_with:
             return "INFO", "Press Draw to apply your changes."
-        text = " ".join([*(text for _, text in messages[:1]), "Move the view to put it away."])
+        text = " ".join([*(text for _, text in messages[:1]), "Orbit to see the scene again."])
         if len(lines_of(context, text, True)) <= STATUS_ROWS:
             return "CHECKMARK", text
     advice = "" if layer is not None else _advice(job, group)

@@ -12,6 +12,7 @@ from swatchwork.addon import api
 from swatchwork.addon.background import current_job
 from swatchwork.addon.background.worker_process import Worker
 from swatchwork.addon.jobs.start import start as start_job
+from swatchwork.addon.layers.names import is_named_after_swatch
 from swatchwork.addon.settings import table
 
 
@@ -62,6 +63,15 @@ def test_the_layer_buttons(floor, panel):
     assert len(blend.places(floor.children[0])) == pytest.approx(300, rel=0.15)
     bpy.ops.swatchwork.remove()
     assert not floor.children
+
+
+def test_a_script_that_changes_a_layers_swatch_keeps_its_name(panel, floor):
+    panel.job, panel.grow.source, panel.grow.gallery, panel.grow.count = "grow", "GALLERY", "stipple", 50
+    bpy.ops.swatchwork.grow()
+    assert is_named_after_swatch(floor.children[0])
+    panel.grow.gallery = "fur"
+    bpy.ops.swatchwork.regenerate(from_panel=True)
+    assert floor.children[0].name == "Stipple Grow" and not is_named_after_swatch(floor.children[0])
 
 
 def test_a_dropped_file_goes_to_the_job_that_reads_it(panel):
