@@ -21,6 +21,7 @@ RELATED = 0.4  # Courses whose detail agrees more than this are the ribs of one 
 DETAIL = 4.0  # In course heights: a longer change in tone is light, which boards share too.
 LANES = 12  # Across a strip, on which splices are compared.
 FADE = 0.25  # In course heights: how far a splice is blended to either side.
+RIB_FADE = 0.07  # The same for a smooth rib, in its own lengths.
 MOST_STOPS = 600  # Every two are compared.
 SHORTEST = 0.3  # Of a strip: the least that a board runs between splices.
 TONE_WEIGHT = 0.5  # Of a step in tone at a splice, which is levelled, against one in grain, which is not.
@@ -62,8 +63,10 @@ class Strips:
         return not self.is_head.all()
 
 
-def cut_strips(joints: Joints, look: np.ndarray, channels: np.ndarray, usable: np.ndarray) -> Strips | None:
-    """Return the strips of whole courses, or None if too little of them may be used."""
+def cut_strips(
+    joints: Joints, look: np.ndarray, channels: np.ndarray, usable: np.ndarray, *, ribbed: bool = False
+) -> Strips | None:
+    """Return the strips of whole courses, or None if too little of them may be used, or they are unexpected ribs."""
     heights, width = np.diff(joints.beds, axis=0).mean(axis=1), look.shape[1]
     if heights.min() < LEAST_HEIGHT:
         return None
@@ -72,14 +75,14 @@ def cut_strips(joints: Joints, look: np.ndarray, channels: np.ndarray, usable: n
     x = np.broadcast_to(np.arange(width), y.shape)
     grain, tones = (pixels.bilinear(image, x, y) for image in (look, channels))
     barred = np.cumsum(pixels.bilinear(usable.astype(np.float32), x, y).min(axis=1) < 1, axis=1)
-    fade = FADE * float(np.median(heights))
+    fade = max(RIB_FADE * width * ribbed, FADE * float(np.median(heights)))
     courses = np.concatenate([np.full(len(heads), course) for course, heads in enumerate(joints.heads)])
     paths = np.concatenate(joints.heads)
     ends = _ends(courses, paths.mean(axis=1), barred, 0, 1)
     blocks = np.diff(paths.mean(axis=1))[(ends[:, 0] < ends[:, 1])[:-1]]
     is_head = np.ones(len(paths), bool)
     fewest = FEWEST_BLOCKS if is_grained(look) else FEWEST_STONES
-    if _kinship(grain, DETAIL * float(np.median(heights))) > RELATED:
+    if not ribbed and _kinship(grain, DETAIL * float(np.median(heights))) > RELATED:
         return None
     if len(blocks) < fewest or blocks.sum() < LEAST_BLOCKED * (width - barred[:, -1]).sum():
         along = np.arange(np.ceil(fade) + 1, width - fade - 2, max(2, width * len(heights) // MOST_STOPS))

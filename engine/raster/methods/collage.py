@@ -17,6 +17,7 @@ from ..laying.coursed import course_cutter
 from ..laying.whole_bond import lay_bond
 from ..laying.whole_courses import lay_courses
 from ..laying.whole_herringbone import lay_herringbone
+from ..laying.whole_ribs import lay_ribs, ribbing_of
 from ..relaying.canvas_tiles import relay_canvas
 from ..replay.turned_views import make_views
 from ..seams import min_cut
@@ -51,6 +52,9 @@ def cover(request: Request) -> None:
         size = request.grid[::-1] if cutter.upright else request.grid
         side = float(np.sqrt(np.prod(stock.views[0].size)))
         request.layers = lay_courses(cutter, size, side, request.tileable, request.rng, request.progress)
+        return
+    if ribbing := ribbing_of(stock, request.grid, request.tileable):
+        request.layers = lay_ribs(ribbing, request.rng, request.progress)
         return
     if herringbone := close_herringbone(stock):
         size, period = stock.views[0].size, request.grid if request.tileable else None
