@@ -181,6 +181,7 @@ class SWATCHWORK_OT_new_layer(Quick, bpy.types.Operator):
 
     def act(self, context: Context) -> None:
         shown_layer.choose(context, self.job, None)
+        current_job.tell(context.scene, [])
 
 
 class SWATCHWORK_OT_load_settings(OnLayer, Quick, bpy.types.Operator):

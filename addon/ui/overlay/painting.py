@@ -55,6 +55,11 @@ class Painted:
         gpu.state.blend_set("NONE")
 
 
+def cover_view() -> None:
+    """Hide the scene behind a plain backdrop."""
+    Painted.flat(np.full((1, 1, 4), 255) * BACKDROP).draw(Matrix.Scale(2, 4), on_top=True)
+
+
 def clear_depth() -> None:
     target: Any = gpu.state.active_framebuffer_get()  # type: ignore[call-arg, func-returns-value]
     gpu.state.depth_mask_set(True)

@@ -46,6 +46,10 @@ def _draw() -> None:
         _draw_drafts(context, state.current.drafts, state.current.job.settings.job, is_page=state.current.is_drawing)
         return
     if drafts := offered().get(state.tried_on):
+        if any(own.in_front for own in drafts):  # Or the layer's own props would show past its skyline.
+            from .painting import cover_view
+
+            cover_view()
         _draw_drafts(context, drafts, state.about[0], is_page=state.tries_pages)
         return
     _painted.pop("drafts", None)

@@ -163,7 +163,7 @@ def _retouch_buttons(first: UILayout, second: UILayout, context: Context) -> Non
     part.enabled = by_brush and bool(group.strokes)
     part.operator("swatchwork.retouch", text="Redo Again")
     if retouches.count(layer := getattr(obj, "active_material", None)):
-        layer_button(second, layer, "clear_retouches", text="Clear All")
+        layer_button(second, layer, "clear_retouches", text="Undo All")
 
 
 def _variations(box: UILayout, job: str, used: int, *, in_viewport: bool) -> None:
@@ -187,7 +187,8 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     """Return the one thing that most needs saying."""
     messages, group = _messages(context), getattr(record.of(context.scene), job)
     if state.tried_on in current_job.offered():
-        return "HIDE_OFF", f"This is a draft of seed {state.tried_on}. Use makes it in full."
+        how = "as blocks" if any(own.in_front for own in current_job.offered()[state.tried_on]) else "roughly"
+        return "HIDE_OFF", f"Seed {state.tried_on}, shown {how}. Press Use for the result."
     if current := state.current:
         if current.label == "Variations":
             return "TIME", "Each shows below when it is ready. Esc stops."

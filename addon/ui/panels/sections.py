@@ -119,9 +119,15 @@ def _retouch(layout: UILayout, context: Context, group: Any) -> None:
             widgets.image_field(layout, group, "region_image")
         if group.region == "BRUSH":
             layout.prop(record.of(context.scene), "show_marks")
-        if group.region != "MASK":
+        if group.region != "MASK" and _may_repeat(getattr(obj, "active_material", None)):
             layout.prop(group, "every_repeat")
     layout.prop(group, "seed")
+
+
+def _may_repeat(material: Any) -> bool:
+    if material is None or not record.is_layer(material) or record.of(material).job != "wrap":
+        return True
+    return bool(record.of(material).wrap.output == "ALIGNED")
 
 
 def _photograph(layout: UILayout, job: str, group: Any) -> None:
