@@ -17,6 +17,7 @@ REACH = 0.7  # In half widths: how far around its outline a piece can fill a gap
 GROUND_REACH = 1.8  # And with its ground, over what is left of an object that was taken away.
 ABSORBED = 0.55  # In half widths: a narrower gap is closed by the pieces, and the rest by their joints.
 FADE = 0.5  # In half widths: how far inward that last fit fades.
+DRAWN_OUT = 0.06  # In half widths: the widest gap that a joint then fills.
 FAR = np.float32(-1e3)
 
 
@@ -75,8 +76,10 @@ class Claims:
         for stack in self.stencils.stacks(showing, boxes[showing]):
             at = stack.indices(owner.shape)
             inside = owner.take(at) == np.array(stack.pieces, np.int32)[:, None, None]
+            if self.shapes.paved:  # A joint drawn out any farther is a smear, so what lies beneath stays.
+                inside &= outward.take(at) - stack.depth < DRAWN_OUT * self.half_width + 1
             found.update(zip(stack.pieces, self._cut(sheet, stack, inside, outward.take(at)), strict=True))
-        return [found[index] for index in showing.tolist()]
+        return [found[index] for index in showing.tolist() if found[index].inside.any()]
 
     def _cut(self, sheet: Sheet, stack: Stack, inside: np.ndarray, outward: np.ndarray) -> Iterator[Piece]:
         """`outward` is how far each pixel's source moves toward its piece's joint."""

@@ -1,10 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import samples
 
 from swatchwork import engine
+from swatchwork.engine.raster.relaying.claims import Claims
+from swatchwork.engine.raster.relaying.easing import Loose
 from swatchwork.engine.raster.relaying.merging import merged
+from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.piece_shapes import Figures
+from swatchwork.engine.raster.sources.swatch_stock import Stock
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -42,3 +48,16 @@ def test_the_halves_of_stones_are_merged_and_whole_or_held_cells_are_not():
     free = np.isin(np.arange(10), [1, 2, 3, 4, 7, 9])
     into = merged(numbers, free, Figures.of(numbers, 9)[np.array([7, 9])], 200)
     assert into.tolist() == [0, 1, 1, 3, 3, 5, 6, 7, 8, 9]
+
+
+def test_a_joint_is_not_drawn_out_over_a_gap_that_no_stone_fills():
+    stock = Stock(samples.paving("stones"), Sourcing(), 256, pliable=True)
+    sheet, rows = stock.sheet(), np.array([0])
+    shapes, side = sheet.shapes, round(10 * sheet.half_width)
+    place = replace(shapes.figures[rows], centres=np.array([side / 2 * (1 + 1j)]))
+    claims = Claims(shapes, Loose.fitted(shapes, rows, place, np.ones(1, bool)), (side, side), sheet.half_width, 1)
+    (piece,) = claims.cuts(sheet, np.ones((side, side), bool), np.zeros((side, side), bool))
+    assert piece.inside.sum() >= shapes.figures.areas[0]
+    assert claims.first[claims.owner == 0].min() < -sheet.half_width
+    left, top, right, bottom = piece.patch.box
+    assert claims.first[top:bottom, left:right][piece.inside].min() > -0.8 * sheet.half_width
