@@ -45,16 +45,18 @@ def _draw() -> None:
     if state.current and state.current.drafts and state.current.scene == context.scene.session_uid:
         _draw_drafts(context, state.current.drafts, state.current.job.settings.job, is_page=state.current.is_drawing)
         return
-    if drafts := offered().get(state.tried_on):
-        if any(own.in_front for own in drafts):  # Or the layer's own props would show past its skyline.
+    sidebar = next(part for part in context.area.regions if part.type == "UI")
+    is_open = sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork"
+    if is_open and not state.brush_advice and (drafts := offered().get(state.tried_on)):
+        if any(draft.in_front for draft in drafts):  # Or the layer's own props would show past its skyline.
             from .painting import cover_view
 
             cover_view()
         _draw_drafts(context, drafts, state.about[0], is_page=state.tries_pages)
         return
     _painted.pop("drafts", None)
-    own, sidebar = record.of(context.scene), next(part for part in context.area.regions if part.type == "UI")
-    if sidebar.width > 1 and sidebar.active_panel_category == "Swatchwork":
+    if is_open:
+        own = record.of(context.scene)
         if own.job == "grow" and shown_layer.is_ink(context.scene):
             page.draw_finished(context)
         if own.show_scale and not (state.current or offered()) and not swatch_info.is_outdated(context, own.job):
