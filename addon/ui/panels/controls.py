@@ -186,7 +186,7 @@ def _messages(context: Context) -> list[tuple[str, str]]:
 def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
     """Return the one thing that most needs saying."""
     messages, group = _messages(context), getattr(record.of(context.scene), job)
-    if state.tried_on in current_job.offered():
+    if state.tried_on in current_job.offered() and not state.brush_advice:
         how = "as blocks" if any(own.in_front for own in current_job.offered()[state.tried_on]) else "roughly"
         return "HIDE_OFF", f"Seed {state.tried_on}, shown {how}. Press Use for the result."
     if current := state.current:
