@@ -156,7 +156,9 @@ def brush(window: Window) -> Steps:
     """Wrap the cube, redo a stroke of it, paint another, undo that, and be asked before a Regenerate."""
     api, own, cube = sys.modules["swatchwork_api"], bpy.context.scene.swatchwork, bpy.data.objects["Cube"]
     bpy.context.view_layer.objects.active, window.area.spaces.active.shading.type = cube, "MATERIAL"
-    api.wrap("bricks", cube, size=(1024, 1024))
+    api.wrap("bricks", cube, size=(1024, 1024), scale=1.5)
+    own.job = "wrap"
+    yield from window.redraw(2)
     own.job, own.retouch.gallery = "retouch", "moss"
     with window.inside():
         bpy.ops.ed.undo_push()
@@ -180,7 +182,11 @@ def brush(window: Window) -> Steps:
     with window.inside():
         bpy.ops.ed.undo()
     assert bpy.data.objects["Cube"].active_material.swatchwork.retouches == 1, "One undo did not take the paint back."
-    bpy.context.scene.swatchwork.job = "wrap"
+    bpy.context.scene.swatchwork.job, bpy.context.view_layer.objects.active = "wrap", bpy.data.objects["Light"]
+    yield from window.redraw(2)
+    bpy.context.window_manager.swatchwork_wrap = "bark"
+    assert bpy.context.scene.swatchwork.wrap.scale == 0, "A new swatch has the retouched layer's scale."
+    bpy.context.view_layer.objects.active = bpy.data.objects["Cube"]
     yield from window.redraw(2)
     yield from window.click("swatchwork.regenerate_retouched(")
     yield from window.screenshot("brush-asked")

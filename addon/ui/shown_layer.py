@@ -106,10 +106,10 @@ def copy(scene: Scene, layer: ID) -> None:
     _copied[key] = now
 
 
-def made(context: Context, layer: ID, used: Mapping[str, Any]) -> None:
-    """Show a layer that was just made with the values `used`, and keep what was typed in the meantime."""
-    choose(context, job := record.of(layer).job, layer)
-    if job != "retouch":
+def made(context: Context, layer: ID, job: str, used: Mapping[str, Any]) -> None:
+    """Show a layer that `job` has just made with the values `used`, and keep what was typed in the meantime."""
+    choose(context, record.of(layer).job, layer)
+    if job != "retouch":  # Its values are not those of the layer that it changed.
         _copied[context.scene.session_uid, job] = Copied(layer.session_uid, dict(used))
 
 

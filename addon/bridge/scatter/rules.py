@@ -85,7 +85,8 @@ def _too_steep(shape: Snapshot, limit: float) -> list[str]:
     share = shape.areas[_plan_areas(shape) < np.cos(limit) * shape.areas].sum() / shape.areas.sum()
     if share <= WORTH_SAYING:
         return []
-    return [f"{share:.0%} of the ground is over {np.degrees(limit):.0f} degrees: only low plants grow. See Scatter."]
+    steep = f"{share:.0%} of the ground is over {np.degrees(limit):.0f} degrees"
+    return [f"{steep}, and has only low plants. See Slope, under Scatter."]
 
 
 def _plan_areas(shape: Snapshot) -> np.ndarray:

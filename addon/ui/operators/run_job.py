@@ -185,7 +185,7 @@ class JobOperator:
         if result.layer is None:
             state.drawn_with = self._used
         elif not bpy.app.background:
-            shown_layer.made(context, result.layer, self._used)
+            shown_layer.made(context, result.layer, self._job, self._used)
         return {"FINISHED"}
 
 

@@ -198,3 +198,13 @@ def test_a_new_swatch_on_another_object_does_not_inherit_a_layers_scale(by_pictu
     else:
         own.wrap.source = "GALLERY"
     assert own.wrap.scale == kept
+
+
+def test_a_new_swatch_does_not_inherit_the_scale_of_a_retouched_layer(own, blobs_file):
+    layer = api.wrap(blobs_file, blend.add("cube"), size=(32, 32), scale=3, effort=0.1).layer
+    shown_layer.copy(bpy.context.scene, layer)
+    shown_layer.made(bpy.context, layer, "retouch", shown_layer.values(bpy.context.scene, "retouch"))
+    blend.add("plane")
+    shown_layer.follow(bpy.context, "wrap")
+    bpy.context.window_manager.swatchwork_wrap = "bricks"
+    assert own.wrap.scale == 0
