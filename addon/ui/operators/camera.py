@@ -3,11 +3,13 @@
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.props import BoolProperty
 from bpy.types import Context, Object
-from mathutils import Matrix, Vector
+from mathutils import Matrix
 
 from ....engine.errors import SwatchworkError
+from ...toolkit import arrays
 from ..active_object import is_surface, selected_meshes
 from .quick import Quick
 
@@ -50,16 +52,20 @@ def _new_camera(context: Context) -> Object:
 
 def _fit(context: Context, camera: Object, subjects: list[Object]) -> None:
     depsgraph, lens = context.evaluated_depsgraph_get(), camera.data
-    seen = [own.evaluated_get(depsgraph) for own in subjects]
-    corners = [own.matrix_world @ Vector(corner) for own in seen for corner in own.bound_box]
-    middle = sum(corners, Vector()) / len(corners)
-    points = [middle + ROOM * (corner - middle) for corner in corners]
-    place, width = camera.evaluated_get(depsgraph).camera_fit_coords(depsgraph, [x for own in points for x in own[:]])
+    points = np.concatenate([_points(own.evaluated_get(depsgraph)) for own in subjects])
+    points += (ROOM - 1) * (points - (points.min(axis=0) + points.max(axis=0)) / 2)
+    place, width = camera.evaluated_get(depsgraph).camera_fit_coords(depsgraph, points.ravel().tolist())
     camera.matrix_world = Matrix.LocRotScale(place, camera.matrix_world.to_quaternion(), None)
-    distances = [(own - place).length for own in points]
-    lens.clip_start, lens.clip_end = min(lens.clip_start, min(distances) / 2), max(lens.clip_end, 2 * max(distances))
+    distances = np.linalg.norm(points - place[:], axis=1)
+    lens.clip_start, lens.clip_end = min(lens.clip_start, distances.min() / 2), max(lens.clip_end, 2 * distances.max())
     if lens.type == "ORTHO":
         lens.ortho_scale = width
+
+
+def _points(obj: Object) -> np.ndarray:
+    """Return its vertices in the world. A box would put a round subject small and off the middle."""
+    matrix, local = np.array(obj.matrix_world), arrays.get(obj.data.vertices, "co", width=3)
+    return np.asarray((local if len(local) else np.array(obj.bound_box)) @ matrix[:3, :3].T + matrix[:3, 3])
 
 
 CLASSES = (SWATCHWORK_OT_aim_camera,)

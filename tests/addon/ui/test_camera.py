@@ -25,6 +25,14 @@ def test_the_selected_object_fills_the_picture_whatever_else_is_there(size, lens
     assert data.clip_start < seen[:, 2].min() and seen[:, 2].max() < data.clip_end
 
 
+def test_a_round_subject_seen_from_above_is_in_the_middle_and_large():
+    ball = blend.add("uv_sphere")
+    bpy.ops.swatchwork.aim_camera(fit=True)
+    seen = in_picture(ball)[:, :2]
+    assert (seen.min(axis=0) + seen.max(axis=0)) / 2 == pytest.approx((0.5, 0.5), abs=0.02)
+    assert 0.8 < np.ptp(seen[:, 1]) < 0.9
+
+
 def test_a_constrained_camera_is_left_where_it_is():
     bpy.ops.object.camera_add(location=(1, 2, 3))
     camera = bpy.context.scene.camera = bpy.context.object
