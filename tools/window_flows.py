@@ -314,6 +314,10 @@ def plotting(window: Window) -> Steps:
     yield from window.screenshot("ink-done")
     with window.inside():
         assert (page := sys.modules[f"{MODULE}.addon.ui.overlay.page"]).is_shown(bpy.context), "No picture is shown."
+        bpy.ops.swatchwork.grow_tab(ink=False)
+        assert not page.is_shown(bpy.context), "The Grow tab would speak of Ink's picture."
+        bpy.ops.swatchwork.grow_tab(ink=True)
+        assert page.is_shown(bpy.context), "The picture has not come back with its tab."
     window.area.spaces.active.region_3d.view_perspective = "CAMERA"
     yield from window.redraw(2)
     yield from window.click("swatchwork.show_picture(")

@@ -231,6 +231,12 @@ class SWATCHWORK_OT_grow(JobOperator, bpy.types.Operator):
     bl_idname, bl_label, job = "swatchwork.grow", "Grow", "grow"
     to_file: BoolProperty(description="Write the SVG file, whatever the Output is", options={"HIDDEN", "SKIP_SAVE"})
 
+    @classmethod
+    def description(cls, context: Context, _given: Any) -> str:
+        if shown_layer.is_ink(context.scene):
+            return "Draw what the camera sees, in marks that follow its form and light"
+        return str(cls.__doc__)
+
     def settings(self, context: Context) -> Any:
         settings = super().settings(context)
         if not bpy.app.background:  # What was painted belongs to the layer that was shown.

@@ -8,6 +8,9 @@ from bpy.types import Context, Image
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Matrix
 
+from ...layers import record
+from .. import shown_layer
+
 ROOM = 0.86  # Of what the sidebar leaves.
 
 
@@ -35,6 +38,9 @@ def show(context: Context, image: Image) -> None:
 
 
 def is_shown(context: Context) -> bool:
+    """In another tab than Ink it is not, though it is kept."""
+    if record.of(context.scene).job != "grow" or not shown_layer.is_ink(context.scene):
+        return False
     view = _view(context)
     return any((own.scene, own.view) == (context.scene.session_uid, view and view.as_pointer()) for own in _finished)
 

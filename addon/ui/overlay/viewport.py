@@ -11,10 +11,11 @@ from ...background.current_job import offered, state
 from ...layers import record
 from ...settings.bpy_properties import SWATCH
 from .. import shown_layer, swatch_info
-from ..active_object import target
+from ..active_object import selected_meshes, target
 from . import marks, page
 
-NEARER = 0.01  # Of its distance: a draft lies so far before the surface, which may be coarser in the viewport.
+NEARER = 0.01  # Of its distance: a draft lies so far before a surface that may be coarser in the viewport,
+JUST_NEARER = 0.002  # and so far before one that is the same there. Panes and trims then stay in front of it.
 FRAME = (255, 160, 30, 255)
 VEILING, OPACITY = (0.2, 0.6), (210, 70)  # The more of the model's width the swatch covers, the more shows through.
 SIZING = {"scale", "count", *SWATCH}
@@ -57,8 +58,7 @@ def _draw() -> None:
     _painted.pop("drafts", None)
     if is_open:
         own = record.of(context.scene)
-        if own.job == "grow" and shown_layer.is_ink(context.scene):
-            page.draw_finished(context)
+        page.draw_finished(context)
         if own.show_scale and not (state.current or offered()) and not swatch_info.is_outdated(context, own.job):
             _draw_scale(context, own.job)
         if own.show_marks and own.job == "retouch":
@@ -80,8 +80,10 @@ def _draw_drafts(context: Context, drafts: list[Any], job: str, *, is_page: bool
         _painted["drafts"] = drafts, placed
     if any(own.in_front for own in drafts):
         clear_depth()
+    surfaces = filter(None, (target(context, job), *selected_meshes(context)))
+    share = NEARER if job == "grow" or any(obj.modifiers for obj in surfaces) else JUST_NEARER
     for own in _painted["drafts"][1]:
-        own.draw(lifted(context.region_data))
+        own.draw(lifted(context.region_data, share))
 
 
 def _primed(draft: Any) -> np.ndarray:
@@ -92,10 +94,10 @@ def _primed(draft: Any) -> np.ndarray:
     return np.where(is_laid, picture, np.append(picture[is_laid[..., 0]][::7, :3].mean(axis=0), 255).astype(np.uint8))
 
 
-def lifted(view: Any) -> Matrix:
+def lifted(view: Any, share: float = NEARER) -> Matrix:
     """Return the view's projection, with everything a little nearer than it is."""
     nearer = (
-        Matrix.Scale(1 - NEARER, 4) if view.is_perspective else Matrix.Translation((0, 0, NEARER * view.view_distance))
+        Matrix.Scale(1 - share, 4) if view.is_perspective else Matrix.Translation((0, 0, share * view.view_distance))
     )
     return view.window_matrix @ nearer @ view.view_matrix
 

@@ -73,7 +73,7 @@ def draw(layout: UILayout, context: Context, job: str) -> None:
 
 
 def layer_tools(layout: UILayout, context: Context, job: str) -> None:
-    if job == "grow" and record.of(context.scene).grow.on_page and state.picture in bpy.data.images:
+    if job == "grow" and shown_layer.is_ink(context.scene) and state.picture in bpy.data.images:
         row = layout.row(align=True)
         text = "Hide Picture" if page.is_shown(context) else "Show Picture"
         row.operator("swatchwork.show_picture", text=text, icon="IMAGE_DATA").here = True
@@ -217,7 +217,7 @@ def _status(context: Context, job: str, layer: ID | None) -> tuple[Any, str]:
         return "ERROR", f'Its UV map "{record.of(layer).uv_map}" is gone. Press Regenerate.'
     if shown_layer.can_be_made_again(context, layer) and shown_layer.differences(context, layer):
         return "INFO", "Press Regenerate to apply your changes."
-    if job == "grow" and page.is_shown(context):
+    if page.is_shown(context):
         if shown_layer.values(context.scene, job) != state.drawn_with:
             return "INFO", "Press Draw to apply your changes."
         text = " ".join([*(text for _, text in messages[:1]), "Orbit to see the scene again."])

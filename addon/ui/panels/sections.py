@@ -166,7 +166,7 @@ def _scale(layout: UILayout, context: Context, job: str, group: Any, found: swat
     if count:
         column.label(text=count.capitalize())
     if share := values.get("life_size"):
-        column.label(text="At their own size" if round(share, 2) == 1 else f"At {share:.0%} of their own size")
+        column.label(text="Props are life size" if round(share, 2) == 1 else f"Props are {share:.0%} of life size")
 
 
 def direction(layout: UILayout, context: Context, job: str, group: Any) -> None:
