@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from .. import pixels
 from ..parallel.threads import in_parallel
+from ..raster.analysis.bites import curving
 from ..raster.joining.output_canvas import Canvas
 from ..raster.sources.feature_sheet import Sheet
 from ..raster.sources.swatch_stock import Stock
@@ -32,6 +33,7 @@ PIECE_COST, MIDDLE = 0.9, 0.5  # Of cutting a piece, from this many half widths 
 JOINT = 0.38  # Of a joint's width: how far past its middle a patch reaches. Any more shows the next piece.
 SIDE_COST = 10.0  # Of leaving a joint at all, where pieces have joints.
 SOFT = 0.5  # In a swatch that is softer than this, outlines are only ripples of tone. See `Sheet.softness`.
+BITE_COST = 1.0  # In a pile, of any other rim than that below, since it would leave a bitten piece on top.
 OCCLUSION = 0.05  # The cost of following the outline of an object of one's own.
 
 
@@ -76,7 +78,7 @@ def cut_rims(stock: Stock, canvas: Canvas, plan: Plan, rng: np.random.Generator)
         oddness = _squares(look) + _common(_squares(look), others)
         oddness *= IN_STEP_WEIGHT / (oddness.mean() + 1e-9)
     feather = max(CRISP, float(feather) * spacing)
-    joint = JOINT * pieces.joint_width if pieces and pieces.paved and sheet.half_width else 0.0
+    joint = JOINT * pieces.joint_width if pieces and pieces.paved and sheet.half_width and not sheet.piles else 0.0
     ground, places = _ground(canvas, oddness, feather, joint), np.resize(plan.places(rng), (TIERS, PATCHES, 2))
     count = COARSE * max(FEWEST_ANGLES, round(2 * np.pi * USUAL[0] * spacing / COARSE))
     strays = _wandering((TIERS, PATCHES), count // COARSE, rng) * WANDER
@@ -121,7 +123,22 @@ def _ground(canvas: Canvas, oddness: np.ndarray, feather: float, joint: float) -
         if joint:
             costs += SIDE_COST * np.clip((depth - 0.5) / (2 * joint + 1), 0, 1) ** 2
     costs *= 1 - EDGE_DISCOUNT * sheet.edge.take(shown, mode="clip")
+    if sheet.piles:
+        return Ground(costs.astype(np.float32) + BITE_COST, _uppers(sheet, shown), np.ones_like(outlined), 0)
     return Ground(costs.astype(np.float32), sheet.owner.take(shown, mode="clip") * _has_objects(sheet), outlined, joint)
+
+
+def _uppers(sheet: Sheet, shown: np.ndarray) -> np.ndarray:
+    """Return the `owners` of a pile's atlas: along each piece's own outline, the way into it."""
+    rows, columns = np.indices(shown.shape, np.int32, sparse=True)
+    rafts = np.unique(shown - rows * sheet.width - columns, return_inverse=True)[1].reshape(shown.shape)
+    pieces = sheet.piece.take(shown, mode="clip")
+    labels = (rafts * (pieces.max() + 1) + pieces) * (pieces > 0)
+    points = np.nonzero((pieces > 0) & (pixels.widest(labels, 1) != -pixels.widest(-labels, 1)))
+    bitten, inward = curving(labels, np.array(points), sheet.half_width)
+    owners = np.zeros(shown.shape, np.complex64)
+    owners[points] = inward * (1 - bitten)
+    return 2 * pixels.blur(owners, 1)
 
 
 def _rims(

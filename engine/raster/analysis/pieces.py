@@ -48,7 +48,7 @@ class Pieces:
     piled: bool
     """Whether they lie on one another."""
     on_top: int = 0
-    """The numbers up to this are those that nothing hides. See `as_a_pile`."""
+    """The numbers up to this are those that nothing hides. See `uppermost`."""
     is_rough: bool = False
     """Whether they showed only under a blur, so that a lattice knows their places better."""
 
@@ -74,7 +74,7 @@ def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarr
     if found and found.loose:
         return found
     glance = pixels.shrink(look, round(max(look.shape[:2]) / WIDE))[..., 0]
-    if max(best_regions(strength(lines)).score for lines in _lines(glance, WIDE)) < TRUSTED:
+    if max(best_regions(strength(lines)).score for lines in line_strengths(glance, WIDE)) < TRUSTED:
         return found
     wide = _pieces(look, usable, reliefs, WIDE, WIDE_TRUSTED)
     return replace(wide, is_rough=True) if wide and wide.loose else found
@@ -84,7 +84,7 @@ def _pieces(
     look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarray], widening: float, trusted: float
 ) -> Pieces | None:
     light = look[..., 0]
-    cues = [(tone, lines, 1.0) for tone, lines in zip((light, -light), _lines(light, widening), strict=True)]
+    cues = [(tone, lines, 1.0) for tone, lines in zip((light, -light), line_strengths(light, widening), strict=True)]
     cues += [(*cue, RELIEF_BONUS) for relief in reliefs for cue in _grooves(relief, widening)]
     tried = [best_regions(strength(lines)) for _, lines, _ in cues]
     regions, (tone, _, bonus) = max(zip(tried, cues, strict=True), key=lambda pair: pair[0].score * pair[1][2])
@@ -149,7 +149,7 @@ def _centred(labels: np.ndarray, tone: np.ndarray, half_width: float) -> np.ndar
     return pixels.fill_from_nearest(labels, bodies) if bodies.any() else labels
 
 
-def _lines(tone: np.ndarray, widening: float) -> tuple[np.ndarray, np.ndarray]:
+def line_strengths(tone: np.ndarray, widening: float) -> tuple[np.ndarray, np.ndarray]:
     """Return how strongly each pixel lies on a dark line, and on a light one: the Hessian's eigenvalues."""
     dark, light = np.zeros_like(tone), np.zeros_like(tone)
     for share in LINE_WIDTHS:
@@ -169,7 +169,7 @@ def _grooves(relief: np.ndarray, widening: float) -> list[tuple[np.ndarray, np.n
     """Return a height, and how strongly each pixel lies in a groove; for normals, with green either way."""
     if not pixels.is_normal_map(relief):
         height = pixels.luminance(relief)
-        return [(height, _lines(height, widening)[0])]
+        return [(height, line_strengths(height, widening)[0])]
     across, down = np.gradient(relief[..., 0], axis=1), np.gradient(relief[..., 1], axis=0)
     hollows = [pixels.blur(green * down - across, widening) for green in (1, -1)]
     return [(-hollow, np.maximum(hollow, 0)) for hollow in hollows]

@@ -1,15 +1,12 @@
 """Find the pieces that lie on top of a pile: those with an edge all round a smooth oval, so that nothing hides them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from .appearance import gradient
-from .pieces import SHAPELY, Pieces, strength
-from .watershed import best_regions
 
 SEARCHED = 8.0  # Pixels: ovals are looked for on a copy where the usual piece's half width is this.
 RADII = np.geomspace(0.62, 1.8, 11)  # In half widths.
@@ -28,7 +25,7 @@ ON_OVAL, CLEAR, ALL_ROUND = (
 MOST_WAVY = 0.05  # Of the radius: the last harmonic.
 INSET = 0.03  # Of the radius: a piece is cut this far inside its edge, and brings no fringe of what lay beneath.
 MOST_SHARED = 0.08  # Of its area, that an oval may share with better ones.
-FEWEST, LEAST_AREA = 5, 0.12  # Fewer whole pieces, or over less of the swatch, would be seen too often.
+FEWEST, LEAST_AREA = 5, 0.12  # Fewer whole pieces, or over less of the swatch, may be chance.
 FAINT = 0.84  # Of the usual whole piece's edge: an oval with less is a glint, or part of a piece.
 MOTTLED = 1.9  # Times the usual spread of colour within a whole piece, if that is more than the swatch's too.
 GLINT = 0.25  # In half widths: a smaller spot is not part of any outline.
@@ -49,20 +46,18 @@ class _Oval:
         return normals / np.abs(normals)
 
 
-def as_a_pile(image: np.ndarray, look: np.ndarray, pieces: Pieces) -> Pieces:
-    """Return the pieces with those on top marked, if there are enough. The rest are then divided by colour."""
-    matt = ndimage.median_filter(look, (*[max(3, min(round(GLINT * pieces.half_width), 7)) | 1] * 2, 1))
-    ovals = _of_one_colour(_uppermost(matt, pieces.half_width), look)
-    if ovals.max() < FEWEST or (ovals > 0).mean() < LEAST_AREA:
-        return pieces
-    beneath, count = best_regions(strength(gradient(matt, 0.8))), int(ovals.max())
-    labels = np.where(ovals > 0, ovals, beneath.labels + count + 1).astype(np.int32)
-    shapely = np.concatenate([[False], np.ones(count, bool), beneath.shapeliness > SHAPELY])
-    return replace(pieces, labels=labels, shapely=shapely, tone=pixels.luminance(image), on_top=count)
+def uppermost(look: np.ndarray, half_width: float) -> np.ndarray:
+    """Return (height, width) numbers from 1 over each whole piece, and 0 elsewhere: all 0 if there are too few."""
+    ovals = _of_one_colour(_ovals(matt(look, half_width), half_width), look)
+    return ovals * (ovals.max() >= FEWEST and (ovals > 0).mean() >= LEAST_AREA)
 
 
-def _uppermost(look: np.ndarray, half_width: float) -> np.ndarray:
-    """Return (height, width) numbers from 1 over each whole piece, and 0 elsewhere."""
+def matt(look: np.ndarray, half_width: float) -> np.ndarray:
+    """Return a swatch without its glints."""
+    return np.asarray(ndimage.median_filter(look, (*[max(3, min(round(GLINT * half_width), 7)) | 1] * 2, 1)))
+
+
+def _ovals(look: np.ndarray, half_width: float) -> np.ndarray:
     edges = _edges(look, half_width)
     zoom = min(1.0, SEARCHED / half_width)
     size = (max(1, round(look.shape[1] * zoom)), max(1, round(len(look) * zoom)))

@@ -24,6 +24,8 @@ from ..seams import min_cut
 from ..seams.window import EMPTY
 from ..sources.feature_sheet import Sheet
 from ..sources.swatch_stock import CORE, REACH, Stock
+from ..stacking.stacker import Stacker
+from ..stacking.whole_pile import lay_pile
 from .guide_image import GUIDED_SPACING, SWELLING_SPACING, lay_guide, lay_progression
 from .request import Request
 
@@ -32,7 +34,7 @@ JITTER = 0.05  # In spacings: enough that patches do not line up, and too little
 SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
 FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
 PATTERN_MENDS = 1.0  # In a pattern of pieces, whose joints give seams a way to go.
-PILE_MENDS = 2.5  # Whole pieces on top hide what is left.
+RAFT, RAFT_LIMITS = 8.0, (0.6, 1.3)  # A raft reaches so many half widths, but between so many spacings.
 DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
@@ -108,8 +110,6 @@ class Plan:
     """Attempts for each patch of the first covering."""
     relays: bool = False
     """Whether damaged pieces are then replaced by whole ones."""
-    thoroughness: float = 0.0
-    """See `Site`."""
 
 
 def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
@@ -118,9 +118,6 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
         if sheet.shapes.paved and stock.is_firm and not find_bond(sheet, stock.lattices(sheet)):
             return Plan(IN_STEP, QUICK_REACH, effort * PATTERN_MENDS)  # Pieces laid one by one would lose the pattern.
         return Plan(SCAFFOLD if sheet.shapes.paved else QUICK, QUICK_REACH, max(effort - 1, 0), relays=effort > DRAFT)
-    if sheet.pile is not None:
-        thoroughness = min(max(effort - 1, 0), 1)  # Past the usual effort, more pieces on top do more than mends.
-        return Plan(CAREFUL, REACH, min(effort, 1) * PILE_MENDS, effort > DRAFT, thoroughness)
     exposure = float(np.interp(sheet.mean_grain, (SMOOTH_GRAIN, HIDING_GRAIN), (1, 0))) * (1 - sheet.softness)
     exposure = max(
         exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
@@ -149,6 +146,9 @@ def run(
 ) -> None:
     """Cover an empty canvas. `fineness` scales the stock's patch spacing."""
     spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
+    if canvas.sheet.piles and guide_planes is None:
+        lay_pile(canvas, Stacker(canvas.sheet, raft_reach(stock, canvas.sheet), rng), effort, progress)
+        return
     how = plan(stock, canvas.sheet, effort)
     radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing, how.reach))
     spacing = min(spacing, radius)
@@ -158,7 +158,13 @@ def run(
     if how.relays and (bond := find_bond(canvas.sheet, placer.lattices)):
         lay_bond(canvas, bond, rng, progress.part(0.5, 1))
     elif how.relays:
-        relay_canvas(canvas, placer.lattices, how.thoroughness, rng, progress.part(0.5, 1))
+        relay_canvas(canvas, placer.lattices, rng, progress.part(0.5, 1))
+
+
+def raft_reach(stock: Stock, sheet: Sheet) -> int:
+    """Return how far the rafts of a pile spread. In larger ones, the same few pieces are always seen together."""
+    least, most = np.multiply(RAFT_LIMITS, stock.spacing(sheet))
+    return max(3, round(float(most if stock.patch_size else np.clip(RAFT * sheet.half_width, least, most))))
 
 
 def fitted_radius(canvas: Canvas, radius: int) -> int:

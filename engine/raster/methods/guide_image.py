@@ -37,7 +37,7 @@ def lay_guide(stock: Stock, canvas: Canvas, guide: ArrayLike) -> np.ndarray:
 def lay_progression(stock: Stock, canvas: Canvas, rng: np.random.Generator) -> np.ndarray | None:
     """If the swatch changes steadily from side to side, guide the canvas through that change in slow swells."""
     survey = stock.surveys[0]
-    if not stock.pliable or stock.is_directed or canvas.sheet.shapes is not None:
+    if not stock.pliable or stock.is_directed or canvas.sheet.shapes is not None or canvas.sheet.piles:
         return None
     if (ramp := find_progression(survey.look, survey.swatch.usable)) is None:
         return None

@@ -14,9 +14,7 @@ from .relay import Site, reach_of, relay
 TILE = 560  # Working pixels: large enough that little is done twice, and small enough to stay in the cache.
 
 
-def relay_canvas(
-    canvas: Canvas, lattices: list[Lattice] | None, thoroughness: float, rng: np.random.Generator, progress: Progress
-) -> None:
+def relay_canvas(canvas: Canvas, lattices: list[Lattice] | None, rng: np.random.Generator, progress: Progress) -> None:
     sheet = canvas.sheet
     margin = reach_of(sheet)
     downs, acrosses = (_spans(length, margin, canvas.wraps) for length in canvas.size[::-1])
@@ -24,7 +22,7 @@ def relay_canvas(
 
     def mended(rows: np.ndarray, columns: np.ndarray, seed: int) -> list[Piece]:
         locked = np.pad(np.zeros((len(rows) - 4, len(columns) - 4), bool), 2, constant_values=True)
-        site = Site(canvas.read(rows, columns), locked, thoroughness=thoroughness)
+        site = Site(canvas.read(rows, columns), locked)
         pieces, _ = relay(sheet, lattices, None, site, np.random.default_rng(seed))
         return [piece.moved(int(columns[0]), int(rows[0])) for piece in pieces]
 

@@ -16,7 +16,6 @@ from .claims import Claims, Piece
 from .damage import figures_of, find_cells
 from .easing import Loose, ease
 from .merging import merged
-from .topping import top_up
 
 CRUSHED, DRAWN_OUT = 0.5, 1.35  # A piece pressed or stretched beyond these is taken out.
 HOLE_SLACK = 0.55  # A hole may be this much smaller than a cell, since its neighbours give way.
@@ -39,16 +38,13 @@ class Site:
     """The pixels about the seams that are yet to be mended, if others already are."""
     fenced: bool = False
     """Whether what is locked is a wall instead: all objects beside it are replaced, and no ground is painted."""
-    thoroughness: float = 0.0
-    """In a pile, from 0, which hides the plainest seams, to 1, which hides them all."""
 
 
 def relay(
     sheet: Sheet, lattices: list[Lattice] | None, bond: Bond | None, site: Site, rng: np.random.Generator
 ) -> tuple[list[Piece], np.ndarray]:
     """Return whole pieces to lay over a window, and the pixels of the cells that had to stay as they were."""
-    if sheet.shapes is None:
-        return top_up(sheet, site.shown, site.locked, site.thoroughness, rng)
+    assert sheet.shapes is not None
     shown = _carried_on(sheet, site.shown)
     cells = find_cells(sheet, shown)
     territory = np.where(cells.numbers > 0, cells.numbers, pixels.widest(cells.numbers, 1))
@@ -140,9 +136,8 @@ def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:
 
 def reach_of(sheet: Sheet) -> int:
     """Return how far inside a window a cell's centre must lie, for the cell and its neighbours to be free."""
-    shapes = sheet.pile.shapes if sheet.pile else sheet.shapes
-    assert shapes is not None
-    return round(MARGIN * np.quantile(np.abs(shapes.outlines).max(axis=1), 0.95)) + 4
+    assert sheet.shapes is not None
+    return round(MARGIN * np.quantile(np.abs(sheet.shapes.outlines).max(axis=1), 0.95)) + 4
 
 
 def _carried_on(sheet: Sheet, shown: np.ndarray) -> np.ndarray:

@@ -197,6 +197,18 @@ class Patch(_Masked):
         return values
 
 
+class Blot(Patch):
+    """A patch that shows one pixel all over. Any patch can, by its bend; this one reads it only once."""
+
+    @classmethod
+    def of(cls, x: int, y: int, alpha: np.ndarray, view: int, source: tuple[float, float]) -> "Blot":
+        side = max(alpha.shape) + 1
+        return cls(x, y, alpha, view, source, Field(1 - side * np.indices((2, 2), np.float32)[::-1], -1, -1, side))
+
+    def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        return super()._bent(band, bend, np.zeros(1), np.zeros(1))
+
+
 @dataclass(frozen=True)
 class Mosaic(_Masked):
     """Pixels that each have a source of their own."""

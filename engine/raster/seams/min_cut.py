@@ -84,12 +84,17 @@ def graph_cut(price: np.ndarray, border_cost: Callable[[np.ndarray, np.ndarray, 
     unit = CAPACITY_STEPS / (borders.mean() + 1e-9)
     lumps = np.round(np.abs(prices) * unit / PRICE_LUMP + _dither(count)) * PRICE_LUMP
     capacity = np.minimum(np.append(np.round(borders * unit), lumps), 2**16).astype(np.int32)
+    return source_side(capacity, tails, heads, count)[node]
+
+
+def source_side(capacity: np.ndarray, tails: np.ndarray, heads: np.ndarray, count: int) -> np.ndarray:
+    """Return which nodes a minimum cut leaves with the source. It and the sink are numbered after `count` others."""
     used = capacity > 0
     graph = sparse.csr_matrix((capacity[used], (tails[used], heads[used])), shape=(count + 2,) * 2)
-    spare = graph - csgraph.maximum_flow(graph, source, sink).flow
+    spare = graph - csgraph.maximum_flow(graph, count, count + 1).flow
     reached = np.zeros(count + 2, bool)
-    reached[csgraph.breadth_first_order(spare > 0, source, return_predecessors=False)] = True
-    return reached[node]
+    reached[csgraph.breadth_first_order(spare > 0, count, return_predecessors=False)] = True
+    return reached
 
 
 def _dither(count: int) -> np.ndarray:

@@ -5,6 +5,7 @@ can hang over its edge and adding an offset to an index never needs a bounds che
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -12,9 +13,8 @@ from scipy.cluster import vq
 
 from ... import pixels
 from ..analysis import appearance
-from ..analysis.pieces import depths
+from ..analysis.pieces import Pieces, depths
 from ..analysis.standouts import salience
-from ..analysis.uppermost import FEWEST
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
 from .pile import Pile
@@ -28,6 +28,7 @@ TONES = 8  # and by colour, so that the result neither lightens nor darkens.
 TONE_WEIGHT = 3.5  # An overused tone shows from farther away than an overused place.
 WHOLLY_USABLE = 0.99  # A turned pixel that blends in any unusable one is unusable too.
 JOINT_WEIGHT, PIECE_COLOUR_WEIGHT = 0.8, 0.55  # Where there are pieces: of the depth inside them, and of colour.
+FEWEST_PILED = 6  # Pieces. Fewer make no rafts.
 COURSE_WEIGHT = 0.9  # A course that stops dead shows more than any difference in colour.
 
 
@@ -156,12 +157,12 @@ class Sheet:
         """Of the usual piece, or zero if there are none."""
         self.shapes: PieceShapes | None = None
         """The whole pieces, if there are enough to lay side by side."""
-        self.pile: Pile | None = None
-        """Or else, if enough lie on top of others."""
+        self.piles: list[Pile] = []
+        """Or else, if they lie on one another, the pile that each view shows."""
         found = [swatch.pieces for swatch in swatches if swatch.pieces is not None]
         if len(found) < len(swatches):
             return
-        shapely, tone = [np.zeros(1, bool)], np.zeros_like(self.depth)
+        shapely, tone, piles = [np.zeros(1, bool)], np.zeros_like(self.depth), []
         for index, view in enumerate(self.views):
             pieces, where = found[view.swatch], self.where(index)
             labels = view.warp(pieces.labels[..., None].astype(np.float32), order=0)[..., 0].astype(np.int32)
@@ -169,6 +170,9 @@ class Sheet:
             self.depth[where] = depths(labels)
             tone[where] = view.warp(pixels.blur(pieces.tone, 1)[..., None], order=1)[..., 0]
             shapely.append(pieces.shapely)
+            if all(one.piled for one in found):
+                piles.append(self._pile(index, replace(pieces, labels=labels, tone=tone[where])))
+        self.piles = [pile for pile in piles if pile] if all(piles) else []
         self.half_width = float(np.mean([pieces.half_width for pieces in found]))
         self.shapely, at = np.concatenate(shapely), np.flatnonzero(self.piece)
         numbers, count = self.piece.flat[at], len(self.shapely)
@@ -182,17 +186,14 @@ class Sheet:
         planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():
             self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
-        elif all(pieces.piled and pieces.on_top for pieces in found):
-            on_top = [np.arange(len(found[view.swatch].shapely)) <= found[view.swatch].on_top for view in self.views]
-            if len(whole := whole[np.concatenate(on_top)[whole - 1]]) >= FEWEST:
-                self.pile = self._pile(swatches, PieceShapes(planes[0], planes[1], planes[2], whole, paved=False), tone)
 
-    def _pile(self, swatches: Sequence[Findings], shapes: PieceShapes, tone: np.ndarray) -> Pile:
-        colours = np.zeros((*self.shape, swatches[0].channels.shape[2]), np.float32)
-        for index, view in enumerate(self.views):
-            colours[self.where(index)] = view.warp(swatches[view.swatch].channels, order=1)
-        tone = np.where(self.room < 2, np.inf, tone)
-        return Pile.of(shapes, self.piece.ravel(), colours.reshape(tone.size, -1), tone.ravel())
+    def _pile(self, index: int, pieces: Pieces) -> Pile | None:
+        """The pieces lie as in one view. A mask may leave too few of them."""
+        where, labels = self.where(index), pieces.labels
+        if len(np.unique(labels[(self.depth[where] > pieces.half_width / 2) & (self.room[where] > 2)])) < FEWEST_PILED:
+            return None
+        known = salience(labels, self.features[where][..., :3], self.depth[where] > 2, labels.max() + 1)
+        return Pile.of(pieces, known, self.room[where] > 0, int(self.index(index, 0, 0)))
 
     def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner

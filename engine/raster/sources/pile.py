@@ -1,31 +1,115 @@
-"""What is needed to lay pieces on top of a pile."""
+"""One view of a pile as a graph: its pieces and gaps, and what it costs to leave each border between them bare."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage, sparse
 
-from ...algebra.rowwise import grouped
-from .piece_shapes import PieceShapes
+from ..analysis.bites import curving, trimmings
+from ..analysis.pieces import Pieces
 
-CREVICE = 0.01  # This share of a pile is darker than the shadow of a piece on top.
+GAP_CELL = 1.2  # In half widths: gaps are taken or left in cells this wide.
+SAMPLES = 3.0  # To a half width, over areas and along borders.
+OUTLINE_COST = 0.2  # For each half width that is left bare: of a piece's own outline,
+TRIMMED_COST = 0.6  # more for the outline of a trimmed one,
+BITE_COST, GAP_COST = 3.5, 0.6  # of one that an upper piece made, of the edge of a gap,
+CUT_OFF_COST = 25.0  # and of a piece that the swatch's border cuts.
+CRUMB = 0.7  # In squared half widths: a smaller piece passes for no whole one.
+CREVICE = 0.01  # This share of a pile is darker than the shadow of a raft.
+SHADOW, DEEPEST_SHADOW = 1.5, 0.55  # Times how much darker the borders of its pieces are than they; up to a limit.
 
 
 @dataclass(frozen=True)
 class Pile:
-    shapes: PieceShapes
-    """The whole pieces that lie on top."""
-    colours: np.ndarray
-    """(pixels of the sheet, channels): the measured channels, as they are."""
-    bodies: np.ndarray
-    """By number, the median of each piece's."""
-    crevice: int
-    """The index of a pixel deep in the pile."""
+    """Areas and lengths are in half widths. Places are the sheet's flat indices."""
+
+    nodes: np.ndarray
+    """Over the view, a number from 0 for each piece or cell of a gap, and -1 where it may not be copied."""
+    first: int
+    """The place of the view's first pixel."""
+    areas: np.ndarray
+    is_piece: np.ndarray
+    is_gap: np.ndarray
+    """A node that is neither is a crumb, or what is trimmed from a piece."""
+    salience: np.ndarray
+    """How easily each node is known again: 1 for the usual piece."""
+    samples: np.ndarray
+    """(2, samples) rows and columns in the view, spread evenly over it."""
+    sampled: sparse.csr_matrix
+    """(nodes, samples): the area that each stands for."""
+    lightness: np.ndarray
+    """Over the view, around zero."""
+    rim_samples: np.ndarray
+    """(2, samples) along the nodes' borders."""
+    rims: sparse.csr_matrix
+    """(borders, samples): what it costs that each is bare."""
+    borders: np.ndarray
+    """(2, borders): the node that each belongs to, and the node beyond it or -1."""
+    crevice: tuple[int, int]
+    """The (x, y) of a pixel deep in the pile."""
+    shadow: float
+    """How much of the crevice's colour a piece takes on, right beside an upper one."""
 
     @classmethod
-    def of(cls, shapes: PieceShapes, piece: np.ndarray, colours: np.ndarray, tone: np.ndarray) -> "Pile":
-        """The arrays have a row for each pixel of the sheet. A pixel of infinite `tone` is no crevice."""
-        at = np.flatnonzero(piece)
-        bodies = np.array(
-            [np.median(own, axis=0) if len(own) else colours[0] for own in grouped(colours[at], piece[at])]
+    def of(cls, pieces: Pieces, salience: np.ndarray, usable: np.ndarray, first: int) -> "Pile":
+        """The pieces lie as they do in the view, and `salience` is by their numbers."""
+        labels, tone, half_width = pieces.labels, pieces.tone, pieces.half_width
+        cell, step = max(2, round(GAP_CELL * half_width)), max(1, round(half_width / SAMPLES))
+        y, x = np.indices(labels.shape)
+        last = int(labels.max())
+        names = np.where(labels > 0, labels, 2 * last + 1 + y // cell * labels.shape[1] + x // cell)
+        names += last * trimmings(labels * usable, pieces.on_top, half_width)
+        nodes = np.full(labels.shape, -1, np.int32)
+        names, nodes[usable] = np.unique(names[usable], return_inverse=True)
+        is_piece, count = names <= last, len(names)
+        numbers = np.where(names <= 2 * last, (names - 1) % last + 1, 0)
+        samples = np.array(np.nonzero(usable & (y % step == step // 2) & (x % step == step // 2)))
+        own, tones = nodes[tuple(samples)], tone**2
+        shares = np.full(len(own), (step / half_width) ** 2, np.float32)
+        rim_samples, inner, outer, lengths = _rims(nodes, step)
+        areas = np.bincount(nodes[usable]) / half_width**2
+        is_piece &= areas >= min(CRUMB, areas[is_piece].max())
+        bites = BITE_COST * curving(nodes, rim_samples, half_width)[0]
+        kinds = [
+            outer < 0,
+            numbers[inner] == 0,
+            ~is_piece[inner],
+            np.isin(names[inner] + last, names),
+            names[inner] > pieces.on_top,
+        ]
+        costs = np.select(kinds, [CUT_OFF_COST, GAP_COST, BITE_COST, TRIMMED_COST, bites]) + OUTLINE_COST
+        pairs, border = np.unique(inner.astype(np.int64) * (count + 1) + outer + 1, return_inverse=True)
+        places = np.flatnonzero(ndimage.minimum_filter(usable, 3, mode="constant"))
+        row, column = divmod(int(places[tone.take(places).argsort()[int(CREVICE * len(places))]]), tone.shape[1])
+        along = ndimage.minimum_filter(tone, 3)[tuple(rim_samples[:, is_piece[inner]])]
+        shadow = SHADOW * (1 - np.median(along) / (np.median(tone[labels > 0]) + 1e-6))
+        return cls(
+            nodes,
+            first,
+            areas,
+            is_piece,
+            numbers == 0,
+            salience[numbers].astype(np.float32),
+            samples,
+            sparse.csr_matrix((shares, (own, np.arange(len(own)))), shape=(count, len(own))),
+            (tones / (tones.mean() + 1e-9) - 1).astype(np.float32),
+            rim_samples,
+            sparse.csr_matrix(((costs * lengths / half_width).astype(np.float32), (border, np.arange(len(border))))),
+            np.array([pairs // (count + 1), pairs % (count + 1) - 1]),
+            (column, row),
+            float(np.clip(shadow, 0, DEEPEST_SHADOW)),
         )
-        return cls(shapes, colours, bodies, int(at[np.lexsort((piece[at], tone[at]))[int(CREVICE * len(at))]]))
+
+
+def _rims(nodes: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return (2, n) points on the borders, one to a square of `step`; their nodes, those beyond, and their lengths."""
+    padded, found = np.pad(nodes, 1, constant_values=-1), []
+    for beyond in (padded[1:-1, 2:], padded[1:-1, :-2], padded[2:, 1:-1], padded[:-2, 1:-1]):
+        points = np.nonzero((beyond != nodes) & (nodes >= 0))
+        found.append(np.array([*points, nodes[points], beyond[points]]))
+    rows = np.hstack(found)
+    keys = np.ravel_multi_index((*rows[:2] // step, rows[2], rows[3] + 1), (*nodes.shape, *[nodes.max() + 2] * 2))
+    order = np.argsort(keys, kind="stable")
+    _, firsts, lengths = np.unique(keys[order], return_index=True, return_counts=True)
+    rows = rows[:, order[firsts + lengths // 2]]
+    return rows[:2], rows[2], rows[3], lengths

@@ -8,11 +8,11 @@ import numpy as np
 from ... import pixels
 from ..analysis import appearance, object_outlines
 from ..analysis.pieces import Pieces, find_pieces
+from ..analysis.piles import find_pile
 from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
-from ..analysis.uppermost import as_a_pile
 from ..replay.tone import Tones
 
 WAVY = 0.045  # See `Joints.waviness`. Setts reach 0.03.
@@ -107,11 +107,9 @@ class Survey:
         )
 
     @cached_property
-    def pile(self) -> Pieces:
-        """Its pieces, with those on top marked if they lie on one another."""
-        pieces = self.findings.pieces
-        assert pieces is not None
-        return as_a_pile(self.swatch.image, self.look, pieces) if pieces.piled else pieces
+    def pile(self) -> Pieces | None:
+        """Its pieces, if they lie on one another."""
+        return find_pile(self.swatch.image, self.look, self.swatch.reliefs, lambda: self.findings.pieces)
 
 
 def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:

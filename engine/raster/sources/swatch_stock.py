@@ -223,12 +223,12 @@ class Stock:
         pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
         in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
         fewest = FEWEST_REGULAR if regular else FEWEST_IN_COURSES if in_courses else FEWEST_LOOSE
-        if pieces and (not self.pliable or pieces.loose < fewest or (pieces.is_rough and self.lattice)):
+        in_step = self.lattice is not None or found.courses is not None
+        if self.pliable and not in_step and all(one.pile for one in self.surveys):
+            pieces = survey.pile
+        elif pieces and (not self.pliable or pieces.loose < fewest or (pieces.is_rough and self.lattice)):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
-            if self.lattice or found.courses is not None:
-                pieces = None
-            else:
-                pieces = replace(survey.pile, loose=0) if self.pliable else replace(pieces, loose=0, piled=False)
+            pieces = None if in_step else replace(pieces, loose=0, piled=False)
         # Levelling would smear one piece's colour over the next.
         shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
         soft = found.soft.for_seams(shared) if found.soft and not pieces else None

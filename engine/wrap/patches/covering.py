@@ -1,7 +1,7 @@
-"""Cover a surface with patches, each chosen and cut in its own chart by Texture's placer."""
+"""Cover a surface with patches, each chosen and cut in its own chart by Texture's placer, or its stacker."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -14,6 +14,7 @@ from ...raster.joining.placer import Placer
 from ...raster.replay.layers import Patch
 from ...raster.seams.min_cut import FORBIDDEN
 from ...raster.seams.window import EMPTY, OUTSIDE, Cut, Window
+from ...raster.stacking.stacker import Stacker
 from ...surface.mesh import Mesh
 from ...vector.affine import affine, apply_affine
 from .charts import Chart, Charts
@@ -58,7 +59,7 @@ class Neighbourhood:
 class Covering:
     """The surface's canvas is a cloud of sites, each holding the sheet index that it shows."""
 
-    def __init__(self, charts: Charts, placer: Placer, radius: int, core: float) -> None:
+    def __init__(self, charts: Charts, placer: Placer | Stacker, radius: int, core: float) -> None:
         self.charts, self.placer, self.sheet, self.radius, self.core = charts, placer, placer.sheet, radius, core
         mesh, self.rng = charts.mesh, placer.rng
         self.step = max(1, round(radius / SITES_PER_RADIUS))
@@ -91,7 +92,8 @@ class Covering:
             site = self.moved_into(site, INROAD * core, lambda sites: self.shown[sites] == EMPTY)
             near = self.neighbourhood(site)
             before = int((self.shown[near.sites] == EMPTY).sum())
-            if cut := self.placer.place(self._window(site, near), self._core(near)):
+            placer, window = self.placer, self._window(site, near)
+            if cut := placer.place(window) if isinstance(placer, Stacker) else placer.place(window, self._core(near)):
                 self._paint(near, cut)
             if self.shown[site] == EMPTY:  # Nothing fits this speck; it will take its neighbours' colour.
                 self.shown[site] = OUTSIDE
@@ -102,6 +104,7 @@ class Covering:
 
     def mend(self, attempts: int, progress: Progress) -> None:
         """Try patches over seams, the worst most often, and keep those that leave less to see."""
+        assert isinstance(self.placer, Placer)
         for done in range(attempts):
             progress(done / attempts)
             if done % 16 == 0:
@@ -246,7 +249,11 @@ class Covering:
                 cut.seam[:, :2] - near.radius
             )[1]
             np.add.at(self.flaws, near.sites[closest], cut.seam[:, 2])
-        self.laid.append(Laid(cut.patch(self.sheet, 0, 0), near.chart.faces, near.chart.corners.astype(np.complex64)))
+        laid = Laid(cut.patch(self.sheet, 0, 0), near.chart.faces, near.chart.corners.astype(np.complex64))
+        if isinstance(self.placer, Stacker):
+            self.laid[:0] = replace(laid, patch=self.placer.shadow(laid.patch)), laid
+        else:
+            self.laid.append(laid)
 
 
 def goes_on(mesh: Mesh, faces: np.ndarray) -> np.ndarray:

@@ -13,12 +13,13 @@ from ...raster.joining.placer import Placer
 from ...raster.methods import collage
 from ...raster.seams.window import EMPTY
 from ...raster.sources.swatch_stock import CORE, Stock
+from ...raster.stacking.stacker import Stacker
 from ...surface.direction_fields import flat_directions
 from ...surface.mesh import Mesh
 from ...surface.refine import Refined, refine
 from .charts import Charts
 from .coarse_proxy import Proxy
-from .covering import Covering, Laid
+from .covering import SITE_REACH, SITES_PER_RADIUS, Covering, Laid
 from .whole_pieces import relay_surface
 
 EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
@@ -79,19 +80,23 @@ def cover(
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part, plan = progress.part(index / len(stocks), (index + 1) / len(stocks)), collage.plan(stock, sheet, effort)
-        radius = stock.radius(sheet, spacing, plan.reach)
-        covering = Covering(
-            Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice),
-            Placer(stock, sheet, radius, rng, plan.patches),
-            radius,
-            CORE * spacing,
-        )
+        placer: Placer | Stacker
+        if sheet.piles:
+            placer = Stacker(sheet, collage.raft_reach(stock, sheet), rng, effort)
+            radius, core = placer.radius, placer.core
+            placer.overlap = max(placer.overlap, round(SITE_REACH * radius / SITES_PER_RADIUS))
+        else:
+            radius, core = stock.radius(sheet, spacing, plan.reach), CORE * spacing
+            placer = Placer(stock, sheet, radius, rng, plan.patches)
+        charts = Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice)
+        covering = Covering(charts, placer, radius, core)
         if not index:
             progress.offer(partial(_so_far, covering, Patched(fine, mesh.flipped, [], proxy)))
-        covering.fill(part.part(0, 0.4))
-        covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
+        covering.fill(part if sheet.piles else part.part(0, 0.4))
+        if not sheet.piles:
+            covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
         if plan.relays:
-            relay_surface(covering, plan.thoroughness, part.part(0.5, 1))
+            relay_surface(covering, part.part(0.5, 1))
         coverings.append(covering.laid)
     return Patched(fine, mesh.flipped, coverings, proxy)
 

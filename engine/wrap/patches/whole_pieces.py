@@ -66,7 +66,7 @@ class _Coats:
         return shown
 
 
-def relay_surface(covering: Covering, thoroughness: float, progress: Progress) -> None:
+def relay_surface(covering: Covering, progress: Progress) -> None:
     """Add patches of whole pieces to `covering.laid`."""
     sheet, coats, bond = covering.sheet, _Coats(), find_bond(covering.sheet, covering.placer.lattices)
     for laid in covering.laid:
@@ -84,15 +84,13 @@ def relay_surface(covering: Covering, thoroughness: float, progress: Progress) -
         while waiting[first]:
             near = covering.neighbourhood(centre, radius)
             if near.radius > reach and waiting[near.sites].any():
-                waiting[_mend(covering, coats, bond, near, waiting[near.sites], thoroughness)] = False
+                waiting[_mend(covering, coats, bond, near, waiting[near.sites])] = False
             # No other window would see more of what lies in the middle of this one.
             waiting[near.sites[np.abs(near.places) < max(LEAST_DONE * near.radius, reach / 2)]] = False
             waiting[centre], centre = False, first
 
 
-def _mend(
-    covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourhood, waiting: np.ndarray, thoroughness: float
-) -> np.ndarray:
+def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourhood, waiting: np.ndarray) -> np.ndarray:
     """Lay whole pieces over the `waiting` sites of a neighbourhood, and return those that need no more."""
     chart, places = near.chart, near.places[waiting]
     corners = np.array([chart.corners.real.ravel(), chart.corners.imag.ravel()])
@@ -112,7 +110,7 @@ def _mend(
     # A sliver may lie between two sites.
     beside, unmended = 2 * round(covering.step + BESIDE * covering.sheet.half_width) + 1, np.zeros_like(locked)
     unmended[seams] = True
-    site = Site(shown, locked, ndimage.maximum_filter(unmended, beside), thoroughness=thoroughness)
+    site = Site(shown, locked, ndimage.maximum_filter(unmended, beside))
     pieces, stayed = relay(covering.sheet, covering.placer.lattices, bond, site, covering.rng)
     if pieces:
         _lay(covering, coats, [piece.moved(*first.tolist()) for piece in pieces], near)

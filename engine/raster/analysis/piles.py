@@ -1,0 +1,98 @@
+"""Tell a pile from paving, and outline what shows of each of its pieces.
+
+The joints of paving are about equally dark, and straight. In a pile, two pieces part along a faint line
+where they touch and a black void where they do not, and that line is the outline of the upper one.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+from .appearance import gradient
+from .pieces import LEAST_HALF_WIDTH, Pieces, depths, line_strengths, strength
+from .uppermost import matt, uppermost
+from .watershed import Regions, best_regions
+
+TRUSTED = 0.83  # The least score of its division into pieces. Ink and gravel, which need none, reach 0.78.
+TRUSTED_HEIGHT = 1.05  # By height, which also divides rock and bark into lumps.
+VOID = 0.7  # Of the usual tone: the darkest of a pile lies below this.
+UNEVEN = 0.16  # Of the pieces' tone: its voids are this much darker than its usual border. Paving reaches 0.14.
+BOWED, SHORTEST = 0.32, 8  # Its borders curve this much, where cracks in mud reach 0.3; and pixels, in one that counts.
+MOST_BARE = 0.4  # Of the area. More is ground that pieces lie on.
+IN_SHADE = 0.7  # Of a piece's own tone: a darker part of its region is the gap beside it.
+CRUMB, NARROW = 0.3, 0.22  # In half widths: the least radius of a piece, and of any part of one.
+
+
+def find_pile(
+    image: np.ndarray, look: np.ndarray, reliefs: Sequence[np.ndarray], pieces: Callable[[], Pieces | None]
+) -> Pieces | None:
+    """Return the pieces of a pile, with 0 for the gaps between them; or None for any other swatch.
+
+    Pieces of flat colours have no voids. They are a pile if `pieces` finds no joints, and enough are whole ovals.
+    """
+    # The brightest channel is alike on pieces of any hue, and its root evens out light and shade.
+    light = np.sqrt(pixels.to_rgb(image).max(axis=2).clip(0))
+    heights = [pixels.luminance(relief) for relief in reliefs if not pixels.is_normal_map(relief)]
+    for cue, trusted in [*((height - height.min(), TRUSTED_HEIGHT) for height in heights[:1]), (light, TRUSTED)]:
+        tone = pixels.blur(cue, 0.6)
+        if np.quantile(tone, 0.02) < VOID * np.median(tone):
+            regions = best_regions(strength(line_strengths(cue, 1.0)[0]))
+            if regions.score >= trusted and (half_width := _half_width_if_heaped(regions, tone)):
+                return _outlined(regions, uppermost(look, half_width), tone, half_width)
+    if (found := pieces()) and found.piled and (ovals := uppermost(look, found.half_width)).any():
+        regions = best_regions(strength(gradient(matt(look, found.half_width), 0.8)))
+        return _outlined(regions, ovals, pixels.blur(light, 0.6), found.half_width)
+    return None
+
+
+def _half_width_if_heaped(regions: Regions, tone: np.ndarray) -> float:
+    labels, count = regions.labels, len(regions.shapeliness)
+    depth = depths(labels + 1)
+    half_width = float(np.median(np.asarray(ndimage.maximum(depth, labels, np.arange(count)))[labels]))
+    if half_width < 2 * LEAST_HALF_WIDTH:
+        return 0.0
+    beside = np.maximum(labels[1:, :-1], labels[:-1, 1:])
+    y, x = np.nonzero(beside != labels[:-1, :-1])
+    void, usual = np.quantile(ndimage.minimum_filter(tone, 3)[y, x], (0.05, 0.5))
+    first, second = labels[y, x].astype(np.int64), beside[y, x]
+    border = np.unique(np.minimum(first, second) * count + np.maximum(first, second), return_inverse=True)[1]
+    is_uneven = usual - void > UNEVEN * np.median(tone[depth > 0.4 * half_width])
+    return half_width if is_uneven and _bow(x + 1j * y, border, half_width) > BOWED else 0.0
+
+
+def _bow(points: np.ndarray, border: np.ndarray, half_width: float) -> float:
+    """Return the mean curvature of the longer borders, to a half width. `border` numbers each point's."""
+    lengths = np.bincount(border)
+
+    def centred(values: np.ndarray) -> np.ndarray:
+        return values - (np.bincount(border, values) / lengths)[border]
+
+    points = centred(points.real) + 1j * centred(points.imag)
+    doubled = np.bincount(border, (points**2).real) + 1j * np.bincount(border, (points**2).imag)
+    points *= np.exp(-0.5j * np.angle(doubled))[border]
+    squares = centred(points.real**2)
+    curvatures = 2 * np.bincount(border, squares * points.imag) / (np.bincount(border, squares**2) + 1e-9)
+    weights = lengths * (lengths > max(half_width, SHORTEST)) + 1e-9
+    return float(np.average(np.minimum(np.abs(curvatures) * half_width, 1), weights=weights))
+
+
+def _outlined(regions: Regions, ovals: np.ndarray, tone: np.ndarray, half_width: float) -> Pieces | None:
+    """Return the whole `ovals`, and the lit, plump part of each region that lies beneath them."""
+    on_top, labels = int(ovals.max()), ovals.astype(np.int32)
+    beneath, count = np.where(ovals > 0, 0, regions.labels + 1), on_top
+    radius, darkest = NARROW * half_width, IN_SHADE**2 * np.median(tone)
+    for number, box in enumerate(ndimage.find_objects(beneath), 1):
+        if box is None or (own := beneath[box] == number).sum() < (2 * CRUMB * half_width) ** 2:
+            continue
+        body = float(np.median(tone[box][own]))
+        lit = ndimage.binary_fill_holes(np.pad(own & (tone[box] > IN_SHADE * body), 1))
+        depth = ndimage.distance_transform_edt(lit)[1:-1, 1:-1]
+        if body > darkest and depth.max() > CRUMB * half_width:
+            plump = lit[1:-1, 1:-1] & (ndimage.distance_transform_edt(depth <= radius) <= radius + 1)
+            count += 1
+            labels[box][plump & (labels[box] == 0)] = count
+    if (labels == 0).mean() > MOST_BARE:
+        return None
+    return Pieces(labels, np.arange(count + 1) > 0, False, half_width, tone, 0, True, on_top)

@@ -1,0 +1,92 @@
+"""Find the raft to slide beneath what a window shows. Texture, Wrap and Endless all lay piles this way.
+
+A raft is a set of pieces that lie together in the swatch. Every edge of it that stays bare should be
+the true outline of a piece, so a piece that is cut or bitten comes only where something already hides that.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from ..joining.rationing import Rations
+from ..replay.layers import Patch
+from ..seams.window import EMPTY, Cut, Window
+from ..sources.feature_sheet import Sheet
+from ..sources.pile import Pile
+from .bargain import GLARE_COST, Bargain
+from .choosing import Chooser
+from .masks import raft_mask, shadow_of
+
+# Places tried for a raft, by the pieces' half width over the swatch's side. Among many small ones, most places serve.
+COARSENESS, TRIED, FEWEST_TRIED = (0.03, 0.065, 0.08, 0.1), (12, 36, 160, 600), 4
+ONE_IN, KEPT = 40, (3, 8)  # One in so many is cut exactly, but between these counts.
+NUDGES = (0.5, 0.25, 0.12)  # In half widths. If many are tried, those are first moved about by so much.
+SMALL, TRIED_SMALL = 2.0, 48  # A hole as large as a square of so many half widths is filled whole, from so many tries.
+BEYOND = 1.15  # Of a raft's reach: a window's radius, which leaves room for the pieces at its rim.
+ROOMY = 0.42  # Of its reach: a raft's centre lies about this far from the others.
+OVERLAP = 3  # Pixels that it reaches beneath them.
+Choice = tuple[np.ndarray, np.ndarray]  # The view's row and column at the window's centre, and the nodes to take.
+
+
+class Stacker:
+    lattices = None
+
+    def __init__(self, sheet: Sheet, reach: int, rng: np.random.Generator, effort: float = 1.0) -> None:
+        """A raft spreads about `reach` pixels. `effort` multiplies the places that are tried for each."""
+        self.sheet, self.reach, self.rng, self.effort = sheet, reach, rng, effort
+        self.radius, self.core = round(BEYOND * reach + sheet.half_width), ROOMY * reach
+        self.overlap, self.rations = OVERLAP, Rations(sheet)
+        self._choosers = [Chooser(pile) for pile in sheet.piles]
+
+    def place(self, window: Window) -> Cut:
+        """Return a raft that covers the window's centre. It is to be painted before all that the window shows."""
+        sheet, radius, empty = self.sheet, len(window.shown) // 2, window.shown == EMPTY
+        empty[radius, radius] = True
+        holes = ndimage.label(empty)[0]
+        hole, view = holes == holes[radius, radius], int(self.rng.integers(len(sheet.piles)))
+        rationed = self.rations.prices() * sheet.half_width
+        pile, prices = sheet.piles[view], np.append(window.overuse[: sheet.first_standout], rationed)
+        place, taken = self._spanning(pile, hole, prices) or self._best(
+            Bargain(sheet, pile, window, hole, self.reach, prices), self._choosers[view]
+        )
+        row, column = place.tolist()
+        nodes = np.pad(pile.nodes, radius, constant_values=-1)[row:, column:][: len(hole), : len(hole)]
+        taken, gaps = (np.append(own, False)[nodes] for own in (taken, pile.is_gap))
+        alpha, inside = raft_mask(taken, gaps, nodes >= 0, hole, sheet.half_width, self.overlap)
+        cut = Cut(pile.first + row * sheet.width + column, inside, alpha, np.zeros((0, 3), np.float32), 0.0)
+        down, across = (axis * sheet.stride - radius for axis in np.nonzero(inside[:: sheet.stride, :: sheet.stride]))
+        self.rations.count(cut.source + down * sheet.width + across, sheet.stride**2, len(down) * sheet.stride**2)
+        return cut
+
+    def shadow(self, raft: Patch) -> Patch:
+        return shadow_of(raft, self.sheet.piles[raft.view], self.sheet.half_width)
+
+    def _spanning(self, pile: Pile, hole: np.ndarray, prices: np.ndarray) -> Choice | None:
+        """For a small hole, return a dim place that fills all of it."""
+        sheet, radius = self.sheet, len(hole) // 2
+        if np.count_nonzero(hole) > (SMALL * sheet.half_width) ** 2:
+            return None
+        rows, columns = (axis - radius for axis in np.nonzero(hole))
+        reach, own = np.hypot(rows, columns).max(), pile.first + pile.samples[0] * sheet.width + pile.samples[1]
+        if reach > radius - 1 or not len(roomy := np.flatnonzero(sheet.room.take(own) > reach + self.overlap)):
+            return None
+        tried = self.rng.choice(roomy, TRIED_SMALL)
+        at = (rows * sheet.width + columns)[:: 1 + len(rows) // TRIED_SMALL, None] + own[tried]
+        costs = prices[sheet.cells.take(at)] + GLARE_COST * pile.lightness[np.divmod(at - pile.first, sheet.width)]
+        return pile.samples[:, tried[costs.sum(axis=0).argmin()]], np.ones(len(pile.areas), bool)
+
+    def _best(self, bargain: Bargain, chooser: Chooser) -> Choice:
+        sheet, pile = self.sheet, bargain.pile
+        usual = float(np.interp(sheet.half_width / sheet.side, COARSENESS, TRIED))
+        count = max(round(self.effort * usual), FEWEST_TRIED)
+        kept, is_piece = int(np.clip(count // ONE_IN, *KEPT)), np.append(pile.is_piece, False)
+        places = pile.samples[:, self.rng.choice(np.flatnonzero(is_piece[pile.nodes[tuple(pile.samples)]]), count)]
+        for nudge in NUDGES if kept > KEPT[0] else ():
+            best = places[:, np.argsort(-chooser.roughly(*bargain.terms(places)), kind="stable")[:kept]]
+            moves = self.rng.normal(0, nudge * sheet.half_width, (2, kept, count // (5 * kept)))
+            near = (best[..., None] + np.rint(moves).astype(int)).reshape(2, -1)
+            near = near.clip(0, np.subtract(pile.nodes.shape, 1)[:, None])
+            places = np.hstack([best, near[:, is_piece[pile.nodes[tuple(near)]]]])
+        terms = bargain.terms(places)
+        best = np.argsort(-chooser.roughly(*terms), kind="stable")[:kept]
+        taken, gains = chooser.exactly(*(term[..., best] for term in terms))
+        return places[:, best[gains.argmax()]], taken[:, gains.argmax()]

@@ -1,0 +1,65 @@
+"""Cover a canvas with a pile: rafts outward from one place, and then the holes that they leave."""
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+from ...progress import Progress
+from ..joining.output_canvas import Canvas
+from ..seams.window import EMPTY
+from .stacker import OVERLAP, SMALL, Stacker
+
+CELLS = 8  # To the distance that a raft's centre keeps from the others, where places are looked for.
+CLEAR = 0.8  # Of a place's distance from them: so much must still be empty when its turn comes.
+
+
+def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress) -> None:
+    """The first rafts, which cover most of it, are the same at every effort."""
+    large = stacker.radius
+    large = max(2, min(large, (min(canvas.size) - 1) // 2)) if canvas.wraps else large
+    small = min(large, round(SMALL * canvas.sheet.half_width) + OVERLAP + 1)
+    covered, cell = 0, max(1, round(stacker.core / CELLS))
+    while (empty := canvas.shown == EMPTY).any():
+        for turn, (x, y, depth) in enumerate(_places(empty, cell, canvas.wraps, stacker.rng).tolist()):
+            if turn and (canvas.shown[y, x] >= 0 or not _is_clear(canvas, x, y, depth)):
+                continue
+            progress(covered / empty.size)
+            radius = small if _is_enclosed(canvas, x, y, small) else large
+            cut = stacker.place(canvas.window(x, y, radius))
+            canvas.write(x - radius, y - radius, cut.indices(canvas.sheet), cut.inside)
+            raft = cut.patch(canvas.sheet, x, y)
+            canvas.layers[:0] = stacker.shadow(raft), raft
+            covered += int(cut.inside.sum())
+        stacker.effort = effort
+
+
+def _is_clear(canvas: Canvas, x: int, y: int, radius: int) -> bool:
+    span = np.arange(-radius, radius + 1)
+    return not (canvas.read(y + span, x + span)[span**2 + span[:, None] ** 2 <= radius**2] >= 0).any()
+
+
+def _is_enclosed(canvas: Canvas, x: int, y: int, radius: int) -> bool:
+    """Whether the hole at a point ends well within a window."""
+    span = np.arange(-radius, radius + 1)
+    labels = ndimage.label(canvas.read(y + span, x + span) == EMPTY)[0]
+    return bool(np.hypot(span, span[:, None])[labels == labels[radius, radius]].max() < radius - OVERLAP - 1)
+
+
+def _places(empty: np.ndarray, cell: int, wraps: bool, rng: np.random.Generator) -> np.ndarray:
+    """Return rows of x, y and the radius that must be empty there, for the deepest parts of the holes."""
+    coarse = empty[::cell, ::cell]
+    if not coarse.any():
+        labels = ndimage.label(empty)[0].ravel()
+        places = np.flatnonzero(labels)
+        rows, columns = np.divmod(places[np.unique(labels[places], return_index=True)[1]], empty.shape[1])
+        return np.column_stack([columns, rows, 0 * rows])
+    padded = np.pad(coarse, CELLS, mode="wrap" if wraps else "edge")
+    depth = np.full(coarse.shape, CELLS, float)
+    if not padded.all():
+        depth = np.minimum(ndimage.distance_transform_edt(padded)[CELLS:-CELLS, CELLS:-CELLS], CELLS)
+    ranks = (depth + rng.random(depth.shape) / 2) * coarse
+    rows, columns = np.nonzero(coarse & (ranks >= pixels.widest(ranks, CELLS // 4)) & (depth > depth.max() / 2))
+    outward = np.abs(columns + 1j * rows - complex(*(rng.random(2) * coarse.shape[::-1])))
+    order = np.argsort(outward if coarse.all() else -ranks[rows, columns], kind="stable")
+    clear = (CLEAR * (depth[rows, columns] - 1.5).clip(0) * cell).astype(int)
+    return np.column_stack([columns * cell, rows * cell, clear])[order]
