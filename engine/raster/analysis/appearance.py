@@ -10,6 +10,8 @@ from ... import pixels
 CHANNELS = 4  # Three of appearance and one of edge distance: one 16-byte row a pixel.
 EDGE_DISTANCE_WEIGHT = 0.28  # Enough to line up outlines without outweighing colour.
 EDGE_SCALE = 1 / 200  # Of the swatch's side: fine enough for outlines, coarse enough to skip grain.
+FIBROUS = 0.5  # So much more of the change runs one way than the other, of all that there is.
+COARSE_FIBRE = 1 / 32  # Of the side.
 OUTLINE = 0.7  # A slope this strong, against the swatch's and its surroundings', is an outline.
 
 
@@ -41,6 +43,19 @@ def gradient(look: np.ndarray, sigma: float) -> np.ndarray:
     """Return the change in appearance per pixel, at the scale `sigma`."""
     down, across = np.gradient(pixels.blur(look, sigma), axis=(0, 1))
     return np.sqrt((down**2 + across**2).sum(axis=2))
+
+
+def fibres(look: np.ndarray, usable: np.ndarray) -> complex:
+    """Return the way that straw, hair or wood grain runs, as x + iy; or 0 if a swatch has no such way."""
+    for step in (1, max(1, round(min(usable.shape) * COARSE_FIBRE))):  # In a close view, noise hides the way.
+        if min(usable.shape) < 2 * step:
+            break
+        known = pixels.reduced(usable[..., None].astype(np.float32), step)[..., 0] > 0.99
+        down, across = (axis[known] for axis in np.gradient(pixels.reduced(look, step), axis=(0, 1)))
+        doubled = complex(((across + 1j * down) ** 2).sum())
+        if abs(doubled) > FIBROUS * float((across**2 + down**2).sum()):
+            return complex(1j * np.exp(0.5j * np.angle(doubled)))
+    return 0
 
 
 def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -17,6 +17,7 @@ from .watershed import Regions, best_regions
 
 TRUSTED = 0.83  # The least score of its division into pieces. Ink and gravel, which need none, reach 0.78.
 TRUSTED_HEIGHT = 1.05  # By height, which also divides rock and bark into lumps.
+TRUSTED_FLAT = 0.6  # By the steps between flat colours. Soft noise reaches 0.5.
 VOID = 0.7  # Of the usual tone: the darkest of a pile lies below this.
 UNEVEN = 0.16  # Of the pieces' tone: its voids are this much darker than its usual border. Paving reaches 0.14.
 BOWED, SHORTEST = 0.32, 8  # Its borders curve this much, where cracks in mud reach 0.3; and pixels, in one that counts.
@@ -41,9 +42,10 @@ def find_pile(
             regions = best_regions(strength(line_strengths(cue, 1.0)[0]))
             if regions.score >= trusted and (half_width := _half_width_if_heaped(regions, tone)):
                 return _outlined(regions, uppermost(look, half_width), tone, half_width)
-    if (found := pieces()) and found.piled and (ovals := uppermost(look, found.half_width)).any():
+    if (found := pieces()) and found.piled:
         regions = best_regions(strength(gradient(matt(look, found.half_width), 0.8)))
-        return _outlined(regions, ovals, pixels.blur(light, 0.6), found.half_width)
+        if regions.score >= TRUSTED_FLAT and (ovals := uppermost(look, found.half_width)).any():
+            return _outlined(regions, ovals, pixels.blur(light, 0.6), found.half_width)
     return None
 
 

@@ -16,7 +16,7 @@ from ...vector.cheapest_path import sweep, trace
 from ..replay.layers import Field
 from ..seams import min_cut, ring_cut
 from ..seams.bending import fit_bend
-from ..seams.feather import feather
+from ..seams.feather import along_fibres, feather
 from ..seams.levelling import fit_tone
 from ..seams.min_cut import FORBIDDEN, Rays
 from ..seams.seam_cost import SeamCost
@@ -70,6 +70,7 @@ class Placer:
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
         self.seam_cost, self.rations = SeamCost(sheet, effort.length_cost), Rations(sheet)
         self.leaves_gaps = stock.pliable and sheet.standouts > 0
+        self.fades_fibres = stock.pliable and not (sheet.half_width or sheet.has_courses or self.lattices)
         # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
         lined = bool(self.lattices) or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
         self.bends = stock.pliable and effort.bends and lined and not (sheet.shapes or sheet.has_courses)
@@ -287,6 +288,8 @@ class Placer:
             area = self._area_price(window, (rows, columns), window.shown[rows, columns], new[rows, columns])
             cost += area.sum() * sheet.stride**2
         cut = Cut(source, inside, feather(sheet, inside, room, rim, theirs, mine), seam, float(cost), bend=bend)
+        if self.fades_fibres and (way := sheet.fibres[int(sheet.locate(source)[0])]):
+            cut.alpha = along_fibres(cut.alpha, window.shown, room, way, sheet.side)
         if sheet.softness:
             cut.tone = fit_tone(sheet, window, new, inside, in_step=bool(self.lattices))
         if self.lattices and window.phase is not None and not self.tolerance and bend is None:

@@ -5,9 +5,12 @@ from scipy import ndimage
 
 from ... import pixels
 from ..sources.feature_sheet import Sheet, mismatch
+from .window import OUTSIDE
 
 WIDEST = 1 / 14  # Of the swatch's side.
 CRISP_BELOW, SOFT_ABOVE = 3.0, 9.0  # The step at a seam, in multiples of the texture's own grain.
+FIBRE_FADE, TAPS = 0.055, (1, 2, 4, 5, 6, 5, 4, 2, 1)  # Of the side, to each side of a seam; and the weights along it.
+SOFTENED = 0.1  # The weight of the plain feather, which decides where neither side may give way.
 LEAST_SOFTNESS = 0.02  # On average along the seam; less is not worth spreading.
 
 
@@ -33,6 +36,25 @@ def feather(
     if width >= 3 and len(softness) and softness.mean() > LEAST_SOFTNESS:
         alpha = _spread(alpha, inside, room, border, softness, width)
     return np.maximum(alpha * (room > 0), inside)
+
+
+def along_fibres(alpha: np.ndarray, shown: np.ndarray, room: np.ndarray, way: complex, side: int) -> np.ndarray:
+    """Spread uint8 weights along a grain that runs one `way`, so that its fibres run out instead of ending in a line.
+
+    They stay whole where nothing is `shown` beneath, and at nothing where the patch has no `room`.
+    """
+    steps = np.round(np.linspace(-1, 1, len(TAPS)) * way * max(FIBRE_FADE * side, 2))
+    reach, outside = int(np.abs(steps).max()) + 1, shown == OUTSIDE
+    planes = np.array([(alpha > 127) | outside, (shown < 0) & ~outside, (room <= 0) & ~outside], np.uint8)
+    padded, sums = np.pad(planes, ((0, 0), (reach, reach), (reach, reach)), mode="edge"), np.zeros_like(planes)
+    for step, weight in zip((steps + reach * (1 + 1j)).tolist(), TAPS, strict=True):
+        sums += np.uint8(weight) * padded[:, int(step.imag) :, int(step.real) :][:, : len(alpha), : len(alpha)]
+    seam = np.nonzero((sums[0] > 0) & (sums[0] < sum(TAPS)) & (shown >= 0) & (room > 0))
+    taken, bare, barred = (plane[seam] / sum(TAPS) for plane in sums)
+    new, old = taken * (1 - 2 * barred).clip(0), (1 - taken) * (1 - 2 * bare).clip(0)
+    spread = alpha.copy()
+    spread[seam] = (255 * new + SOFTENED * alpha[seam]) / (new + old + SOFTENED)
+    return spread
 
 
 def crisp(inside: np.ndarray) -> np.ndarray:

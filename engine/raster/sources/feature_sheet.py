@@ -64,6 +64,8 @@ class Sheet:
         """The typical change from one pixel to the next."""
         self.room = np.zeros(self.shape, np.float32)
         """Distance to the nearest pixel that may not be copied."""
+        self.fibres: list[complex] = []
+        """For each view, see `appearance.fibres`."""
         layers = [self._describe(swatch) for swatch in swatches]
         for index, view in enumerate(views):
             self._add(index, view, layers[view.swatch], swatches[view.swatch].usable)
@@ -215,6 +217,7 @@ class Sheet:
         self.smooth[where] = pixels.blur(warped[..., : appearance.CHANNELS], 0.4 * self.stride)
         if self.tones.size:
             self.tones[where], self.calm[where] = warped[..., appearance.CHANNELS : -5], warped[..., -5]
+        self.fibres.append(appearance.fibres(warped[..., :3], allowed))
         self.edge[where], self.grain[where] = warped[..., -2], warped[..., -1]
         owner = warped[..., -4:-2] @ view.turn.T
         self.owner[where] = owner[..., 0] + 1j * owner[..., 1]

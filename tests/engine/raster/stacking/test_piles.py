@@ -67,6 +67,10 @@ def test_an_oval_of_many_colours_is_not_taken_for_a_piece():
     assert uppermost._of_one_colour(ovals, look)[::10, 0].tolist() == [0, 1, 0, 2, 3]
 
 
+def test_a_pile_of_flat_colours_is_known_by_its_ovals():
+    assert stock_of(pile(shade=0)[0]).sheet().piles
+
+
 def test_a_pile_without_shadows_is_known_by_its_height():
     _, discs, depths = pile()
     height = np.float32(discs / 170 + np.sqrt(depths / RADIUS) / 2)[..., None]

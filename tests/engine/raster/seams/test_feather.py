@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+import samples
+from scipy import ndimage
+
+from swatchwork import engine
+from swatchwork.engine.raster.analysis import appearance
+from swatchwork.engine.raster.seams.feather import along_fibres
+from swatchwork.engine.raster.seams.window import EMPTY
+
+
+def hair(side=96):
+    noise = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(side, side)), (4, 0.6))
+    return np.float32(0.5 + 0.15 * noise / noise.std())[..., None]
+
+
+def test_the_way_of_fibres_is_found():
+    everywhere = np.ones((96, 96), bool)
+    assert abs(appearance.fibres(hair(), everywhere).imag) == pytest.approx(1, abs=0.01)
+    assert appearance.fibres(samples.blobs((96, 96)), everywhere) == 0
+
+
+def test_a_seam_is_spread_along_fibres_only_and_only_over_what_is_painted():
+    alpha, shown = np.zeros((61, 61), np.uint8), np.zeros((61, 61), int)
+    alpha[15:45, 15:45], shown[43:] = 255, EMPTY
+    spread = along_fibres(alpha, shown, np.ones((61, 61)), 1j, 100)
+    assert (np.diff(spread[9:21, 30].astype(int)) >= 0).all() and 60 < spread[14, 30] < spread[16, 30] < 220
+    assert (spread[30] == alpha[30]).all() and (spread[43:] == alpha[43:]).all()
+
+
+def test_fibres_do_not_end_in_a_line(monkeypatch):
+    def breaks():
+        steps = np.abs(np.diff(engine.synthesize(hair(), (240, 240)).image, axis=0))
+        return (steps > np.abs(np.diff(hair(), axis=0)).max()).mean()
+
+    faded = breaks()
+    monkeypatch.setattr(appearance, "FIBROUS", 2)
+    assert faded < 0.6 * breaks()
