@@ -3,18 +3,20 @@
 from itertools import product
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...progress import Progress
 from ..analysis.repeats.herringbone import Herringbone
 from ..analysis.repeats.lattice import Lattice
 from ..replay.layers import Field, Layer, Patch
-from .twins import Twins
 
 DRAWN_OUT = 1.5  # Planks are made this much longer than what shows of them. Along the grain, that is not seen.
 LENGTHS = (2, 6)  # In widths.
 JOINT = 1.0  # Pixels: a plank's side joints reach this far over its neighbours, whose ends have none.
 FAINT = 0.02  # Of full cover, at a plank's ends: enough to fill the corner where two joints meet.
-SIGHT, CHANCE = 4.0, 0.15  # In widths: how far a plank keeps from its twin; and, against one right beside, chance.
+NEIGHBOURS, FALLOFF = 14, 3.0  # A twin among so many is noticed, by this power of its nearness;
+TURNED, CHANCE = 0.4, 0.02  # and, against one right beside, so much counts a twin that is turned round, and chance.
+ROUNDS = 2
 
 
 def herringbone_lattice(found: Herringbone) -> Lattice:
@@ -59,16 +61,27 @@ def lay_herringbone(
     ):
         centres = np.round((cells @ tile + middle) @ axes, 6)
         centres = centres[((centres >= -reach) & (centres < np.add(size, reach))).all(axis=1)] @ np.array([1, 1j])
-        planks, twins = found.planks[way], Twins(2 * len(found.planks[way]), size, SIGHT * found.width, wraps)
+        planks = found.planks[way]
         turned = (complex(*swatch_size) - 1 - 1j - planks)[:, ::-1, ::-1]
-        for done, centre in enumerate(rng.permutation(centres).tolist()):
+        dealt = _dealt(centres / found.width, len(planks), np.divide(size, found.width) if wraps else None, rng)
+        for done, (centre, chosen) in enumerate(zip(centres.tolist(), dealt.tolist(), strict=True)):
             progress((way + done / len(centres)) / 2)
-            seen = twins.near(centre)
-            chosen = int((seen + np.roll(seen, len(planks)) / 2 + CHANCE * rng.random(len(seen))).argmin())
-            twins.note(chosen, centre)
             view, plank = divmod(chosen, len(planks))
             layers.append(_plank((planks, turned)[view][plank], view, centre, long, short))
     return layers
+
+
+def _dealt(centres: np.ndarray, count: int, period: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
+    """Return for each centre one of `count` planks, or `count` more if it is turned. Lengths are in widths."""
+    points = np.column_stack([centres.real, centres.imag])
+    tree = cKDTree(points if period is None else points % period % period, boxsize=period)
+    apart, others = tree.query(tree.data, range(2, NEIGHBOURS + 2))
+    nearness, dealt = np.maximum(apart, 1) ** -FALLOFF, np.full(len(points) + 1, 2 * count)
+    # Each is dealt again once all its neighbours are known.
+    for index in np.tile(rng.permutation(len(points)), ROUNDS).tolist():
+        seen = np.bincount(dealt[others[index]], nearness[index], 2 * count + 1)[:-1]
+        dealt[index] = (seen + TURNED * np.roll(seen, count) + CHANCE * rng.random(2 * count)).argmin()
+    return dealt[:-1]
 
 
 def _plank(corners: np.ndarray, view: int, centre: complex, long: complex, short: complex) -> Patch:

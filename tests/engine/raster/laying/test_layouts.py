@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 
 from swatchwork import engine
 from swatchwork.engine.raster.analysis.repeats.joints import Joints, trace_joints
+from swatchwork.engine.raster.laying import whole_herringbone
 from swatchwork.engine.raster.laying.strips import cut_strips
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.swatch_stock import Stock
@@ -164,3 +165,10 @@ def test_long_boards_are_spliced_into_no_offcuts():
     sample = np.float32(np.where(is_joint, 0.1, 0.65 + 0.4 * grain))[..., None].repeat(3, axis=2)
     lengths = stones_of(engine.synthesize(sample, (1500, 500)).image)[0] / 18
     assert len(lengths) > 20 and lengths.min() > 100
+
+
+@pytest.mark.parametrize("period", [None, np.array([12 * 2**0.5, 12.0])])
+def test_no_plank_lies_beside_its_twin(period):
+    centres = (np.arange(12) * 2**0.5 + 4j * np.arange(3)[:, None]).ravel()
+    dealt = whole_herringbone._dealt(centres, 3, period, np.random.default_rng(0)).reshape(3, 12) % 3
+    assert (dealt[:, 1:] != dealt[:, :-1]).all()
