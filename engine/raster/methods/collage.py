@@ -33,8 +33,8 @@ LAST_EVENNESS = 0.3  # Of the weight on even use, by the last mend.
 JITTER = 0.05  # In spacings: enough that patches do not line up, and too little to open gaps.
 SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
 FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
-PATTERN_MENDS = 1.0  # In a pattern of pieces, whose joints give seams a way to go.
-RAFT, RAFT_LIMITS = 8.0, (0.6, 1.3)  # A raft reaches so many half widths, but between so many spacings.
+PATTERN_MENDS = 1.0  # In a pattern, which hides no seam but has ways for them to go.
+RAFT, RAFT_LIMITS = 8.0, (0.6, 1.15)  # A raft reaches so many half widths, but between so many spacings.
 DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
@@ -132,7 +132,9 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     if exposure > EXPOSED:
         return Plan(CAREFUL, REACH, mends)
     in_step = stock.lattice is not None and len(stock.lattice.vectors) == 2 and not sheet.has_courses
-    return Plan(IN_STEP if in_step else QUICK, QUICK_REACH, mends)
+    if in_step:
+        return Plan(IN_STEP, QUICK_REACH, effort * PATTERN_MENDS)
+    return Plan(QUICK, QUICK_REACH, mends)
 
 
 def run(

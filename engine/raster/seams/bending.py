@@ -15,6 +15,7 @@ STILLNESS = 0.015  # And a step of shift itself.
 TEMPERATURE = 0.04  # Shifts this nearly as good are averaged, which finds fractions of a step.
 LEAST_GAIN = 0.15  # A bend that takes less of the error away is only fitting the grain.
 SPREAD = 0.2  # Of the seam's radius: how far inward one sector's shift carries.
+MOST_STRAIN = 0.3  # A small patch that is bent more than this shows wavy lines, which is worse than its seam.
 CELLS = 12  # Of the stored bend, for each radius of the window.
 
 
@@ -44,6 +45,8 @@ def fit_bend(sheet: Sheet, shown: np.ndarray, source: int, ring: np.ndarray) -> 
     apart = np.abs(span[:, None, None] * 1j + span[:, None] - anchors) / (SPREAD * ring.mean())
     weights = 1 / (1 + apart**2) ** 2
     bend = step * (weights * shifts).sum(axis=2) / weights.sum(axis=2)
+    if max(np.abs(np.diff(bend, axis=axis)).max() for axis in (0, 1)) > MOST_STRAIN * cell:
+        return None
     return Field(np.array([bend.real, bend.imag], np.float32), int(span[0]), int(span[0]), cell)
 
 
