@@ -13,6 +13,8 @@ AROUND = 0.3  # Ground lies outside that hull by this share at least. A gap betw
 NARROW = 0.03  # Of the side: an inlet of less than this radius is a gap in the material.
 LARGER = 2.0  # Ground is this many times as large as any hole; what is not is a hole that the border cuts.
 RIM = 2  # Pixels kept clear beside the ground, since seams and resampling reach that far.
+STRAY, STRAY_LENGTH = 1.4, 0.6  # A stray line steps so many times as much as any other, at this quantile of its length,
+STRAY_WIDTH = 2  # within so many pixels of the side.
 
 
 def ground(image: np.ndarray) -> np.ndarray:
@@ -62,3 +64,18 @@ def _hull(shape: np.ndarray) -> np.ndarray:
     for down, across, offset in ConvexHull(corners).equations:
         inside &= down * rows + across * columns + offset <= 0
     return inside
+
+
+def stray_edges(image: np.ndarray) -> np.ndarray:
+    """Return a mask over a line that a crop or a scanner has left along one side of a swatch.
+
+    A line along both sides may be the joint around a tile, and stays.
+    """
+    stray, tone = np.zeros(image.shape[:2], bool), pixels.luminance(image)
+    for plane, marks in ((tone, stray), (tone.T, stray.T)):
+        if len(plane) > 16 * STRAY_WIDTH:
+            steps = np.quantile(np.abs(np.diff(plane, axis=0)), STRAY_LENGTH, axis=1)
+            lines = steps > STRAY * steps[STRAY_WIDTH:-STRAY_WIDTH].max() + 0.01 * np.ptp(tone)
+            if lines[:STRAY_WIDTH].any() != lines[-STRAY_WIDTH:].any():
+                (marks if lines[:STRAY_WIDTH].any() else marks[::-1])[:STRAY_WIDTH] = True
+    return stray

@@ -79,6 +79,10 @@ class Stock:
             self.usable = [usable & ~ground for usable, ground in zip(self.usable, self.grounds, strict=True)]
             self.small = list(map(_levelled, self.small, self.grounds))
             clean = tuple(map(_levelled, clean, self.grounds))
+        if pliable:
+            self.usable = [
+                usable & ~cut_out.stray_edges(image) for usable, image in zip(self.usable, self.small, strict=True)
+            ]
         helpers = [self._fitted(maps, working, "A guiding map") for maps in sourcing.match]
         self._swatches = [
             Working(image, usable, [maps[index] for maps in helpers])

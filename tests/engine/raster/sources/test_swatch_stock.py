@@ -3,6 +3,8 @@ import pytest
 import samples
 
 from swatchwork import engine
+from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.swatch_stock import Stock
 
 
 def test_nan_pixels_are_replaced_and_reported():
@@ -22,3 +24,13 @@ def test_masked_pixels_are_never_used(method):
 def test_several_swatches_and_scales_are_all_used():
     result = engine.synthesize([samples.blobs(), samples.blobs((50, 70), 1)], (200, 200), scales=[1.3], effort=0.2)
     assert 0.2 < result.apply([np.zeros((64, 64)), np.ones((70, 50))]).mean() < 0.8
+
+
+def test_a_line_left_along_one_side_is_not_copied():
+    sample = samples.blobs((80, 80))
+    sample[:, -1] = 0
+    line = np.zeros((80, 80), np.float32)
+    line[:, -1] = 1
+    assert engine.synthesize(sample, (300, 300)).apply(line, kind="data").max() < 0.2
+    sample[:, 0] = 0
+    assert Stock(sample, Sourcing(), 352, pliable=True).usable[0].all()
