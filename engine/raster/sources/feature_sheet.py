@@ -194,8 +194,7 @@ class Sheet:
         where, labels = self.where(index), pieces.labels
         if len(np.unique(labels[(self.depth[where] > pieces.half_width / 2) & (self.room[where] > 2)])) < FEWEST_PILED:
             return None
-        known = salience(labels, self.features[where][..., :3], self.depth[where] > 2, labels.max() + 1)
-        return Pile.of(pieces, known, self.room[where] > 0, int(self.index(index, 0, 0)))
+        return Pile.of(pieces, self.features[where][..., :3], self.room[where] > 0, int(self.index(index, 0, 0)))
 
     def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..analysis.bites import curving, trimmings
-from ..analysis.pieces import Pieces
+from ..analysis.pieces import Pieces, depths
+from ..analysis.standouts import salience
 
 GAP_CELL = 1.2  # In half widths: gaps are taken or left in cells this wide.
 SAMPLES = 3.0  # To a half width, over areas and along borders.
@@ -15,8 +16,8 @@ TRIMMED_COST = 0.6  # more for the outline of a trimmed one,
 BITE_COST, GAP_COST = 3.5, 0.6  # of one that an upper piece made, of the edge of a gap,
 CUT_OFF_COST = 25.0  # and of a piece that the swatch's border cuts.
 CRUMB = 0.7  # In squared half widths: a smaller piece passes for no whole one.
-CREVICE = 0.01  # This share of a pile is darker than the shadow of a raft.
-SHADOW, DEEPEST_SHADOW = 1.5, 0.55  # Times how much darker the borders of its pieces are than they; up to a limit.
+CREVICES = 0.08  # The shadow of a raft has the usual colour of this darkest share of a pile.
+SHADOW, DEEPEST_SHADOW = 1.7, 0.65  # Times how much darker the borders of its pieces are than they; up to a limit.
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ class Pile:
     """How much of the crevice's colour a piece takes on, right beside an upper one."""
 
     @classmethod
-    def of(cls, pieces: Pieces, salience: np.ndarray, usable: np.ndarray, first: int) -> "Pile":
-        """The pieces lie as they do in the view, and `salience` is by their numbers."""
+    def of(cls, pieces: Pieces, look: np.ndarray, usable: np.ndarray, first: int) -> "Pile":
+        """The pieces and the planes lie as they do in the view."""
         labels, tone, half_width = pieces.labels, pieces.tone, pieces.half_width
         cell, step = max(2, round(GAP_CELL * half_width)), max(1, round(half_width / SAMPLES))
         y, x = np.indices(labels.shape)
@@ -80,7 +81,9 @@ class Pile:
         costs = np.select(kinds, [CUT_OFF_COST, GAP_COST, BITE_COST, TRIMMED_COST, bites]) + OUTLINE_COST
         pairs, border = np.unique(inner.astype(np.int64) * (count + 1) + outer + 1, return_inverse=True)
         places = np.flatnonzero(ndimage.minimum_filter(usable, 3, mode="constant"))
-        row, column = divmod(int(places[tone.take(places).argsort()[int(CREVICE * len(places))]]), tone.shape[1])
+        places = places[tone.take(places).argsort(kind="stable")[: 1 + int(CREVICES * len(places))]]
+        colours = look.reshape(-1, look.shape[2])[places]
+        row, column = divmod(int(places[((colours - colours.mean(axis=0)) ** 2).sum(axis=1).argmin()]), tone.shape[1])
         along = ndimage.minimum_filter(tone, 3)[tuple(rim_samples[:, is_piece[inner]])]
         shadow = SHADOW * (1 - np.median(along) / (np.median(tone[labels > 0]) + 1e-6))
         return cls(
@@ -89,7 +92,7 @@ class Pile:
             areas,
             is_piece,
             numbers == 0,
-            salience[numbers].astype(np.float32),
+            salience(labels, look, depths(labels) > 2, last + 1)[numbers].astype(np.float32),
             samples,
             sparse.csr_matrix((shares, (own, np.arange(len(own)))), shape=(count, len(own))),
             (tones / (tones.mean() + 1e-9) - 1).astype(np.float32),

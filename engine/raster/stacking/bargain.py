@@ -1,8 +1,10 @@
 """What a raft gains by each piece that it slides into a hole, and pays for each border that it leaves bare."""
 
-import numpy as np
-from scipy import ndimage
+from functools import lru_cache
 
+import numpy as np
+
+from ... import pixels
 from ..seams.min_cut import FORBIDDEN
 from ..seams.window import Window
 from ..sources.feature_sheet import Sheet
@@ -12,11 +14,13 @@ FADE, FAR_OUT = 0.25, -0.3  # The gain of 1 for covering an area falls over this
 CORE_GAIN = 1.0  # More for the middle, or a raft might hide beneath the others and cover next to nothing.
 BARRED = -30.0  # The gain for covering what is out of bounds.
 TWIN_COST = 1.0  # The costs for an area: of a twin, which fall to nothing a swatch's width away,
-SALIENCE_COST = 1.0  # of each unit by which a piece is more salient than most,
 HIDDEN_COST = 0.3  # and of a piece that is nearly all hidden.
-MOST_FAULT = 3.0  # With its price, they stay within this of the usual, or cut pieces would be left bare.
+# With its price, they stay so near the usual, by the pieces' half width over the swatch's side. Larger faults
+# break rafts up, which is worth it only where the border cuts so many pieces that the mix would be lost.
+COARSENESS, MOST_FAULT = (0.055, 0.1), (1.0, 3.0)
+SALIENCE_COST = 0.6  # Beyond that, of each unit by which a piece is more salient than usual.
 BESIDE_COST, BESIDE = 10.0, 0.6  # A twin within so many swatch widths costs up to this much more.
-GLARE_COST, GLARE_WIDTH = 0.5, 0.5  # Of light where an upper piece should cast shade, for so many half widths.
+GLARE_COST, GLARE_WIDTH = 0.5, 0.25  # Of light where an upper piece should cast shade, for so many half widths.
 
 
 class Bargain:
@@ -27,12 +31,13 @@ class Bargain:
         self.sheet, self.pile = sheet, pile
         # With a margin as wide as the view, every place can be looked up by a flat offset.
         margins = [(max(n - len(hole) // 2, 0),) * 2 for n in pile.nodes.shape]
-        planes = np.pad(self._planes(window, hole, reach), [(0, 0), *margins], mode="edge")
-        self._width, (self._empty, self._wanted, self._shaded) = planes.shape[2], planes.reshape(3, -1)
-        self._samples, self._rim_samples = (self._flat(own)[:, None] for own in (pile.samples, pile.rim_samples))
+        shaded = pixels.widest(window.shown >= 0, round(GLARE_WIDTH * sheet.half_width)) & hole
+        planes = [np.pad(own, margins, mode="edge") for own in (hole, shaded, self._gains(window, hole, reach))]
+        self._width, (self._empty, self._shaded, self._wanted) = planes[0].shape[1], map(np.ravel, planes)
         self._glare = GLARE_COST * pile.lightness[tuple(pile.samples)][:, None]
+        self._samples, self._rim_samples = (self._flat(own)[:, None] for own in (pile.samples, pile.rim_samples))
         cells = sheet.cells[pile.first + pile.samples[0] * sheet.width + pile.samples[1]]
-        self._prices = (pile.sampled @ prices[cells] / pile.areas + SALIENCE_COST * (pile.salience - 1))[:, None]
+        self._prices = (pile.sampled @ prices[cells] / pile.areas)[:, None]
         self._earlier, self._shares = self._twins(window.shown)
         self._usual: float | None = None
 
@@ -40,32 +45,29 @@ class Bargain:
         """For (2, n) rows and columns of the view to put at the window's centre, return what `Chooser` takes."""
         pile, shifts = self.pile, len(self._empty) // 2 - self._flat(places)
         at, is_piece = self._samples + shifts, pile.is_piece[:, None]
-        showing, wanted = pile.sampled @ self._empty.take(at), pile.sampled @ self._wanted.take(at)
+        showing, wanted = pile.sampled @ self._empty.take(at).astype(np.float32), pile.sampled @ self._wanted.take(at)
         apart = np.abs(places[1] + 1j * places[0] - self._earlier[:, None]) / self.sheet.side
         faults = self._prices + TWIN_COST * pile.salience[:, None] * (self._shares @ (1 - apart).clip(0) ** 2)
         faults += HIDDEN_COST * (1 - showing / pile.areas[:, None]).clip(0) * is_piece
         if self._usual is None:  # Something must cover the hole, so only what is worse than usual counts.
             self._usual = float(np.average(faults, weights=wanted.clip(0) + 1e-9))
-        faults = (faults - self._usual).clip(-MOST_FAULT * is_piece, MOST_FAULT)
+        most = np.interp(self.sheet.half_width / self.sheet.side, COARSENESS, MOST_FAULT)
+        faults = (faults - self._usual).clip(-most * is_piece, most)
+        faults += SALIENCE_COST * (pile.salience - np.average(pile.salience, weights=pile.areas))[:, None]
         faults += BESIDE_COST * is_piece * (self._shares @ (1 - apart / BESIDE).clip(0))
         gains = wanted - showing * faults - pile.sampled @ (self._shaded.take(at) * self._glare)
-        costs = pile.rims @ self._empty.take(self._rim_samples + shifts)
+        costs = pile.rims @ self._empty.take(self._rim_samples + shifts).astype(np.float32)
         return gains.astype(np.float32), costs, pile.nodes[tuple(places)]
 
     def _flat(self, points: np.ndarray) -> np.ndarray:
         return np.asarray(points[0] * self._width + points[1], np.int32)
 
-    def _planes(self, window: Window, hole: np.ndarray, reach: int) -> np.ndarray:
-        """Return the hole, the gain for covering each of its pixels, and how much each lies in shade."""
-        radius, half_width = len(hole) // 2, self.sheet.half_width
-        span = np.arange(-radius, radius + 1, dtype=np.float32)
-        away = np.sqrt(span**2 + span[:, None] ** 2)
-        wanted = ((reach - away) / (FADE * reach)).clip(FAR_OUT, 1) + np.float32(CORE_GAIN) * (away < half_width)
+    def _gains(self, window: Window, hole: np.ndarray, reach: int) -> np.ndarray:
+        """Return the gain for covering each pixel of a window."""
+        wanted = _falling(len(hole) // 2, reach, self.sheet.half_width)
         if window.price is not None:
-            wanted[window.price >= FORBIDDEN] = BARRED
-        wanted[[0, -1]] = wanted[:, [0, -1]] = BARRED  # A hole that reaches the window's edge goes on beyond it.
-        near = ndimage.uniform_filter((window.shown >= 0).astype(np.float32), round(2 * GLARE_WIDTH * half_width) | 1)
-        return np.array([hole, wanted * hole, np.minimum(2 * near, 1) * hole], np.float32)
+            wanted = np.where(window.price >= FORBIDDEN, np.float32(BARRED), wanted)
+        return wanted * hole
 
     def _twins(self, shown: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the place in the view that each raft in a window has at its centre, and its share of each node."""
@@ -79,3 +81,12 @@ class Bargain:
         shares = np.zeros((len(pile.areas) + 1, len(centres)))
         np.add.at(shares, (pile.nodes[rows, columns], rafts), (step / half_width) ** 2)
         return centres, np.minimum(shares[:-1] / pile.areas[:, None], 1)
+
+
+@lru_cache(maxsize=2)
+def _falling(radius: int, reach: int, half_width: float) -> np.ndarray:
+    span = np.arange(-radius, radius + 1, dtype=np.float32)
+    away = np.sqrt(span**2 + span[:, None] ** 2)
+    wanted = ((reach - away) / (FADE * reach)).clip(FAR_OUT, 1) + np.float32(CORE_GAIN) * (away < half_width)
+    wanted[[0, -1]] = wanted[:, [0, -1]] = BARRED  # A hole that reaches the window's edge goes on beyond it.
+    return np.asarray(wanted)

@@ -12,18 +12,25 @@ SOLID = 0.8  # Where it weighs less, another raft must lie beneath.
 TUCKED = 1.0  # In half widths: how far a part of a raft must run along what is there, unless it is the middle one;
 SPECK = 0.5  # the side of a square, so little to cover that it takes a whole disc instead, and every hole soon closes;
 GAP_FADE = 0.3  # the width over which a gap fades out;
-SHADOW_WIDTH = 0.18  # and the blur of its shadow.
+SHADOW_WIDTH = 0.44  # and how far its shadow reaches.
 
 
 def raft_mask(
-    taken: np.ndarray, gaps: np.ndarray, usable: np.ndarray, empty: np.ndarray, half_width: float, overlap: int
+    taken: np.ndarray,
+    gaps: np.ndarray,
+    usable: np.ndarray,
+    empty: np.ndarray,
+    middle: tuple[int, int],
+    half_width: float,
+    overlap: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return uint8 weights over a window, and the `empty` pixels that they cover, among which is its centre."""
-    middle = len(empty) // 2
+    """Return uint8 weights and the `empty` pixels that they cover, among which is the `middle` one."""
+    if (taken >= empty).all():
+        return pixels.widest(empty, overlap) * usable * np.uint8(255), empty
     # A piece that lay apart from the rest would come to sit on the middle of a lower one.
     parts, count = ndimage.label(taken & empty)
     tucked = np.bincount(parts[pixels.dilated(~empty)], minlength=count + 1) > TUCKED * half_width
-    tucked[parts[middle, middle]], tucked[0] = True, False
+    tucked[parts[middle]], tucked[0] = True, False
     whole = (tucked[parts] | ~empty).astype(np.float32)
     alpha = ((pixels.blur(whole, SMOOTHED) - INSET) * STEEPNESS + 0.5).clip(0, 1)
     if (gaps := gaps & empty).any():  # They have no outline to show, and pass for shadow.
@@ -31,9 +38,9 @@ def raft_mask(
         alpha[gaps] *= faded[gaps].clip(0, 1)
     left = empty & (alpha < SOLID)
     alpha[left & ~pixels.widest(~pixels.widest(~left, 1), 1)] = 1  # Too thin for a raft of its own.
-    if alpha[middle, middle] < SOLID or (empty & ~left).sum() < (SPECK * half_width) ** 2:
-        span = np.arange(len(alpha)) - middle
-        alpha = np.maximum(alpha, (half_width - np.hypot(span, span[:, None])).clip(0, 1))
+    if alpha[middle] < SOLID or (empty & ~left).sum() < (SPECK * half_width) ** 2:
+        y, x = np.indices(alpha.shape, sparse=True)
+        alpha = np.maximum(alpha, (half_width - np.hypot(y - middle[0], x - middle[1])).clip(0, 1))
     alpha *= usable
     alpha *= pixels.widest(empty & (alpha > 0), overlap)
     return (alpha * 255 + 0.5).astype(np.uint8), empty & (alpha >= SOLID)
@@ -41,10 +48,9 @@ def raft_mask(
 
 def shadow_of(raft: Patch, pile: Pile, half_width: float) -> Patch:
     """Return a soft rim of the pile's darkest to lay beneath a raft, or it would look pasted on."""
-    sigma = SHADOW_WIDTH * half_width
-    margin, step = round(2 * sigma), max(1, int(sigma / 1.2))
-    padded = np.pad(raft.alpha, margin)
-    alpha = np.minimum(2 * pixels.blur(padded[::step, ::step].astype(np.float32), sigma / step), 255) * pile.shadow
-    for axis, length in enumerate(padded.shape):
-        alpha = pixels.interpolate(alpha, np.arange(length) / step, axis)
-    return Blot.of(raft.x - margin, raft.y - margin, alpha.astype(np.uint8), raft.view, pile.crevice)
+    margin = round(SHADOW_WIDTH * half_width)
+    alpha = np.pad(raft.alpha, margin)
+    for _ in range(2):
+        alpha = ndimage.uniform_filter(alpha, margin | 1, mode="constant")
+    alpha = (np.minimum(np.arange(256) * 2, 255) * pile.shadow).astype(np.uint8).take(alpha)
+    return Blot.of(raft.x - margin, raft.y - margin, alpha, raft.view, pile.crevice)

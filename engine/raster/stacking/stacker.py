@@ -17,10 +17,10 @@ from .choosing import Chooser
 from .masks import raft_mask, shadow_of
 
 # Places tried for a raft, by the pieces' half width over the swatch's side. Among many small ones, most places serve.
-COARSENESS, TRIED, FEWEST_TRIED = (0.03, 0.065, 0.08, 0.1), (12, 36, 160, 600), 4
-ONE_IN, KEPT = 40, (3, 8)  # One in so many is cut exactly, but between these counts.
-NUDGES = (0.5, 0.25, 0.12)  # In half widths. If many are tried, those are first moved about by so much.
-SMALL, TRIED_SMALL = 2.0, 48  # A hole as large as a square of so many half widths is filled whole, from so many tries.
+COARSENESS, TRIED, FEWEST_TRIED = (0.03, 0.065, 0.08, 0.1), (12, 24, 160, 600), 4
+ONE_IN, KEPT = 40, (1, 8)  # One in so many is cut exactly, but between these counts.
+FEW_KEPT, NUDGES = 2, (0.5, 0.25, 0.12)  # If they are more, they are first moved about by so many half widths.
+SMALL, TRIED_SMALL = 3.2, 48  # A hole as large as a square of so many half widths is filled whole, from so many tries.
 BEYOND = 1.15  # Of a raft's reach: a window's radius, which leaves room for the pieces at its rim.
 ROOMY = 0.42  # Of its reach: a raft's centre lies about this far from the others.
 OVERLAP = 3  # Pixels that it reaches beneath them.
@@ -49,9 +49,18 @@ class Stacker:
             Bargain(sheet, pile, window, hole, self.reach, prices), self._choosers[view]
         )
         row, column = place.tolist()
-        nodes = np.pad(pile.nodes, radius, constant_values=-1)[row:, column:][: len(hole), : len(hole)]
-        taken, gaps = (np.append(own, False)[nodes] for own in (taken, pile.is_gap))
-        alpha, inside = raft_mask(taken, gaps, nodes >= 0, hole, sheet.half_width, self.overlap)
+        # Only where the view lies over the window is there anything to draw.
+        alpha, inside = np.zeros(hole.shape, np.uint8), np.zeros_like(hole)
+        top, left = max(row - radius, 0), max(column - radius, 0)
+        nodes = pile.nodes[top : row + radius + 1, left : column + radius + 1]
+        box = tuple(
+            slice(start, start + n)
+            for start, n in zip((top + radius - row, left + radius - column), nodes.shape, strict=True)
+        )
+        taken, gaps = (np.append(own, False).take(nodes) for own in (taken, pile.is_gap))
+        alpha[box], inside[box] = raft_mask(
+            taken, gaps, nodes >= 0, hole[box], (row - top, column - left), sheet.half_width, self.overlap
+        )
         cut = Cut(pile.first + row * sheet.width + column, inside, alpha, np.zeros((0, 3), np.float32), 0.0)
         down, across = (axis * sheet.stride - radius for axis in np.nonzero(inside[:: sheet.stride, :: sheet.stride]))
         self.rations.count(cut.source + down * sheet.width + across, sheet.stride**2, len(down) * sheet.stride**2)
@@ -80,7 +89,7 @@ class Stacker:
         count = max(round(self.effort * usual), FEWEST_TRIED)
         kept, is_piece = int(np.clip(count // ONE_IN, *KEPT)), np.append(pile.is_piece, False)
         places = pile.samples[:, self.rng.choice(np.flatnonzero(is_piece[pile.nodes[tuple(pile.samples)]]), count)]
-        for nudge in NUDGES if kept > KEPT[0] else ():
+        for nudge in NUDGES if kept > FEW_KEPT else ():
             best = places[:, np.argsort(-chooser.roughly(*bargain.terms(places)), kind="stable")[:kept]]
             moves = self.rng.normal(0, nudge * sheet.half_width, (2, kept, count // (5 * kept)))
             near = (best[..., None] + np.rint(moves).astype(int)).reshape(2, -1)

@@ -7,9 +7,10 @@ from ... import pixels
 from ...progress import Progress
 from ..joining.output_canvas import Canvas
 from ..seams.window import EMPTY
-from .stacker import OVERLAP, SMALL, Stacker
+from .stacker import OVERLAP, Stacker
 
 CELLS = 8  # To the distance that a raft's centre keeps from the others, where places are looked for.
+ENCLOSED = 5.0  # In half widths: a hole that may end within this radius is measured, and gets a window to fit.
 CLEAR = 0.8  # Of a place's distance from them: so much must still be empty when its turn comes.
 
 
@@ -17,18 +18,19 @@ def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress
     """The first rafts, which cover most of it, are the same at every effort."""
     large = stacker.radius
     large = max(2, min(large, (min(canvas.size) - 1) // 2)) if canvas.wraps else large
-    small = min(large, round(SMALL * canvas.sheet.half_width) + OVERLAP + 1)
+    small = min(large, round(ENCLOSED * canvas.sheet.half_width) + OVERLAP)
     covered, cell = 0, max(1, round(stacker.core / CELLS))
     while (empty := canvas.shown == EMPTY).any():
         for turn, (x, y, depth) in enumerate(_places(empty, cell, canvas.wraps, stacker.rng).tolist()):
             if turn and (canvas.shown[y, x] >= 0 or not _is_clear(canvas, x, y, depth)):
                 continue
             progress(covered / empty.size)
-            radius = small if _is_enclosed(canvas, x, y, small) else large
-            cut = stacker.place(canvas.window(x, y, radius))
+            radius = (depth < small / 2 and _around_hole(canvas, x, y, small)) or large
+            cut = stacker.place(window := canvas.window(x, y, radius))
             canvas.write(x - radius, y - radius, cut.indices(canvas.sheet), cut.inside)
             raft = cut.patch(canvas.sheet, x, y)
-            canvas.layers[:0] = stacker.shadow(raft), raft
+            lies_on_more = (pixels.dilated(cut.inside) & ~cut.inside & (window.shown == EMPTY)).any()
+            canvas.layers[:0] = [stacker.shadow(raft), raft] if lies_on_more else [raft]
             covered += int(cut.inside.sum())
         stacker.effort = effort
 
@@ -38,11 +40,13 @@ def _is_clear(canvas: Canvas, x: int, y: int, radius: int) -> bool:
     return not (canvas.read(y + span, x + span)[span**2 + span[:, None] ** 2 <= radius**2] >= 0).any()
 
 
-def _is_enclosed(canvas: Canvas, x: int, y: int, radius: int) -> bool:
-    """Whether the hole at a point ends well within a window."""
-    span = np.arange(-radius, radius + 1)
+def _around_hole(canvas: Canvas, x: int, y: int, most: int) -> int:
+    """Return the radius of a window that holds the hole at a point with room to spare, or 0 if that is over `most`."""
+    span = np.arange(-most, most + 1)
     labels = ndimage.label(canvas.read(y + span, x + span) == EMPTY)[0]
-    return bool(np.hypot(span, span[:, None])[labels == labels[radius, radius]].max() < radius - OVERLAP - 1)
+    rows, columns = np.nonzero(labels == labels[most, most])
+    radius = int(np.hypot(rows - most, columns - most).max()) + OVERLAP + 2
+    return radius if radius <= most else 0
 
 
 def _places(empty: np.ndarray, cell: int, wraps: bool, rng: np.random.Generator) -> np.ndarray:

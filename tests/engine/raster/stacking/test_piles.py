@@ -128,7 +128,7 @@ def test_a_pile_is_wrapped_and_saved_with_its_shadows():
     assert wrapped.mean() == pytest.approx(sample.mean(), rel=0.12)
     endless = engine.build_endless(sample[::2, ::2])
     reopened = saving.from_bytes(saving.to_bytes(endless))
-    assert reopened.region(0, 0, 200, 200) == pytest.approx(endless.region(0, 0, 200, 200), abs=2e-3)
+    assert np.array_equal(reopened.region(0, 0, 200, 200), endless.region(0, 0, 200, 200))
 
 
 def test_a_piece_that_the_border_cuts_is_trimmed_to_an_oval():
