@@ -16,15 +16,14 @@ CLEAR = 0.8  # Of a place's distance from them: so much must still be empty when
 
 def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress) -> None:
     """The first rafts, which cover most of it, are the same at every effort."""
-    large = stacker.radius
-    large = max(2, min(large, (min(canvas.size) - 1) // 2)) if canvas.wraps else large
+    large = max(2, min(stacker.radius, (min(canvas.size) - 1) // 2)) if canvas.wraps else stacker.radius
     small = min(large, round(ENCLOSED * canvas.sheet.half_width) + OVERLAP)
     covered, cell = 0, max(1, round(stacker.core / CELLS))
-    while (empty := canvas.shown == EMPTY).any():
-        for turn, (x, y, depth) in enumerate(_places(empty, cell, canvas.wraps, stacker.rng).tolist()):
+    while len(places := _places(canvas, cell, stacker.rng)):
+        for turn, (x, y, depth) in enumerate(places.tolist()):
             if turn and (canvas.shown[y, x] >= 0 or not _is_clear(canvas, x, y, depth)):
                 continue
-            progress(covered / empty.size)
+            progress(covered / canvas.shown.size)
             radius = (depth < small / 2 and _around_hole(canvas, x, y, small)) or large
             cut = stacker.place(window := canvas.window(x, y, radius))
             canvas.write(x - radius, y - radius, cut.indices(canvas.sheet), cut.inside)
@@ -49,15 +48,13 @@ def _around_hole(canvas: Canvas, x: int, y: int, most: int) -> int:
     return radius if radius <= most else 0
 
 
-def _places(empty: np.ndarray, cell: int, wraps: bool, rng: np.random.Generator) -> np.ndarray:
+def _places(canvas: Canvas, cell: int, rng: np.random.Generator) -> np.ndarray:
     """Return rows of x, y and the radius that must be empty there, for the deepest parts of the holes."""
-    coarse = empty[::cell, ::cell]
+    coarse = canvas.shown[::cell, ::cell] == EMPTY
     if not coarse.any():
-        labels = ndimage.label(empty)[0].ravel()
-        places = np.flatnonzero(labels)
-        rows, columns = np.divmod(places[np.unique(labels[places], return_index=True)[1]], empty.shape[1])
+        rows, columns = np.nonzero(canvas.shown == EMPTY)
         return np.column_stack([columns, rows, 0 * rows])
-    padded = np.pad(coarse, CELLS, mode="wrap" if wraps else "edge")
+    padded = np.pad(coarse, CELLS, mode="wrap" if canvas.wraps else "edge")
     depth = np.full(coarse.shape, CELLS, float)
     if not padded.all():
         depth = np.minimum(ndimage.distance_transform_edt(padded)[CELLS:-CELLS, CELLS:-CELLS], CELLS)
