@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from .. import pixels
 from ..parallel.threads import in_parallel
-from ..raster.analysis.bites import curving
+from ..raster.analysis.heaps.bites import curving
 from ..raster.joining.output_canvas import Canvas
 from ..raster.sources.feature_sheet import Sheet
 from ..raster.sources.swatch_stock import Stock

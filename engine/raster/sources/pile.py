@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, sparse
 
-from ..analysis.bites import curving, trimmings
+from ..analysis.heaps.bites import curving, trimmings
 from ..analysis.pieces import Pieces, depths
 from ..analysis.standouts import salience
 

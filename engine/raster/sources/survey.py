@@ -7,8 +7,8 @@ import numpy as np
 
 from ... import pixels
 from ..analysis import appearance, object_outlines
+from ..analysis.heaps.piles import find_pile
 from ..analysis.pieces import Pieces, find_pieces
-from ..analysis.piles import find_pile
 from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.soft_tone import SoftTone, soft_tone

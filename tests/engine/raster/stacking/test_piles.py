@@ -7,7 +7,7 @@ import samples
 from swatchwork import engine
 from swatchwork.engine.formats.endless import saving
 from swatchwork.engine.progress import Progress
-from swatchwork.engine.raster.analysis import bites, uppermost
+from swatchwork.engine.raster.analysis.heaps import bites, uppermost
 from swatchwork.engine.raster.joining.output_canvas import Canvas
 from swatchwork.engine.raster.methods import collage
 from swatchwork.engine.raster.sources.options import Sourcing

@@ -9,11 +9,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import ndimage
 
-from ... import pixels
-from .appearance import gradient
-from .pieces import LEAST_HALF_WIDTH, Pieces, depths, line_strengths, strength
+from .... import pixels
+from ..appearance import gradient
+from ..pieces import LEAST_HALF_WIDTH, Pieces, depths, line_strengths, strength
+from ..watershed import Regions, best_regions
 from .uppermost import matt, uppermost
-from .watershed import Regions, best_regions
 
 TRUSTED = 0.83  # The least score of its division into pieces. Ink and gravel, which need none, reach 0.78.
 TRUSTED_HEIGHT = 1.05  # By height, which also divides rock and bark into lumps.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ... import pixels
+from .... import pixels
 
 SEARCHED = 8.0  # Pixels: ovals are looked for on a copy where the usual piece's half width is this.
 RADII = np.geomspace(0.62, 1.8, 11)  # In half widths.
