@@ -78,7 +78,7 @@ def cut_rims(stock: Stock, canvas: Canvas, plan: Plan, rng: np.random.Generator)
         oddness = _squares(look) + _common(_squares(look), others)
         oddness *= IN_STEP_WEIGHT / (oddness.mean() + 1e-9)
     feather = max(CRISP, float(feather) * spacing)
-    joint = JOINT * pieces.joint_width if pieces and pieces.paved and sheet.half_width and not sheet.piles else 0.0
+    joint = JOINT * pieces.joint_width if pieces and pieces.paved and sheet.half_width else 0.0
     ground, places = _ground(canvas, oddness, feather, joint), np.resize(plan.places(rng), (TIERS, PATCHES, 2))
     count = COARSE * max(FEWEST_ANGLES, round(2 * np.pi * USUAL[0] * spacing / COARSE))
     strays = _wandering((TIERS, PATCHES), count // COARSE, rng) * WANDER

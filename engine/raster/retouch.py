@@ -81,7 +81,7 @@ def _repaint(
     canvas.layers.append(Patch(0, 0, np.where(empty, 0, 255).astype(np.uint8), 0, (0.0, 0.0)))
     canvas.price = np.where(editable, 0, FORBIDDEN).astype(np.float32)
     spacing = max(3.0, min(spacing, stock.spacing(sheet)))
-    radius = collage.fitted_radius(canvas, stock.radius(sheet, 1.3 * spacing))
+    radius = canvas.fitted(stock.radius(sheet, 1.3 * spacing))
     how = collage.plan(stock, sheet)
     mends = round(MENDS * (editable.sum() / spacing**2 + 4))
     placer, report = Placer(stock, sheet, radius, rng, how.patches), Progress(progress)

@@ -23,6 +23,10 @@ class Canvas:
         self.corrections = np.zeros((*self.flaws.shape, sheet.tones.shape[-1]), np.float32)
         """The tone correction that shows in each cell."""
 
+    def fitted(self, radius: int) -> int:
+        """Shrink a window's radius so that it cannot meet itself around a canvas that wraps."""
+        return max(2, min(radius, (min(self.size) - 1) // 2)) if self.wraps else radius
+
     def read(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return what is shown on a grid of rows and columns that may pass the edge."""
         if (

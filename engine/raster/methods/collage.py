@@ -148,11 +148,11 @@ def run(
 ) -> None:
     """Cover an empty canvas. `fineness` scales the stock's patch spacing."""
     spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
-    if canvas.sheet.piles and guide_planes is None:
+    if canvas.sheet.piles:
         lay_pile(canvas, Stacker(canvas.sheet, raft_reach(stock, canvas.sheet), rng), effort, progress)
         return
     how = plan(stock, canvas.sheet, effort)
-    radius = fitted_radius(canvas, stock.radius(canvas.sheet, spacing, how.reach))
+    radius = canvas.fitted(stock.radius(canvas.sheet, spacing, how.reach))
     spacing = min(spacing, radius)
     placer = Placer(stock, canvas.sheet, radius, rng, how.patches, guide_planes)
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
@@ -167,11 +167,6 @@ def raft_reach(stock: Stock, sheet: Sheet) -> int:
     """Return how far the rafts of a pile spread. In larger ones, the same few pieces are always seen together."""
     least, most = np.multiply(RAFT_LIMITS, stock.spacing(sheet))
     return max(3, round(float(most if stock.patch_size else np.clip(RAFT * sheet.half_width, least, most))))
-
-
-def fitted_radius(canvas: Canvas, radius: int) -> int:
-    """Shrink a window's radius so that it cannot meet itself around a wrapping canvas."""
-    return max(2, min(radius, (min(canvas.size) - 1) // 2)) if canvas.wraps else radius
 
 
 def fill(canvas: Canvas, placer: Placer, spacing: float, radius: int, progress: Progress) -> None:

@@ -6,6 +6,7 @@ can hang over its edge and adding an offset to an index never needs a bounds che
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -64,8 +65,6 @@ class Sheet:
         """The typical change from one pixel to the next."""
         self.room = np.zeros(self.shape, np.float32)
         """Distance to the nearest pixel that may not be copied."""
-        self.fibres: list[complex] = []
-        """For each view, see `appearance.fibres`."""
         layers = [self._describe(swatch) for swatch in swatches]
         for index, view in enumerate(views):
             self._add(index, view, layers[view.swatch], swatches[view.swatch].usable)
@@ -88,6 +87,12 @@ class Sheet:
         self.standouts = self._mark_standouts(swatches)
         self._add_pieces(swatches)
         self._supply = self._shares(np.flatnonzero(self.room), None)
+
+    @cached_property
+    def fibres(self) -> list[complex]:
+        """For each view, see `appearance.fibres`."""
+        views = map(self.where, range(len(self.views)))
+        return [appearance.fibres(self.features[where][..., :3], self.room[where] > 0) for where in views]
 
     def index(self, view: np.ndarray | int, x: np.ndarray | int, y: np.ndarray | int) -> np.ndarray:
         """Return the flat index of a view's pixel."""
@@ -194,7 +199,8 @@ class Sheet:
         where, labels = self.where(index), pieces.labels
         if len(np.unique(labels[(self.depth[where] > pieces.half_width / 2) & (self.room[where] > 2)])) < FEWEST_PILED:
             return None
-        return Pile.of(pieces, self.features[where][..., :3], self.room[where] > 0, int(self.index(index, 0, 0)))
+        first = int(self.index(index, 0, 0))
+        return Pile.of(pieces, self.features[where][..., :3], self.room[where] > 0, first, self.width)
 
     def _describe(self, swatch: Findings) -> np.ndarray:
         look, edge, distance, owner = swatch.look, swatch.edge, swatch.edge_distance, swatch.owner
@@ -216,7 +222,6 @@ class Sheet:
         self.smooth[where] = pixels.blur(warped[..., : appearance.CHANNELS], 0.4 * self.stride)
         if self.tones.size:
             self.tones[where], self.calm[where] = warped[..., appearance.CHANNELS : -5], warped[..., -5]
-        self.fibres.append(appearance.fibres(warped[..., :3], allowed))
         self.edge[where], self.grain[where] = warped[..., -2], warped[..., -1]
         owner = warped[..., -4:-2] @ view.turn.T
         self.owner[where] = owner[..., 0] + 1j * owner[..., 1]

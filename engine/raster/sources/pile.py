@@ -36,6 +36,8 @@ class Pile:
     """How easily each node is known again: 1 for the usual piece."""
     samples: np.ndarray
     """(2, samples) rows and columns in the view, spread evenly over it."""
+    places: np.ndarray
+    """Of the samples."""
     sampled: sparse.csr_matrix
     """(nodes, samples): the area that each stands for."""
     lightness: np.ndarray
@@ -52,25 +54,20 @@ class Pile:
     """How much of the crevice's colour a piece takes on, right beside an upper one."""
 
     @classmethod
-    def of(cls, pieces: Pieces, look: np.ndarray, usable: np.ndarray, first: int) -> "Pile":
-        """The pieces and the planes lie as they do in the view."""
+    def of(cls, pieces: Pieces, look: np.ndarray, usable: np.ndarray, first: int, width: int) -> "Pile":
+        """The pieces and the planes lie as they do in the view. `width` is the sheet's."""
         labels, tone, half_width = pieces.labels, pieces.tone, pieces.half_width
-        cell, step = max(2, round(GAP_CELL * half_width)), max(1, round(half_width / SAMPLES))
-        y, x = np.indices(labels.shape)
-        last = int(labels.max())
-        names = np.where(labels > 0, labels, 2 * last + 1 + y // cell * labels.shape[1] + x // cell)
-        names += last * trimmings(labels * usable, pieces.on_top, half_width)
-        nodes = np.full(labels.shape, -1, np.int32)
-        names, nodes[usable] = np.unique(names[usable], return_inverse=True)
-        is_piece, count = names <= last, len(names)
+        step, last = max(1, round(half_width / SAMPLES)), int(labels.max())
+        nodes, names = _nodes(pieces, usable)
         numbers = np.where(names <= 2 * last, (names - 1) % last + 1, 0)
-        samples = np.array(np.nonzero(usable & (y % step == step // 2) & (x % step == step // 2)))
-        own, tones = nodes[tuple(samples)], tone**2
-        shares = np.full(len(own), (step / half_width) ** 2, np.float32)
-        rim_samples, inner, outer, lengths = _rims(nodes, step)
-        areas = np.bincount(nodes[usable]) / half_width**2
+        areas, is_piece, count = np.bincount(nodes[usable]) / half_width**2, names <= last, len(names)
         is_piece &= areas >= min(CRUMB, areas[is_piece].max())
-        bites = BITE_COST * curving(nodes, rim_samples, half_width)[0]
+
+        samples = np.array(np.nonzero(usable[step // 2 :: step, step // 2 :: step])) * step + step // 2
+        own = nodes[tuple(samples)]
+        shares = np.full(len(own), (step / half_width) ** 2, np.float32)
+
+        rim_samples, inner, outer, lengths = _rims(nodes, step)
         kinds = [
             outer < 0,
             numbers[inner] == 0,
@@ -78,14 +75,9 @@ class Pile:
             np.isin(names[inner] + last, names),
             names[inner] > pieces.on_top,
         ]
+        bites = BITE_COST * curving(nodes, rim_samples, half_width)[0]
         costs = np.select(kinds, [CUT_OFF_COST, GAP_COST, BITE_COST, TRIMMED_COST, bites]) + OUTLINE_COST
         pairs, border = np.unique(inner.astype(np.int64) * (count + 1) + outer + 1, return_inverse=True)
-        places = np.flatnonzero(ndimage.minimum_filter(usable, 3, mode="constant"))
-        places = places[tone.take(places).argsort(kind="stable")[: 1 + int(CREVICES * len(places))]]
-        colours = look.reshape(-1, look.shape[2])[places]
-        row, column = divmod(int(places[((colours - colours.mean(axis=0)) ** 2).sum(axis=1).argmin()]), tone.shape[1])
-        along = ndimage.minimum_filter(tone, 3)[tuple(rim_samples[:, is_piece[inner]])]
-        shadow = SHADOW * (1 - np.median(along) / (np.median(tone[labels > 0]) + 1e-6))
         return cls(
             nodes,
             first,
@@ -94,14 +86,39 @@ class Pile:
             numbers == 0,
             salience(labels, look, depths(labels) > 2, last + 1)[numbers].astype(np.float32),
             samples,
+            first + samples[0] * width + samples[1],
             sparse.csr_matrix((shares, (own, np.arange(len(own)))), shape=(count, len(own))),
-            (tones / (tones.mean() + 1e-9) - 1).astype(np.float32),
+            (tone**2 / ((tone**2).mean() + 1e-9) - 1).astype(np.float32),
             rim_samples,
             sparse.csr_matrix(((costs * lengths / half_width).astype(np.float32), (border, np.arange(len(border))))),
             np.array([pairs // (count + 1), pairs % (count + 1) - 1]),
-            (column, row),
-            float(np.clip(shadow, 0, DEEPEST_SHADOW)),
+            _crevice(tone, look, usable),
+            _shadow(pieces, rim_samples[:, is_piece[inner]]),
         )
+
+
+def _nodes(pieces: Pieces, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return `Pile.nodes`, and their names: the pieces' numbers, then as many for their trimmings, then the gaps."""
+    labels, cell, last = pieces.labels, max(2, round(GAP_CELL * pieces.half_width)), int(pieces.labels.max())
+    y, x = np.indices(labels.shape)
+    names = np.where(labels > 0, labels, 2 * last + 1 + y // cell * labels.shape[1] + x // cell)
+    names += last * trimmings(labels * usable, pieces.on_top, pieces.half_width)
+    nodes = np.full(labels.shape, -1, np.int32)
+    names, nodes[usable] = np.unique(names[usable], return_inverse=True)
+    return nodes, names
+
+
+def _crevice(tone: np.ndarray, look: np.ndarray, usable: np.ndarray) -> tuple[int, int]:
+    places = np.flatnonzero(ndimage.minimum_filter(usable, 3, mode="constant"))
+    places = places[tone.take(places).argsort(kind="stable")[: 1 + int(CREVICES * len(places))]]
+    colours = look.reshape(-1, look.shape[2])[places]
+    row, column = divmod(int(places[((colours - colours.mean(axis=0)) ** 2).sum(axis=1).argmin()]), tone.shape[1])
+    return column, row
+
+
+def _shadow(pieces: Pieces, borders: np.ndarray) -> float:
+    along = np.median(ndimage.minimum_filter(pieces.tone, 3)[tuple(borders)])
+    return float(np.clip(SHADOW * (1 - along / (np.median(pieces.tone[pieces.labels > 0]) + 1e-6)), 0, DEEPEST_SHADOW))
 
 
 def _rims(nodes: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -109,7 +109,7 @@ class Survey:
     @cached_property
     def pile(self) -> Pieces | None:
         """Its pieces, if they lie on one another."""
-        return find_pile(self.swatch.image, self.look, self.swatch.reliefs, lambda: self.findings.pieces)
+        return find_pile(self.swatch.image, self.look, self.swatch.reliefs, self.findings.pieces)
 
 
 def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:

@@ -36,8 +36,9 @@ class Bargain:
         self._width, (self._empty, self._shaded, self._wanted) = planes[0].shape[1], map(np.ravel, planes)
         self._glare = GLARE_COST * pile.lightness[tuple(pile.samples)][:, None]
         self._samples, self._rim_samples = (self._flat(own)[:, None] for own in (pile.samples, pile.rim_samples))
-        cells = sheet.cells[pile.first + pile.samples[0] * sheet.width + pile.samples[1]]
-        self._prices = (pile.sampled @ prices[cells] / pile.areas)[:, None]
+        self._prices = (pile.sampled @ prices[sheet.cells[pile.places]] / pile.areas)[:, None]
+        self._most = np.interp(sheet.half_width / sheet.side, COARSENESS, MOST_FAULT)
+        self._salience = SALIENCE_COST * (pile.salience - pile.salience @ pile.areas / pile.areas.sum())[:, None]
         self._earlier, self._shares = self._twins(window.shown)
         self._usual: float | None = None
 
@@ -51,9 +52,7 @@ class Bargain:
         faults += HIDDEN_COST * (1 - showing / pile.areas[:, None]).clip(0) * is_piece
         if self._usual is None:  # Something must cover the hole, so only what is worse than usual counts.
             self._usual = float(np.average(faults, weights=wanted.clip(0) + 1e-9))
-        most = np.interp(self.sheet.half_width / self.sheet.side, COARSENESS, MOST_FAULT)
-        faults = (faults - self._usual).clip(-most * is_piece, most)
-        faults += SALIENCE_COST * (pile.salience - np.average(pile.salience, weights=pile.areas))[:, None]
+        faults = (faults - self._usual).clip(-self._most * is_piece, self._most) + self._salience
         faults += BESIDE_COST * is_piece * (self._shares @ (1 - apart / BESIDE).clip(0))
         gains = wanted - showing * faults - pile.sampled @ (self._shaded.take(at) * self._glare)
         costs = pile.rims @ self._empty.take(self._rim_samples + shifts).astype(np.float32)

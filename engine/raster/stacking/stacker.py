@@ -7,6 +7,7 @@ the true outline of a piece, so a piece that is cut or bitten comes only where s
 import numpy as np
 from scipy import ndimage
 
+from ... import pixels
 from ..joining.rationing import Rations
 from ..replay.layers import Patch
 from ..seams.window import EMPTY, Cut, Window
@@ -28,11 +29,11 @@ Choice = tuple[np.ndarray, np.ndarray]  # The view's row and column at the windo
 
 
 class Stacker:
-    lattices = None
-
-    def __init__(self, sheet: Sheet, reach: int, rng: np.random.Generator, effort: float = 1.0) -> None:
-        """A raft spreads about `reach` pixels. `effort` multiplies the places that are tried for each."""
-        self.sheet, self.reach, self.rng, self.effort = sheet, reach, rng, effort
+    def __init__(self, sheet: Sheet, reach: int, rng: np.random.Generator) -> None:
+        """A raft spreads about `reach` pixels."""
+        self.sheet, self.reach, self.rng = sheet, reach, rng
+        self.effort = 1.0
+        """Multiplies the places that are tried for a raft."""
         self.radius, self.core = round(BEYOND * reach + sheet.half_width), ROOMY * reach
         self.overlap, self.rations = OVERLAP, Rations(sheet)
         self._choosers = [Chooser(pile) for pile in sheet.piles]
@@ -66,8 +67,12 @@ class Stacker:
         self.rations.count(cut.source + down * sheet.width + across, sheet.stride**2, len(down) * sheet.stride**2)
         return cut
 
-    def shadow(self, raft: Patch) -> Patch:
-        return shadow_of(raft, self.sheet.piles[raft.view], self.sheet.half_width)
+    def layers(self, cut: Cut, window: Window, x: int, y: int) -> list[Patch]:
+        """Return a raft centred on (x, y), after its shadow if anything is yet to come beneath it."""
+        raft = cut.patch(self.sheet, x, y)
+        if not (pixels.dilated(cut.inside) & ~cut.inside & (window.shown == EMPTY)).any():
+            return [raft]
+        return [shadow_of(raft, self.sheet.piles[raft.view], self.sheet.half_width), raft]
 
     def _spanning(self, pile: Pile, hole: np.ndarray, prices: np.ndarray) -> Choice | None:
         """For a small hole, return a dim place that fills all of it."""
@@ -75,7 +80,7 @@ class Stacker:
         if np.count_nonzero(hole) > (SMALL * sheet.half_width) ** 2:
             return None
         rows, columns = (axis - radius for axis in np.nonzero(hole))
-        reach, own = np.hypot(rows, columns).max(), pile.first + pile.samples[0] * sheet.width + pile.samples[1]
+        reach, own = np.hypot(rows, columns).max(), pile.places
         if reach > radius - 1 or not len(roomy := np.flatnonzero(sheet.room.take(own) > reach + self.overlap)):
             return None
         tried = self.rng.choice(roomy, TRIED_SMALL)

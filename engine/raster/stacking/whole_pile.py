@@ -16,7 +16,7 @@ CLEAR = 0.8  # Of a place's distance from them: so much must still be empty when
 
 def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress) -> None:
     """The first rafts, which cover most of it, are the same at every effort."""
-    large = max(2, min(stacker.radius, (min(canvas.size) - 1) // 2)) if canvas.wraps else stacker.radius
+    large = canvas.fitted(stacker.radius)
     small = min(large, round(ENCLOSED * canvas.sheet.half_width) + OVERLAP)
     covered, cell = 0, max(1, round(stacker.core / CELLS))
     while len(places := _places(canvas, cell, stacker.rng)):
@@ -27,9 +27,7 @@ def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress
             radius = (depth < small / 2 and _around_hole(canvas, x, y, small)) or large
             cut = stacker.place(window := canvas.window(x, y, radius))
             canvas.write(x - radius, y - radius, cut.indices(canvas.sheet), cut.inside)
-            raft = cut.patch(canvas.sheet, x, y)
-            lies_on_more = (pixels.dilated(cut.inside) & ~cut.inside & (window.shown == EMPTY)).any()
-            canvas.layers[:0] = [stacker.shadow(raft), raft] if lies_on_more else [raft]
+            canvas.layers[:0] = stacker.layers(cut, window, x, y)
             covered += int(cut.inside.sum())
         stacker.effort = effort
 

@@ -1,7 +1,7 @@
 """Cover a surface with patches, each chosen and cut in its own chart by Texture's placer, or its stacker."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
@@ -14,6 +14,7 @@ from ...raster.joining.placer import Placer
 from ...raster.replay.layers import Patch
 from ...raster.seams.min_cut import FORBIDDEN
 from ...raster.seams.window import EMPTY, OUTSIDE, Cut, Window
+from ...raster.sources.feature_sheet import Sheet
 from ...raster.stacking.stacker import Stacker
 from ...surface.mesh import Mesh
 from ...vector.affine import affine, apply_affine
@@ -24,6 +25,7 @@ SHRINK, SMALLEST_SHARE = 0.65, 0.25  # Where the surface bends, patches shrink b
 MIDDLE, MOST_STRAINED = 0.6, 0.1  # This much of a chart's radius may have this share of its area strained.
 HEART = 0.35  # Of a strained chart's radius: one as large is not tried again from this near.
 INROAD, LEAD = 0.75, 1.6  # A patch moves within this share of its core, so many times toward the empty sites' middle.
+RAFT_ROOM = 0.9  # Of the sites about the centre of one of the first rafts: so many are empty.
 GRID_VOTERS = 8  # One site in so many is asked where the pixels lie.
 SITE_REACH = 2.3  # In steps: farther than this from every site, there is no surface.
 
@@ -59,9 +61,9 @@ class Neighbourhood:
 class Covering:
     """The surface's canvas is a cloud of sites, each holding the sheet index that it shows."""
 
-    def __init__(self, charts: Charts, placer: Placer | Stacker, radius: int, core: float) -> None:
-        self.charts, self.placer, self.sheet, self.radius, self.core = charts, placer, placer.sheet, radius, core
-        mesh, self.rng = charts.mesh, placer.rng
+    def __init__(self, charts: Charts, sheet: Sheet, radius: int, core: float, rng: np.random.Generator) -> None:
+        self.charts, self.sheet, self.radius, self.core = charts, sheet, radius, core
+        mesh, self.rng = charts.mesh, rng
         self.step = max(1, round(radius / SITES_PER_RADIUS))
         per_area = 1 / (self.step * charts.pixel_sizes) ** 2
         faces, spots = mesh.scatter(int(mesh.areas @ per_area), self.rng, per_area)
@@ -83,28 +85,44 @@ class Covering:
         """The least radius at which a chart about each face is known not to lie flat."""
         self.laid: list[Laid] = []
 
-    def fill(self, progress: Progress) -> None:
+    def fill(self, placer: Placer, progress: Progress) -> None:
         """Lay patches outward from what is covered until no site is empty."""
-        front, done = [np.zeros(0, int)], 0
-        for site in self._empty_sites(front):
+        for site, near in self._gaps(progress):
+            if cut := placer.place(self._window(site, near), self._core(near)):
+                self.laid.extend(self._paint(near, cut, [cut.patch(self.sheet, 0, 0)]))
+
+    def stack(self, stacker: Stacker, effort: float, progress: Progress) -> None:
+        """The same with rafts. The first, which leave only holes, are the same at every effort."""
+        for room in (RAFT_ROOM, 0):
+            for site, near in self._gaps(progress, room):
+                cut = stacker.place(window := self._window(site, near))
+                self.laid[:0] = self._paint(near, cut, stacker.layers(cut, window, 0, 0))
+            stacker.effort = effort
+
+    def _gaps(self, progress: Progress, room: float = 0) -> Iterator[tuple[int, Neighbourhood]]:
+        """Yield where to lay next, passing over holes that leave less than the share `room` of a core empty."""
+        front, waiting = [np.zeros(0, int)], self.shown == EMPTY
+        done = np.count_nonzero(~waiting)
+        for site in self._waiting_sites(front, waiting):
+            reach = INROAD * self.core * self.flat_radius(site, self.radius) / self.radius
+            if room and (self.shown[around := self._within(site, reach)[0]] == EMPTY).mean() < room:
+                waiting[around] = False
+                continue
             # A centre a little way into the empty area lets the patch cover more of it.
-            core = self.core * self.flat_radius(site, self.radius) / self.radius
-            site = self.moved_into(site, INROAD * core, lambda sites: self.shown[sites] == EMPTY)
+            site = self.moved_into(site, reach, lambda sites: self.shown[sites] == EMPTY)
             near = self.neighbourhood(site)
             before = int((self.shown[near.sites] == EMPTY).sum())
-            placer, window = self.placer, self._window(site, near)
-            if cut := placer.place(window) if isinstance(placer, Stacker) else placer.place(window, self._core(near)):
-                self._paint(near, cut)
+            yield site, near
             if self.shown[site] == EMPTY:  # Nothing fits this speck; it will take its neighbours' colour.
                 self.shown[site] = OUTSIDE
             left = self.shown[near.sites] == EMPTY
+            waiting[near.sites[~left]] = waiting[site] = False
             front.append(near.sites[left][np.argsort(np.abs(near.places[left]))])
             done += before - len(front[-1])
             progress(done / len(self.shown))
 
-    def mend(self, attempts: int, progress: Progress) -> None:
+    def mend(self, placer: Placer, attempts: int, progress: Progress) -> None:
         """Try patches over seams, the worst most often, and keep those that leave less to see."""
-        assert isinstance(self.placer, Placer)
         for done in range(attempts):
             progress(done / attempts)
             if done % 16 == 0:
@@ -114,22 +132,21 @@ class Covering:
                 return
             site = int(self.rng.choice(seams, p=weights / weights.sum()))
             near = self.neighbourhood(site, (self.radius, max(3, self.radius // 2))[done % 2])
-            if cut := self.placer.place(self._window(site, near), near.radius / 8, mend=True):
-                self._paint(near, cut)
+            if cut := placer.place(self._window(site, near), near.radius / 8, mend=True):
+                self.laid.extend(self._paint(near, cut, [cut.patch(self.sheet, 0, 0)]))
 
-    def _empty_sites(self, front: list[np.ndarray]) -> Iterator[int]:
-        """Yield an empty site beside the oldest patch that has one, or else anywhere."""
+    def _waiting_sites(self, front: list[np.ndarray], waiting: np.ndarray) -> Iterator[int]:
+        """Yield a waiting site beside the oldest patch that has one, or else anywhere."""
         while True:
             while front:
-                waiting = front[0][self.shown[front[0]] == EMPTY]
-                if len(waiting):
-                    front[0] = waiting
-                    yield int(waiting[0])
+                front[0] = front[0][waiting[front[0]]]
+                if len(front[0]):
+                    yield int(front[0][0])
                 else:
                     front.pop(0)
-            if not len(empty := np.flatnonzero(self.shown == EMPTY)):
+            if not len(others := np.flatnonzero(waiting)):
                 return
-            front.append(self.rng.permutation(empty)[:200])
+            front.append(self.rng.permutation(others)[:200])
 
     def _points(self, sites: np.ndarray) -> np.ndarray:
         return self.charts.mesh.lift(self.faces[sites], self.spots[sites])
@@ -139,13 +156,19 @@ class Covering:
 
     def moved_into(self, site: int, reach: float, is_wanted: Callable[[np.ndarray], np.ndarray]) -> int:
         """Return a wanted site within `reach` pixels of one at the edge of their area, and deeper inside it."""
+        sites, offsets = self._within(site, reach, is_wanted)
+        return int(sites[np.linalg.norm(offsets - LEAD * offsets.mean(axis=0), axis=1).argmin()])
+
+    def _within(
+        self, site: int, reach: float, is_wanted: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the sites within `reach` pixels of one, and their offsets from it."""
         face = self.faces[site]
         sites = self._sites_on(self.charts.region(face, complex(self.spots[site]), reach))[1]
-        sites = sites[is_wanted(sites)]
+        sites = sites[is_wanted(sites)] if is_wanted else sites
         offsets = (self._points(sites) - self._points(np.array([site]))) / self.charts.pixel_sizes[face]
         near = np.linalg.norm(offsets, axis=1) <= reach
-        sites, offsets = sites[near], offsets[near]
-        return int(sites[np.linalg.norm(offsets - LEAD * offsets.mean(axis=0), axis=1).argmin()])
+        return sites[near], offsets[near]
 
     def flat_radius(self, site: int, radius: int) -> int:
         """Return `radius`, shrunk until it is not known to be too large for a chart about a site."""
@@ -238,7 +261,8 @@ class Covering:
         locked[tuple(slice(n // 2 - 1, n // 2 + 2) for n in locked.shape)] = False
         return np.where(locked, FORBIDDEN, np.float32(0))
 
-    def _paint(self, near: Neighbourhood, cut: Cut) -> None:
+    def _paint(self, near: Neighbourhood, cut: Cut, patches: list[Patch]) -> list[Laid]:
+        """Show a cut on the sites, and return its patches on their chart."""
         columns, rows = np.round(near.places.real).astype(int), np.round(near.places.imag).astype(int)
         inside = cut.inside[rows + near.radius, columns + near.radius]
         self.shown[near.sites[inside]] = cut.indices(self.sheet)[rows + near.radius, columns + near.radius][inside]
@@ -249,11 +273,8 @@ class Covering:
                 cut.seam[:, :2] - near.radius
             )[1]
             np.add.at(self.flaws, near.sites[closest], cut.seam[:, 2])
-        laid = Laid(cut.patch(self.sheet, 0, 0), near.chart.faces, near.chart.corners.astype(np.complex64))
-        if isinstance(self.placer, Stacker):
-            self.laid[:0] = replace(laid, patch=self.placer.shadow(laid.patch)), laid
-        else:
-            self.laid.append(laid)
+        corners = near.chart.corners.astype(np.complex64)
+        return [Laid(patch, near.chart.faces, corners) for patch in patches]
 
 
 def goes_on(mesh: Mesh, faces: np.ndarray) -> np.ndarray:

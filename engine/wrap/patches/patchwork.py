@@ -79,26 +79,31 @@ def cover(
     local = middles(fine.at_corners(sizes[given.given_faces])[kept])
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
-        part, plan = progress.part(index / len(stocks), (index + 1) / len(stocks)), collage.plan(stock, sheet, effort)
-        placer: Placer | Stacker
-        if sheet.piles:
-            placer = Stacker(sheet, collage.raft_reach(stock, sheet), rng, effort)
-            radius, core = placer.radius, placer.core
-            placer.overlap = max(placer.overlap, round(SITE_REACH * radius / SITES_PER_RADIUS))
-        else:
-            radius, core = stock.radius(sheet, spacing, plan.reach), CORE * spacing
-            placer = Placer(stock, sheet, radius, rng, plan.patches)
+        part = progress.part(index / len(stocks), (index + 1) / len(stocks))
         charts = Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice)
-        covering = Covering(charts, placer, radius, core)
+        if sheet.piles:
+            stacker = Stacker(sheet, collage.raft_reach(stock, sheet), rng)
+            stacker.overlap = max(stacker.overlap, round(SITE_REACH * stacker.radius / SITES_PER_RADIUS))
+            covering = Covering(charts, sheet, stacker.radius, stacker.core, rng)
+            lay = partial(covering.stack, stacker, effort)
+        else:
+            plan = collage.plan(stock, sheet, effort)
+            covering = Covering(charts, sheet, stock.radius(sheet, spacing, plan.reach), CORE * spacing, rng)
+            lay = partial(_lay_patches, covering, stock, plan)
         if not index:
             progress.offer(partial(_so_far, covering, Patched(fine, mesh.flipped, [], proxy)))
-        covering.fill(part if sheet.piles else part.part(0, 0.4))
-        if not sheet.piles:
-            covering.mend(round(MENDING * plan.mends * len(covering.laid)), part.part(0.4, 0.5 if plan.relays else 1))
-        if plan.relays:
-            relay_surface(covering, part.part(0.5, 1))
+        lay(part)
         coverings.append(covering.laid)
     return Patched(fine, mesh.flipped, coverings, proxy)
+
+
+def _lay_patches(covering: Covering, stock: Stock, plan: collage.Plan, progress: Progress) -> None:
+    placer = Placer(stock, covering.sheet, covering.radius, covering.rng, plan.patches)
+    covering.fill(placer, progress.part(0, 0.4))
+    mends = round(MENDING * plan.mends * len(covering.laid))
+    covering.mend(placer, mends, progress.part(0.4, 0.5 if plan.relays else 1))
+    if plan.relays:
+        relay_surface(covering, placer.lattices, progress.part(0.5, 1))
 
 
 def _so_far(covering: Covering, blank: Patched) -> tuple[Patched, bool] | None:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...progress import Progress
+from ...raster.analysis.repeats.lattice import Lattice
 from ...raster.laying.bond import Bond, find_bond
 from ...raster.relaying.claims import Piece
 from ...raster.relaying.relay import Site, reach_of, relay
@@ -66,9 +67,9 @@ class _Coats:
         return shown
 
 
-def relay_surface(covering: Covering, progress: Progress) -> None:
+def relay_surface(covering: Covering, lattices: list[Lattice] | None, progress: Progress) -> None:
     """Add patches of whole pieces to `covering.laid`."""
-    sheet, coats, bond = covering.sheet, _Coats(), find_bond(covering.sheet, covering.placer.lattices)
+    sheet, coats, bond = covering.sheet, _Coats(), find_bond(covering.sheet, lattices)
     for laid in covering.laid:
         part = laid.trimmed(), _indices(sheet, laid.patch), laid.patch.alpha > 127
         coats.add([part], laid.faces, laid.corners)
@@ -84,13 +85,20 @@ def relay_surface(covering: Covering, progress: Progress) -> None:
         while waiting[first]:
             near = covering.neighbourhood(centre, radius)
             if near.radius > reach and waiting[near.sites].any():
-                waiting[_mend(covering, coats, bond, near, waiting[near.sites])] = False
+                waiting[_mend(covering, coats, lattices, bond, near, waiting[near.sites])] = False
             # No other window would see more of what lies in the middle of this one.
             waiting[near.sites[np.abs(near.places) < max(LEAST_DONE * near.radius, reach / 2)]] = False
             waiting[centre], centre = False, first
 
 
-def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourhood, waiting: np.ndarray) -> np.ndarray:
+def _mend(
+    covering: Covering,
+    coats: _Coats,
+    lattices: list[Lattice] | None,
+    bond: Bond | None,
+    near: Neighbourhood,
+    waiting: np.ndarray,
+) -> np.ndarray:
     """Lay whole pieces over the `waiting` sites of a neighbourhood, and return those that need no more."""
     chart, places = near.chart, near.places[waiting]
     corners = np.array([chart.corners.real.ravel(), chart.corners.imag.ravel()])
@@ -111,7 +119,7 @@ def _mend(covering: Covering, coats: _Coats, bond: Bond | None, near: Neighbourh
     beside, unmended = 2 * round(covering.step + BESIDE * covering.sheet.half_width) + 1, np.zeros_like(locked)
     unmended[seams] = True
     site = Site(shown, locked, ndimage.maximum_filter(unmended, beside))
-    pieces, stayed = relay(covering.sheet, covering.placer.lattices, bond, site, covering.rng)
+    pieces, stayed = relay(covering.sheet, lattices, bond, site, covering.rng)
     if pieces:
         _lay(covering, coats, [piece.moved(*first.tolist()) for piece in pieces], near)
     return near.sites[waiting][~ndimage.maximum_filter(stayed, 5)[seams]]

@@ -4,7 +4,7 @@ The joints of paving are about equally dark, and straight. In a pile, two pieces
 where they touch and a black void where they do not, and that line is the outline of the upper one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -27,11 +27,11 @@ CRUMB, NARROW = 0.3, 0.22  # In half widths: the least radius of a piece, and of
 
 
 def find_pile(
-    image: np.ndarray, look: np.ndarray, reliefs: Sequence[np.ndarray], pieces: Callable[[], Pieces | None]
+    image: np.ndarray, look: np.ndarray, reliefs: Sequence[np.ndarray], found: Pieces | None
 ) -> Pieces | None:
     """Return the pieces of a pile, with 0 for the gaps between them; or None for any other swatch.
 
-    Pieces of flat colours have no voids. They are a pile if `pieces` finds no joints, and enough are whole ovals.
+    Pieces of flat colours have no voids. They are a pile if those `found` have no joints, and enough are whole ovals.
     """
     # The brightest channel is alike on pieces of any hue, and its root evens out light and shade.
     light = np.sqrt(pixels.to_rgb(image).max(axis=2).clip(0))
@@ -42,7 +42,7 @@ def find_pile(
             regions = best_regions(strength(line_strengths(cue, 1.0)[0]))
             if regions.score >= trusted and (half_width := _half_width_if_heaped(regions, tone)):
                 return _outlined(regions, uppermost(look, half_width), tone, half_width)
-    if (found := pieces()) and found.piled:
+    if found and found.piled:
         regions = best_regions(strength(gradient(matt(look, found.half_width), 0.8)))
         if regions.score >= TRUSTED_FLAT and (ovals := uppermost(look, found.half_width)).any():
             return _outlined(regions, ovals, pixels.blur(light, 0.6), found.half_width)

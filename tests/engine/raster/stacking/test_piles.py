@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -40,17 +41,17 @@ def mix(image):
     return np.bincount(nearest.ravel()) / nearest.size
 
 
-def spliced(sample, depths):
+def spliced(sample, depths, wraps):
     """Return the length of seam that follows the outline of neither side, in discs' radii to a disc's area."""
     stock = stock_of(sample)
-    canvas = Canvas(stock.sheet(), (260, 260), wraps=True)
+    canvas = Canvas(stock.sheet(), (260, 260), wraps)
     collage.run(stock, canvas, np.random.default_rng(0), 1.0, Progress(None))
     assert (canvas.shown >= 0).all()
     _, x, y = canvas.sheet.locate(canvas.shown)
     deep, length = depths[y, x] > 2.5, 0
     for axis, step in ((0, canvas.sheet.width), (1, 1)):
         cut = (canvas.shown - np.roll(canvas.shown, 1, axis) != step) & deep & np.roll(deep, 1, axis)
-        length += cut.sum()
+        length += (cut if wraps else np.delete(cut, 0, axis)).sum()
     return length / RADIUS / (deep.size / (np.pi * RADIUS**2))
 
 
@@ -83,17 +84,20 @@ def test_paving_is_no_pile_even_if_its_joints_are_of_all_depths():
     assert not stock_of(paving).sheet().piles and not stock_of(paving, match=[height]).sheet().piles
 
 
-def test_the_lumps_of_rough_ground_are_no_pile():
-    height = samples.blobs((200, 200), sigma=7) + 0.3 * samples.blobs((200, 200), 1, sigma=2.5)
+@pytest.mark.parametrize("creased", [False, True])
+def test_the_lumps_of_rough_ground_are_no_pile(creased):
+    lumps = samples.blobs((200, 200), sigma=7)
+    height = (np.abs(lumps - 0.5) if creased else lumps) + 0.3 * samples.blobs((200, 200), 1, sigma=2.5)
     assert not stock_of(samples.blobs((200, 200), 2), match=[height[..., :1]]).sheet().piles
 
 
-def test_rafts_end_at_the_outlines_of_pieces_more_often_than_patches(monkeypatch):
+@pytest.mark.parametrize("wraps", [True, False])
+def test_rafts_end_at_the_outlines_of_pieces_more_often_than_patches(monkeypatch, wraps):
     sample, _, depths = pile()
     monkeypatch.setattr(bites, "LEAST_KEPT", np.inf)  # A trimmed piece has an outline that is not the disc's.
-    stacked = spliced(sample, depths)
+    stacked = spliced(sample, depths, wraps)
     monkeypatch.setattr("swatchwork.engine.raster.sources.survey.find_pile", lambda *_: None)
-    assert stacked < 0.75 * spliced(sample, depths)
+    assert stacked < 0.75 * spliced(sample, depths, wraps)
 
 
 def test_a_pile_keeps_its_mix_of_colours_and_its_lightness():
@@ -121,10 +125,19 @@ def test_a_low_effort_drafts_the_same_pile():
     assert 0.5 < (np.abs(draft - usual).max(axis=2) < 0.05).mean() < 1
 
 
+def test_a_low_effort_drafts_the_same_wrapped_pile():
+    draft, usual = (
+        engine.synthesize_on_mesh(pile()[0], *samples.sphere(16), (200, 200), scale=2, effort=effort).image
+        for effort in (0.1, 1)
+    )
+    assert 0.5 < (np.abs(draft - usual).max(axis=2) < 0.05).mean() < 1
+
+
 def test_a_pile_is_wrapped_and_saved_with_its_shadows():
     sample, (vertices, faces, uvs) = pile()[0], samples.sphere(16)
-    wrapped = engine.synthesize_on_mesh(sample, vertices, faces, uvs, (200, 200), scale=2, effort=0.3).image
-    assert mix(wrapped) == pytest.approx(mix(sample), abs=0.1)
+    wrap = partial(engine.synthesize_on_mesh, sample, vertices, faces, uvs, (200, 200), scale=2, effort=0.3)
+    wrapped = np.vstack([wrap(seed=seed).image for seed in range(3)])  # One sphere holds too few discs to judge by.
+    assert mix(wrapped) == pytest.approx(mix(sample), abs=0.07)
     assert wrapped.mean() == pytest.approx(sample.mean(), rel=0.12)
     endless = engine.build_endless(sample[::2, ::2])
     reopened = saving.from_bytes(saving.to_bytes(endless))
