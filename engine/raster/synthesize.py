@@ -11,6 +11,7 @@ from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..remembering import recalled
 from .laying.whole_tile import is_one_tile, lay_tiles
+from .methods.best_tile import holds_a_tile
 from .methods.request import Request, Tuning
 from .methods.table import METHODS
 from .replay.result import Synthesis
@@ -83,7 +84,7 @@ def synthesize(
     extent = stock.extent(size, tileable)
     if method == "auto":
         plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
-        method = stock.analysis.method if plain else "collage"
+        method = stock.analysis.method if plain and holds_a_tile(stock) else "collage"
         if plain and method == "collage" and not stock.is_directed and is_one_tile(stock):
             layers = lay_tiles(stock, (math.ceil(extent[0]), math.ceil(extent[1])), tileable)
             source_map = SourceMap(size, extent, stock.sizes, stock.views, tileable, layers)
@@ -93,6 +94,7 @@ def synthesize(
         raise SwatchworkError(
             f'The "{method}" method needs a lattice, and this swatch has none. Use "auto", or give the lattice vectors.'
         )
+    stock = stock.unrolled() if method == "collage" else stock
     report(0.05)
     request = Request(stock, size, tileable, tuning, rng, report.part(0.1, 1))
     report.offer(lambda: draft_of(stock, size, tileable, request.layers))

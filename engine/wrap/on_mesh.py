@@ -177,7 +177,7 @@ class Wrapping:
 
     def _stocks(self) -> list[Stock]:
         stocks = [
-            recalled(Stock, swatch, sourcing, WORKING_SIDE, pliable=True).fine_enough()
+            recalled(Stock, swatch, sourcing, WORKING_SIDE, pliable=True).fine_enough().unrolled()
             for swatch, sourcing in zip(self._swatches, (self.sourcing, Sourcing()), strict=False)
         ]
         for stock in stocks:

@@ -8,7 +8,8 @@ from .lengths import Cutter
 from .strips import cut_strips
 
 BONDED = 0.42  # Where a lattice explains this much besides the beds, the pieces lie in a bond or a weave.
-ONE_KIND = 1.35  # In course heights: a longer period has courses of several kinds, in an order.
+ONE_KIND = 1.35  # In course heights: a longer period has courses of several kinds, in an order,
+ORDERED = 0.45  # unless it is weaker than this.
 FEWEST_AROUND = 3  # Lengths and courses, around a canvas that wraps.
 
 
@@ -29,6 +30,7 @@ def course_cutter(stock: Stock, size: tuple[float, float], wraps: bool) -> Cutte
     lengths, course = (strips.columns[strips.ends[:, 0]] - strips.columns)[strips.starts], np.median(strips.heights)
     if wraps and (width < FEWEST_AROUND * np.median(lengths) or height < FEWEST_AROUND * course):
         return None
-    if lattice and len(lattice.vectors) == 1 and np.linalg.norm(lattice.vectors) > ONE_KIND * course:
+    ordered = lattice is not None and len(lattice.vectors) == 1 and lattice.strength > ORDERED
+    if lattice and ordered and np.linalg.norm(lattice.vectors) > ONE_KIND * course:
         return None
     return Cutter(strips, upright, survey.tones is not None)

@@ -14,6 +14,7 @@ from .twins import Twins
 HEIGHT_WEIGHT = 25.0  # Of the squared share by which a length is stretched to its course's height.
 TWIN_WEIGHT = 1.2  # Of the same length right beside, if it is no more salient than most.
 STAGGER, STAGGER_WEIGHT = 0.25, 0.3  # In course heights: a head joint this near one in the last course costs this much.
+LAP = (0.35, 0.65)  # Of its first block: how far a course begins from a joint of the last.
 CHANCE = 0.3  # With less, each length comes back as soon as its twin is out of sight, and so does the whole layout.
 LONG_REWARD = 0.3  # For running a whole strip without a splice.
 SAME_BOARD = 0.5  # For splicing a board to itself, which would keep a course to that one board.
@@ -89,7 +90,7 @@ def _course(
         return costs + CHANCE * rng.random(len(costs))
 
     starts, ends = [int(start_costs(start or 0).argmin())], list[int]()
-    places = [-rng.uniform(0.1, 0.9) * shortest[starts[0]] - strips.fade if start is None else start]
+    places = [_opening(strips, heads, shortest[starts[0]], rng) if start is None else start]
     while places[-1] < width + (places[0] if wraps else strips.fade):
         options = np.arange(*strips.ends[starts[-1]])
         runs = columns[options] - columns[starts[-1]]
@@ -113,6 +114,13 @@ def _course(
     return [
         Length(starts[i], end, befores[i], starts[i + 1], places[i], places[i + 1], *beds) for i, end in enumerate(ends)
     ]
+
+
+def _opening(strips: Strips, heads: np.ndarray, length: float, rng: np.random.Generator) -> float:
+    """Return where a course begins. Among blocks of one length, that alone keeps its joints from the last one's."""
+    if strips.spliced or not (heads > 0).any():
+        return -rng.uniform(0.1, 0.9) * length - strips.fade
+    return float((heads[heads > 0][0] + rng.uniform(*LAP) * length) % length - length)
 
 
 def _closed(

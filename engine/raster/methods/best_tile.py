@@ -8,9 +8,11 @@ from ..analysis.repeats.lattice import Lattice
 from ..joining.output_canvas import Canvas
 from ..replay.layers import Patch
 from ..sources.feature_sheet import Sheet, mismatch
+from ..sources.swatch_stock import Stock
 from .request import Request
 
 BORDER = 0.08  # Of the tile's width: the band that is compared, and blended, across each side.
+SPARE = 1  # Pixels that a tile needs beyond its own size.
 SMALLEST_TILE = 24  # Finer lattices repeat a block of several periods, to keep the layers few.
 
 
@@ -51,6 +53,14 @@ def cover(request: Request) -> None:
         progress(done / len(origins))
         (left, top), fraction = np.round(origin).astype(int) + low, np.round(origin) - origin
         canvas.layers.append(Patch(int(left), int(top), alpha, 0, (source[0] + fraction[0], source[1] + fraction[1])))
+
+
+def holds_a_tile(stock: Stock) -> bool:
+    """Whether one whole tile of its lattice, if it has one, fits in the part of the swatch that may be copied."""
+    if stock.lattice is None:
+        return False
+    room = [np.count_nonzero(stock.usable[0].any(axis=axis)) for axis in (0, 1)]
+    return bool((np.abs(stock.lattice.vectors).sum(axis=0) + SPARE <= room).all())
 
 
 def best_source(sheet: Sheet, vectors: np.ndarray, depths: np.ndarray, border: float) -> tuple[int, int] | None:

@@ -33,14 +33,15 @@ class Channels:
             pixels.has_alpha(image) and pixels.to_float(image[..., -1]).min() < 1 for image in images
         )
         prepared, shares, ends = [], [], []
-        for image, own, size in zip(images, readied, sizes, strict=True):
-            values = pixels.to_float(pixels.without_nans(image)[0])
+        plain = {view.swatch: view for view in views}
+        for index, (image, own, size) in enumerate(zip(images, readied, sizes, strict=True)):
+            values = pixels.to_float(plain[index].carried_on(pixels.without_nans(image)[0]))
             ends += [values.min(), values.max()]
             values, taken = own.applied(values, kind, weighted)
             if weighted:
                 values = values.copy()
                 values[..., :-1] *= values[..., -1:] + CLEAR_WEIGHT
-            width, height = np.maximum(np.round(size), 1).astype(int)
+            width, height = np.maximum(np.round(size * pixels.size_of(values) / pixels.size_of(image)), 1).astype(int)
             prepared.append(pixels.resize(values, (width, height)))
             shares.append(taken)
         sources = []

@@ -1,7 +1,7 @@
 """Views of a swatch: the turned, mirrored, scaled or stretched copies that patches come from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -19,6 +19,8 @@ class View:
     """(width, height) of the swatch at working resolution."""
     matrix: Matrix = IDENTITY
     """Row-major 2x2 map from the swatch's (x, y) to the view's, about their centres."""
+    beyond: tuple[int, int] = (0, 0)
+    """Working pixels by which a seamless swatch is carried on, to the right and down."""
 
     @property
     def linear(self) -> np.ndarray:
@@ -32,11 +34,18 @@ class View:
 
     @property
     def size(self) -> tuple[int, int]:
-        return self.size_for(self.swatch_size)
+        return self.size_for((self.swatch_size[0] + self.beyond[0], self.swatch_size[1] + self.beyond[1]))
 
     def size_for(self, swatch_size: tuple[int, int]) -> tuple[int, int]:
         width, height = np.ceil(np.abs(self.linear) @ swatch_size - 1e-6)
         return int(width), int(height)
+
+    def carried_on(self, image: np.ndarray) -> np.ndarray:
+        """Return a (height, width, channels) image of the swatch, at any resolution, with what lies `beyond` it."""
+        if not any(self.beyond):
+            return image
+        across, down = np.rint(np.multiply(self.beyond, pixels.size_of(image)) / self.swatch_size).astype(int)
+        return np.pad(image, ((0, down), (0, across), (0, 0)), mode="wrap")
 
     def warp(self, image: np.ndarray, *, order: int = 3, outside: float | None = None) -> np.ndarray:
         """Return a float (height, width, channels) image of the swatch, at any resolution, in this view."""
@@ -79,7 +88,7 @@ def make_views(
 
 def stretched(view: View, stretch: np.ndarray) -> View:
     a, b, c, d = map(float, (stretch @ view.linear).ravel())
-    return View(view.swatch, view.swatch_size, (a, b, c, d))
+    return replace(view, matrix=(a, b, c, d))
 
 
 def unit_normals(encoded: np.ndarray) -> np.ndarray:

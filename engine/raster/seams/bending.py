@@ -24,7 +24,7 @@ def fit_bend(sheet: Sheet, shown: np.ndarray, source: int, ring: np.ndarray) -> 
     radius, step, count = len(shown) // 2, max(1, round(STEP * sheet.side)), SECTORS * SAMPLES
     turns = (np.arange(count) + 0.5) / count
     radii = np.interp(turns, np.arange(len(ring)) / len(ring), ring, period=1)
-    points = np.exp(2j * np.pi * turns)[:, None] * np.minimum(radii[:, None] + 2 * step * LANES, radius)
+    points = np.exp(2j * np.pi * turns)[:, None] * (radii[:, None] + 2 * step * LANES).clip(-radius, radius)
     rows, columns = np.round(points.imag).astype(np.int32), np.round(points.real).astype(np.int32)
     old, new = shown[rows + radius, columns + radius], source + rows * sheet.width + columns
     known = (old >= 0) & (sheet.room.take(new, mode="clip") > step)

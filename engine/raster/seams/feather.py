@@ -45,12 +45,12 @@ def along_fibres(alpha: np.ndarray, shown: np.ndarray, room: np.ndarray, way: co
     """
     steps = np.round(np.linspace(-1, 1, len(TAPS)) * way * max(FIBRE_FADE * side, 2))
     reach, outside = int(np.abs(steps).max()) + 1, shown == OUTSIDE
-    planes = np.array([(alpha > 127) | outside, (shown < 0) & ~outside, (room <= 0) & ~outside], np.uint8)
+    planes = (np.array([alpha > 127, shown < 0, room <= 0, ~outside]) & ~outside).view(np.uint8)
     padded, sums = np.pad(planes, ((0, 0), (reach, reach), (reach, reach)), mode="edge"), np.zeros_like(planes)
     for step, weight in zip((steps + reach * (1 + 1j)).tolist(), TAPS, strict=True):
         sums += np.uint8(weight) * padded[:, int(step.imag) :, int(step.real) :][:, : len(alpha), : len(alpha)]
-    seam = np.nonzero((sums[0] > 0) & (sums[0] < sum(TAPS)) & (shown >= 0) & (room > 0))
-    taken, bare, barred = (plane[seam] / sum(TAPS) for plane in sums)
+    seam = np.nonzero((sums[0] > 0) & (sums[0] < sums[3]) & (shown >= 0) & (room > 0))
+    taken, bare, barred = (plane[seam] / sums[3][seam] for plane in sums[:3])
     new, old = taken * (1 - 2 * barred).clip(0), (1 - taken) * (1 - 2 * bare).clip(0)
     spread = alpha.copy()
     spread[seam] = (255 * new + SOFTENED * alpha[seam]) / (new + old + SOFTENED)

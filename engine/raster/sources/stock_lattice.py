@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import pixels, validate
+from ..analysis import appearance
 from ..analysis.repeats import lattice_detection
 from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
@@ -14,6 +15,8 @@ from .options import LatticeChoice
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
 DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
+GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this share of the mean grain.
+LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are worth laying.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
 
@@ -34,6 +37,12 @@ def chosen(
     tiles = np.prod(size) / np.sqrt(np.linalg.det(found[0].vectors @ found[0].vectors.T))
     if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles < FEWEST_TILES:
         return None
+    if doubting and _is_offset_blend(found[0], images[0]):
+        notes.append("The swatch was made seamless by blending it with a copy of itself. That repeat is not kept.")
+        return None
+    if doubting and not _is_held(found[0].transformed(to_working), views[0].size):
+        notes.append("The swatch repeats, but it holds too little of its repeat to keep that.")
+        return None
     if not all(_same(found[0], found[view.swatch], view) for view in views):
         notes.append("The lattice is not kept: it differs between the swatches, rotations or scales.")
         return None
@@ -46,14 +55,37 @@ def in_each_view(lattice: Lattice, sheet: Sheet) -> list[Lattice]:
     return [replace(lattice, origin=(float(x), float(y))) for x, y in origins]
 
 
-def room_at_every_phase(lattice: Lattice, sheet: Sheet) -> float:
-    """Return the radius of the largest patch that can be had wherever on the lattice its centre must lie."""
-    y, x = np.nonzero(sheet.room[0])
+def room_at_every_phase(lattice: Lattice, rooms: np.ndarray) -> float:
+    """Return the radius of the largest patch that can be had wherever on the lattice its centre must lie.
+
+    `rooms` is the distance from each pixel to one that may not be copied.
+    """
+    y, x = np.nonzero(rooms)
     bins = np.maximum(1, np.minimum(MOST_PHASES, 0.5 / np.linalg.norm(lattice.waves, axis=0))).astype(int)
     phases = (np.column_stack([x, y]) @ lattice.waves % 1 * bins).astype(int) % bins
     room = np.zeros(bins)
-    np.maximum.at(room, tuple(phases.T), sheet.room[0, y, x])
+    np.maximum.at(room, tuple(phases.T), rooms[y, x])
     return 0.9 * float(room.min()) - 1
+
+
+def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
+    """Whether a lattice is what an editor's Make Seamless leaves: half the picture's size along each diagonal.
+
+    A half-drop wallpaper has that one too, but its motifs lie on a plain ground.
+    """
+    steps = np.abs(lattice.vectors) / pixels.size_of(image)
+    if len(steps) < 2 or np.abs(steps[0] - steps[1]).max() > SAME_LATTICE or steps.min() < 0.5 - SAME_LATTICE:
+        return False
+    grain = pixels.blur(appearance.gradient(pixels.shrink(pixels.luminance(image), 256)[..., None], 0), 2)
+    return bool(np.quantile(grain, GROUND) > PLAIN * grain.mean())
+
+
+def _is_held(lattice: Lattice, size: tuple[int, int]) -> bool:
+    """Whether a swatch holds one whole tile of a lattice, or else a small patch of every part of it."""
+    if len(lattice.vectors) < 2 or (np.abs(lattice.vectors).sum(axis=0) < size).all():
+        return True
+    across, down = (np.minimum(np.arange(n), np.arange(n)[::-1]) + 1.0 for n in size)
+    return room_at_every_phase(lattice, np.minimum(across, down[:, None])) > LEAST_ROOM * min(size)
 
 
 def _same(first: Lattice, other: Lattice | None, view: View) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..analysis.repeats.long_lines import bed_period
 from ..replay.readying import Readied
 from ..replay.straightening import still_usable, straightened
 from ..replay.turned_views import make_views, stretched
-from . import stock_lattice
+from . import stock_lattice, unrolling
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .options import Sourcing
 from .survey import Findings, Survey, Working, surveys
@@ -92,11 +93,7 @@ class Stock:
             lambda: stock_lattice.chosen(sourcing.lattice, clean, self.views, self.notes, doubting=pliable),
             lambda: _surveyed(self._swatches, pliable),
         )
-        found_alone = pliable and isinstance(sourcing.lattice, str) and len(found) == 1
-        if lattice and found_alone and (bent := find_bend(found[0].look, lattice)):
-            self._straighten(*bent)
-        else:
-            self._take(found, lattice)
+        self._settle(found, lattice)
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
@@ -146,7 +143,7 @@ class Stock:
         """Return the distance between patches, in working pixels."""
         most = 0.8 * float(sheet.room.max()) / CORE
         if self.lattice is not None:
-            most = min(most, stock_lattice.room_at_every_phase(self.lattice, sheet) / CORE)
+            most = min(most, stock_lattice.room_at_every_phase(self.lattice, sheet.room[0]) / CORE)
         if self.patch_size:
             return max(2.0, min(self.patch_size, most))
         wanted = float(self.analysis.patch_size)
@@ -209,6 +206,26 @@ class Stock:
         side = np.sqrt(max(width * height for width, height in self.sizes))
         return recalled(Stock, self.images, self._sourcing, side / math.ceil(self.factor / 2) + 1, pliable=self.pliable)
 
+    def unrolled(self) -> "Stock":
+        """Return this stock, or one that goes on past the borders of a seamless swatch if more pieces are whole there."""
+        if not self.pliable or self.is_directed or self.is_cut_out or self._sourcing.mask is not None:
+            return self
+        if not (reach := unrolling.reach_beyond(self._swatches[0], self.surveys[0], self.lattice)):
+            return self
+        longer = copy(self)
+        longer._swatches = [unrolling.carried_on(self._swatches[0], reach)]
+        longer.views = [replace(self.views[0], beyond=reach)]
+        (survey,) = surveys(longer._swatches, levelled=True)
+        longer._settle([unrolling.with_courses_of(self.surveys[0], survey)], self.lattice)
+        return longer if unrolling.gains(longer.surveys[0], self.surveys[0]) else self
+
+    def _settle(self, found: list[Survey], lattice: Lattice | None) -> None:
+        found_alone = self.pliable and isinstance(self._sourcing.lattice, str) and len(found) == 1
+        if lattice and found_alone and (bent := find_bend(found[0].look, lattice)):
+            self._straighten(*bent)
+        else:
+            self._take(found, lattice)
+
     def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
         one = self._swatches[0]
         image, *reliefs = (straightened(image, shifts) for image in (one.image, *one.reliefs))
@@ -216,7 +233,7 @@ class Stock:
 
     def _take(self, found: list[Survey], lattice: Lattice | None, shifts: np.ndarray | None = None) -> None:
         self.surveys, self.lattice = found, lattice
-        self.small = [survey.swatch.image for survey in found]
+        self.small = [survey.swatch.image[: len(own), : own.shape[1]] for survey, own in zip(found, self.small, strict=True)]
         self.readied = [Readied(shifts, survey.tones) for survey in found]
         self.analysis = auto_choice.measure(self.small[0], lattice)
         """In working pixels."""

@@ -16,6 +16,8 @@ from .courses import drops, levelled
 WIDTHS = (0.9, 1.8, 3.4)  # Pixels: the blurs at which joints are looked for.
 EDGE_WIDTHS, EDGE_SURROUND = (0.6, 2.0), 21  # The same for joints that are only edges, and what they stand out from.
 EDGE_HANDICAP = 0.45  # Edges are trusted less than lines, since a wide joint has two.
+MORTAR, IN_TURN = 0.36, 0.7  # Of the highest course: lower ones are wide joints, if this share come in turn with it.
+MORTAR_BLUR = 0.45  # Of their width.
 CLEAR, FAINT = 0.55, 0.15  # Of the usual bed's strength: a bed anywhere, and one where a bed is due.
 NEAR, DUE = 0.45, 0.75  # In course heights: how far those two must lie from any stronger one.
 LEAST_COVERED = 0.55  # Of the swatch's height: whole courses must make up this much.
@@ -82,8 +84,11 @@ def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray], slope: float =
 def _level_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | None:
     if boards.is_grained(look) and (found := _between_boards(np.dstack([look, *reliefs]))):
         return found
-    _, width, level, upright = max(_cues(look, reliefs), key=lambda cue: cue.trust * _peakedness(cue.level))
+    _, width, level, upright = max((*_lines(look, reliefs, WIDTHS), *_edges(look)), key=_clearness)
     rows = _bed_rows(level.mean(axis=1))
+    if mortar := _mortar_between(rows):
+        _, width, level, upright = max(_lines(look, reliefs, [MORTAR_BLUR * mortar]), key=_clearness)
+        rows = _bed_rows(level.mean(axis=1))
     if not _are_enough(rows, len(look)):
         return None
     reach = max(2, int(WANDER * np.median(np.diff(rows))))
@@ -126,10 +131,17 @@ def _are_enough(rows: np.ndarray, height: int) -> bool:
     return len(rows) >= 3 and bool(np.ptp(rows) >= LEAST_COVERED * height)
 
 
-def _cues(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Iterator[_Cue]:
+def _mortar_between(rows: np.ndarray) -> float:
+    """Return the width of a wide joint if the rows are its two edges, and otherwise 0."""
+    gaps = np.diff(rows)
+    thin = gaps < MORTAR * gaps.max(initial=0)
+    return float(np.median(gaps[thin])) if thin.sum() > 1 and (thin[1:] != thin[:-1]).mean() > IN_TURN else 0.0
+
+
+def _lines(look: np.ndarray, reliefs: Sequence[np.ndarray], widths: Sequence[float]) -> Iterator[_Cue]:
     normals = [relief for relief in reliefs if pixels.is_normal_map(relief)]
     heights = [pixels.luminance(relief) for relief in reliefs if not pixels.is_normal_map(relief)]
-    for width in WIDTHS:
+    for width in widths:
         for tone, signs in [(look[..., 0], (1, -1)), *((height, (1,)) for height in heights)]:
             smooth = pixels.blur(tone, width)
             level, upright = _evened(
@@ -140,6 +152,9 @@ def _cues(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Iterator[_Cue]:
             across, down = (pixels.blur(normal[..., axis], width) for axis in (0, 1))
             level, upright = _evened(np.gradient(down, axis=0), -np.gradient(across, axis=1))
             yield from (_Cue(1, width, green * level, upright) for green in (1, -1))
+
+
+def _edges(look: np.ndarray) -> Iterator[_Cue]:
     smooth = pixels.blur(look, 0.8)
     slopes = [np.sqrt((np.gradient(smooth, axis=axis) ** 2) @ np.ones(3, np.float32)) for axis in (0, 1)]
     around = [ndimage.uniform_filter1d(slope, EDGE_SURROUND, axis) for axis, slope in enumerate(slopes)]
@@ -154,9 +169,9 @@ def _evened(level: np.ndarray, upright: np.ndarray) -> tuple[np.ndarray, np.ndar
     return level / (np.abs(level) + usual), upright / (np.abs(upright) + usual)
 
 
-def _peakedness(level: np.ndarray) -> float:
-    profile = level.mean(axis=1)
-    return float(((profile - np.median(profile)) ** 3).mean())
+def _clearness(cue: _Cue) -> float:
+    profile = cue.level.mean(axis=1)
+    return cue.trust * float(((profile - np.median(profile)) ** 3).mean())
 
 
 def _bed_rows(profile: np.ndarray) -> np.ndarray:

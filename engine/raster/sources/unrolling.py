@@ -1,0 +1,93 @@
+"""Carry a seamless swatch on past its right and lower borders, so that the pieces which they cut are whole.
+
+It goes on by the length of one piece. Every piece is then whole once, and hardly any is whole twice.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..analysis.repeats.lattice import Lattice
+from .survey import Survey, Working
+
+BESIDE, BY_CHANCE = 1.3, 0.8  # The step across the border, against those beside it and those between distant rows.
+ALONG = 1 / 80  # Of the border: its steps are averaged over this much.
+OUT_OF_STEP = 1.5  # Pixels by which the swatch may miss holding a whole number of its lattice's periods.
+MOST_WHOLE = 0.8  # Of the area. With more in whole pieces, there is little to gain.
+LONGER, SPARE = 0.8, 5  # A piece's length is this quantile's, and these pixels more for its joint.
+UNKNOWN, FARTHEST = 0.36, 0.6  # Of the swatch: how far it goes on if its courses could not be traced, and at most.
+GAIN = 1.1  # Times as much must then be whole.
+
+
+def reach_beyond(swatch: Working, survey: Survey, lattice: Lattice | None) -> tuple[int, int] | None:
+    """Return how far to go on, across and down; or None if the swatch is not seamless, or has no pieces to gain."""
+    size = np.array(swatch.usable.shape[::-1])
+    if not (_meets_itself(swatch.image) and _meets_itself(swatch.image.swapaxes(0, 1))):
+        return None
+    if lattice and np.abs(lattice.miss(np.diag(size).astype(float))).max() > OUT_OF_STEP:
+        return None
+    if whole_area(survey) > MOST_WHOLE * size.prod() or (lengths := _lengths(survey)) is None:
+        return None
+    across, down = np.minimum(np.ceil(lengths) + SPARE * (lengths > 0), FARTHEST * size).astype(int).tolist()
+    return across, down
+
+
+def carried_on(swatch: Working, reach: tuple[int, int]) -> Working:
+    image, *reliefs = (
+        np.pad(plane, ((0, reach[1]), (0, reach[0]), (0, 0)), mode="wrap") for plane in (swatch.image, *swatch.reliefs)
+    )
+    return Working(image, np.ones(image.shape[:2], bool), reliefs)
+
+
+def with_courses_of(survey: Survey, carried: Survey) -> Survey:
+    """The strip that is shown twice would pass for courses, or for others that cross them."""
+    own, found = survey.courses, carried.courses
+    if own is None or found is None or (found.upright != own.upright and not own.crossed):
+        return replace(carried, courses=None)
+    return replace(carried, courses=replace(found, crossed=own.crossed))
+
+
+def gains(carried: Survey, survey: Survey) -> bool:
+    if (survey.courses and not carried.courses) or (survey.joints and not carried.joints):
+        return False
+    return whole_area(carried) > GAIN * whole_area(survey)
+
+
+def whole_area(survey: Survey) -> float:
+    """Return the pixels that could be laid piece by piece, or board by board."""
+    if joints := survey.joints:
+        heights, runs = np.diff(joints.beds.mean(axis=1)), [own.mean(axis=1) for own in joints.heads]
+        if not _are_blocks(survey):
+            return float(heights.sum() * joints.beds.shape[1])
+        return float(heights @ [np.ptp(own) if len(own) else 0 for own in runs])
+    if not ((pieces := survey.findings.pieces) and pieces.loose and pieces.paved):
+        return 0.0
+    whole = pieces.shapely.copy()
+    whole[pieces.labels[[0, -1]]] = whole[pieces.labels[:, [0, -1]]] = False
+    return float(np.count_nonzero(whole[pieces.labels]))
+
+
+def _meets_itself(image: np.ndarray) -> bool:
+    """Whether the last row carries on into the first as it does into its neighbour, or far better than by chance."""
+    rows, count = ndimage.uniform_filter1d(image, max(1, int(ALONG * image.shape[1])), axis=1), len(image)
+    to_first, to_last = (np.linalg.norm(own - own[0], axis=2).mean(axis=1) for own in (rows, rows[::-1]))
+    chance = np.quantile([own[count // 3 : -count // 8] for own in (to_first, to_last)], 0.1)
+    return bool(to_first[-1] < max(BESIDE * max(to_first[1], to_last[1]), BY_CHANCE * chance) + 1e-4)
+
+
+def _are_blocks(survey: Survey) -> bool:
+    assert survey.joints is not None
+    return float(np.mean([len(own) > 1 for own in survey.joints.heads])) > 0.5
+
+
+def _lengths(survey: Survey) -> np.ndarray | None:
+    """Return the (width, height) of the longer pieces. A board, which is spliced anyway, counts as having no length."""
+    if survey.courses and (joints := survey.joints):
+        runs = np.concatenate([np.diff(own.mean(axis=1)) for own in joints.heads])
+        own = [np.quantile(runs, LONGER) if _are_blocks(survey) else 0, np.diff(joints.beds.mean(axis=1)).max()]
+        return np.array(own[::-1] if survey.courses.upright else own)
+    if (pieces := survey.findings.pieces) and pieces.paved and pieces.shapely.any():
+        boxes = ndimage.find_objects(pieces.labels * pieces.shapely[pieces.labels])
+        return np.asarray(np.quantile([pieces.labels[box].shape[::-1] for box in boxes if box], LONGER, axis=0))
+    return UNKNOWN * np.array(survey.look.shape[1::-1]) if survey.courses else None
