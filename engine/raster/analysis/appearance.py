@@ -11,7 +11,9 @@ CHANNELS = 4  # Three of appearance and one of edge distance: one 16-byte row a 
 EDGE_DISTANCE_WEIGHT = 0.28  # Enough to line up outlines without outweighing colour.
 EDGE_SCALE = 1 / 200  # Of the swatch's side: fine enough for outlines, coarse enough to skip grain.
 FIBROUS = 0.5  # So much more of the change runs one way than the other, of all that there is.
+OUTLINED = 0.35  # Change that keeps to less of the area than this is the outlines of stripes, which a fade would smear.
 COARSE_FIBRE = 1 / 32  # Of the side.
+LINES_SIDE, LINE_WIDTH, LINE_LENGTH = 256, 1.5, 4.0  # Pixels across the swatch, and the blurs that find lines there.
 OUTLINE = 0.7  # A slope this strong, against the swatch's and its surroundings', is an outline.
 
 
@@ -47,6 +49,9 @@ def gradient(look: np.ndarray, sigma: float) -> np.ndarray:
 
 def fibres(look: np.ndarray, usable: np.ndarray) -> complex:
     """Return the way that straw, hair or wood grain runs, as x + iy; or 0 if a swatch has no such way."""
+    slopes = gradient(look, 0)[usable]
+    if slopes.size and slopes.mean() ** 2 < OUTLINED * (slopes**2).mean():
+        return 0
     for step in (1, max(1, round(min(usable.shape) * COARSE_FIBRE))):  # In a close view, noise hides the way.
         if min(usable.shape) < 2 * step:
             break
@@ -56,6 +61,16 @@ def fibres(look: np.ndarray, usable: np.ndarray) -> complex:
         if abs(doubled) > FIBROUS * float((across**2 + down**2).sum()):
             return complex(1j * np.exp(0.5j * np.angle(doubled)))
     return 0
+
+
+def winding(look: np.ndarray) -> float:
+    """Return how much of a swatch's change lies in long lines that run every way, as joints do: 0.3 for grain."""
+    down, across = np.gradient(pixels.blur(pixels.shrink(look, LINES_SIDE), LINE_WIDTH), axis=(0, 1))
+    doubled = ((across + 1j * down) ** 2).sum(axis=2)
+    along = pixels.blur(np.dstack([doubled.real, doubled.imag]).astype(np.float32), LINE_LENGTH)
+    return float(
+        np.linalg.norm(along - along.mean(axis=(0, 1)), axis=2).mean() / (3 * (across**2 + down**2).mean() + 1e-12)
+    )
 
 
 def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

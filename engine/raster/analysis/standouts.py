@@ -11,6 +11,7 @@ APART = 5  # Places: nearer ones are the same thing, and do not count as its lik
 LIKES = 6  # A place is as rare as its distance from this many others.
 RARE = 2.6  # Times the distance that nine places in ten stay within.
 MOST_AREA = 0.03  # Of the swatch. More than this is part of the material.
+MOST_THINGS = 8  # And so are more things than this, such as the stars of a print.
 SPECK, SPECKS_APART = (0.7, 2.5), 1 / 12  # Pixels: the two blurs that a speck lies between. And of the swatch's side.
 LONE = 1.4  # A speck stands out if it is this much stronger than all but a few.
 HUE_BLUR, FAINTEST_HUE = 1.2, 0.12  # Pixels, and standard deviations of the swatch.
@@ -31,6 +32,8 @@ def find_standouts(look: np.ndarray) -> np.ndarray:
     rarity = np.sqrt(np.maximum(np.partition(distances, LIKES, axis=1)[:, LIKES], 0)).reshape(small.shape[:2])
     least = max(RARE * np.quantile(rarity, 0.9), np.quantile(rarity, 1 - MOST_AREA), 1e-2)
     rare = ndimage.binary_dilation(rarity > least).astype(np.float32)
+    if ndimage.label(rare)[1] > MOST_THINGS:
+        rare[:] = 0
     return ndimage.label((pixels.resize(rare, pixels.size_of(look)) > 0.5) | _specks(look))[0]
 
 

@@ -13,6 +13,7 @@ from scipy import ndimage
 
 from ... import pixels
 from ...vector.cheapest_path import sweep, trace
+from ..analysis.repeats.boards import is_grained
 from ..replay.layers import Field
 from ..seams import min_cut, ring_cut
 from ..seams.bending import fit_bend
@@ -70,7 +71,10 @@ class Placer:
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
         self.seam_cost, self.rations = SeamCost(sheet, effort.length_cost), Rations(sheet)
         self.leaves_gaps = stock.pliable and sheet.standouts > 0
-        self.fades_fibres = stock.pliable and not (sheet.half_width or sheet.has_courses or self.lattices)
+        look, is_patterned = stock.surveys[0].look, stock.lattice is not None and len(stock.lattice.vectors) == 2
+        # A fade would show the head joints of bricks double, and a pattern twice.
+        is_jointed = sheet.has_courses and not (is_grained(look) or is_grained(look.swapaxes(0, 1)))
+        self.fades_fibres = stock.pliable and not (sheet.half_width or is_jointed or is_patterned)
         # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
         lined = bool(self.lattices) or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
         self.bends = stock.pliable and effort.bends and lined and not (sheet.shapes or sheet.has_courses)

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from ...errors import SwatchworkError
 from ...progress import Progress
+from ..analysis.appearance import winding
 from ..analysis.repeats.herringbone import Herringbone, find_herringbone
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
@@ -39,6 +40,7 @@ DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
 FEW, JOINTS_EXPOSURE = 0.06, 1.0  # Grain hides no seam through pieces whose half width is this share of the swatch.
+WINDING, WINDING_EXPOSURE = (0.55, 0.62), 0.5  # Nor through rubble, whose joints show though its pieces were not found.
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 # In tiny grain no seam fits, and twins are in sight wherever they lie. So patches are large, and their seams short.
 FEW_SEAMS = Effort(32, cut_cells=(20, 60), length_cost=2.0, parts_twins=False)
@@ -122,6 +124,8 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     exposure = max(
         exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
     )
+    if stock.pliable and not (stock.lattice or sheet.has_courses or sheet.softness):
+        exposure = max(exposure, float(np.interp(winding(stock.surveys[0].look), WINDING, (0, WINDING_EXPOSURE))))
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
     if (
         sheet.side < TINY
@@ -131,8 +135,8 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
         return Plan(FEW_SEAMS, REACH, mends)
     if exposure > EXPOSED:
         return Plan(CAREFUL, REACH, mends)
-    in_step = stock.lattice is not None and len(stock.lattice.vectors) == 2 and not sheet.has_courses
-    if in_step:
+    # A free cut would go around a bed, and lose it.
+    if stock.lattice and len(stock.lattice.vectors) == 2 and not (sheet.has_courses and stock.surveys[0].has_beds):
         return Plan(IN_STEP, QUICK_REACH, effort * PATTERN_MENDS)
     return Plan(QUICK, QUICK_REACH, mends)
 

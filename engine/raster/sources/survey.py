@@ -1,6 +1,6 @@
 """Measure a set of swatches at working resolution: everything that does not depend on their lattice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..analysis.heaps.piles import find_pile
 from ..analysis.pieces import Pieces, find_pieces
 from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
+from ..analysis.repeats.long_lines import BED, long_lines
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
 from ..replay.tone import Tones
@@ -70,6 +71,17 @@ class Survey:
     def lying(self, image: np.ndarray) -> np.ndarray:
         """Return one of the swatch's planes lying so that its courses run across it."""
         return image.swapaxes(0, 1) if self.courses and self.courses.upright else image
+
+    @property
+    def has_beds(self) -> bool:
+        """Whether unbroken joints run across it one way, and one way only."""
+        return bool(self.courses and not self.courses.crossed and long_lines(self.lying(self.look), BED))
+
+    def without_lattice(self) -> "Survey":
+        """With no lattice, the ends of planks that happen to line up make no grid unless they run right across."""
+        if self.courses and self.courses.crossed and not long_lines(self.lying(self.look).swapaxes(0, 1), BED):
+            return replace(self, courses=replace(self.courses, crossed=False))
+        return self
 
     @cached_property
     def joints(self) -> Joints | None:

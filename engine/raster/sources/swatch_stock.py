@@ -16,6 +16,8 @@ from ...pixels import alike
 from ...remembering import recalled
 from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
+from ..analysis.cells import find_cells
+from ..analysis.pieces import Pieces
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
 from ..analysis.repeats.long_lines import bed_period
@@ -207,7 +209,7 @@ class Stock:
         return recalled(Stock, self.images, self._sourcing, side / math.ceil(self.factor / 2) + 1, pliable=self.pliable)
 
     def unrolled(self) -> "Stock":
-        """Return this stock, or one that goes on past the borders of a seamless swatch if more pieces are whole there."""
+        """Return this stock, or one that goes on past the borders of a seamless swatch to make more pieces whole."""
         if not self.pliable or self.is_directed or self.is_cut_out or self._sourcing.mask is not None:
             return self
         if not (reach := unrolling.reach_beyond(self._swatches[0], self.surveys[0], self.lattice)):
@@ -216,7 +218,8 @@ class Stock:
         longer._swatches = [unrolling.carried_on(self._swatches[0], reach)]
         longer.views = [replace(self.views[0], beyond=reach)]
         (survey,) = surveys(longer._swatches, levelled=True)
-        longer._settle([unrolling.with_courses_of(self.surveys[0], survey)], self.lattice)
+        exact = self.lattice and self.lattice.transformed(self.lattice.stretch_to_fit(self.views[0].swatch_size))
+        longer._settle([unrolling.with_courses_of(self.surveys[0], survey)], exact)
         return longer if unrolling.gains(longer.surveys[0], self.surveys[0]) else self
 
     def _settle(self, found: list[Survey], lattice: Lattice | None) -> None:
@@ -224,7 +227,7 @@ class Stock:
         if lattice and found_alone and (bent := find_bend(found[0].look, lattice)):
             self._straighten(*bent)
         else:
-            self._take(found, lattice)
+            self._take(found if lattice else [survey.without_lattice() for survey in found], lattice)
 
     def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
         one = self._swatches[0]
@@ -233,7 +236,9 @@ class Stock:
 
     def _take(self, found: list[Survey], lattice: Lattice | None, shifts: np.ndarray | None = None) -> None:
         self.surveys, self.lattice = found, lattice
-        self.small = [survey.swatch.image[: len(own), : own.shape[1]] for survey, own in zip(found, self.small, strict=True)]
+        self.small = [
+            survey.swatch.image[: len(own), : own.shape[1]] for survey, own in zip(found, self.small, strict=True)
+        ]
         self.readied = [Readied(shifts, survey.tones) for survey in found]
         self.analysis = auto_choice.measure(self.small[0], lattice)
         """In working pixels."""
@@ -241,19 +246,31 @@ class Stock:
     def _suited(self, survey: Survey) -> Findings:
         """Return only the findings that should steer this stock's patches."""
         found = survey.findings
+        if cells := self._cells(survey):
+            found = replace(found, pieces=cells, owner=np.zeros_like(found.owner))
         pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
         in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
         fewest = FEWEST_REGULAR if regular else FEWEST_IN_COURSES if in_courses else FEWEST_LOOSE
         in_step = self.lattice is not None or found.courses is not None
         if self.pliable and not in_step and all(one.pile for one in self.surveys):
             pieces = survey.pile
-        elif pieces and (not self.pliable or pieces.loose < fewest or (pieces.is_rough and self.lattice)):
+        elif pieces and (not self.pliable or pieces.loose < fewest or (pieces.is_rough and self.lattice and not cells)):
             # In step, the joints of both sides coincide, and a cut along one would only thin it.
             pieces = None if in_step else replace(pieces, loose=0, piled=False)
         # Levelling would smear one piece's colour over the next.
         shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
-        soft = found.soft.for_seams(shared) if found.soft and not pieces else None
+        is_tiled = in_step and found.pieces is not None and found.pieces.paved and not found.pieces.is_rough
+        soft = found.soft.for_seams(shared) if found.soft and not (pieces or is_tiled) else None
         return replace(found, pieces=pieces, soft=soft, courses=None if pieces else found.courses)
+
+    def _cells(self, survey: Survey) -> Pieces | None:
+        """Return the pieces that the lattice shows, unless the swatch shows its own well enough."""
+        if not self.pliable or self.lattice is None or len(self.lattice.vectors) < 2:
+            return None
+        if (own := survey.findings.pieces) and own.loose and own.paved and not own.is_rough:
+            return None
+        # A lattice that is stretched to tile lies so only in the views.
+        return find_cells(survey.look, survey.swatch.usable, self.lattice.transformed(np.linalg.inv(self.stretch)))
 
     def _fitted(self, maps: ArrayLike, working: list[tuple[int, int]], name: str) -> list[np.ndarray]:
         images = [validate.image(image, name) for image in as_list(maps)]

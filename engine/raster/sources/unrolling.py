@@ -13,9 +13,9 @@ from .survey import Survey, Working
 
 BESIDE, BY_CHANCE = 1.3, 0.8  # The step across the border, against those beside it and those between distant rows.
 ALONG = 1 / 80  # Of the border: its steps are averaged over this much.
-OUT_OF_STEP = 1.5  # Pixels by which the swatch may miss holding a whole number of its lattice's periods.
-MOST_WHOLE = 0.8  # Of the area. With more in whole pieces, there is little to gain.
-LONGER, SPARE = 0.8, 5  # A piece's length is this quantile's, and these pixels more for its joint.
+OUT_OF_STEP = 0.015  # Of its side: by how much the swatch may miss holding a whole number of its lattice's periods.
+MOST_WHOLE, MOST_TILES = 0.8, 100  # With more of the area in whole pieces, or more periods, there is little to gain.
+LONGER, SPARE = 0.8, 1.3  # Times this quantile's length: a mere sliver of the next piece would not be told from it.
 UNKNOWN, FARTHEST = 0.36, 0.6  # Of the swatch: how far it goes on if its courses could not be traced, and at most.
 GAIN = 1.1  # Times as much must then be whole.
 
@@ -25,11 +25,13 @@ def reach_beyond(swatch: Working, survey: Survey, lattice: Lattice | None) -> tu
     size = np.array(swatch.usable.shape[::-1])
     if not (_meets_itself(swatch.image) and _meets_itself(swatch.image.swapaxes(0, 1))):
         return None
-    if lattice and np.abs(lattice.miss(np.diag(size).astype(float))).max() > OUT_OF_STEP:
+    if lattice and np.abs(lattice.miss(np.diag(size).astype(float))).max() > OUT_OF_STEP * size.max():
+        return None
+    if lattice and len(lattice.vectors) == 2 and size.prod() > MOST_TILES * abs(np.linalg.det(lattice.vectors)):
         return None
     if whole_area(survey) > MOST_WHOLE * size.prod() or (lengths := _lengths(survey)) is None:
         return None
-    across, down = np.minimum(np.ceil(lengths) + SPARE * (lengths > 0), FARTHEST * size).astype(int).tolist()
+    across, down = np.minimum(np.ceil(SPARE * lengths), FARTHEST * size).astype(int).tolist()
     return across, down
 
 
@@ -55,11 +57,9 @@ def gains(carried: Survey, survey: Survey) -> bool:
 
 
 def whole_area(survey: Survey) -> float:
-    """Return the pixels that could be laid piece by piece, or board by board."""
+    """Return the pixels that could be laid piece by piece."""
     if joints := survey.joints:
         heights, runs = np.diff(joints.beds.mean(axis=1)), [own.mean(axis=1) for own in joints.heads]
-        if not _are_blocks(survey):
-            return float(heights.sum() * joints.beds.shape[1])
         return float(heights @ [np.ptp(own) if len(own) else 0 for own in runs])
     if not ((pieces := survey.findings.pieces) and pieces.loose and pieces.paved):
         return 0.0
@@ -76,16 +76,13 @@ def _meets_itself(image: np.ndarray) -> bool:
     return bool(to_first[-1] < max(BESIDE * max(to_first[1], to_last[1]), BY_CHANCE * chance) + 1e-4)
 
 
-def _are_blocks(survey: Survey) -> bool:
-    assert survey.joints is not None
-    return float(np.mean([len(own) > 1 for own in survey.joints.heads])) > 0.5
-
-
 def _lengths(survey: Survey) -> np.ndarray | None:
-    """Return the (width, height) of the longer pieces. A board, which is spliced anyway, counts as having no length."""
+    """Return the (width, height) of the longer pieces. Long boards are spliced wherever they end, and give None."""
     if survey.courses and (joints := survey.joints):
+        if np.mean([len(own) > 1 for own in joints.heads]) <= 0.5:
+            return None
         runs = np.concatenate([np.diff(own.mean(axis=1)) for own in joints.heads])
-        own = [np.quantile(runs, LONGER) if _are_blocks(survey) else 0, np.diff(joints.beds.mean(axis=1)).max()]
+        own = [np.quantile(runs, LONGER), np.diff(joints.beds.mean(axis=1)).max()]
         return np.array(own[::-1] if survey.courses.upright else own)
     if (pieces := survey.findings.pieces) and pieces.paved and pieces.shapely.any():
         boxes = ndimage.find_objects(pieces.labels * pieces.shapely[pieces.labels])

@@ -27,3 +27,10 @@ def test_a_faint_mark_of_an_odd_hue_stands_out_of_a_bold_pattern():
     assert not find_standouts(look)[100:200, 100:200].any()
     look[140:152, 150:153, 2] += 0.4
     assert find_standouts(look)[141:151, 151].all()
+
+
+def test_the_stars_of_a_print_are_not_rationed():
+    rng, (y, x), sample = np.random.default_rng(0), np.indices((200, 200)), np.full((200, 200, 1), 0.1, np.float32)
+    for across, down in samples.scattered(40, 13) * 2:
+        sample[np.hypot(x - across, y - down) < rng.choice([1, 2, 3, 4.5])] = 1
+    assert (find_standouts(np.dstack([sample, 0 * sample, 0 * sample]) * 8)[sample[..., 0] > 0.5] > 0).mean() < 0.2

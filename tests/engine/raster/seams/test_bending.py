@@ -26,3 +26,7 @@ def test_a_patch_too_small_to_bend_gently_stays_rigid(monkeypatch):
     assert bend_between_halves(12) is None
     monkeypatch.setattr(bending, "MOST_STRAIN", np.inf)
     assert bend_between_halves(12) is not None
+
+
+def test_a_seam_in_the_smallest_window_is_not_looked_for_beyond_it():
+    assert bend_between_halves(3) is None

@@ -6,7 +6,7 @@ from scipy import ndimage
 from swatchwork import engine
 from swatchwork.engine.raster.analysis import appearance
 from swatchwork.engine.raster.seams.feather import along_fibres
-from swatchwork.engine.raster.seams.window import EMPTY
+from swatchwork.engine.raster.seams.window import EMPTY, OUTSIDE
 
 
 def hair(side=96):
@@ -36,3 +36,14 @@ def test_fibres_do_not_end_in_a_line(monkeypatch):
     faded = breaks()
     monkeypatch.setattr(appearance, "FIBROUS", 2)
     assert faded < 0.6 * breaks()
+
+
+def test_crisp_stripes_are_no_fibres():
+    stripes = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(200, 200)), (30, 5)) > 0
+    assert appearance.fibres(np.float32(stripes)[..., None], np.ones((200, 200), bool)) == 0
+
+
+def test_no_fade_runs_along_the_edge_of_the_canvas():
+    alpha, shown = np.zeros((61, 61), np.uint8), np.zeros((61, 61), int)
+    alpha[25:45, 15:45], shown[:8] = 255, OUTSIDE
+    assert not along_fibres(alpha, shown, np.ones((61, 61)), 1j, 100)[:18].any()

@@ -1,0 +1,69 @@
+"""Find tiles by their lattice, where some are as pale as the joints or have none but a change of grain.
+
+Folded into one mean tile, a swatch shows every joint clearly. The pieces of that are taken for the
+swatch's own if each of their borders is really there, and parts two tones.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from .appearance import gradient
+from .pieces import Pieces, depths, find_pieces
+from .repeats.lattice import Lattice
+
+MOST_KINDS = 4.5  # To a tile. More are a patch of a wall that was copied over and over.
+FAINTEST, LEAST_EDGE = 0.04, 1.08  # All but this share of the borders have this many times the edge of the usual pixel.
+PARTED = 1.95  # Two pieces differ this many times as much as the halves of one. The checks of a cloth reach 1.85.
+CORE = 0.25  # In half widths: a piece's tone is measured this far from its joints.
+
+
+def find_cells(look: np.ndarray, usable: np.ndarray, lattice: Lattice) -> Pieces | None:
+    """Return the pieces of a swatch with a lattice of two vectors, or None if its mean tile does not show them."""
+    edges = gradient(look, 0.7)
+    mean, mean_edges = np.split(_folded(np.dstack([look, edges]), lattice), [3], axis=2)
+    if (spread := np.sqrt(mean.var(axis=(0, 1)).sum())) < 1e-3:
+        return None
+    found = find_pieces(mean / spread, usable, [1 - mean_edges / mean_edges.max()])
+    if not (found and found.loose and found.paved and found.are_squared):
+        return None
+    areas, depth = np.bincount(found.labels.ravel()), depths(found.labels)
+    if abs(np.linalg.det(lattice.vectors)) > MOST_KINDS * np.median(areas[found.labels]):
+        return None
+    core = depth > max(1.5, CORE * found.half_width)
+    return found if _borders_show(found, edges, core) and _parting(found.labels, look - mean, core) > PARTED else None
+
+
+def _folded(planes: np.ndarray, lattice: Lattice) -> np.ndarray:
+    """Return an image in which each pixel is the mean of all that are in step with it."""
+    bins = np.maximum(np.ceil(np.linalg.norm(lattice.vectors, axis=1)).astype(int), 3)
+    places = np.indices(planes.shape[:2])[::-1].reshape(2, -1).T @ lattice.waves % 1 * bins
+    numbers = np.ravel_multi_index(tuple(np.rint(places).astype(int).T), bins, mode="wrap")
+    sums = np.array([np.bincount(numbers, own, bins.prod()) for own in (None, *planes.reshape(len(numbers), -1).T)])
+    counts, *sums = ndimage.gaussian_filter(sums.reshape(-1, *bins), (0, 0.5, 0.5), mode="wrap")
+    means = [ndimage.map_coordinates(own / (counts + 1e-9), places.T, order=1, mode="grid-wrap") for own in sums]
+    return np.column_stack(means).reshape(planes.shape).astype(np.float32)
+
+
+def _borders_show(pieces: Pieces, edges: np.ndarray, core: np.ndarray) -> bool:
+    labels, near = pieces.labels, ndimage.maximum_filter(edges, 2 * round(pieces.half_width / 8) + 3)
+    own, beside = labels[:-1, :-1].astype(np.int64), np.maximum(labels[1:, :-1], labels[:-1, 1:])
+    on = own != beside
+    pairs = np.unique((np.minimum(own, beside) * labels.size + np.maximum(own, beside))[on], return_inverse=True)[1]
+    strengths = np.asarray(ndimage.median(near[:-1, :-1][on], pairs, np.arange(pairs.max() + 1)))
+    return bool(np.quantile(strengths[pairs], FAINTEST) > LEAST_EDGE * np.median(near[core]))
+
+
+def _parting(labels: np.ndarray, look: np.ndarray, core: np.ndarray) -> float:
+    """Return how much halves of pieces that meet at a border differ, against the two halves of one."""
+    count, between, within = int(labels.max()) + 1, [], []
+    for own, planes, inner in ((labels, look, core), (labels.T, look.swapaxes(0, 1), core.T)):
+        x = np.indices(own.shape)[1]
+        middles = np.bincount(own.ravel(), x.ravel()) / np.maximum(np.bincount(own.ravel()), 1)
+        halves = 2 * own + (x > middles[own])
+        areas = np.bincount(halves[inner], minlength=2 * count)
+        tones = np.column_stack([np.bincount(halves[inner], one, 2 * count) for one in planes[inner].T])
+        tones /= np.where(areas > 4, areas, np.nan)[:, None]
+        meeting = own[:, 1:] != own[:, :-1]
+        between.append(tones[halves[:, 1:][meeting]] - tones[halves[:, :-1][meeting]])
+        within.append(tones[::2] - tones[1::2])
+    return float(np.nanmean(np.vstack(between) ** 2) / (np.nanmean(np.vstack(within) ** 2) + 1e-9))

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import samples
+from scipy import ndimage
+
+from swatchwork import engine
+from swatchwork.engine.raster.analysis.appearance import appearance
+from swatchwork.engine.raster.analysis.cells import find_cells
+from swatchwork.engine.raster.analysis.repeats.courses import find_courses
+from swatchwork.engine.raster.analysis.repeats.joints import trace_joints
+from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
+from swatchwork.engine.raster.laying.whole_courses import _opening
+from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.swatch_stock import Stock
+
+EVERYWHERE, SQUARES = np.ones((200, 200), bool), Lattice(np.eye(2) * 28)
+
+
+def test_wide_mortar_with_bright_rims_is_no_course_of_its_own():
+    y = np.indices((260, 260))[0] % 52
+    image = np.select([np.abs(y - 36) < 1, np.abs(y - 47) < 1, (y > 36) & (y < 47)], [1.0, 1.0, 0.55], 0.35)
+    image = np.float32(image[..., None] + np.random.default_rng(0).normal(0, 0.03, (260, 260, 3)))
+    joints = trace_joints(appearance([image])[0], [])
+    assert joints is None or np.diff(joints.beds.mean(axis=1)) == pytest.approx(52, abs=3)
+
+
+def test_blocks_of_one_length_lap_those_of_the_course_before():
+    class Blocks:
+        spliced, fade = False, 0
+
+    heads, rng = np.array([-4.0, 36, 76]), np.random.default_rng(0)
+    starts = np.array([_opening(Blocks, heads, 40, rng) for _ in range(50)])
+    assert (starts < 0).all() and (starts >= -40).all() and (np.abs((starts - 36) % 40 - 20) <= 6).all()
+
+
+def test_planks_whose_ends_line_up_now_and_then_are_still_laid_as_courses():
+    rng, (y, x) = np.random.default_rng(1), np.indices((256, 256))
+    ends = np.sort([rng.choice([30, 94, 158, 222], 2, replace=False) for _ in range(11)])
+    numbers = (y + 9) // 25 * 4 + (x[..., None] > ends[(y + 9) // 25]).sum(axis=2)
+    joints = ndimage.maximum_filter(numbers, 3) != ndimage.minimum_filter(numbers, 3)
+    sample = np.float32(np.where(joints, 0.1, rng.uniform(0.5, 0.8, 44)[numbers]) + rng.normal(0, 0.01, x.shape))
+    survey = Stock(sample[..., None], Sourcing(lattice=None), 352, pliable=True).surveys[0]
+    assert find_courses(survey.look).crossed and survey.joints is not None and len(survey.joints.beds) == 10
+
+
+def mosaic():
+    """Tiles in white joints. Some are nearly white themselves."""
+    rng, (y, x) = np.random.default_rng(0), np.indices((200, 200)) + 9
+    tones = np.where(rng.random((8, 8, 1)) < 0.35, 0.95, rng.uniform(0.1, 0.7, (8, 8, 3)))
+    image = np.where(((x % 28 < 3) | (y % 28 < 3))[..., None], 1.0, tones[y // 28, x // 28])
+    return np.float32(image + rng.normal(0, 0.003, (200, 200, 1)))
+
+
+def test_tiles_as_pale_as_their_joints_are_found_by_the_lattice():
+    cells = find_cells(appearance([mosaic()])[0], EVERYWHERE, SQUARES)
+    assert cells.paved and cells.loose == 36
+    inner = engine.synthesize(mosaic(), (336, 336)).image[19:299, 19:299].reshape(10, 28, 10, 28, 3)[:, 6:-3, :, 6:-3]
+    assert inner.std(axis=(1, 3)).max() < 0.02
+
+
+def test_the_checks_of_a_cloth_are_no_tiles():
+    y, x = np.indices((200, 200)) // 14 % 2
+    cloth = np.float32(0.25 + 0.25 * (x + y))[..., None] + 0.2 * samples.blobs((200, 200), sigma=2.5)
+    assert find_cells(appearance([cloth])[0], EVERYWHERE, SQUARES) is None
