@@ -62,7 +62,7 @@ def _parting(labels: np.ndarray, look: np.ndarray, core: np.ndarray) -> float:
         halves = 2 * own + (x > middles[own])
         areas = np.bincount(halves[inner], minlength=2 * count)
         tones = np.column_stack([np.bincount(halves[inner], one, 2 * count) for one in planes[inner].T])
-        tones /= np.where(areas > 4, areas, np.nan)[:, None]
+        tones = tones / np.where(areas > 4, areas, np.nan)[:, None]
         meeting = own[:, 1:] != own[:, :-1]
         between.append(tones[halves[:, 1:][meeting]] - tones[halves[:, :-1][meeting]])
         within.append(tones[::2] - tones[1::2])

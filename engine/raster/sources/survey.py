@@ -79,7 +79,7 @@ class Survey:
 
     def without_lattice(self) -> "Survey":
         """With no lattice, the ends of planks that happen to line up make no grid unless they run right across."""
-        if self.courses and self.courses.crossed and not long_lines(self.lying(self.look).swapaxes(0, 1), BED):
+        if self.courses and self.courses.crossed and not long_lines(self.lying(self.look).swapaxes(0, 1), BED, run=3):
             return replace(self, courses=replace(self.courses, crossed=False))
         return self
 
