@@ -38,6 +38,9 @@ class Fields:
     """Whether to read shading normals, which is slow on a dense mesh."""
     tones: bool = False
     """Whether to read how light and how dull each face's material is, as the fields "tone" and "matt"."""
+    skins: tuple[tuple[str, str], ...] = ()
+    """Materials with images, and the UV map of each. The field "skin" counts down from 0 for them, and is 1 for
+    any other. Their UVs are the fields "u" and "v"."""
 
 
 NO_FIELDS, GEOMETRY = Fields(), Fields(normals=False)
@@ -196,10 +199,12 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         fields[f"attribute {name}"] = values[
             {"POINT": faces, "CORNER": loops, "FACE": polygons[:, None].repeat(3, axis=1)}[attribute.domain]
         ]
+    slots = get(mesh.polygons, "material_index", np.int32)[polygons] if wanted.tones or wanted.skins else polygons
+    if wanted.skins:
+        fields |= _skins(obj, mesh, layer, slots, loops, wanted.skins)
     if wanted.tones:
-        slots = get(mesh.polygons, "material_index", np.int32)[polygons, None].repeat(3, axis=1)
         looks = np.array([_tone_and_matt(slot.material) for slot in obj.material_slots] or [(1.0, 1.0)])
-        fields["tone"], fields["matt"] = np.clip(looks, 0, 1).T.take(slots, axis=1, mode="clip")
+        fields["tone"], fields["matt"] = np.clip(looks, 0, 1).T.take(slots[:, None].repeat(3, axis=1), 1, mode="clip")
     linear = matrix[:3, :3]
     cofactors = np.cross(np.roll(linear.T, -1, axis=0), np.roll(linear.T, -2, axis=0)) * (
         -1 if np.linalg.det(linear) < 0 else 1
@@ -219,6 +224,18 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         loops=loops,
         polygons=polygons,
     )
+
+
+def _skins(
+    obj: Object, mesh: Mesh, usual: Any, slots: np.ndarray, loops: np.ndarray, skins: tuple[tuple[str, str], ...]
+) -> dict[str, np.ndarray]:
+    numbers, uvs, names = np.ones(loops.shape), np.zeros((*loops.shape, 2)), [name for name, _ in skins]
+    for index, slot in enumerate(obj.material_slots):
+        if slot.material and slot.material.name_full in names:
+            number, own = names.index(slot.material.name_full), slots == index
+            if layer := mesh.uv_layers.get(skins[number][1], usual):
+                numbers[own], uvs[own] = -number, get(layer.uv, "vector", width=2)[loops[own]]
+    return {"skin": numbers, "u": uvs[..., 0], "v": uvs[..., 1]}
 
 
 def base_colour(material: Material) -> tuple[float, ...]:

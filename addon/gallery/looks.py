@@ -22,6 +22,7 @@ _DRAWING: dict[str, Any] = {
     "backdrop": 0.0,
     "bare": 0.08,
     "local_color": 1.0,
+    "textures": 0.8,
 }
 _NAMES = (
     "gallery",

@@ -14,6 +14,7 @@ from ...engine.errors import SwatchworkError
 from ..bridge import meshes
 from ..bridge.scatter import rules
 from ..bridge.scene import as_rendered, camera_view, lighting, whole_scene
+from ..bridge.steering import skins
 from ..bridge.steering.gather import Drawing, steered_surface, wanted_fields
 from ..bridge.swatches import patterns
 from ..bridge.swatches.patterns import GrowSwatch
@@ -57,7 +58,8 @@ class GrowJob(Job[GrowSettings, Any]):
         self.output = output = output_for(
             self, replace(swatch, pattern=pattern, props=swatch.props + (second.props if second else []))
         )
-        shape = output.read_surface(self._fields())
+        laid = skins.laid_images() if settings.textures and settings.on_page else []
+        shape = output.read_surface(self._fields(laid))
         if not (area := shape.areas.sum()):
             raise SwatchworkError(f'"{self.obj.name}" has no surface: every face has zero area.')
         settings = suited(settings, swatch, shape)
@@ -67,9 +69,9 @@ class GrowJob(Job[GrowSettings, Any]):
             how = replace(how, scale=scale_for(settings, swatch, area))
             grow.check_count(grow.expected_count(pattern, area, how.scale) * max(settings.amount, 1), how.scale)
         objects = [self.original, *(whole_scene.objects() if settings.scope == "SCENE" else self.others)]
-        drawing = Drawing(
-            view if settings.on_page else None, settings.bare, settings.local_color, settings.accents, settings.vignette
-        )
+        images = skins.read(shape, laid, self.notes) if "skin" in shape.fields else None
+        amounts = settings.bare, settings.local_color, settings.accents, settings.vignette
+        drawing = Drawing(view if settings.on_page else None, *amounts, images)
         surface = steered_surface(objects, shape, settings, self.reader, True, drawing)
         if surface.density is not None:
             surface.density = settings.amount * surface.density
@@ -91,6 +93,7 @@ class GrowJob(Job[GrowSettings, Any]):
         blended, backdrop = second.pattern if second else None, settings.backdrop * on_page
         growth = Growth(pattern, surface, how, view, on_page, outline, vignette, scatter, blended)
         stand_ins = tuple(prop.stand_in for prop in output.swatch.props)
+        growth = replace(growth, skins=images, textures=settings.textures)
         self.task = output.task(
             replace(growth, freehand=settings.freehand, backdrop=backdrop, stand_ins=stand_ins), shape
         )
@@ -103,13 +106,14 @@ class GrowJob(Job[GrowSettings, Any]):
             raise SwatchworkError("Only two swatches of objects can be blended.")
         return second
 
-    def _fields(self) -> meshes.Fields:
+    def _fields(self, laid: list[skins.Laid]) -> meshes.Fields:
         settings = self.settings
         fields, masks = (
             wanted_fields(settings, True),
             (settings.mask_group, settings.blend_group * bool(settings.second)),
         )
-        return replace(fields, groups=(*fields.groups, *filter(None, masks)), tones=bool(settings.local_color))
+        groups, uv_maps = (*fields.groups, *filter(None, masks)), tuple((own.material, own.uv_map) for own in laid)
+        return replace(fields, groups=groups, tones=bool(settings.local_color), skins=uv_maps)
 
     def _write(self, made: Any) -> Result:
         return self.output.write(made)

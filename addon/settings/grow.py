@@ -125,6 +125,14 @@ class GrowSettings(ScatterSettings):
     local_color: float = setting(
         0.0, "Material Tone", "How much a dark material counts as shade", min=0.0, max=1.0, subtype="FACTOR"
     )
+    textures: float = setting(
+        0.0,
+        "Textures",
+        "With Size on Page: how much of the joints and grain in Base Color images is drawn. Their tone counts too",
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
     outline: bool = setting(
         False, "Outline", "Draw creases, borders and the camera's silhouettes in the swatch's pen", in_panel=True
     )

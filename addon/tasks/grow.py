@@ -21,6 +21,8 @@ from ...engine.elements.scatter.choosing import Scatter, Scattered
 from ...engine.elements.view.camera import Camera, DepthMap
 from ...engine.elements.view.on_page import Pressed
 from ...engine.elements.view.outline import Pen, outline
+from ...engine.elements.view.skins import Skins
+from ...engine.elements.view.texture_lines import texture_lines
 from ...engine.parallel.threads import quiet_blas
 from ...engine.progress import Callback, Progress
 from ...engine.remembering import recalled_by
@@ -62,6 +64,9 @@ class Growth:
     backdrop: float = 0.0
     stand_ins: tuple[StandIn, ...] = ()
     """If the elements are objects: one for each of the swatch's, and then of the second's."""
+    skins: Skins | None = None
+    textures: float = 0.0
+    """How much of the skins' lines is drawn, in the outline's pen."""
 
     def varied(self, seed: int) -> "Growth":
         scatter = self.scatter and replace(self.scatter, seed=seed)
@@ -91,15 +96,23 @@ class Growth:
 
         pen = Pen(radii, ink, how.taper, waver, how.looseness, self.vignette)
         surface, rng = self.surface, np.random.default_rng(how.seed)
-        return outline(surface.mesh, pen, self.depths, surface.tones_near, all_round and not self.on_page, rng)
+        lines = outline(surface.mesh, pen, self.depths, surface.tones_near, all_round and not self.on_page, rng)
+        if self.skins is None or self.depths is None:
+            return lines
+        details = texture_lines(surface.mesh, self.skins, pen, self.depths, surface.tones_near, self.textures, rng)
+        return Lines.joined([lines, details])
 
     def drawn(self, progress: Callback | None, drafted: "Callable[[Drawn], Draft | None]") -> "Drawn":
         """`drafted` pictures what has grown so far."""
         surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), self.pressed
         mesh, directions, fields = surface.fine_mesh, surface.fine_directions(), [surface.density, surface.sizes]
         if pressed:
-            ruling = self.pattern.ruling
-            mesh, directions = pressed.mesh, pressed.directions(directions, ruling.heading if ruling else 1j)
+            heading = self.pattern.ruling.heading if self.pattern.ruling else 1j
+            if self.skins and self.pattern.ruling and surface.direction.kind == "axis":
+                ways = self.skins.along_grain(surface.mesh)
+                along = surface.fine.at_faces(surface.mesh.direction(slice(None), 1j * ways / heading))
+                directions = np.where(surface.fine.at_faces(ways != 0)[:, None], along, directions)
+            mesh, directions = pressed.mesh, pressed.directions(directions, heading)
             fields = [None if own is None else own[pressed.sources] for own in fields]
         if self.scatter is None:
             report = report.adapted(lambda own: drafted(Drawn(self, own)))

@@ -10,6 +10,7 @@ from ....engine import remembering
 from ....engine.elements.view import emphasis
 from ....engine.elements.view.camera import DepthMap
 from ....engine.elements.view.on_page import ROUGH_SIDE, seen_part
+from ....engine.elements.view.skins import Skins
 from ....engine.surface import shading
 from ....engine.surface.direction_fields import Seen
 from ....engine.surface.mesh import Mesh, unit
@@ -43,6 +44,7 @@ class Drawing:
     local_color: float = 0.0
     accents: float = 0.0
     vignette: float = 0.0
+    skins: Skins | None = None
 
 
 PLAIN = Drawing()
@@ -127,5 +129,8 @@ def _as_drawn(subject: Subject, source: Source, drawing: Drawing) -> np.ndarray:
     if drawing.bare:
         dark = shading.with_bare_paper(dark, Mesh(fine.vertices, fine.faces), drawing.bare)
     if drawing.local_color:
-        dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - np.sqrt(field("tone"))))
+        light = np.sqrt(field("tone"))
+        if drawing.skins:
+            light = fine.at_vertices(drawing.skins.tones(fine, np.sqrt(fine.at_corners(subject.shape.fields["tone"]))))
+        dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - light))
     return dark * (1 - shine)

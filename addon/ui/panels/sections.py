@@ -225,7 +225,7 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
         "contrast",
         "balance",
         "invert",
-        *("tones", "bare", "local_color") * is_ink,
+        *("tones", "bare", "local_color", "textures") * is_ink,
         *["spread"] * (job == "grow"),
     ):
         column.prop(group, name)

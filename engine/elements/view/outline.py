@@ -16,9 +16,9 @@ from .camera import TESTED_EVERY, Camera, DepthMap
 from .contours import Segments
 from .emphasis import presence, ripple
 
-RIM, EDGE, FOLD = 1.0, 0.8, 0.6  # Of the pen's width.
+RIM, EDGE, FOLD, DETAIL_WEIGHT = 1.0, 0.8, 0.6, 0.55  # Of the pen's width.
 CORNER = 0.5  # The cosine of a turn at which the pen is lifted.
-SHORTEST = {RIM: 5, EDGE: 1.5, FOLD: 14}  # In pen widths.
+SHORTEST = {RIM: 5, EDGE: 1.5, FOLD: 14, DETAIL_WEIGHT: 2}  # In pen widths.
 TIP, WAVE = 9, 70  # In pen widths: the length of a stroke's point, and of a swell or a waver.
 # In pen widths: a loose hand's reach, its miss, and what it only hints at.
 STROKE, OVERSHOOT, DETAIL = (60, 160), 4, 28
@@ -69,7 +69,7 @@ def outline(
             )
         if depths is not None and not whole and (pen.looseness or pen.vignette):
             lines = _lifted(lines, pen, weight, tones, depths, rng)
-        parts.append(_stroked(lines, pen, weight, tones, None if whole else depths, rng))
+        parts.append(stroked(lines, pen, weight, tones, None if whole else depths, rng))
     return Lines.joined(parts)
 
 
@@ -156,7 +156,7 @@ def _lifted(
     return lines
 
 
-def _stroked(
+def stroked(
     lines: Lines,
     pen: Pen,
     weight: float,
@@ -164,7 +164,7 @@ def _stroked(
     depths: DepthMap | None,
     rng: np.random.Generator,
 ) -> Lines:
-    counts, points, radii = lines.counts, lines.points, pen.radius(lines.points)
+    counts, points, radii = lines.counts, lines.points, lines.radii
     before, after = polylines.neighbours(counts)
     along, lengths = _along(lines, pen, depths.camera if depths else None)
     phases = np.repeat(rng.uniform(0, 100, (2, len(counts))), counts, axis=1) + along / WAVE * 2 * np.pi
