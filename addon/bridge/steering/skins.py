@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Image, Material, Node
+from bpy.types import Image, Material
 from mathutils import Euler, Matrix
 
 from ....engine import pixels
@@ -59,7 +60,7 @@ def _laid(material: Material) -> Laid | None:
     inputs = map_inputs(material.node_tree) if material.node_tree else []
     place = next((place for role, place in inputs if role == "color"), None)
     for output, groups in upstream(place, set()) if place else ():
-        node = output.node
+        node: Any = output.node
         is_colour = node.type == "TEX_IMAGE" and node.image and role_of(Path(node.image.name).stem) in (None, "color")
         if is_colour and node.projection == "FLAT" and (placed := _placed(Place(node.inputs["Vector"], groups))):
             return Laid(material.name_full, node.image, *placed)
@@ -79,7 +80,7 @@ def _placed(place: Place) -> tuple[str, np.ndarray] | None:
     return None if place.socket.is_linked else ("", mapping)
 
 
-def _matrix(node: Node) -> np.ndarray:
+def _matrix(node: Any) -> np.ndarray:
     location, rotation, scale = (socket.default_value for socket in node.inputs[1:])
     matrix = Matrix.LocRotScale(location if node.vector_type in ("POINT", "TEXTURE") else None, Euler(rotation), scale)
     return np.array(matrix.inverted_safe() if node.vector_type == "TEXTURE" else matrix)

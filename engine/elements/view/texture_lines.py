@@ -1,7 +1,4 @@
-"""Draw the joints, cracks and grain of a surface's images. A loose hand only hints at them, here and there.
-
-After Winkenbach and Salesin 1994, who call that indication.
-"""
+"""Draw the joints, cracks and grain of a surface's images. A loose hand only hints at them, here and there."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
