@@ -12,10 +12,12 @@ from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
 from .feature_sheet import Sheet
 from .options import LatticeChoice
+from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
 DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
 GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this share of the mean grain.
+LEVEL, LONGEST_STEP = 0.04, 0.7  # Along the courses: the slope of a step, and its share of their length.
 LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are worth laying.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
@@ -66,6 +68,16 @@ def room_at_every_phase(lattice: Lattice, rooms: np.ndarray) -> float:
     room = np.zeros(bins)
     np.maximum.at(room, tuple(phases.T), rooms[y, x])
     return 0.9 * float(room.min()) - 1
+
+
+def cuts_across_courses(lattice: Lattice, survey: Survey) -> bool:
+    """Whether it lacks the short step along the courses that a bond has. It then comes of retouching."""
+    if len(lattice.vectors) < 2 or not (survey.courses and survey.joints):
+        return False
+    steps = (np.indices((9, 9)).reshape(2, -1).T - 4) @ lattice.vectors
+    along, across = np.abs(steps[:, ::-1] if survey.courses.upright else steps).T
+    is_level = across < (LEVEL + abs(survey.courses.slope)) * along
+    return not (is_level & (along < LONGEST_STEP * survey.joints.beds.shape[1])).any()
 
 
 def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:

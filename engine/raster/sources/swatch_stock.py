@@ -178,17 +178,22 @@ class Stock:
 
     def even_courses(self) -> None:
         """Give courses that have no lattice one height, and so a lattice, which keeps patches of them in line."""
-        survey = self.surveys[0]
+        survey, is_found = self.surveys[0], not self.is_directed and self.readied[0].shifts is None
+        if self.lattice and is_found and stock_lattice.cuts_across_courses(self.lattice, survey):
+            self._take(self.surveys, None)
         if self.lattice or self.is_directed or not survey.courses:
             return
-        if not survey.joints:
-            self.keep_beds()
-        elif evening := survey.joints.evening(len(survey.lying(survey.look))):
+        if survey.joints and (evening := survey.joints.evening(len(survey.lying(survey.look)))):
             down, period = evening
             shifts, vector = np.array([0 * down, down], np.float32), np.array([[0, period]])
             if survey.courses.upright:
                 shifts, vector = shifts[::-1].transpose(0, 2, 1), vector[:, ::-1]
             self._straighten(shifts, Lattice(vector, COURSES_STRENGTH))
+        elif any(self.views[0].beyond):  # Whatever their heights, they come round again with the swatch.
+            vector = np.diag(self.views[0].swatch_size)[[int(not survey.courses.upright)]]
+            self._take(self.surveys, Lattice(vector.astype(float), COURSES_STRENGTH))
+        else:
+            self.keep_beds()
 
     def keep_beds(self) -> None:
         """Give a swatch with only a few beds a lattice of their period, or patches would make them jog and stop."""
@@ -250,7 +255,7 @@ class Stock:
             found = replace(found, pieces=cells, owner=np.zeros_like(found.owner))
         pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
         in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
-        fewest = FEWEST_REGULAR if regular else FEWEST_IN_COURSES if in_courses else FEWEST_LOOSE
+        fewest = FEWEST_IN_COURSES if in_courses else FEWEST_REGULAR if regular else FEWEST_LOOSE
         in_step = self.lattice is not None or found.courses is not None
         if self.pliable and not in_step and all(one.pile for one in self.surveys):
             pieces = survey.pile

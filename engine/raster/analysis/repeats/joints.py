@@ -22,6 +22,7 @@ CLEAR, FAINT = 0.55, 0.15  # Of the usual bed's strength: a bed anywhere, and on
 NEAR, DUE = 0.45, 0.75  # In course heights: how far those two must lie from any stronger one.
 LEAST_COVERED = 0.55  # Of the swatch's height: whole courses must make up this much.
 EVEN = 0.25  # Courses within this share of one height can be made so without it showing.
+ALIKE = 0.1  # And within this they are of one height already.
 WARP_CELLS = 128  # Across the warp that does so.
 WANDER = 0.2  # In course heights: how far a bed may stray from its row.
 HEAD_TURN = 0.7  # What it costs a head joint to step one pixel aside, where a clear pixel of it gains 1.
@@ -78,6 +79,11 @@ def trace_joints(look: np.ndarray, reliefs: Sequence[np.ndarray], slope: float =
         return None
     beds = found.beds + drops(look.shape[1], slope)
     whole = np.flatnonzero((beds.min(axis=1) > -1) & (beds.max(axis=1) < len(look)))
+    if len(whole) > 4:  # Near the border, a streak passes for the bed that is due just beyond it.
+        heights = np.diff(beds[whole].mean(axis=1))
+        misses = np.abs(heights / np.median(heights) - 1)
+        if (misses < ALIKE).sum() >= max(len(misses) - 2, 3) and (misses[1:-1] < ALIKE).all():
+            whole = whole[int(misses[0] > 2 * ALIKE) : len(whole) - int(misses[-1] > 2 * ALIKE)]
     return Joints(beds[whole], found.heads[whole[0] : whole[-1]]) if len(whole) > 2 else None
 
 

@@ -62,3 +62,22 @@ def test_the_checks_of_a_cloth_are_no_tiles():
     y, x = np.indices((200, 200)) // 14 % 2
     cloth = np.float32(0.25 + 0.25 * (x + y))[..., None] + 0.2 * samples.blobs((200, 200), sigma=2.5)
     assert find_cells(appearance([cloth])[0], EVERYWHERE, SQUARES) is None
+
+
+def boards(rows):
+    image = np.full((256, 256, 1), 0.6, np.float32) + 0.1 * samples.blobs((256, 256), sigma=1)[..., :1]
+    image[np.add.outer(rows, [0, 1]).ravel()] = 0.1
+    return image
+
+
+@pytest.mark.parametrize(("rows", "count"), [((50, 100, 150, 200, 236), 4), ((40, 100, 135, 200, 236), 5)])
+def test_a_streak_near_the_border_is_no_bed_among_even_courses(rows, count):
+    assert len(trace_joints(appearance([boards(rows)])[0], []).beds) == count
+
+
+@pytest.mark.parametrize(("vectors", "kept"), [([[107, 50], [-33, 150]], False), ([[45, 50], [45, -50]], True)])
+def test_wrap_keeps_only_a_lattice_that_runs_along_the_courses(vectors, kept):
+    stock = Stock(boards((25, 75, 125, 175, 225)), Sourcing(), 352, pliable=True)
+    stock.lattice = Lattice(np.array(vectors, float), 0.5)
+    stock.even_courses()
+    assert stock.lattice.vectors == pytest.approx(np.array(vectors if kept else [[0, 50]]), abs=0.5)
