@@ -75,11 +75,15 @@ class Survey:
     @property
     def has_beds(self) -> bool:
         """Whether unbroken joints run across it one way, and one way only."""
-        return bool(self.courses and not self.courses.crossed and long_lines(self.lying(self.look), BED))
+        return bool(self.courses and long_lines(self.lying(self.look), BED) and not self._is_cut_across)
+
+    @property
+    def _is_cut_across(self) -> bool:
+        return bool(long_lines(self.lying(self.look).swapaxes(0, 1), BED, run=3))
 
     def without_lattice(self) -> "Survey":
         """With no lattice, the ends of planks that happen to line up make no grid unless they run right across."""
-        if self.courses and self.courses.crossed and not long_lines(self.lying(self.look).swapaxes(0, 1), BED, run=3):
+        if self.courses and self.courses.crossed and not self._is_cut_across:
             return replace(self, courses=replace(self.courses, crossed=False))
         return self
 

@@ -264,8 +264,7 @@ class Stock:
             pieces = None if in_step else replace(pieces, loose=0, piled=False)
         # Levelling would smear one piece's colour over the next.
         shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
-        is_tiled = in_step and found.pieces is not None and found.pieces.paved and not found.pieces.is_rough
-        soft = found.soft.for_seams(shared) if found.soft and not (pieces or is_tiled) else None
+        soft = found.soft.for_seams(shared) if found.soft and not pieces else None
         return replace(found, pieces=pieces, soft=soft, courses=None if pieces else found.courses)
 
     def _cells(self, survey: Survey) -> Pieces | None:
