@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import pixels, validate
 from ..analysis import appearance
+from ..analysis.bonds.head_joints import head_shifts
 from ..analysis.repeats import lattice_detection
 from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
@@ -68,6 +69,17 @@ def room_at_every_phase(lattice: Lattice, rooms: np.ndarray) -> float:
     room = np.zeros(bins)
     np.maximum.at(room, tuple(phases.T), rooms[y, x])
     return 0.9 * float(room.min()) - 1
+
+
+def truing(lattice: Lattice, survey: Survey) -> np.ndarray | None:
+    """Return the warp that puts the head joints of a close view of a bond in step, if it needs one."""
+    if len(lattice.vectors) < 2 or not (survey.courses and survey.has_beds):
+        return None
+    upright = survey.courses.upright
+    along = head_shifts(
+        survey.lying(survey.look), Lattice(lattice.vectors[:, :: -1 if upright else 1], lattice.strength)
+    )
+    return None if along is None else np.array([0 * along, along.T] if upright else [along, 0 * along])
 
 
 def cuts_across_courses(lattice: Lattice, survey: Survey) -> bool:

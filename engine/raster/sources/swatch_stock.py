@@ -16,7 +16,7 @@ from ...pixels import alike
 from ...remembering import recalled
 from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
-from ..analysis.cells import find_cells
+from ..analysis.bonds.cells import find_cells
 from ..analysis.pieces import Pieces
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
@@ -231,6 +231,8 @@ class Stock:
         found_alone = self.pliable and isinstance(self._sourcing.lattice, str) and len(found) == 1
         if lattice and found_alone and (bent := find_bend(found[0].look, lattice)):
             self._straighten(*bent)
+        elif lattice and found_alone and (shifts := stock_lattice.truing(lattice, found[0])) is not None:
+            self._straighten(shifts, lattice)
         else:
             self._take(found if lattice else [survey.without_lattice() for survey in found], lattice)
 
@@ -271,7 +273,7 @@ class Stock:
         """Return the pieces that the lattice shows, unless the swatch shows its own well enough."""
         if not self.pliable or self.lattice is None or len(self.lattice.vectors) < 2:
             return None
-        if (own := survey.findings.pieces) and own.loose and own.paved and not own.is_rough:
+        if (own := survey.findings.pieces) and own.paved and not own.is_rough:
             return None
         # A lattice that is stretched to tile lies so only in the views.
         return find_cells(survey.look, survey.swatch.usable, self.lattice.transformed(np.linalg.inv(self.stretch)))

@@ -5,7 +5,8 @@ from scipy import ndimage
 
 from swatchwork import engine
 from swatchwork.engine.raster.analysis.appearance import appearance
-from swatchwork.engine.raster.analysis.cells import find_cells
+from swatchwork.engine.raster.analysis.bonds import head_joints
+from swatchwork.engine.raster.analysis.bonds.cells import find_cells
 from swatchwork.engine.raster.analysis.repeats.courses import find_courses
 from swatchwork.engine.raster.analysis.repeats.joints import trace_joints
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
@@ -81,3 +82,22 @@ def test_wrap_keeps_only_a_lattice_that_runs_along_the_courses(vectors, kept):
     stock.lattice = Lattice(np.array(vectors, float), 0.5)
     stock.even_courses()
     assert stock.lattice.vectors == pytest.approx(np.array(vectors if kept else [[0, 50]]), abs=0.5)
+
+
+@pytest.mark.parametrize("upright", [False, True])
+def test_the_head_joints_of_a_close_view_do_not_jog(upright, monkeypatch):
+    image = np.full((200, 220, 1), 0.7, np.float32)
+    for top, lefts in zip(range(-25, 200, 56), [(27, 144), (83, 207), (24, 148), (87, 203), (25, 145)], strict=True):
+        image[max(top, 0) : max(top + 5, 0)] = 0.2
+        image[max(top, 0) : top + 56, np.add.outer(lefts, range(6)).ravel()] = 0.2
+    image = ndimage.gaussian_filter(image, (0.7, 0.7, 0)) + 0.05 * samples.blobs((220, 200), sigma=1)[..., :1]
+
+    def jogging():
+        result = engine.synthesize(image.swapaxes(0, 1) if upright else image, (500, 500)).image
+        joints = (result.swapaxes(0, 1) if upright else result)[..., 0] < 0.47
+        labels = ndimage.label(joints & ~ndimage.binary_dilation(joints.mean(axis=1) > 0.2, iterations=3)[:, None])[0]
+        return np.mean([box[1].stop - box[1].start > 7 for box in ndimage.find_objects(labels)])
+
+    trued = jogging()
+    monkeypatch.setattr(head_joints, "MOST_TILES", 0)
+    assert trued < 0.1 < jogging()

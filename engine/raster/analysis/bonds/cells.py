@@ -7,9 +7,10 @@ swatch's own if each of their borders is really there, and parts two tones.
 import numpy as np
 from scipy import ndimage
 
-from .appearance import gradient
-from .pieces import Pieces, depths, find_pieces
-from .repeats.lattice import Lattice
+from ..appearance import gradient
+from ..pieces import Pieces, depths, find_pieces
+from ..repeats.lattice import Lattice
+from .folding import folded
 
 MOST_KINDS = 4.5  # To a tile. More are a patch of a wall that was copied over and over.
 FAINTEST, LEAST_EDGE = 0.04, 1.08  # All but this share of the borders have this many times the edge of the usual pixel.
@@ -20,7 +21,7 @@ CORE = 0.25  # In half widths: a piece's tone is measured this far from its join
 def find_cells(look: np.ndarray, usable: np.ndarray, lattice: Lattice) -> Pieces | None:
     """Return the pieces of a swatch with a lattice of two vectors, or None if its mean tile does not show them."""
     edges = gradient(look, 0.7)
-    mean, mean_edges = np.split(_folded(np.dstack([look, edges]), lattice), [3], axis=2)
+    mean, mean_edges = np.split(folded(np.dstack([look, edges]), lattice), [3], axis=2)
     if (spread := np.sqrt(mean.var(axis=(0, 1)).sum())) < 1e-3:
         return None
     found = find_pieces(mean / spread, usable, [1 - mean_edges / mean_edges.max()])
@@ -31,17 +32,6 @@ def find_cells(look: np.ndarray, usable: np.ndarray, lattice: Lattice) -> Pieces
         return None
     core = depth > max(1.5, CORE * found.half_width)
     return found if _borders_show(found, edges, core) and _parting(found.labels, look - mean, core) > PARTED else None
-
-
-def _folded(planes: np.ndarray, lattice: Lattice) -> np.ndarray:
-    """Return an image in which each pixel is the mean of all that are in step with it."""
-    bins = np.maximum(np.ceil(np.linalg.norm(lattice.vectors, axis=1)).astype(int), 3)
-    places = np.indices(planes.shape[:2])[::-1].reshape(2, -1).T @ lattice.waves % 1 * bins
-    numbers = np.ravel_multi_index(tuple(np.rint(places).astype(int).T), bins, mode="wrap")
-    sums = np.array([np.bincount(numbers, own, bins.prod()) for own in (None, *planes.reshape(len(numbers), -1).T)])
-    counts, *sums = ndimage.gaussian_filter(sums.reshape(-1, *bins), (0, 0.5, 0.5), mode="wrap")
-    means = [ndimage.map_coordinates(own / (counts + 1e-9), places.T, order=1, mode="grid-wrap") for own in sums]
-    return np.column_stack(means).reshape(planes.shape).astype(np.float32)
 
 
 def _borders_show(pieces: Pieces, edges: np.ndarray, core: np.ndarray) -> bool:
