@@ -16,8 +16,6 @@ from ...pixels import alike
 from ...remembering import recalled
 from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
-from ..analysis.bonds.cells import find_cells
-from ..analysis.pieces import Pieces
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
 from ..analysis.repeats.long_lines import bed_period
@@ -27,6 +25,7 @@ from ..replay.turned_views import make_views, stretched
 from . import stock_lattice, unrolling
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .options import Sourcing
+from .steering import FEWEST_IN_COURSES, FIRM_LATTICE, steering
 from .survey import Findings, Survey, Working, surveys
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
@@ -37,15 +36,12 @@ LEAST_PATCH = 4  # Pixels: a smaller patch leaves no room for a cut.
 LARGEST_PATCH = 0.75  # Of the swatch's shorter side: a larger patch has nowhere to move to.
 SMALLEST_SCALE, LARGEST_SCALE = 0.25, 4  # Beyond these a view is another texture.
 NOTICEABLE_SHEAR = 0.05  # Degrees.
-FIRM_LATTICE = 0.6  # A weaker lattice wobbles, so patches may stray from it,
-STRAY = 0.03  # by this share of its shortest vector.
+STRAY = 0.03  # Of its shortest vector: how far patches may stray from a lattice that is not firm.
 FIRM_IF_MANY = 0.45  # So weak a one is still sure of a pattern that repeats many times.
 UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
 COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
-FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
 THIN_JOINT = 2.8  # Working pixels. Each piece brings half of a joint, give or take a pixel.
-FEWEST_IN_COURSES = 12  # Planks, of which fewer are whole, are better carried on than laid end to end.
 
 
 class Stock:
@@ -251,32 +247,9 @@ class Stock:
         """In working pixels."""
 
     def _suited(self, survey: Survey) -> Findings:
-        """Return only the findings that should steer this stock's patches."""
-        found = survey.findings
-        if cells := self._cells(survey):
-            found = replace(found, pieces=cells, owner=np.zeros_like(found.owner))
-        pieces, regular = found.pieces, self.lattice is not None and self.lattice.strength > FIRM_LATTICE
-        in_courses = found.courses is not None and not (self.lattice and len(self.lattice.vectors) == 2)
-        fewest = FEWEST_IN_COURSES if in_courses else FEWEST_REGULAR if regular else FEWEST_LOOSE
-        in_step = self.lattice is not None or found.courses is not None
-        if self.pliable and not in_step and all(one.pile for one in self.surveys):
-            pieces = survey.pile
-        elif pieces and (not self.pliable or pieces.loose < fewest or (pieces.is_rough and self.lattice and not cells)):
-            # In step, the joints of both sides coincide, and a cut along one would only thin it.
-            pieces = None if in_step else replace(pieces, loose=0, piled=False)
-        # Levelling would smear one piece's colour over the next.
-        shared = (found.standouts == 0) if regular or (self.lattice and not found.pieces) else None
-        soft = found.soft.for_seams(shared) if found.soft and not pieces else None
-        return replace(found, pieces=pieces, soft=soft, courses=None if pieces else found.courses)
-
-    def _cells(self, survey: Survey) -> Pieces | None:
-        """Return the pieces that the lattice shows, unless the swatch shows its own well enough."""
-        if not self.pliable or self.lattice is None or len(self.lattice.vectors) < 2:
-            return None
-        if (own := survey.findings.pieces) and own.paved and not own.is_rough:
-            return None
         # A lattice that is stretched to tile lies so only in the views.
-        return find_cells(survey.look, survey.swatch.usable, self.lattice.transformed(np.linalg.inv(self.stretch)))
+        lattice = self.lattice and self.lattice.transformed(np.linalg.inv(self.stretch))
+        return steering(survey, self.surveys, lattice, self.pliable)
 
     def _fitted(self, maps: ArrayLike, working: list[tuple[int, int]], name: str) -> list[np.ndarray]:
         images = [validate.image(image, name) for image in as_list(maps)]
