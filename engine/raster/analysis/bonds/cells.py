@@ -1,7 +1,7 @@
 """Find tiles by their lattice, where some are as pale as the joints or have none but a change of grain.
 
 Folded into one mean tile, a swatch shows every joint clearly. The pieces of that are taken for the
-swatch's own if each of their borders is really there, and parts two tones.
+swatch's own if each of their borders is really there and parts two tones, or if their grain runs crosswise.
 """
 
 import numpy as np
@@ -15,6 +15,7 @@ from .folding import folded
 MOST_KINDS = 4.5  # To a tile. More are a patch of a wall that was copied over and over.
 FAINTEST, LEAST_EDGE = 0.04, 1.08  # All but this share of the borders have this many times the edge of the usual pixel.
 PARTED = 1.95  # Two pieces differ this many times as much as the halves of one. The checks of a cloth reach 1.85.
+CROSSED = 0.1  # See `_crossing`.
 CORE = 0.25  # In half widths: a piece's tone is measured this far from its joints.
 
 
@@ -31,7 +32,21 @@ def find_cells(look: np.ndarray, usable: np.ndarray, lattice: Lattice) -> Pieces
     if abs(np.linalg.det(lattice.vectors)) > MOST_KINDS * np.median(areas[found.labels]):
         return None
     core = depth > max(1.5, CORE * found.half_width)
+    if _crossing(found.labels, look, core) > CROSSED:
+        return found
     return found if _borders_show(found, edges, core) and _parting(found.labels, look - mean, core) > PARTED else None
+
+
+def _crossing(labels: np.ndarray, look: np.ndarray, core: np.ndarray) -> float:
+    """Return how far the grain of neighbours runs crosswise, as in parquet: 1 if wholly, and -1 if all one way."""
+    down, across = (axis[core] for axis in np.gradient(look[..., 0]))
+    count, doubled = int(labels.max()) + 1, (across + 1j * down) ** 2
+    real, imaginary, whole = (
+        np.bincount(labels[core], own, count) for own in (doubled.real, doubled.imag, np.abs(doubled))
+    )
+    ways = (real + 1j * imaginary) / (whole + 1e-12)
+    own, beside = labels[:-1, :-1], np.maximum(labels[1:, :-1], labels[:-1, 1:])
+    return -float((ways[own] * ways[beside].conj()).real[own != beside].mean())
 
 
 def _borders_show(pieces: Pieces, edges: np.ndarray, core: np.ndarray) -> bool:

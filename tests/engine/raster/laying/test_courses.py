@@ -101,3 +101,11 @@ def test_the_head_joints_of_a_close_view_do_not_jog(upright, monkeypatch):
     trued = jogging()
     monkeypatch.setattr(head_joints, "MOST_TILES", 0)
     assert trued < 0.1 < jogging()
+
+
+def test_the_squares_of_parquet_are_told_by_their_grain():
+    rng, (y, x) = np.random.default_rng(0), np.indices((200, 200)) + 9
+    slats = np.where((x // 28 + y // 28) % 2, x, y) % 28 // 4
+    floor = np.float32(rng.uniform(0.5, 0.7, (8, 8, 7))[y // 28, x // 28, slats])[..., None]
+    floor *= 1 - 0.06 * ((x % 28 == 0) | (y % 28 == 0))[..., None]
+    assert find_cells(appearance([floor])[0], EVERYWHERE, Lattice(np.array([[28.0, 28], [28, -28]]))).loose == 36
