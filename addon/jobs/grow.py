@@ -93,10 +93,8 @@ class GrowJob(Job[GrowSettings, Any]):
         blended, backdrop = second.pattern if second else None, settings.backdrop * on_page
         growth = Growth(pattern, surface, how, view, on_page, outline, vignette, scatter, blended)
         stand_ins = tuple(prop.stand_in for prop in output.swatch.props)
-        growth = replace(growth, skins=images, textures=settings.textures)
-        self.task = output.task(
-            replace(growth, freehand=settings.freehand, backdrop=backdrop, stand_ins=stand_ins), shape
-        )
+        growth = replace(growth, freehand=settings.freehand, backdrop=backdrop, stand_ins=stand_ins)
+        self.task = output.task(replace(growth, skins=images, textures=settings.textures), shape)
 
     def _second(self, swatch: GrowSwatch) -> GrowSwatch | None:
         if self.settings.second is None:

@@ -129,8 +129,7 @@ def _as_drawn(subject: Subject, source: Source, drawing: Drawing) -> np.ndarray:
     if drawing.bare:
         dark = shading.with_bare_paper(dark, Mesh(fine.vertices, fine.faces), drawing.bare)
     if drawing.local_color:
-        light = np.sqrt(field("tone"))
-        if drawing.skins:
-            light = fine.at_vertices(drawing.skins.tones(fine, np.sqrt(fine.at_corners(subject.shape.fields["tone"]))))
+        light = np.sqrt(fine.at_corners(subject.shape.fields["tone"]))
+        light = fine.at_vertices(drawing.skins.tones(fine, light) if drawing.skins else light)
         dark = 1 - (1 - dark) * (1 - drawing.local_color * (1 - light))
     return dark * (1 - shine)

@@ -17,6 +17,7 @@ from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
 DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
+COPIED = 0.9  # Only a copy of the very pixels agrees so well.
 GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this share of the mean grain.
 LEVEL, LONGEST_STEP = 0.04, 0.7  # Along the courses: the slope of a step, and its share of their length.
 LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are worth laying.
@@ -98,7 +99,9 @@ def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
     A half-drop wallpaper has that one too, but its motifs lie on a plain ground.
     """
     steps = np.abs(lattice.vectors) / pixels.size_of(image)
-    if len(steps) < 2 or np.abs(steps[0] - steps[1]).max() > SAME_LATTICE or steps.min() < 0.5 - SAME_LATTICE:
+    if len(steps) < 2 or lattice.strength < COPIED:
+        return False
+    if np.abs(steps[0] - steps[1]).max() > SAME_LATTICE or steps.min() < 0.5 - SAME_LATTICE:
         return False
     grain = pixels.blur(appearance.gradient(pixels.shrink(pixels.luminance(image), 256)[..., None], 0), 2)
     return bool(np.quantile(grain, GROUND) > PLAIN * grain.mean())

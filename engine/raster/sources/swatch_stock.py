@@ -211,7 +211,7 @@ class Stock:
 
     def unrolled(self) -> "Stock":
         """Return this stock, or one that goes on past the borders of a seamless swatch to make more pieces whole."""
-        if not self.pliable or self.is_directed or self.is_cut_out or self._sourcing.mask is not None:
+        if not self.pliable or self.is_directed:
             return self
         if not (reach := unrolling.reach_beyond(self._swatches[0], self.surveys[0], self.lattice)):
             return self

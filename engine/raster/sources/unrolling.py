@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from ...photo.cut_out import stray_edges
 from ..analysis.repeats.lattice import Lattice
 from .survey import Survey, Working
 
@@ -23,7 +24,9 @@ GAIN = 1.1  # Times as much must then be whole.
 def reach_beyond(swatch: Working, survey: Survey, lattice: Lattice | None) -> tuple[int, int] | None:
     """Return how far to go on, across and down; or None if the swatch is not seamless, or has no pieces to gain."""
     size = np.array(swatch.usable.shape[::-1])
-    if not (_meets_itself(swatch.image) and _meets_itself(swatch.image.swapaxes(0, 1))):
+    if not all(_meets_itself(own) and _meets_itself(own.swapaxes(0, 1)) for own in (swatch.image, *swatch.reliefs)):
+        return None
+    if not (swatch.usable | stray_edges(swatch.image)).all():  # A line along one side is then a joint.
         return None
     if lattice and np.abs(lattice.miss(np.diag(size).astype(float))).max() > OUT_OF_STEP * size.max():
         return None

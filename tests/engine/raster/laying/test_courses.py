@@ -105,7 +105,7 @@ def test_the_head_joints_of_a_close_view_do_not_jog(upright, monkeypatch):
 
 def test_the_squares_of_parquet_are_told_by_their_grain():
     rng, (y, x) = np.random.default_rng(0), np.indices((200, 200)) + 9
-    slats = np.where((x // 28 + y // 28) % 2, x, y) % 28 // 4
-    floor = np.float32(rng.uniform(0.5, 0.7, (8, 8, 7))[y // 28, x // 28, slats])[..., None]
+    grain = ndimage.gaussian_filter(rng.normal(0, 0.25, (200, 200)), (0.8, 8))
+    floor = np.float32(0.6 + np.where((x // 28 + y // 28) % 2, grain, grain.T))[..., None]
     floor *= 1 - 0.06 * ((x % 28 == 0) | (y % 28 == 0))[..., None]
     assert find_cells(appearance([floor])[0], EVERYWHERE, Lattice(np.array([[28.0, 28], [28, -28]]))).loose == 36

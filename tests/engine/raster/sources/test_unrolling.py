@@ -4,6 +4,8 @@ import samples
 from scipy import ndimage
 
 from swatchwork import engine
+from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.swatch_stock import Stock
 
 PERIOD, COUNT = 48, 4
 
@@ -70,3 +72,15 @@ def test_a_half_drop_print_never_fails_and_repeats_if_it_holds_its_tile(kept):
     image = engine.synthesize(sample, (240, 240)).image
     assert image.std() == pytest.approx(sample.std(), rel=0.25)
     assert kept < 160 or samples.correlation(image[80:, 80:], image[:-80, :-80]) > 0.95
+
+
+@pytest.mark.parametrize("fault", ["mask", "NaN", "height"])
+def test_a_swatch_is_not_carried_on_if_part_is_unusable_or_its_height_does_not_tile(fault):
+    (sample, numbers), options = tiles(17), {}
+    if fault == "NaN":
+        sample[numbers == 5] = np.nan
+    if fault == "mask":
+        options["mask"] = np.float32(numbers == 5)
+    if fault == "height":
+        options["match"] = [sample[..., :1] + np.linspace(0, 0.5, len(sample), dtype=np.float32)[:, None]]
+    assert not any(Stock(sample, Sourcing(**options), 352, pliable=True).unrolled().views[0].beyond)
