@@ -98,10 +98,12 @@ def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
 
     A half-drop wallpaper has that one too, but its motifs lie on a plain ground.
     """
-    steps = np.abs(lattice.vectors) / pixels.size_of(image)
-    if len(steps) < 2 or lattice.strength < COPIED:
+    if len(lattice.vectors) < 2 or lattice.strength < COPIED:
         return False
-    if np.abs(steps[0] - steps[1]).max() > SAME_LATTICE or steps.min() < 0.5 - SAME_LATTICE:
+    shares, tile = lattice.vectors / pixels.size_of(image), abs(np.linalg.det(lattice.vectors)) / image[..., 0].size
+    steps = np.abs(np.array([[1, 0], [0, 1], [1, 1], [1, -1]]) @ shares)
+    steps = steps[(steps.min(axis=1) > 0.5 - SAME_LATTICE) & (np.abs(2 * steps.prod(axis=1) / tile - 1) < SAME_LATTICE)]
+    if len(steps) < 2 or np.abs(steps[0] - steps[1]).max() > SAME_LATTICE:
         return False
     grain = pixels.blur(appearance.gradient(pixels.shrink(pixels.luminance(image), 256)[..., None], 0), 2)
     return bool(np.quantile(grain, GROUND) > PLAIN * grain.mean())

@@ -13,6 +13,7 @@ from ..analysis.repeats.lattice import Lattice
 from .survey import Survey, Working
 
 BESIDE, BY_CHANCE = 1.3, 0.8  # The step across the border, against those beside it and those between distant rows.
+RELIEF_SLACK = 2.0  # The colour has already shown it, so its other maps need only not deny it.
 ALONG = 1 / 80  # Of the border: its steps are averaged over this much.
 OUT_OF_STEP = 0.015  # Of its side: by how much the swatch may miss holding a whole number of its lattice's periods.
 MOST_WHOLE, MOST_TILES = 0.8, 100  # With more of the area in whole pieces, or more periods, there is little to gain.
@@ -24,7 +25,8 @@ GAIN = 1.1  # Times as much must then be whole.
 def reach_beyond(swatch: Working, survey: Survey, lattice: Lattice | None) -> tuple[int, int] | None:
     """Return how far to go on, across and down; or None if the swatch is not seamless, or has no pieces to gain."""
     size = np.array(swatch.usable.shape[::-1])
-    if not all(_meets_itself(own) and _meets_itself(own.swapaxes(0, 1)) for own in (swatch.image, *swatch.reliefs)):
+    maps = [(swatch.image, 1.0), *((relief, RELIEF_SLACK) for relief in swatch.reliefs)]
+    if not all(_meets_itself(own, slack) and _meets_itself(own.swapaxes(0, 1), slack) for own, slack in maps):
         return None
     if not (swatch.usable | stray_edges(swatch.image)).all():  # A line along one side is then a joint.
         return None
@@ -71,12 +73,12 @@ def whole_area(survey: Survey) -> float:
     return float(np.count_nonzero(whole[pieces.labels]))
 
 
-def _meets_itself(image: np.ndarray) -> bool:
+def _meets_itself(image: np.ndarray, slack: float) -> bool:
     """Whether the last row carries on into the first as it does into its neighbour, or far better than by chance."""
     rows, count = ndimage.uniform_filter1d(image, max(1, int(ALONG * image.shape[1])), axis=1), len(image)
     to_first, to_last = (np.linalg.norm(own - own[0], axis=2).mean(axis=1) for own in (rows, rows[::-1]))
     chance = np.quantile([own[count // 3 : -count // 8] for own in (to_first, to_last)], 0.1)
-    return bool(to_first[-1] < max(BESIDE * max(to_first[1], to_last[1]), BY_CHANCE * chance) + 1e-4)
+    return bool(to_first[-1] < slack * max(BESIDE * max(to_first[1], to_last[1]), BY_CHANCE * chance) + 1e-4)
 
 
 def _lengths(survey: Survey) -> np.ndarray | None:

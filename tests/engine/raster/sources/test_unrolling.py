@@ -55,12 +55,12 @@ def made_seamless(image):
     return shares * image + (1 - shares) * np.roll(image, (len(image) // 2,) * 2, (0, 1))
 
 
-@pytest.mark.parametrize("kept", [160, 134])
-def test_a_swatch_that_an_editor_made_seamless_is_mixed(kept):
-    sample = made_seamless(samples.blobs((160, 160)))[:kept, :kept]
+@pytest.mark.parametrize(("kept", "squashed"), [(160, 1), (134, 1), (160, 2)])
+def test_a_swatch_that_an_editor_made_seamless_is_mixed(kept, squashed):
+    sample = made_seamless(samples.blobs((160, 160)))[:kept:squashed, :kept]
     result = engine.synthesize(sample, (320, 320))
     assert result.method == "collage" and "blending" in result.notes[0]
-    assert samples.correlation(result.image[80:, 80:], result.image[:-80, :-80]) < 0.5
+    assert samples.correlation(result.image[80 // squashed :, 80:], result.image[: -80 // squashed, :-80]) < 0.5
 
 
 @pytest.mark.parametrize("kept", [200, 160, 150, 134, 120])
