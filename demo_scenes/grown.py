@@ -33,6 +33,24 @@ def churchyard() -> None:
         api.draw(look)
 
 
+def homestead() -> None:
+    """Plain blocks, wrapped in the gallery's materials and then drawn."""
+    staging.use_cycles((1600, 1000), 10)
+    staging.add_camera((7, -14, 3.4), (-0.7, 0, 2.3), lens=38)
+    staging.set_world((1, 1, 1), 0.2)
+    staging.add_sun((-0.45, -0.7, 0.55)).data.angle = 0.06
+    walls, gable, chimney, porch, fence, tower, spire = shapes.house()
+    yard, door = shapes.block((-30, -20, -0.1), (30, 2.5, 0)), shapes.block((-0.8, -2.35, 0), (0, -2.3, 1.7))
+    for swatch, parts, scale in (
+        ("bricks", [walls, chimney, porch, tower], 2.2),
+        ("roof_tiles", [gable, spire], 2.4),
+        ("planks", [fence, door], 1.6),
+        ("cobbles", [yard], 4.0),
+    ):
+        api.wrap(swatch, parts, output="ALIGNED", scale=scale)
+    api.draw("pen_and_ink", looseness=0.7, textures=1.0)
+
+
 def valley() -> None:
     """Woods, boulders and a meadow from the gallery, kept off a road and a hut."""
     staging.use_cycles((1500, 850), 12, denoise=True)

@@ -17,6 +17,7 @@ SCENES: dict[str, Callable[[], None]] = {
     for build in (
         grown.ink,
         grown.churchyard,
+        grown.homestead,
         grown.valley,
         grown.network,
         grown.hatching,

@@ -9,6 +9,7 @@ from ...surface.mesh import Mesh, dot, edge_keys, lengths, unit
 from .camera import Camera, DepthMap
 
 NEARLY, DEEPENING = 0.8, 27.0  # A fold is drawn if it faces the camera less, and turns away this fast across the page.
+POINTED = 0.9  # The normals around the tip of a cone have a shorter mean.
 EASINGS = 2  # Of the vertices' values, for folds.
 
 
@@ -43,7 +44,8 @@ def rims_and_folds(smooth: Mesh, camera: Camera) -> tuple[Segments, Segments]:
     Both are found between the vertices, so that they do not zigzag along edges (Hertzmann and Zorin 2000).
     `smooth` has its creases open.
     """
-    normals, toward = unit(smooth.vertex_sums(smooth.normals)), camera.toward(smooth.vertices)
+    sums = smooth.vertex_sums(np.column_stack([smooth.normals, np.ones(len(smooth.faces))]))
+    normals, toward = unit(sums[:, :3]), camera.toward(smooth.vertices)
     facing = dot(normals, toward)
     inward = unit(toward - facing[:, None] * normals)
     bend = _growth(smooth, facing, inward)
@@ -52,9 +54,15 @@ def rims_and_folds(smooth: Mesh, camera: Camera) -> tuple[Segments, Segments]:
     )
     deep = middles[:, 1] * (middles[:, 2] * np.hypot(*camera.size) / DEEPENING) ** 2 > 1
     folds = _level(smooth, bend, normals)
-    return _level(smooth, facing, normals), folds[
-        (deep & (middles[:, 0] > 0.05) & (middles[:, 0] < NEARLY))[folds.faces]
-    ]
+    rims = _level(smooth, np.where(_tips(smooth, sums), 1e-6, facing), normals)
+    return rims, folds[(deep & (middles[:, 0] > 0.05) & (middles[:, 0] < NEARLY))[folds.faces]]
+
+
+def _tips(mesh: Mesh, sums: np.ndarray) -> np.ndarray:
+    """Return which vertices are the points of cones. They face every way at once, so each rim runs right up to them."""
+    pointed = lengths(sums[:, :3]) < POINTED * sums[:, 3]
+    pointed[mesh.faces[pointed[mesh.faces].sum(axis=1) > 1]] = False  # A ball of few faces has no other vertices.
+    return np.asarray(pointed)
 
 
 def _growth(mesh: Mesh, values: np.ndarray, directions: np.ndarray) -> np.ndarray:

@@ -77,3 +77,13 @@ def test_a_vignette_spares_a_subject_that_only_just_fits(radius, cut):
     depths = DepthMap(camera, radius * vertices[faces], 400)
     faded = presence(camera, 2.27 * vertices, 0.1, depths.cut_sides) < 0.5
     assert depths.cut_sides == (cut,) * 4 and faded.any() == cut
+
+
+@pytest.mark.parametrize("sides", [8, 32])
+def test_the_rims_of_a_cone_run_up_to_its_tip(sides):
+    ring, camera = np.exp(2j * np.pi * np.arange(sides) / sides), looking_from((3, -4, 0.5))
+    vertices = np.vstack([np.column_stack([ring.real, ring.imag, 0 * ring.real]), (0, 0, 1)])
+    faces = np.column_stack([np.arange(sides), (np.arange(sides) + 1) % sides, np.full(sides, sides)])
+    depths, rng = DepthMap(camera, vertices[faces], 800), np.random.default_rng(0)
+    lines = outline(Mesh(vertices, faces), PEN, depths, lambda points: np.zeros(len(points)), False, rng)
+    assert np.abs(camera.page(lines.points) - camera.page(vertices[-1:])).min() < 2
