@@ -13,6 +13,7 @@ from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
 from .feature_sheet import Sheet
 from .options import LatticeChoice
+from .steering import FEWEST_REGULAR
 from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
@@ -76,6 +77,8 @@ def truing(lattice: Lattice, survey: Survey) -> np.ndarray | None:
     """Return the warp that puts the head joints of a close view of a bond in step, if it needs one."""
     if len(lattice.vectors) < 2 or not (survey.courses and survey.has_beds):
         return None
+    if survey.joints and sum(max(len(own) - 1, 0) for own in survey.joints.heads) >= FEWEST_REGULAR:
+        return None  # Those can be laid whole, and their lattice may be chance.
     upright = survey.courses.upright
     along = head_shifts(
         survey.lying(survey.look), Lattice(lattice.vectors[:, :: -1 if upright else 1], lattice.strength)

@@ -11,6 +11,7 @@ from swatchwork.engine.raster.analysis.repeats.courses import find_courses
 from swatchwork.engine.raster.analysis.repeats.joints import trace_joints
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.laying.whole_courses import _opening
+from swatchwork.engine.raster.sources import stock_lattice
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.swatch_stock import Stock
 
@@ -109,3 +110,10 @@ def test_the_squares_of_parquet_are_told_by_their_grain():
     floor = np.float32(0.6 + np.where((x // 28 + y // 28) % 2, grain, grain.T))[..., None]
     floor *= 1 - 0.06 * ((x % 28 == 0) | (y % 28 == 0))[..., None]
     assert find_cells(appearance([floor])[0], EVERYWHERE, Lattice(np.array([[28.0, 28], [28, -28]]))).loose == 36
+
+
+def test_stones_that_can_be_laid_whole_are_not_slid_onto_a_chance_lattice():
+    survey = Stock(samples.paving("planks"), Sourcing(lattice=None), 352, pliable=True).surveys[0]
+    chance = Lattice(np.array([[70.0, 14], [0, 42]]), 0.6)
+    assert head_joints.head_shifts(survey.look, chance) is not None and survey.has_beds
+    assert stock_lattice.truing(chance, survey) is None
