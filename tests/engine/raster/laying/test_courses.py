@@ -113,7 +113,10 @@ def test_the_squares_of_parquet_are_told_by_their_grain():
 
 
 def test_stones_that_can_be_laid_whole_are_not_slid_onto_a_chance_lattice():
-    survey = Stock(samples.paving("planks"), Sourcing(lattice=None), 352, pliable=True).surveys[0]
-    chance = Lattice(np.array([[70.0, 14], [0, 42]]), 0.6)
+    wall = boards((25, 75, 125, 175, 225))
+    for top, heads in ((25, (30, 110, 215)), (75, (70, 165, 240)), (125, (36, 130, 205)), (175, (80, 150, 230))):
+        wall[top : top + 50, np.add.outer(heads, [0, 1]).ravel()] = 0.1
+    survey = Stock(wall, Sourcing(lattice=None), 352, pliable=True).surveys[0]
+    chance = Lattice(np.array([[88.0, 50], [0, 100]]), 0.6)
     assert head_joints.head_shifts(survey.look, chance) is not None and survey.has_beds
     assert stock_lattice.truing(chance, survey) is None
