@@ -199,12 +199,10 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         fields[f"attribute {name}"] = values[
             {"POINT": faces, "CORNER": loops, "FACE": polygons[:, None].repeat(3, axis=1)}[attribute.domain]
         ]
-    slots = get(mesh.polygons, "material_index", np.int32)[polygons] if wanted.tones or wanted.skins else polygons
-    if wanted.skins:
-        fields |= _skins(obj, mesh, layer, slots, loops, wanted.skins)
-    if wanted.tones:
-        looks = np.array([_tone_and_matt(slot.material) for slot in obj.material_slots] or [(1.0, 1.0)])
-        fields["tone"], fields["matt"] = np.clip(looks, 0, 1).T.take(slots[:, None].repeat(3, axis=1), 1, mode="clip")
+    if wanted.tones or wanted.skins:
+        slots = get(mesh.polygons, "material_index", np.int32)[polygons]
+        fields |= _tones(obj, slots) if wanted.tones else {}
+        fields |= _skins(obj, mesh, layer, slots, loops, wanted.skins) if wanted.skins else {}
     linear = matrix[:3, :3]
     cofactors = np.cross(np.roll(linear.T, -1, axis=0), np.roll(linear.T, -2, axis=0)) * (
         -1 if np.linalg.det(linear) < 0 else 1
@@ -224,6 +222,12 @@ def _read(obj: Object, mesh: Mesh, matrix: np.ndarray, uv_map: str | None, wante
         loops=loops,
         polygons=polygons,
     )
+
+
+def _tones(obj: Object, slots: np.ndarray) -> dict[str, np.ndarray]:
+    looks = np.array([_tone_and_matt(slot.material) for slot in obj.material_slots] or [(1.0, 1.0)])
+    tone, matt = np.clip(looks, 0, 1).T.take(slots[:, None].repeat(3, axis=1), axis=1, mode="clip")
+    return {"tone": tone, "matt": matt}
 
 
 def _skins(

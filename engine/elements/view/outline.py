@@ -40,6 +40,12 @@ class Pen:
     looseness: float = 0.0
     vignette: float = 0.0
 
+    def lines(self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray, counts: np.ndarray) -> Lines:
+        """Return even, rounded lines in this pen."""
+        count = len(counts)
+        by_line = np.full(count, -1), np.tile(self.colour, (count, 1)), np.zeros((count, 4)), np.ones(count, bool)
+        return Lines(points, normals, faces, self.radius(points), counts, *by_line)
+
 
 def outline(
     mesh: Mesh,
@@ -75,9 +81,8 @@ def outline(
 
 def _linked(segments: Segments, pen: Pen, sharpest: float) -> Lines:
     at, counts = polylines.chains(segments.ends, segments.points[:, 1] - segments.points[:, 0], sharpest)
-    points, normals, count = segments.points.reshape(-1, 3)[at], segments.normals.reshape(-1, 3)[at], len(counts)
-    by_line = np.full(count, -1), np.tile(pen.colour, (count, 1)), np.zeros((count, 4)), np.ones(count, bool)
-    return Lines(points, normals, segments.faces[at // 2], pen.radius(points), counts, *by_line)
+    points, normals = segments.points.reshape(-1, 3)[at], segments.normals.reshape(-1, 3)[at]
+    return pen.lines(points, normals, segments.faces[at // 2], counts)
 
 
 def _without_bumps(rims: Lines, mesh: Mesh, pen: Pen, camera: Camera) -> Lines:

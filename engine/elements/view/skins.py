@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import pixels
-from ...surface.mesh import Mesh
+from ...surface.mesh import Mesh, dot
 from ...surface.refine import Refined
 from ...surface.uv_atlas import areas
 from ...vector.affine import affine
@@ -60,7 +60,7 @@ class Skins:
         own, points = faces[rows, columns], depths.surface_at(x[columns] + 1j * y[rows])[0]
         uvs = np.einsum("nk,nkd->nd", mesh.weights(own, mesh.spots_of(own, points)), self.uvs[own])
         densities = np.abs(areas(self.uvs)) / np.maximum(mesh.areas, 1e-300)
-        facing = np.abs((mesh.normals[own] * camera.toward(points)).sum(axis=1)).clip(0.02)
+        facing = np.abs(dot(mesh.normals[own], camera.toward(points))).clip(0.02)
         picture = np.zeros(faces.shape, np.float32)
         widths = step * camera.pixel(points) * np.sqrt(densities[own] / facing)
         picture[rows, columns] = self._read(self.numbers[own], uvs, widths)

@@ -1,7 +1,7 @@
 """Draw the joints, cracks and grain of a surface's images. A loose hand only hints at them, here and there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,9 +66,8 @@ def texture_lines(
     urge = ripple(page / (HINT * diagonal) + 100 * rng.random()) + 3 * tones(points) + boldness
     kept = (boldness > 0) & (urge > 2 * pen.looseness - 0.5 - amount)
     kept &= presence(camera, points, pen.vignette, depths.cut_sides) > 0.3
-    radii = pen.radius(points) * np.interp(boldness, (NOISE, 1.3), WIDTHS)
-    by_line = np.full(len(counts), -1), np.tile(pen.colour, (len(counts), 1)), np.zeros((len(counts), 4)), counts > 0
-    lines = Lines(points, mesh.normals[shown], shown, radii, counts, *by_line)
+    lines = pen.lines(points, mesh.normals[shown], shown, counts)
+    lines = replace(lines, radii=lines.radii * np.interp(boldness, (NOISE, 1.3), WIDTHS))
     return stroked(lines.where(kept), pen, DETAIL_WEIGHT, tones, depths, rng)
 
 
@@ -82,10 +81,8 @@ def _traced(picture: np.ndarray, kinds: np.ndarray, sheets: np.ndarray, reductio
     clear = np.where(pixels.widest(sheets, BORDER) == -pixels.widest(-sheets, BORDER), kinds[middles], -1)
     places, counts, strengths = ridges(pixels.resize(picture, tuple(size)), clear)
     lengths = np.sqrt(np.minimum(counts / LONG, 1)) * (counts >= SHORTEST)
-    merits, (wide, high) = (
-        polylines.smoothed(strengths, counts, 6) * lengths.repeat(counts),
-        pixels.size_of(picture) / size,
-    )
+    merits = polylines.smoothed(strengths, counts, 6) * lengths.repeat(counts)
+    wide, high = pixels.size_of(picture) / size
     whole = (places.real + 0.5) * wide - 0.5 + 1j * ((places.imag + 0.5) * high - 0.5)
     return _Traced(whole, counts, merits, _at(clear, places), reduction)
 

@@ -137,6 +137,15 @@ def depths(labels: np.ndarray) -> np.ndarray:
     return ((ndimage.distance_transform_edt(inner) + 0.5) * (labels > 0)).astype(np.float32)
 
 
+def borders(labels: np.ndarray) -> tuple[tuple[np.ndarray, ...], np.ndarray, np.ndarray]:
+    """Return the pixels along the borders between regions, the region beyond each, and the number of its border."""
+    beside = np.maximum(labels[1:, :-1], labels[:-1, 1:])
+    at = np.nonzero(beside != labels[:-1, :-1])
+    own, beyond = labels[at].astype(np.int64), beside[at]
+    keys = np.minimum(own, beyond) * (int(labels.max()) + 1) + np.maximum(own, beyond)
+    return at, beyond, np.unique(keys, return_inverse=True)[1]
+
+
 def _centred(labels: np.ndarray, tone: np.ndarray, half_width: float) -> np.ndarray:
     """Move the borders between pieces to the middle of their joints, so that each piece brings half of one."""
     depth = depths(labels)

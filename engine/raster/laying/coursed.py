@@ -30,7 +30,7 @@ def course_cutter(stock: Stock, size: tuple[float, float], wraps: bool) -> Cutte
     lengths, course = (strips.columns[strips.ends[:, 0]] - strips.columns)[strips.starts], np.median(strips.heights)
     if wraps and (width < FEWEST_AROUND * np.median(lengths) or height < FEWEST_AROUND * course):
         return None
-    ordered = lattice is not None and len(lattice.vectors) == 1 and lattice.strength > ORDERED
-    if lattice and ordered and np.linalg.norm(lattice.vectors) > ONE_KIND * course:
+    stripes = lattice if lattice and len(lattice.vectors) == 1 else None
+    if stripes and stripes.strength > ORDERED and np.linalg.norm(stripes.vectors) > ONE_KIND * course:
         return None
     return Cutter(strips, upright, survey.tones is not None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import pixels, validate
 from ..analysis import appearance
-from ..analysis.bonds.head_joints import head_shifts
+from ..analysis.bonds.head_joints import head_shifts, is_close_view
 from ..analysis.repeats import lattice_detection
 from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
@@ -75,7 +75,7 @@ def room_at_every_phase(lattice: Lattice, rooms: np.ndarray) -> float:
 
 def truing(lattice: Lattice, survey: Survey) -> np.ndarray | None:
     """Return the warp that puts the head joints of a close view of a bond in step, if it needs one."""
-    if len(lattice.vectors) < 2 or not (survey.courses and survey.has_beds):
+    if not (survey.courses and is_close_view(survey.look, lattice) and survey.has_beds):
         return None
     if survey.joints and sum(max(len(own) - 1, 0) for own in survey.joints.heads) >= FEWEST_REGULAR:
         return None  # Those can be laid whole, and their lattice may be chance.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..appearance import gradient
-from ..pieces import Pieces, depths, find_pieces
+from ..pieces import Pieces, borders, depths, find_pieces
 from ..repeats.lattice import Lattice
 from .folding import folded
 
@@ -45,17 +45,15 @@ def _crossing(labels: np.ndarray, look: np.ndarray, core: np.ndarray) -> float:
         np.bincount(labels[core], own, count) for own in (doubled.real, doubled.imag, np.abs(doubled))
     )
     ways = (real + 1j * imaginary) / (whole + 1e-12)
-    own, beside = labels[:-1, :-1], np.maximum(labels[1:, :-1], labels[:-1, 1:])
-    return -float((ways[own] * ways[beside].conj()).real[own != beside].mean())
+    at, beyond, _ = borders(labels)
+    return -float((ways[labels[at]] * ways[beyond].conj()).real.mean())
 
 
 def _borders_show(pieces: Pieces, edges: np.ndarray, core: np.ndarray) -> bool:
-    labels, near = pieces.labels, ndimage.maximum_filter(edges, 2 * round(pieces.half_width / 8) + 3)
-    own, beside = labels[:-1, :-1].astype(np.int64), np.maximum(labels[1:, :-1], labels[:-1, 1:])
-    on = own != beside
-    pairs = np.unique((np.minimum(own, beside) * labels.size + np.maximum(own, beside))[on], return_inverse=True)[1]
-    strengths = np.asarray(ndimage.median(near[:-1, :-1][on], pairs, np.arange(pairs.max() + 1)))
-    return bool(np.quantile(strengths[pairs], FAINTEST) > LEAST_EDGE * np.median(near[core]))
+    near = ndimage.maximum_filter(edges, 2 * round(pieces.half_width / 8) + 3)
+    at, _, numbers = borders(pieces.labels)
+    strengths = np.asarray(ndimage.median(near[at], numbers, np.arange(numbers.max() + 1)))
+    return bool(np.quantile(strengths[numbers], FAINTEST) > LEAST_EDGE * np.median(near[core]))
 
 
 def _parting(labels: np.ndarray, look: np.ndarray, core: np.ndarray) -> float:

@@ -19,6 +19,13 @@ ROUNDS, SHARPNESS = 3, 0.02  # Of matching against the mean tile. Places this ne
 CELLS = 128  # Across the warp.
 
 
+def is_close_view(look: np.ndarray, lattice: Lattice) -> bool:
+    """Whether a swatch holds only a few tiles of a clear lattice with two vectors."""
+    if len(lattice.vectors) < 2 or lattice.strength < LEAST_STRENGTH:
+        return False
+    return bool(look[..., 0].size <= MOST_TILES * abs(np.linalg.det(lattice.vectors)))
+
+
 def head_shifts(look: np.ndarray, lattice: Lattice) -> np.ndarray | None:
     """Return how far across to read, in shares of the width, from corner to corner; or None if the joints are true.
 
@@ -26,7 +33,7 @@ def head_shifts(look: np.ndarray, lattice: Lattice) -> np.ndarray | None:
     """
     (height, width), tile = look.shape[:2], abs(np.linalg.det(lattice.vectors))
     beds = [(line.start + line.stop) // 2 for line in long_lines(look, BED)]
-    if height * width > MOST_TILES * tile or lattice.strength < LEAST_STRENGTH or len(beds) < 2:
+    if len(beds) < 2:
         return None
     edges = np.linalg.norm(np.gradient(pixels.blur(look, 1), axis=1), axis=2)
     (y, x), shifts, length = np.indices(edges.shape), np.zeros_like(edges), tile / np.median(np.diff(beds))

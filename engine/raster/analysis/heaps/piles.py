@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from .... import pixels
 from ..appearance import gradient
-from ..pieces import LEAST_HALF_WIDTH, Pieces, depths, line_strengths, strength
+from ..pieces import LEAST_HALF_WIDTH, Pieces, borders, depths, line_strengths, strength
 from ..watershed import Regions, best_regions
 from .uppermost import matt, uppermost
 
@@ -55,11 +55,8 @@ def _half_width_if_heaped(regions: Regions, tone: np.ndarray) -> float:
     half_width = float(np.median(np.asarray(ndimage.maximum(depth, labels, np.arange(count)))[labels]))
     if half_width < 2 * LEAST_HALF_WIDTH:
         return 0.0
-    beside = np.maximum(labels[1:, :-1], labels[:-1, 1:])
-    y, x = np.nonzero(beside != labels[:-1, :-1])
+    (y, x), _, border = borders(labels)
     void, usual = np.quantile(ndimage.minimum_filter(tone, 3)[y, x], (0.05, 0.5))
-    first, second = labels[y, x].astype(np.int64), beside[y, x]
-    border = np.unique(np.minimum(first, second) * count + np.maximum(first, second), return_inverse=True)[1]
     is_uneven = usual - void > UNEVEN * np.median(tone[depth > 0.4 * half_width])
     return half_width if is_uneven and _bow(x + 1j * y, border, half_width) > BOWED else 0.0
 
