@@ -1,5 +1,7 @@
 """Small operations on images: depth, colour and resampling."""
 
+from typing import Literal
+
 import numpy as np
 from scipy import ndimage, sparse
 
@@ -151,14 +153,15 @@ def bilinear(image: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return rows[0] + down * (rows[1] - rows[0])
 
 
-def interpolate(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray:
-    """Sample linearly along the last or the next-to-last axis; the ends extend outward."""
+def interpolate(values: np.ndarray, places: np.ndarray, axis: int, wraps: bool = False) -> np.ndarray:
+    """Sample linearly along the last or the next-to-last axis; the ends extend outward, unless it `wraps`."""
     low = np.floor(places).astype(int)
-    first = values.take(low, axis=axis, mode="clip").astype(np.float32, copy=False)
+    mode: Literal["wrap", "clip"] = "wrap" if wraps else "clip"
+    first = values.take(low, axis=axis, mode=mode).astype(np.float32, copy=False)
     weight = (places - low).astype(np.float32)
     if not weight.any():
         return first
-    change = values.take(low + 1, axis=axis, mode="clip").astype(np.float32, copy=False)
+    change = values.take(low + 1, axis=axis, mode=mode).astype(np.float32, copy=False)
     change -= first
     change *= weight if axis == values.ndim - 1 else weight[:, None]
     change += first

@@ -182,6 +182,7 @@ class Wrapping:
         ]
         for stock in stocks:
             stock.even_courses()
+            stock.wrap_round()
         return stocks
 
     def _coats(

@@ -58,7 +58,10 @@ class Texels:
         source, zoom = band.reduced(self.view, self.level)
         places = self.sources[chosen]
         x, y = (places.real + 0.5) * zoom[0] - 0.5, (places.imag + 0.5) * zoom[1] - 0.5
-        values = band.read(self.view, x, y).T if self.crisp else pixels.bilinear(source, x, y)
+        if self.crisp:
+            values = band.read(self.view, x, y).T
+        else:
+            values = pixels.bilinear(source, *band.within(self.view, source.shape, x, y))
         if self.tones.size and (shares := band.tone_shares[self.view]) is not None:
             values += self.tones[chosen].astype(np.float32) @ shares
         for first, kind in band.normals:

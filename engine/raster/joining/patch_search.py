@@ -18,6 +18,10 @@ class PatchSearch:
         self.stride = sheet.stride
         width, height = np.max([view.size for view in sheet.views], axis=0)
         rows, columns = np.arange(0, height, self.stride), np.arange(0, width, self.stride)
+        if sheet.wraps:  # The grid must close, so its steps are only nearly even.
+            rows, columns = (
+                np.linspace(0, side, round(side / self.stride), endpoint=False, dtype=int) for side in (height, width)
+            )
         self.places = sheet.index(np.arange(len(sheet.views))[:, None, None], columns, rows[:, None])
         """(views, rows, columns): the sheet index that each error belongs to."""
         source = sheet.smooth if planes is None else planes
@@ -30,6 +34,7 @@ class PatchSearch:
         """The error between two unrelated pixels, charged where a patch has no pixel to offer."""
         cells = reach // self.stride + 1
         self._shape = tuple(fft.next_fast_len(max(n + cells, 2 * cells + 1), real=True) for n in self.places.shape[1:])
+        self._shape = self.places.shape[1:] if sheet.wraps else self._shape
         self._spectra = fft.rfft2(np.concatenate([values, squares, usable], axis=1), self._shape)
 
     def grid(self, reach: int) -> np.ndarray:
@@ -62,6 +67,10 @@ class PatchSearch:
         return product / np.sqrt(np.maximum(variance * (weights * planes**2).sum(), 1e-8))
 
     def _transform(self, kernels: np.ndarray) -> np.ndarray:
+        rows, columns = self._shape
+        # A target may be wider than a sheet that wraps, but never twice as wide. The transform crops what is folded.
+        kernels[:, : max(kernels.shape[1] - rows, 0)] += kernels[:, rows:]
+        kernels[:, :, : max(kernels.shape[2] - columns, 0)] += kernels[:, :, columns:]
         return np.conj(fft.rfft2(kernels, self._shape))
 
     def _correlate(self, spectrum: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

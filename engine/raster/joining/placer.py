@@ -25,6 +25,7 @@ from ..seams.window import BRINK, EMPTY, OUTSIDE, Cut, Window, bent_indices
 from ..sources.feature_sheet import Sheet, mismatch
 from ..sources.swatch_stock import Stock
 from .lattice_phase import lattice_miss
+from .near_twins import NearTwins
 from .rationing import Rations
 from .shortlist import Shortlist
 
@@ -52,6 +53,8 @@ class Effort:
     """Even a perfect match costs this much, which keeps cuts short."""
     parts_twins: bool = True
     """Whether a mark is kept out of sight of its twins."""
+    shuns_twins: bool = False
+    """Whether that steers the shortlist and the mends too, at some cost to the seams."""
 
 
 class Placer:
@@ -67,7 +70,11 @@ class Placer:
         """Windows reach at most `radius`. If the stock has a lattice, sources stay in step with a window's phase."""
         self.sheet, self.rng, self.effort = sheet, rng, effort
         self.lattices, self.tolerance = stock.lattices(sheet), stock.tolerance()
-        self.shortlist = Shortlist(sheet, radius, self.lattices, self.tolerance, guide_planes)
+        self.twins = NearTwins(sheet) if effort.parts_twins else None
+        self.shuns_twins = effort.shuns_twins or sheet.wraps  # There, a source can be had from anywhere.
+        self.shortlist = Shortlist(
+            sheet, radius, self.lattices, self.tolerance, guide_planes, self.twins if self.shuns_twins else None
+        )
         self.evenness, self.guidance, self.guide_planes = EVENNESS, GUIDANCE, guide_planes
         self.seam_cost, self.rations = SeamCost(sheet, effort.length_cost), Rations(sheet)
         self.leaves_gaps = stock.pliable and sheet.standouts > 0
@@ -95,7 +102,7 @@ class Placer:
         coarse = min_cut.rays(radius, *self.effort.rays)
         along, across = self._costs(window, sources, coarse, core)
         totals = sweep(along, across)
-        twins = self.rations.twin_costs(window.shown, sources, core) if self.effort.parts_twins and not mend else 0
+        twins = self.twins.costs(window.shown, sources, core) if self.twins and (self.shuns_twins or not mend) else 0
         best = int((totals[-1].min(axis=0) + twins).argmin())
         if mend and totals[-1, :, best].min() >= 0:
             return None

@@ -10,12 +10,15 @@ from ..analysis.repeats.lattice import Lattice
 from ..seams.window import BRINK, EMPTY, Window
 from ..sources.feature_sheet import Sheet
 from .lattice_phase import in_step
+from .near_twins import NearTwins
 from .patch_search import PatchSearch
 
 RING = (0.6, 0.3)  # Of the radius: where a seam is expected, and how wide a band around that is compared.
 MEND_RINGS = (0.2, 0.6)  # A mend may be of any size between these.
 OVERUSE_WEIGHT = 0.15  # Against the error between unrelated pixels,
 TIE_NOISE = 0.03  # as is this, so that near-equal sources are taken in turn.
+TWIN_WEIGHT = 3.0  # And this, of a whole patch right beside its twin.
+KEPT = 0.9  # Of the ring: so much of the window is taken to be painted over.
 OBJECT_LURE = 2.0  # Small mends try whole objects first.
 REMEMBERED_JUMPS = 80  # From a patch to its neighbour; the same jump again would begin a tile.
 SPARE = 24  # More are listed than are wanted, since some will turn out to be such jumps.
@@ -25,12 +28,19 @@ _PROBES = np.exp(2j * np.pi * np.arange(16) / 16)[:, None] * np.arange(1, _STEPS
 
 class Shortlist:
     def __init__(
-        self, sheet: Sheet, radius: int, lattices: list[Lattice] | None, tolerance: int, guide_planes: np.ndarray | None
+        self,
+        sheet: Sheet,
+        radius: int,
+        lattices: list[Lattice] | None,
+        tolerance: int,
+        guide_planes: np.ndarray | None,
+        twins: NearTwins | None,
     ) -> None:
         self.sheet, self.radius, self.lattices, self.tolerance = sheet, radius, lattices, tolerance
+        self.twins = twins
         self.search = PatchSearch(sheet, radius)
         self.guide_search = None if guide_planes is None else PatchSearch(sheet, radius, guide_planes)
-        self._jumps: deque[int] = deque(maxlen=REMEMBERED_JUMPS)
+        self._jumps: deque[complex] = deque(maxlen=REMEMBERED_JUMPS)
         owners = sheet.broad_owner.take(self.search.places)
         self._objects = np.array([object_outlines.enclosure(owner, sheet.side / sheet.stride) for owner in owners])
 
@@ -54,6 +64,8 @@ class Shortlist:
         if allowed.sum() > count:
             ring = rng.uniform(*MEND_RINGS) * radius if mend else max(core, RING[0] * radius)
             scores += self._errors(window, ring, core, guidance)
+            if self.twins:
+                scores += TWIN_WEIGHT * self.twins.roughly(window.shown, self.search.places, KEPT * ring)
             if mend and radius < self.radius:
                 scores -= OBJECT_LURE * self._objects
         scores[~allowed] = np.inf
@@ -64,7 +76,7 @@ class Shortlist:
 
     def remember(self, window: Window, source: int) -> None:
         """Note how a patch that was laid joins its neighbours."""
-        self._jumps.extend(np.abs(source - self._continued(window)[:4]).tolist())
+        self._jumps.extend(self.sheet.apart(np.array(source), self._continued(window)[:4]).tolist())
 
     def _needed(self, window: Window, core: float) -> np.ndarray:
         """Return index offsets that a source must have: around the empty part of the core, and some overlap."""
@@ -95,9 +107,9 @@ class Shortlist:
         They match best, and would copy the swatch whole or repeat at one interval like a tile.
         """
         sheet, slack = self.sheet, max(2, self.sheet.stride)
-        jumps = np.abs(sources[:, None] - self._continued(window))[..., None] - np.array([0, *self._jumps])
-        rows, columns = np.divmod(jumps.astype(np.int32) + slack * (sheet.width + 1), sheet.width)
-        repeats = ((rows >= 0) & (rows <= 2 * slack) & (columns <= 2 * slack)).any(axis=(1, 2))
+        jumps, known = sheet.apart(sources[:, None], self._continued(window)), np.array([0, *self._jumps], np.complex64)
+        misses = jumps[..., None] - np.append(known, -known)
+        repeats = (np.maximum(np.abs(misses.real), np.abs(misses.imag)) <= slack).any(axis=(1, 2))
         return sources if repeats.all() else sources[~repeats]
 
     def _continued(self, window: Window) -> np.ndarray:

@@ -44,8 +44,10 @@ WINDING, WINDING_EXPOSURE = (0.55, 0.62), 0.5  # Nor through rubble, whose joint
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 # In tiny grain no seam fits, and twins are in sight wherever they lie. So patches are large, and their seams short.
 FEW_SEAMS = Effort(32, cut_cells=(20, 60), length_cost=2.0, parts_twins=False)
-QUICK = Effort(14, (32, 16), cut_cells=(), bends=True)
-IN_STEP = Effort(14, (32, 16), cut_cells=(36,), bends=True)  # A pattern hides no seam, which must go around its marks.
+QUICK = Effort(14, (32, 16), cut_cells=(), bends=True, shuns_twins=True)
+IN_STEP = Effort(
+    14, (32, 16), cut_cells=(36,), bends=True, shuns_twins=True
+)  # A pattern hides no seam, which must go around its marks.
 SCAFFOLD = Effort(10, (32, 12), cut_cells=(), refines=False)  # Every piece that its seams touch is laid anew.
 QUICK_REACH = 1.1  # Spacings. A patch that needs no careful cut needs little room for it.
 
@@ -68,6 +70,7 @@ def cover(request: Request) -> None:
         request.layers = lay_ashlar(*found, request.grid, request.tileable, request.rng, request.progress)
         return
     stock.keep_beds()
+    stock.wrap_round()
     canvas = request.canvas
     planes: np.ndarray | None
     if guide is not None:

@@ -54,4 +54,4 @@ def on_sheet(sheet: Sheet, images: list[np.ndarray]) -> np.ndarray:
     planes = np.zeros((*sheet.shape, images[0].shape[2]), np.float32)
     for plane, image in zip(planes, images, strict=True):
         plane[sheet.margin : sheet.margin + image.shape[0], sheet.margin : sheet.margin + image.shape[1]] = image
-    return planes
+    return sheet.wrapped(planes)

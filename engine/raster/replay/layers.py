@@ -87,10 +87,19 @@ class Band:
     """From a view to its source at a finer resolution; or to the source itself, if that is fine enough."""
     tone_shares: list[np.ndarray | None]
     """For each view, how this map takes a tone correction. See `tone`."""
+    wraps: list[bool]
+    """For each view, whether what lies beyond one side is read from the other."""
+
+    def within(self, view: int, shape: tuple[int, ...], x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return places in an image of a view, brought round if it wraps. `shape` is its height and width."""
+        if not self.wraps[view]:
+            return x, y
+        return _round_to(x, shape[1]), _round_to(y, shape[0])
 
     def read(self, view: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Return (channels, ...) values from between a source's pixels, as sharp as the source is."""
-        return read_between(self.doubled(view), self.sources[view].shape, x, y)
+        shape = self.sources[view].shape
+        return read_between(self.doubled(view), shape, *self.within(view, shape[1:], x, y))
 
     def blend(self, where: tuple[slice, slice], values: np.ndarray, alpha: np.ndarray) -> None:
         target = self.planes[:, where[0], where[1]]
@@ -174,16 +183,16 @@ class Patch(_Masked):
         ]
 
     def _rigid(self, band: Band, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        values = band.sources[self.view]
+        values, wraps = band.sources[self.view], band.wraps[self.view]
         for axis, places, corner in zip((1, 2), (rows, columns), self._corner(band)[::-1], strict=True):
             start = corner + places[0] * band.scale[2 - axis]
             first = int(np.floor(start + 0.5))
             if band.subpixel and abs(start - first) > ON_A_PIXEL:
-                values = pixels.interpolate(values, start + np.arange(len(places)), axis)
+                values = pixels.interpolate(values, start + np.arange(len(places)), axis, wraps)
             elif 0 <= first <= values.shape[axis] - len(places):
                 values = values[(slice(None),) * axis + (slice(first, first + len(places)),)]
             else:
-                values = values.take(np.arange(first, first + len(places)), axis=axis, mode="clip")
+                values = values.take(np.arange(first, first + len(places)), axis=axis, mode="wrap" if wraps else "clip")
         return values
 
     def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -231,6 +240,11 @@ class Mosaic(_Masked):
             here = (view == index) & (alpha > 0)
             values[:, here] = source[:, y[here].clip(0, source.shape[1] - 1), x[here].clip(0, source.shape[2] - 1)]
         band.blend(where, values, alpha)
+
+
+def _round_to(places: np.ndarray, length: int) -> np.ndarray:
+    """Return places modulo a length, from half a pixel before the first. It is far quicker than `%`."""
+    return np.asarray(places - np.floor((places + 0.5) / length) * length)
 
 
 def turn_normals(values: np.ndarray, angles: np.ndarray, kind: str) -> None:

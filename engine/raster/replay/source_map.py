@@ -122,6 +122,7 @@ class SourceMap:
                 reduced,
                 finer,
                 shares,
+                [view.wraps for view in self.views],
             )
             there = (tops < top + step) & (bottoms > top)
             for number, (across, down) in zip(layers[there].tolist(), shifts[there].tolist(), strict=True):

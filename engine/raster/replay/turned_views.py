@@ -21,6 +21,8 @@ class View:
     """Row-major 2x2 map from the swatch's (x, y) to the view's, about their centres."""
     beyond: tuple[int, int] = (0, 0)
     """Working pixels by which a seamless swatch is carried on, to the right and down."""
+    wraps: bool = False
+    """Whether patches may run off one side of it and on at the other."""
 
     @property
     def linear(self) -> np.ndarray:
@@ -31,6 +33,11 @@ class View:
         """The rotation and mirror alone, without scale or stretch."""
         left, _, right = np.linalg.svd(self.linear)
         return left @ right
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its pixels are the swatch's own, only turned by right angles or mirrored."""
+        return bool(np.allclose(self.linear, np.round(self.turn)))
 
     @property
     def size(self) -> tuple[int, int]:
@@ -88,7 +95,7 @@ def make_views(
 
 def stretched(view: View, stretch: np.ndarray) -> View:
     a, b, c, d = map(float, (stretch @ view.linear).ravel())
-    return replace(view, matrix=(a, b, c, d))
+    return replace(view, matrix=(a, b, c, d), wraps=False)
 
 
 def unit_normals(encoded: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """The sheet: every view of the swatches at working resolution, in one array.
 
 A pixel of the sheet is named by one flat index. Each view has a wide unusable margin, so a patch
-can hang over its edge and adding an offset to an index never needs a bounds check.
+can hang over its edge and adding an offset to an index never needs a bounds check. The margin of a
+view that wraps is usable, and holds more of the same.
 """
 
 from collections.abc import Sequence
@@ -87,6 +88,11 @@ class Sheet:
         self.standouts = self._mark_standouts(swatches)
         self._add_pieces(swatches)
         self._supply = self._shares(np.flatnonzero(self.room), None)
+        rare = self.cells[self.cells >= self.first_standout] - self.first_standout
+        self.standout_areas = np.maximum(np.bincount(rare, minlength=self.standouts), 1) / len(views)
+        self.wraps = all(view.wraps for view in views)
+        if self.wraps:
+            self._wrap_round()
 
     @cached_property
     def fibres(self) -> list[complex]:
@@ -107,6 +113,15 @@ class Sheet:
     def offsets(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return index offsets for a grid of row and column offsets."""
         return (rows * self.width).astype(np.int32)[:, None] + columns.astype(np.int32)
+
+    def apart(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Return the shortest way, as x + iy, to some places from others. Two views are far apart."""
+        (view, x, y), (other, across, down) = self.locate(first), self.locate(second)
+        x, y = (x - across).astype(np.float32), (y - down).astype(np.float32)
+        if self.wraps:
+            width, height = np.array([own.size for own in self.views], np.float32).T[:, view]
+            x, y = x - np.rint(x / width) * width, y - np.rint(y / height) * height
+        return np.asarray(x + 1j * (y + (view != other) * np.float32(self.shape[1])))
 
     def look(self, index: np.ndarray, *, smooth: bool = False) -> np.ndarray:
         table = self.smooth if smooth else self.features
@@ -149,6 +164,23 @@ class Sheet:
         """Return the index of one view's pixels in any of the sheet's planes."""
         width, height = self.views[index].size
         return index, slice(self.margin, self.margin + height), slice(self.margin, self.margin + width)
+
+    def wrapped(self, plane: np.ndarray) -> np.ndarray:
+        """Repeat each view over its margin in one of the sheet's planes, if they wrap; and return that plane."""
+        for index, view in enumerate(self.views if self.wraps else ()):
+            margins = [
+                (self.margin, whole - own - self.margin)
+                for whole, own in zip(self.shape[1:], view.size[::-1], strict=True)
+            ]
+            plane[index] = np.pad(plane[self.where(index)], margins + [(0, 0)] * (plane.ndim - 3), mode="wrap")
+        return plane
+
+    def _wrap_round(self) -> None:
+        planes: list[np.ndarray] = [self.features, self.smooth, self.edge, self.grain, self.owner, self.broad_owner]
+        for plane in (*planes, self.piece, self.depth, self.tones, self.calm, self.cells.reshape(self.shape)):
+            self.wrapped(plane)
+        down, across = (np.minimum(np.arange(n), np.arange(n)[::-1]) for n in self.shape[1:])
+        self.room[:] = np.minimum(down[:, None], across)
 
     def _mark_standouts(self, swatches: Sequence[Findings]) -> int:
         found = [swatch.standouts for swatch in swatches]

@@ -22,7 +22,7 @@ from ..analysis.repeats.long_lines import bed_period
 from ..replay.readying import Readied
 from ..replay.straightening import still_usable, straightened
 from ..replay.turned_views import make_views, stretched
-from . import stock_lattice, unrolling
+from . import seamless, stock_lattice, unrolling
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .options import Sourcing
 from .steering import FEWEST_IN_COURSES, FIRM_LATTICE, steering
@@ -219,9 +219,26 @@ class Stock:
         longer._swatches = [unrolling.carried_on(self._swatches[0], reach)]
         longer.views = [replace(self.views[0], beyond=reach)]
         (survey,) = surveys(longer._swatches, levelled=True)
-        exact = self.lattice and self.lattice.transformed(self.lattice.stretch_to_fit(self.views[0].swatch_size))
-        longer._settle([unrolling.with_courses_of(self.surveys[0], survey)], exact)
+        longer._settle([unrolling.with_courses_of(self.surveys[0], survey)], self._closed_lattice())
         return longer if unrolling.gains(longer.surveys[0], self.surveys[0]) else self
+
+    def wrap_round(self) -> None:
+        """Let patches run across the borders of a seamless swatch, unless it is to be laid piece by piece."""
+        swatch, size = self.surveys[0].swatch, self.views[0].swatch_size
+        if (
+            not self.pliable
+            or len(self.surveys) > 1
+            or not all(view.size == size and view.is_exact for view in self.views)
+        ):
+            return
+        if not (swatch.usable.all() and seamless.closes(swatch, self.lattice)):
+            return
+        if not ((pieces := self._suited(self.surveys[0]).pieces) and (pieces.loose or pieces.piled)):
+            self.views, self.lattice = [replace(view, wraps=True) for view in self.views], self._closed_lattice()
+
+    def _closed_lattice(self) -> Lattice | None:
+        """Return the lattice with a whole number of periods to the swatch, as a seamless one must have."""
+        return self.lattice and self.lattice.transformed(self.lattice.stretch_to_fit(self.views[0].swatch_size))
 
     def _settle(self, found: list[Survey], lattice: Lattice | None) -> None:
         found_alone = self.pliable and isinstance(self._sourcing.lattice, str) and len(found) == 1

@@ -10,12 +10,9 @@ from scipy import ndimage
 
 from ...photo.cut_out import stray_edges
 from ..analysis.repeats.lattice import Lattice
+from .seamless import closes
 from .survey import Survey, Working
 
-BESIDE, BY_CHANCE = 1.3, 0.8  # The step across the border, against those beside it and those between distant rows.
-RELIEF_SLACK = 2.0  # The colour has already shown it, so its other maps need only not deny it.
-ALONG = 1 / 80  # Of the border: its steps are averaged over this much.
-OUT_OF_STEP = 0.015  # Of its side: by how much the swatch may miss holding a whole number of its lattice's periods.
 MOST_WHOLE, MOST_TILES = 0.8, 100  # With more of the area in whole pieces, or more periods, there is little to gain.
 LONGER, SPARE = 0.8, 1.3  # Times this quantile's length: a mere sliver of the next piece would not be told from it.
 UNKNOWN, FARTHEST = 0.36, 0.6  # Of the swatch: how far it goes on if its courses could not be traced, and at most.
@@ -25,12 +22,9 @@ GAIN = 1.1  # Times as much must then be whole.
 def reach_beyond(swatch: Working, survey: Survey, lattice: Lattice | None) -> tuple[int, int] | None:
     """Return how far to go on, across and down; or None if the swatch is not seamless, or has no pieces to gain."""
     size = np.array(swatch.usable.shape[::-1])
-    maps = [(swatch.image, 1.0), *((relief, RELIEF_SLACK) for relief in swatch.reliefs)]
-    if not all(_meets_itself(own, slack) and _meets_itself(own.swapaxes(0, 1), slack) for own, slack in maps):
+    if not closes(swatch, lattice, jointed=True):
         return None
     if not (swatch.usable | stray_edges(swatch.image)).all():  # A line along one side is then a joint.
-        return None
-    if lattice and np.abs(lattice.miss(np.diag(size).astype(float))).max() > OUT_OF_STEP * size.max():
         return None
     if lattice and len(lattice.vectors) == 2 and size.prod() > MOST_TILES * abs(np.linalg.det(lattice.vectors)):
         return None
@@ -71,14 +65,6 @@ def whole_area(survey: Survey) -> float:
     whole = pieces.shapely.copy()
     whole[pieces.labels[[0, -1]]] = whole[pieces.labels[:, [0, -1]]] = False
     return float(np.count_nonzero(whole[pieces.labels]))
-
-
-def _meets_itself(image: np.ndarray, slack: float) -> bool:
-    """Whether the last row carries on into the first as it does into its neighbour, or far better than by chance."""
-    rows, count = ndimage.uniform_filter1d(image, max(1, int(ALONG * image.shape[1])), axis=1), len(image)
-    to_first, to_last = (np.linalg.norm(own - own[0], axis=2).mean(axis=1) for own in (rows, rows[::-1]))
-    chance = np.quantile([own[count // 3 : -count // 8] for own in (to_first, to_last)], 0.1)
-    return bool(to_first[-1] < slack * max(BESIDE * max(to_first[1], to_last[1]), BY_CHANCE * chance) + 1e-4)
 
 
 def _lengths(survey: Survey) -> np.ndarray | None:
