@@ -16,8 +16,8 @@ TRIMMED_COST = 0.6  # more for the outline of a trimmed one,
 BITE_COST, GAP_COST = 3.5, 0.6  # of one that an upper piece made, of the edge of a gap,
 CUT_OFF_COST = 25.0  # and of a piece that the swatch's border cuts.
 CRUMB = 0.7  # In squared half widths: a smaller piece passes for no whole one.
-CREVICES = 0.08  # The shadow of a raft has the usual colour of this darkest share of a pile.
-SHADOW, DEEPEST_SHADOW = 1.7, 0.65  # Times how much darker the borders of its pieces are than they; up to a limit.
+CREVICES = 0.13  # The shadow of a raft has the usual colour of this darkest share of a pile.
+SHADOW, DEEPEST_SHADOW = 3.0, 0.5  # Times how much darker the borders of its pieces are than they; up to a limit.
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Pile:
     is_piece: np.ndarray
     is_gap: np.ndarray
     """A node that is neither is a crumb, or what is trimmed from a piece."""
+    wholes: dict[int, tuple[slice, slice]]
+    """The box of each node that is a whole piece."""
     salience: np.ndarray
     """How easily each node is known again: 1 for the usual piece."""
     samples: np.ndarray
@@ -78,12 +80,14 @@ class Pile:
         bites = BITE_COST * curving(nodes, rim_samples, half_width)[0]
         costs = np.select(kinds, [CUT_OFF_COST, GAP_COST, BITE_COST, TRIMMED_COST, bites]) + OUTLINE_COST
         pairs, border = np.unique(inner.astype(np.int64) * (count + 1) + outer + 1, return_inverse=True)
+        is_whole = is_piece & (names <= pieces.on_top) & ~np.isin(np.arange(count), inner[outer < 0])
         return cls(
             nodes,
             first,
             areas,
             is_piece,
             numbers == 0,
+            {node: box for node, box in enumerate(ndimage.find_objects(nodes + 1)) if is_whole[node]},
             salience(labels, look, depths(labels) > 2, last + 1)[numbers].astype(np.float32),
             samples,
             first + samples[0] * width + samples[1],

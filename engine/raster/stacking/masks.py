@@ -7,12 +7,12 @@ from ... import pixels
 from ..replay.layers import Blot, Patch
 from ..sources.pile import Pile
 
-SMOOTHED, INSET, STEEPNESS = 1.1, 0.55, 3.0  # A raft's outline is blurred by so many pixels, and cut at this level.
+SMOOTHED, INSET, STEEPNESS = 1.1, 0.65, 3.0  # A raft's outline is blurred by so many pixels, and cut at this level.
 SOLID = 0.8  # Where it weighs less, another raft must lie beneath.
 TUCKED = 1.0  # In half widths: how far a part of a raft must run along what is there, unless it is the middle one;
 SPECK = 0.5  # the side of a square, so little to cover that it takes a whole disc instead, and every hole soon closes;
 GAP_FADE = 0.3  # the width over which a gap fades out;
-SHADOW_WIDTH = 0.44  # and how far its shadow reaches.
+SHADOW_WIDTH = 0.5  # and how far its shadow reaches.
 
 
 def raft_mask(
@@ -32,7 +32,7 @@ def raft_mask(
     tucked = np.bincount(parts[pixels.dilated(~empty)], minlength=count + 1) > TUCKED * half_width
     tucked[parts[middle]], tucked[0] = True, False
     whole = (tucked[parts] | ~empty).astype(np.float32)
-    alpha = ((pixels.blur(whole, SMOOTHED) - INSET) * STEEPNESS + 0.5).clip(0, 1)
+    alpha = _smoothed(whole)
     if (gaps := gaps & empty).any():  # They have no outline to show, and pass for shadow.
         faded = 2 * ndimage.uniform_filter(whole, round(2 * GAP_FADE * half_width) | 1) - 1
         alpha[gaps] *= faded[gaps].clip(0, 1)
@@ -44,6 +44,15 @@ def raft_mask(
     alpha *= usable
     alpha *= pixels.widest(empty & (alpha > 0), overlap)
     return (alpha * 255 + 0.5).astype(np.uint8), empty & (alpha >= SOLID)
+
+
+def piece_mask(own: np.ndarray) -> np.ndarray:
+    """Return the uint8 weights of one piece, which fills its box."""
+    return (_smoothed(np.pad(own, 3).astype(np.float32))[3:-3, 3:-3] * 255 + 0.5).astype(np.uint8)
+
+
+def _smoothed(mask: np.ndarray) -> np.ndarray:
+    return np.asarray(((pixels.blur(mask, SMOOTHED) - INSET) * STEEPNESS + 0.5).clip(0, 1))
 
 
 def shadow_of(raft: Patch, pile: Pile, half_width: float) -> Patch:

@@ -1,8 +1,11 @@
-"""Find the raft to slide beneath what a window shows. Texture, Wrap and Endless all lay piles this way.
+"""Find the raft to slide beneath what a window shows. Texture and Wrap both lay piles this way.
 
 A raft is a set of pieces that lie together in the swatch. Every edge of it that stays bare should be
 the true outline of a piece, so a piece that is cut or bitten comes only where something already hides that.
 """
+
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -15,7 +18,8 @@ from ..sources.feature_sheet import Sheet
 from ..sources.pile import Pile
 from .bargain import GLARE_COST, Bargain
 from .choosing import Chooser
-from .masks import raft_mask, shadow_of
+from .lifting import Lifter
+from .masks import SOLID, raft_mask, shadow_of
 
 # Places tried for a raft, by the pieces' half width over the swatch's side. Among many small ones, most places serve.
 COARSENESS, TRIED, FEWEST_TRIED = (0.03, 0.065, 0.08, 0.1), (12, 24, 160, 600), 4
@@ -28,6 +32,15 @@ OVERLAP = 3  # Pixels that it reaches beneath them.
 Choice = tuple[np.ndarray, np.ndarray]  # The view's row and column at the window's centre, and the nodes to take.
 
 
+@dataclass(frozen=True)
+class Raft:
+    cut: Cut
+    beneath: list[Patch]
+    """Its layers that are painted before all others,"""
+    above: list[Patch]
+    """and after them."""
+
+
 class Stacker:
     def __init__(self, sheet: Sheet, reach: int, rng: np.random.Generator) -> None:
         """A raft spreads about `reach` pixels."""
@@ -36,10 +49,27 @@ class Stacker:
         """Multiplies the places that are tried for a raft."""
         self.radius, self.core = round(BEYOND * reach + sheet.half_width), ROOMY * reach
         self.overlap, self.rations = OVERLAP, Rations(sheet)
+        self._lifter = Lifter(sheet)
         self._choosers = [Chooser(pile) for pile in sheet.piles]
 
-    def place(self, window: Window) -> Cut:
-        """Return a raft that covers the window's centre. It is to be painted before all that the window shows."""
+    def place(self, window: Window, x: int = 0, y: int = 0) -> Raft:
+        """Return a raft that covers the centre of a window, which lies at (x, y)."""
+        sheet, radius, cut = self.sheet, len(window.shown) // 2, self._cut(window)
+        beneath, above = [cut.patch(sheet, x, y)], list[Patch]()
+        shadow = partial(shadow_of, pile=sheet.piles[beneath[0].view], half_width=sheet.half_width)
+        if (pixels.dilated(cut.inside) & ~cut.inside & (window.shown == EMPTY)).any():  # More will come beneath it.
+            beneath.insert(0, shadow(beneath[0]))
+        for piece in self._lifter.lifted(window, cut):
+            cut.inside[piece.y :, piece.x :][: len(piece.alpha), : piece.alpha.shape[1]] |= piece.alpha >= 255 * SOLID
+            laid = replace(piece, x=piece.x + x - radius, y=piece.y + y - radius)
+            above += [shadow(laid), laid]
+        down, across = (
+            axis * sheet.stride - radius for axis in np.nonzero(cut.inside[:: sheet.stride, :: sheet.stride])
+        )
+        self.rations.count(cut.source + down * sheet.width + across, sheet.stride**2, len(down) * sheet.stride**2)
+        return Raft(cut, beneath, above)
+
+    def _cut(self, window: Window) -> Cut:
         sheet, radius, empty = self.sheet, len(window.shown) // 2, window.shown == EMPTY
         empty[radius, radius] = True
         holes = ndimage.label(empty)[0]
@@ -62,17 +92,7 @@ class Stacker:
         alpha[box], inside[box] = raft_mask(
             taken, gaps, nodes >= 0, hole[box], (row - top, column - left), sheet.half_width, self.overlap
         )
-        cut = Cut(pile.first + row * sheet.width + column, inside, alpha, np.zeros((0, 3), np.float32), 0.0)
-        down, across = (axis * sheet.stride - radius for axis in np.nonzero(inside[:: sheet.stride, :: sheet.stride]))
-        self.rations.count(cut.source + down * sheet.width + across, sheet.stride**2, len(down) * sheet.stride**2)
-        return cut
-
-    def layers(self, cut: Cut, window: Window, x: int, y: int) -> list[Patch]:
-        """Return a raft centred on (x, y), after its shadow if anything is yet to come beneath it."""
-        raft = cut.patch(self.sheet, x, y)
-        if not (pixels.dilated(cut.inside) & ~cut.inside & (window.shown == EMPTY)).any():
-            return [raft]
-        return [shadow_of(raft, self.sheet.piles[raft.view], self.sheet.half_width), raft]
+        return Cut(pile.first + row * sheet.width + column, inside, alpha, np.zeros((0, 3), np.float32), 0.0)
 
     def _spanning(self, pile: Pile, hole: np.ndarray, prices: np.ndarray) -> Choice | None:
         """For a small hole, return a dim place that fills all of it."""

@@ -25,10 +25,11 @@ def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress
                 continue
             progress(covered / canvas.shown.size)
             radius = (depth < small / 2 and _around_hole(canvas, x, y, small)) or large
-            cut = stacker.place(window := canvas.window(x, y, radius))
-            canvas.write(x - radius, y - radius, cut.indices(canvas.sheet), cut.inside)
-            canvas.layers[:0] = stacker.layers(cut, window, x, y)
-            covered += int(cut.inside.sum())
+            raft = stacker.place(window := canvas.window(x, y, radius), x, y)
+            canvas.write(x - radius, y - radius, raft.cut.indices(canvas.sheet), raft.cut.inside)
+            canvas.layers[:0] = raft.beneath
+            canvas.layers += raft.above
+            covered += np.count_nonzero(window.shown[raft.cut.inside] == EMPTY)
         stacker.effort = effort
 
 

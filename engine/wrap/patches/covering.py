@@ -95,8 +95,10 @@ class Covering:
         """The same with rafts. The first, which leave only holes, are the same at every effort."""
         for room in (RAFT_ROOM, 0):
             for site, near in self._gaps(progress, room):
-                cut = stacker.place(window := self._window(site, near))
-                self.laid[:0] = self._paint(near, cut, stacker.layers(cut, window, 0, 0))
+                raft = stacker.place(self._window(site, near))
+                laid = self._paint(near, raft.cut, raft.beneath + raft.above)
+                self.laid[:0] = laid[: len(raft.beneath)]
+                self.laid += laid[len(raft.beneath) :]
             stacker.effort = effort
 
     def _gaps(self, progress: Progress, room: float = 0) -> Iterator[tuple[int, Neighbourhood]]:

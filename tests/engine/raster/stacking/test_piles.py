@@ -4,6 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 import samples
+from scipy import ndimage
 
 from swatchwork import engine
 from swatchwork.engine.formats.endless import saving
@@ -13,6 +14,7 @@ from swatchwork.engine.raster.joining.output_canvas import Canvas
 from swatchwork.engine.raster.methods import collage
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stacking import lifting
 from swatchwork.engine.raster.stacking.choosing import Chooser
 
 COLOURS = np.array([(0.9, 0.15, 0.1), (0.2, 0.75, 0.15), (0.2, 0.3, 0.95), (0.9, 0.85, 0.15)])
@@ -98,6 +100,25 @@ def test_rafts_end_at_the_outlines_of_pieces_more_often_than_patches(monkeypatch
     stacked = spliced(sample, depths, wraps)
     monkeypatch.setattr("swatchwork.engine.raster.sources.survey.find_pile", lambda *_: None)
     assert stacked < 0.75 * spliced(sample, depths, wraps)
+
+
+def torn(sample):
+    """Return the length of edge at which a whole piece is hidden by what is not one."""
+    stock, length = stock_of(sample), 0
+    for seed in range(3):
+        canvas = Canvas(sheet := stock.sheet(), (300, 300), True)
+        collage.run(stock, canvas, np.random.default_rng(seed), 1.0, Progress(None))
+        whole = np.isin(sheet.piles[0].nodes, list(sheet.piles[0].wholes))
+        _, x, y = sheet.locate(canvas.shown)
+        deep, other = (whole & (sheet.depth[sheet.where(0)] > 3))[y, x], ~ndimage.binary_dilation(whole)[y, x]
+        length += (ndimage.binary_dilation(deep) & other).sum()
+    return length
+
+
+def test_a_whole_piece_is_lifted_over_the_gaps_that_would_tear_it(monkeypatch):
+    lifted = torn(pile()[0])
+    monkeypatch.setattr(lifting, "SHOWING", np.inf)
+    assert lifted < 0.85 * torn(pile()[0])
 
 
 def test_a_pile_keeps_its_mix_of_colours_and_its_lightness():
