@@ -16,11 +16,13 @@ SLIVER = 0.75  # Of the narrow pieces' half width: a narrower cell is left to it
 SMALL = 0.5  # Of the small pieces' area: likewise.
 SHAPE_WEIGHT = 2.0  # Of a difference in outline, against one in size.
 TONE_WEIGHT = 0.02  # Of a difference in colour from the piece that was there.
-TWIN_WEIGHT = 0.16  # Of the same piece right beside, if it is no more salient than most.
+TWIN_WEIGHT = 0.3  # Of the same piece right beside, if it is no more salient than most;
+TWIN_IN_STEP = 0.16  # and on a lattice, where a piece of another shape shows more.
 STRAINED, STRAIN_WEIGHT = 0.25, 8.0  # A piece stretched by more than this share shows it in its grain.
 TOO_LARGE = 1.4  # A cell that would stretch every piece by more than this is shared between two.
 GLARING = 1.2  # An undamaged piece with this much of its twins in sight is replaced.
 UNSHAPELY_WEIGHT = 0.3  # A region that may be several pieces is chosen last.
+NOTCH_WEIGHT = 3.0  # Of `PieceShapes.notched`. No neighbour fits a notch, and swelling cannot smooth one out.
 STEP_WEIGHT = 0.4  # Of being a half width or more out of step with the lattice.
 
 
@@ -78,12 +80,13 @@ class Chooser:
             tones = self.sheet.piece_tones
             costs += TONE_WEIGHT * ((tones[pieces, None] - tones[shapes.numbers]) ** 2).sum(axis=2)
         costs += UNSHAPELY_WEIGHT * ~self.shapely + self.sheet.piece_rarity[shapes.numbers]
+        costs += NOTCH_WEIGHT * shapes.notched * shapes.paved
         if self.lattices:
             costs += self._out_of_step(self.lattices, cells.centres)
         costs += 0.01 * self.rng.random(costs.shape)
-        rows = []
+        rows, twin_weight = [], TWIN_IN_STEP if self.lattices else TWIN_WEIGHT
         for cost, place in zip(costs, cells.centres.tolist(), strict=True):
-            rows.append(int((cost + TWIN_WEIGHT * self.glare * self.twins.near(place)).argmin()))
+            rows.append(int((cost + twin_weight * self.glare * self.twins.near(place)).argmin()))
             self.twins.note(rows[-1], place)
         return Loose.fitted(shapes, np.array(rows, int), cells, np.zeros(len(costs), bool))
 

@@ -10,13 +10,13 @@ from ..replay.layers import Field, Patch
 from ..seams.feather import crisp
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import PieceShapes
+from .dressing import dressed
 from .easing import Loose
 from .stencils import Stack, Stencils
+from .swelling import swollen
 
-REACH = 0.7  # In half widths: how far around its outline a piece can fill a gap with its joint.
+REACH = 0.9  # In half widths: how far around its outline a piece can swell to fill a gap.
 GROUND_REACH = 1.8  # And with its ground, over what is left of an object that was taken away.
-ABSORBED = 0.55  # In half widths: a narrower gap is closed by the pieces, and the rest by their joints.
-FADE = 0.5  # In half widths: how far inward that last fit fades.
 DRAWN_OUT = 0.06  # In half widths: the widest gap that a joint then fills.
 FAR = np.float32(-1e3)
 
@@ -59,15 +59,13 @@ class Claims:
     def cuts(self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray) -> list[Piece]:
         """Return the pieces, cut to fit. `walls` are those that stay."""
         clearance = ndimage.distance_transform_cdt(~walls, "taxicab").astype(np.float32) - 0.5
-        # A wall counts as a piece that is just as deep where the wall begins.
-        second = np.maximum(self.second, self.first - 2 * clearance) if walls.any() else self.second
-        overlap = np.maximum((self.first + second) / 2, np.float32(-ABSORBED * self.half_width * self.shapes.paved))
-        outward = overlap * np.exp((second - self.first) / np.float32(2 * FADE * self.half_width))
+        clearance = clearance if walls.any() else np.full_like(clearance, -FAR)
+        owner, inside = np.where(paintable, self.owner, -1), np.minimum((self.first - self.second) / 2, clearance)
+        if self.shapes.paved:
+            owner, inside = dressed(owner, inside, clearance, self.shapes.usual_bow, self.half_width)
         # One more row and column, which nothing owns, for what a stack reads beyond the window.
-        owner = np.pad(np.where(paintable, self.owner, -1), (0, 1), constant_values=-1)
-        owned = owner[:-1, :-1] >= 0
-        outward = _sums(outward * owned) / np.maximum(_sums(owned.view(np.uint8)), np.uint8(1))
-        outward, boxes = np.pad(outward, (0, 1)), np.zeros_like(self.stencils.boxes)
+        owner, inside = np.pad(owner, (0, 1), constant_values=-1), np.pad(inside, (0, 1))
+        boxes = np.zeros_like(self.stencils.boxes)
         for index, box in enumerate(ndimage.find_objects(owner + 1)):
             if box is not None:
                 boxes[index] = box[0].start - 1, box[1].start - 1, box[0].stop + 1, box[1].stop + 1
@@ -75,19 +73,24 @@ class Claims:
         showing, found = np.flatnonzero((boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1), dict[int, Piece]()
         for stack in self.stencils.stacks(showing, boxes[showing]):
             at = stack.indices(owner.shape)
-            inside = owner.take(at) == np.array(stack.pieces, np.int32)[:, None, None]
+            own, rows = owner.take(at) == np.array(stack.pieces, np.int32)[:, None, None], self.rows[stack.pieces]
+            offsets = stack.x + 1j * stack.y
+            if self.shapes.paved:
+                offsets = swollen(self.shapes, rows, offsets, own, inside.take(at))
+            # Beyond its outline, its joint or its ground is drawn out, or it would bring parts of its old neighbours.
+            depth, inward = self.shapes.depth_at(rows[:, None, None], offsets)
+            offsets -= inward * np.minimum(depth, 0)
             if self.shapes.paved:  # A joint drawn out any farther is a smear, so what lies beneath stays.
-                inside &= outward.take(at) - stack.depth < DRAWN_OUT * self.half_width + 1
-            found.update(zip(stack.pieces, self._cut(sheet, stack, inside, outward.take(at)), strict=True))
+                own &= depth > -DRAWN_OUT * self.half_width - 1
+            found.update(zip(stack.pieces, self._cut(sheet, stack, own, offsets), strict=True))
         return [found[index] for index in showing.tolist() if found[index].inside.any()]
 
-    def _cut(self, sheet: Sheet, stack: Stack, inside: np.ndarray, outward: np.ndarray) -> Iterator[Piece]:
-        """`outward` is how far each pixel's source moves toward its piece's joint."""
+    def _cut(self, sheet: Sheet, stack: Stack, inside: np.ndarray, offsets: np.ndarray) -> Iterator[Piece]:
+        """`offsets` are where each pixel's source lies from its piece's centre."""
         centres, boxes = self.shapes.figures.centres[self.rows[stack.pieces]], np.array(stack.boxes)
         middles, halves = np.rint([centres.imag, centres.real]).astype(np.int32), (boxes[:, 2:] - boxes[:, :2]).T // 2
         fractions = ([centres.imag, centres.real] - middles).astype(np.float32)[..., None, None]
-        moves = -np.minimum(outward, stack.depth)
-        y, x = stack.y + stack.down * moves + fractions[0], stack.x + stack.across * moves + fractions[1]
+        y, x = offsets.imag + fractions[0], offsets.real + fractions[1]
         firsts = middles[0] * sheet.width + middles[1]
         indices = np.rint(y).astype(np.int32) * sheet.width + np.rint(x).astype(np.int32) + firsts[:, None, None]
         y -= (np.arange(y.shape[1]) - halves[0, :, None]).astype(np.float32)[:, :, None]
@@ -101,10 +104,3 @@ class Claims:
             crop = (one, ..., slice(bottom - top), slice(right - left))
             patch = Patch(left, top, alphas[crop].copy(), view, (column, row), Field(bends[crop].copy(), 0, 0, 1))
             yield Piece(patch, indices[crop], inside[crop])
-
-
-def _sums(plane: np.ndarray) -> np.ndarray:
-    """Return the sum over each pixel and its eight neighbours."""
-    padded = np.pad(plane, 1, mode="edge")
-    rows = padded[2:] + padded[1:-1] + padded[:-2]
-    return np.asarray(rows[:, 2:] + rows[:, 1:-1] + rows[:, :-2])

@@ -17,10 +17,12 @@ from .damage import figures_of, find_cells
 from .easing import Loose, ease
 from .merging import merged
 
-CRUSHED, DRAWN_OUT = 0.5, 1.35  # A piece pressed or stretched beyond these is taken out.
-HOLE_SLACK = 0.55  # A hole may be this much smaller than a cell, since its neighbours give way.
+CRUSHED, DRAWN_OUT = 0.58, 1.35  # A piece pressed or stretched beyond these is taken out.
+CRUMB = 0.5  # Of the small pieces' area.
+HOLE_SLACK = 0.65  # A hole may be this much smaller than a cell, since its neighbours give way.
 COARSE = 5  # Samples to a half width, in the search for holes.
-HOLE = 0.2  # In half widths: a gap that reaches this far from every piece gets a piece of its own.
+HOLE = 0.25  # In half widths: a gap that reaches this far from every piece gets a piece of its own.
+BOND_GAP = 0.15  # In half widths.
 ROUNDS = 6  # Of easing, before holes are filled and again after.
 MARGIN = 1.3  # Of the long pieces' half length.
 GIANT = 2.5  # No piece can stand in for a cell this many times as large as the largest.
@@ -105,6 +107,8 @@ def _replaced(
         return []
     claims = Claims(shapes, loose, real.shape, half_width, 1)
     paintable = ~walls & (claims.first > -1) if site.fenced else real & (vacant | (~walls & (claims.first > 0)))
+    if bond:  # What the patches have in a wider gap is more likely in its place than a piece swollen over it.
+        paintable &= claims.first > -BOND_GAP * half_width
     return claims.cuts(sheet, paintable, walls)
 
 
@@ -121,7 +125,9 @@ def _settled(loose: Loose, chooser: Chooser, walls: np.ndarray, open_: np.ndarra
     loose = loose[standing] + chooser.choose(chooser.parted(holes[worth_filling])[0], None)
     if len(loose.rows):
         ease(shapes, loose, outlines, half_width, ROUNDS)
-    return loose
+    # Its neighbours swell over the place of a crumb.
+    is_crumb = np.linalg.det(loose.jacobians(shapes)) * shapes.figures.areas[loose.rows] < CRUMB * chooser.small
+    return loose[~(is_crumb & shapes.paved)]
 
 
 def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:

@@ -28,9 +28,7 @@ class Stack:
     y: np.ndarray
     """Offsets from the piece's centre."""
     depth: np.ndarray
-    across: np.ndarray
-    down: np.ndarray
-    """The way further in."""
+    """Outside a piece that swells, a gap counts for less the farther that side is from its centre."""
 
     def indices(self, shape: tuple[int, ...]) -> np.ndarray:
         """Return each pixel's flat index in a window. Those beyond it get its last row or column."""
@@ -45,6 +43,7 @@ class Stencils:
     def __init__(self, shapes: PieceShapes, loose: Loose, shape: tuple[int, ...], reach: float, step: int) -> None:
         """For a window of `shape` that holds every `step`-th pixel."""
         self._depths, self._rows, offsets = shapes.depths, loose.rows, shapes.outlines[loose.rows]
+        self._swells, self._narrow = shapes.paved, np.float32(np.median(np.abs(shapes.outlines).min(axis=1)))
         offsets = np.concatenate([offsets, offsets / 2, offsets + reach * shapes.normals[loose.rows]], axis=1)
         placed = loose.placed(shapes, offsets) / step
         centres = placed.mean(axis=1)
@@ -76,4 +75,8 @@ class Stencils:
             places = ((start[:, None] + np.arange(count)) / self._sizes[pieces, None]).astype(np.float32)
             powers.append(np.stack([np.ones_like(places), places, places * places], axis=1))
         x, y = powers[0].transpose(0, 2, 1) @ (self._backs[:, pieces] @ powers[1])
-        return Stack(pieces.tolist(), boxes.tolist(), x, y, *self._depths.at(self._rows[pieces, None, None], x, y))
+        depth, across, down = self._depths.at(self._rows[pieces, None, None], x, y)
+        if self._swells:  # A brick lengthens into a gap more easily than its neighbours widen.
+            reaches = np.maximum(depth - x * across - y * down, self._narrow)
+            depth *= np.where(depth < 0, (self._narrow / reaches) ** 2, 1)
+        return Stack(pieces.tolist(), boxes.tolist(), x, y, depth)

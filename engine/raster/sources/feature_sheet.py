@@ -224,7 +224,8 @@ class Sheet:
         whole = np.flatnonzero((cut == 0) & (cored > 0))
         planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():
-            self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, all(pieces.paved for pieces in found))
+            joint_width = min(one.joint_width for one in found) if all(one.paved for one in found) else None
+            self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, joint_width)
 
     def _pile(self, index: int, pieces: Pieces) -> Pile | None:
         """The pieces lie as in one view. A mask may leave too few of them."""

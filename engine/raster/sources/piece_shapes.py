@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...algebra.small_matrices import inverses, square_roots
+from ..analysis.bows import usual_bow
 from ..analysis.moments import Runs, covariances
 from .depth_tables import DepthTables, Rows
 
@@ -17,6 +18,7 @@ DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)  # In which a shape's exten
 # What it costs to turn an outline, where joints run any way and where all are square to each other;
 FREE_TURN, SQUARE_TURN = 0.12, 4.0
 SQUARENESS = (0.25, 0.6)  # which is told by how well four times their angles agree.
+ASKEW = 0.4  # The cosine between a normal and the way from the centre.
 STRETCH = 0.1  # What it costs to lengthen an outline,
 RIGID = 50.0  # and to deform an object that does not have to fit.
 
@@ -70,9 +72,13 @@ class Figures:
 
 class PieceShapes:
     def __init__(
-        self, numbers: np.ndarray, depth: np.ndarray, tone: np.ndarray, whole: np.ndarray, paved: bool
+        self, numbers: np.ndarray, depth: np.ndarray, tone: np.ndarray, whole: np.ndarray, joint_width: float | None
     ) -> None:
-        """The first three are the sheet's planes, its views one below another. `whole` lists the pieces."""
+        """The first three are the sheet's planes, its views one below another. `whole` lists the pieces.
+
+        Those that are not paved have no `joint_width`.
+        """
+        paved = joint_width is not None
         self.numbers, self.paved = whole, paved
         self.row_of = np.full(numbers.max() + 1, -1)
         """For each number on the sheet, its row here; -1 if a border or a mask cuts it."""
@@ -80,16 +86,25 @@ class PieceShapes:
         self.figures = Figures.of((self.row_of[numbers] + 1) * (depth > 1), len(whole))[np.arange(len(whole)) + 1]
         """Of the pieces' cores, which leave out their outermost pixels."""
         self.depths = DepthTables(numbers, whole, self.figures.centres, tone if paved else None)
-        self._evening = inverses(self.figures.spreads) / 2
+        self.joint_width = joint_width or 0.0
+        self.usual_bow = usual_bow(numbers) if paved else np.inf
+        """See `Bows`."""
+        self.evening = inverses(self.figures.spreads) / 2
         traced = [self._outline(row) for row in range(len(whole))]
         self.outlines, self.normals = (np.array(part) for part in zip(*traced, strict=True))
         """(pieces, points): offsets from the centre, and outward normals."""
         self.terms = self.terms_at(np.arange(len(whole)), self.outlines)
         self.stiffness = self._stiffness()
+        squareness = (
+            transformed(self.evening[:, None], self.outlines)
+            * transformed(self.figures.spreads[:, None], self.normals).conj()
+        )
+        self.notched = (np.cos(np.angle(squareness)) < ASKEW).mean(axis=1)
+        """The share of each outline that hardly faces away from the centre, as at a notch."""
 
     def terms_at(self, rows: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """Return (pieces, points, 6) terms of the quadratic."""
-        return quadratic(transformed(self._evening[rows, None], offsets))
+        return quadratic(transformed(self.evening[rows, None], offsets))
 
     def depth_at(self, rows: Rows, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return how deep offsets from pieces' centres lie inside them, and the way further in."""
@@ -98,7 +113,7 @@ class PieceShapes:
 
     def _outline(self, row: int) -> tuple[np.ndarray, np.ndarray]:
         points, normals = self.depths.outline(row)
-        around = np.argsort(np.angle(transformed(self._evening[row], points)))
+        around = np.argsort(np.angle(transformed(self.evening[row], points)))
         chosen = around[np.arange(OUTLINE_POINTS) * len(around) // OUTLINE_POINTS]
         return points[chosen], normals[chosen]
 

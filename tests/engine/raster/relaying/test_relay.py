@@ -3,11 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import samples
+from scipy import ndimage
 
 from swatchwork import engine
+from swatchwork.engine import pixels
+from swatchwork.engine.raster.analysis.bows import usual_bow
+from swatchwork.engine.raster.relaying import dressing
 from swatchwork.engine.raster.relaying.claims import Claims
 from swatchwork.engine.raster.relaying.easing import Loose
 from swatchwork.engine.raster.relaying.merging import merged
+from swatchwork.engine.raster.relaying.swelling import swollen
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.piece_shapes import Figures
 from swatchwork.engine.raster.sources.swatch_stock import Stock
@@ -61,3 +66,33 @@ def test_a_joint_is_not_drawn_out_over_a_gap_that_no_stone_fills():
     assert claims.first[claims.owner == 0].min() < -sheet.half_width
     left, top, right, bottom = piece.patch.box
     assert claims.first[top:bottom, left:right][piece.inside].min() > -0.8 * sheet.half_width
+
+
+def test_a_stone_swells_until_its_outline_is_its_cells():
+    sheet = Stock(samples.paving("stones"), Sourcing(), 256, pliable=True).sheet()
+    shapes, (y, x) = sheet.shapes, np.indices((61, 61), np.float32) - 30
+    shapes.joint_width, rows = 0, np.argsort(shapes.figures.areas)[-3:]
+    offsets, inside = (np.stack([own] * 3) for own in (x + 1j * y, 14.5 - np.maximum(abs(x), abs(y))))
+    rim, sources = (inside > 0) & (inside < 1), swollen(shapes, rows, offsets, inside > 0, inside)
+    before, after = (np.abs(shapes.depth_at(rows[:, None, None], own)[0] - inside)[rim] for own in (offsets, sources))
+    assert np.quantile(after, 0.95) < 0.5 and before.mean() > 1.5 and not sources[:, 30, 30].any()
+
+
+@pytest.mark.parametrize(("usual", "left"), [(0, 0), (0.025, 2.1), (1, 5)])
+def test_a_joint_is_dressed_down_to_the_usual_bow(usual, left):
+    y, x = np.indices((40, 60), np.float32)
+    beyond = y - 19.5 - 5 * np.sin(np.pi * (x + 0.5) / 60)
+    owner, inside = dressing.dressed(np.int32(beyond > 0), np.abs(beyond), np.full(x.shape, 99.0), usual, 20)
+    assert (owner == 0).sum(axis=0)[[0, 30, 59]] == pytest.approx([20, 20 + left, 20], abs=0.6)
+    assert inside[18, 30] == pytest.approx(1.5 + left, abs=0.6)
+
+
+def test_dressing_makes_laid_joints_straighter(monkeypatch):
+    def bow(image):
+        stones = ndimage.label(ndimage.binary_erosion(image[..., 0] > 0.35))[0]
+        return usual_bow(pixels.fill_from_nearest(stones, stones > 0))
+
+    sample = samples.paving("stones", 300)
+    straight = bow(engine.synthesize(sample, (500, 500)).image)
+    monkeypatch.setattr(dressing, "MOST", 1e-6)
+    assert straight < 0.8 * bow(engine.synthesize(sample, (500, 500)).image)
