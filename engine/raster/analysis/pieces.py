@@ -28,6 +28,7 @@ LEAST_WHOLE = 0.2  # Of the area. Fewer whole pieces than this do not stand for 
 NETWORK = 80  # A ragged region of more squared half widths than this is a network of joints.
 MOST_BARE = 0.2  # Of the area. A larger region is ground that pieces are set in, and not more of a pile.
 BOXED = 0.8  # Of its box, that a squared piece fills. A hexagon fills 0.75.
+ONE_SIZE, NEARLY_ALL = 0.2, 0.92  # The logarithm of two areas' ratio; and a share of the whole.
 LEAST_SHAPELY = 0.7  # Of the area of those that no border cuts. With less, too much of the swatch is not understood.
 
 
@@ -58,6 +59,15 @@ class Pieces:
         areas = np.bincount(self.labels.ravel())[1:]
         boxes = [self.labels[box].size if box else 1 for box in ndimage.find_objects(self.labels)]
         return bool(np.average(areas / boxes, weights=areas) > BOXED)
+
+    @property
+    def are_of_one_size(self) -> bool:
+        """Whether nearly all are, of those that the border does not cut."""
+        areas = np.bincount(self.labels.ravel())
+        areas[0] = areas[self.labels[[0, -1]]] = areas[self.labels[:, [0, -1]]] = 0
+        if not len(areas := areas[areas > 0]):
+            return False
+        return bool(np.average(np.abs(np.log(areas / np.median(areas))) < ONE_SIZE, weights=areas) > NEARLY_ALL)
 
     @property
     def joint_width(self) -> float:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.bonds.cells import find_cells
 from ..analysis.pieces import Pieces
 from ..analysis.repeats.lattice import Lattice
 from .survey import Findings, Survey
@@ -34,7 +33,10 @@ def steering(survey: Survey, every: list[Survey], lattice: Lattice | None, pliab
 
 
 def _cells(survey: Survey, lattice: Lattice) -> Pieces | None:
-    """Return the pieces that the lattice shows, unless the swatch shows its own well enough."""
-    if (own := survey.findings.pieces) and own.paved and not own.is_rough:
+    """Return the pieces that the lattice shows, unless the swatch shows its own well enough.
+
+    A faint joint merges two of its own, and a streak splits one.
+    """
+    if (own := survey.findings.pieces) and own.paved and not own.is_rough and (own.are_of_one_size or not own.loose):
         return None
-    return find_cells(survey.look, survey.swatch.usable, lattice)
+    return survey.cells(lattice)

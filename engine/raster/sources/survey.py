@@ -7,10 +7,12 @@ import numpy as np
 
 from ... import pixels
 from ..analysis import appearance, object_outlines
+from ..analysis.bonds.cells import find_cells
 from ..analysis.heaps.piles import find_pile
 from ..analysis.pieces import Pieces, find_pieces
 from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
+from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.long_lines import BED, long_lines
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
@@ -121,6 +123,16 @@ class Survey:
             soft,
             self.courses,
         )
+
+    def cells(self, lattice: Lattice) -> Pieces | None:
+        """Return the pieces that a lattice shows. See `find_cells`."""
+        if (key := (np.round(lattice.vectors, 4) + 0).tobytes()) not in self._cells:
+            self._cells[key] = find_cells(self.look, self.swatch.usable, lattice)
+        return self._cells[key]
+
+    @cached_property
+    def _cells(self) -> dict[bytes, Pieces | None]:
+        return {}
 
     @cached_property
     def pile(self) -> Pieces | None:
