@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from .watershed import best_regions
+from .watershed import Regions, best_regions
 
 TRUSTED = 0.87  # The least score of a division into real pieces. Ink, leather and bark reach 0.8.
 LAYABLE = 0.97  # And of one whose pieces can be laid one by one.
@@ -98,8 +98,11 @@ def _pieces(
     cues += [(*cue, RELIEF_BONUS) for relief in reliefs for cue in _grooves(relief, widening)]
     tried = [best_regions(strength(lines)) for _, lines, _ in cues]
     regions, (tone, _, bonus) = max(zip(tried, cues, strict=True), key=lambda pair: pair[0].score * pair[1][2])
-    if regions.score * bonus < trusted:
-        return None
+    return pieces_of(regions, tone, look, usable, regions.score * bonus) if regions.score * bonus >= trusted else None
+
+
+def pieces_of(regions: Regions, tone: np.ndarray, look: np.ndarray, usable: np.ndarray, score: float) -> Pieces | None:
+    """Sort regions into pieces and ground. `tone` is lowest along the lines that they were found by."""
     labels, count = regions.labels, len(regions.shapeliness)
     areas, depth = np.bincount(labels.ravel()), depths(labels + 1)
     shapely = regions.shapeliness > SHAPELY
@@ -126,13 +129,13 @@ def _pieces(
     # In a pile, one piece ends where another begins, with no joint that would suit any neighbour.
     jointed = ((joints.mean(axis=0) - bodies.mean(axis=0)) ** 2).sum() > JOINTED**2 * bodies.var(axis=0).sum()
     shapely = np.append(False, shapely & ~ground)
-    jointed |= regions.score * bonus >= CERTAIN
+    jointed |= score >= CERTAIN
     uncut = np.arange(len(shapely)) > 0
     uncut[labels[~ndimage.binary_erosion(usable)]] = False
     whole = uncut & shapely
     enough = whole[labels].sum() > LEAST_WHOLE * (usable & (labels > 0)).sum()
     enough &= whole[labels].sum() > LEAST_SHAPELY * uncut[labels].sum()
-    loose = int(whole.sum()) if enough and plain and jointed and regions.score * bonus >= LAYABLE else 0
+    loose = int(whole.sum()) if enough and plain and jointed and score >= LAYABLE else 0
     paved = bool(paved and jointed)
     piled = bool(not paved and not loose and areas.max() < MOST_BARE * labels.size)
     return Pieces(labels.astype(np.int32), shapely, paved, usual, tone, loose, piled)

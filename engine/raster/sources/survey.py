@@ -14,6 +14,7 @@ from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.long_lines import BED, long_lines
+from ..analysis.rubble import find_rubble
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
 from ..replay.tone import Tones
@@ -108,7 +109,10 @@ class Survey:
     def findings(self) -> Findings:
         """These take the longest, and a swatch that is laid course by course never needs them."""
         look, swatch = self.look, self.swatch
-        pieces, (edge, distance) = find_pieces(look, swatch.usable, swatch.reliefs), appearance.edges(look)
+        pieces, (edge, distance) = self._plain_pieces, appearance.edges(look)
+        if self.tones and not (pieces and (pieces.loose or not pieces.paved)) and not self.has_beds:
+            rubble = find_rubble(look, swatch.usable)
+            pieces = rubble if rubble and not self.pile else pieces
         owner = np.zeros(edge.shape, np.complex64) if pieces and pieces.paved else object_outlines.owners(look, edge)
         soft = soft_tone(swatch.channels) if self.tones else None
         return Findings(
@@ -137,7 +141,11 @@ class Survey:
     @cached_property
     def pile(self) -> Pieces | None:
         """Its pieces, if they lie on one another."""
-        return find_pile(self.swatch.image, self.look, self.swatch.reliefs, self.findings.pieces)
+        return find_pile(self.swatch.image, self.look, self.swatch.reliefs, self._plain_pieces)
+
+    @cached_property
+    def _plain_pieces(self) -> Pieces | None:
+        return find_pieces(self.look, self.swatch.usable, self.swatch.reliefs)
 
 
 def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:
