@@ -8,8 +8,7 @@ and enclose plump, smooth shapes. The level where both hold best wins, and its s
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse import csgraph
+from scipy import ndimage
 
 from .moments import Runs, covariances, plumpness
 
@@ -90,10 +89,14 @@ def _basins(strength: np.ndarray) -> np.ndarray:
     for down, across in ((0, 1), (1, 0), (0, -1), (-1, 0)):
         beside = padded[1 + down : 1 + down + height, 1 + across : 1 + across + width]
         drain, lowest = np.where(beside < lowest, own + down * width + across, drain), np.minimum(beside, lowest)
-    drain = drain.ravel()
-    while not np.array_equal(further := drain[drain], drain):
-        drain = further
-    return (np.cumsum(drain == own.ravel()) - 1)[drain].reshape(own.shape)
+    return _trees(drain.ravel()).reshape(own.shape)
+
+
+def _trees(links: np.ndarray) -> np.ndarray:
+    """Number nodes by the root that their links lead to, which is linked to itself."""
+    while not np.array_equal(further := links[links], links):
+        links = further
+    return np.asarray((np.cumsum(links == np.arange(len(links))) - 1)[links])
 
 
 def _merge(region: np.ndarray, borders: _Borders, basin_areas: np.ndarray, level: float) -> tuple[np.ndarray, _Borders]:
@@ -107,10 +110,12 @@ def _merge(region: np.ndarray, borders: _Borders, basin_areas: np.ndarray, level
         np.minimum.at(weakest, np.append(a, b), np.tile(strengths, 2))
         mutual = (strengths == weakest[a]) & (strengths == weakest[b]) & (strengths < level)
         overdue = (strengths == weakest[smaller]) & (strengths < level - (LEVELS[1] - LEVELS[0]))
-        if not (going := mutual | overdue).any():
+        if not len(going := np.flatnonzero(mutual | overdue)):
             break
-        links = sparse.coo_matrix((np.ones(going.sum()), (a[going], b[going])), shape=(len(areas),) * 2)
-        into = csgraph.connected_components(links, directed=False)[1]
+        # A region goes only across its own weakest border, so the links make trees.
+        links = np.arange(len(areas))
+        links[smaller[going]] = (a + b - smaller)[going]
+        into = _trees(links)
         region, borders = into[region], borders.merged(into)
     return region, borders
 

@@ -8,7 +8,7 @@ from ..sources.feature_sheet import Sheet, mismatch
 SIGHT, SAMPLES = 0.8, 24  # In swatch widths: nearer twins are taken in at one glance. And samples to a width.
 PRICE = 300.0  # Seam cost, in swatch widths, worth paying not to show a whole swatch right beside itself.
 FAINT = 0.7  # Of the mean mark: a fainter one is not known again.
-MOST_NEIGHBOURS = 8
+MOST_NEIGHBOURS, COARSE = 8, 2  # For the rough cost, which is worked out at every so many places each way.
 BENT = 2  # Samples: pixels whose sources are this nearly in step are of one patch.
 
 
@@ -18,7 +18,7 @@ class NearTwins:
         self._marks = _marks(sheet, self._step)
 
     def roughly(self, shown: np.ndarray, places: np.ndarray, reach: float) -> np.ndarray:
-        """Return for every source at once about what share of a patch would have twins, the nearer the more.
+        """Return for (views, rows, columns) sources about what share of a patch would have twins, the nearer the more.
 
         It takes each patch in the window for a round blot, and the new one for a blot of radius `reach`.
         """
@@ -34,9 +34,13 @@ class NearTwins:
         middles, spreads = middles[largest].astype(np.complex64), spreads[largest].astype(np.float32)
         # All twins between two patches lie equally far apart. In a sheet that wraps, the way toward it counts.
         halfway = np.round(middles / 2)
-        apart = sheet.apart(places[..., None], sources[firsts[largest]] + self._offsets(halfway)) + halfway
+        apart = (
+            sheet.apart(places[:, ::COARSE, ::COARSE, None], sources[firsts[largest]] + self._offsets(halfway))
+            + halfway
+        )
         shared = np.exp(-(np.abs(apart - middles) ** 2) / spreads) * (counts[largest] * self._step**2 / np.pi / spreads)
-        return np.asarray((self._nearness(apart) * shared).sum(axis=-1), np.float32)
+        shares = (self._nearness(apart) * shared.astype(np.float32)).sum(axis=-1)
+        return np.asarray(shares.repeat(COARSE, 1).repeat(COARSE, 2)[:, : places.shape[1], : places.shape[2]])
 
     def costs(self, shown: np.ndarray, sources: np.ndarray, core: float) -> np.ndarray:
         """Return what it costs that each of a few sources shows a mark again.

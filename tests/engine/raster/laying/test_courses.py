@@ -60,6 +60,20 @@ def test_tiles_as_pale_as_their_joints_are_found_by_the_lattice():
     assert inner.std(axis=(1, 3)).max() < 0.02
 
 
+def test_setts_that_a_faint_joint_merges_are_parted_by_the_lattice():
+    rng, (y, x) = np.random.default_rng(0), np.indices((200, 200)) + 9
+    joints = ((x % 28 < 2) & ((x // 28 + 2 * (y // 28)) % 7 > 0)) | (y % 28 < 2)
+    tones = rng.uniform(0.45, 0.8, (8, 8, 3))[y // 28, x // 28]
+    stock = Stock(
+        np.float32(np.where(joints[..., None], 0.1, tones) + rng.normal(0, 0.01, (200, 200, 1))),
+        Sourcing(lattice=SQUARES),
+        352,
+        pliable=True,
+    )
+    assert not stock.surveys[0].findings.pieces.are_of_one_size
+    assert stock.sheet().shapes.figures.areas == pytest.approx([26**2] * 36, rel=0.1)
+
+
 def test_the_checks_of_a_cloth_are_no_tiles():
     y, x = np.indices((200, 200)) // 14 % 2
     cloth = np.float32(0.25 + 0.25 * (x + y))[..., None] + 0.2 * samples.blobs((200, 200), sigma=2.5)

@@ -117,7 +117,7 @@ def torn(sample):
 
 def test_a_whole_piece_is_lifted_over_the_gaps_that_would_tear_it(monkeypatch):
     lifted = torn(pile()[0])
-    monkeypatch.setattr(lifting, "SHOWING", np.inf)
+    monkeypatch.setattr(lifting, "TORN", np.inf)
     assert lifted < 0.85 * torn(pile()[0])
 
 
