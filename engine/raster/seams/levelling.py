@@ -14,7 +14,7 @@ from ..sources.feature_sheet import Sheet
 from .window import Window
 
 CELL = 1 / 32  # Of the swatch's side: a finer step is detail, and is left to the cut.
-BANDS = (0.65, 1.4, 3.2)  # In cells: the blurs that part the step into bands,
+BANDS = (0.85, 1.6, 3.2)  # In cells: the blurs that part the step into bands,
 FADES = (5.5, 9.0, 13.0)  # and how far inside the seam each is gone.
 UNRELATED = 0.55  # How independent the two tones are taken to be; the search makes them a little alike.
 

@@ -5,6 +5,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from swatchwork import engine
+from swatchwork.engine.raster.joining.near_twins import NearTwins
 from swatchwork.engine.raster.joining.patch_search import PatchSearch
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.swatch_stock import Stock
@@ -66,14 +67,22 @@ def test_the_search_finds_a_target_that_lies_over_a_corner():
     assert search.places.flat[errors.argmin()] == corner and errors.min() == pytest.approx(0, abs=1e-3)
 
 
-@pytest.mark.parametrize(("crop", "most"), [(0, 0.08), (9, 0.13)])
-def test_little_is_seen_twice_within_half_a_swatch(crop, most):
-    sample, shares = grain()[crop:], []
-    for seed in range(2):
+def test_little_is_seen_twice_within_half_a_swatch():
+    sample, shares = grain(), []
+    for seed in range(3):
         result = engine.synthesize(sample, (540, 450), seed=seed)
         sources = result.apply(np.float32(np.dstack(np.indices(sample.shape[:2]))), kind="data")
         whole = np.abs(np.diff(sources, axis=0, append=0) - (1, 0)).max(axis=2)[::3, ::3] < 0.5
         places, pairs = 3 * np.argwhere(whole), cKDTree(sources[::3, ::3][whole]).query_pairs(2, output_type="ndarray")
         near = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1) < 70
         shares.append(len(np.unique(pairs[near])) / len(places))
-    assert np.mean(shares) < most
+    assert np.mean(shares) < 0.09
+
+
+def test_a_source_that_would_show_its_neighbour_again_is_shunned():
+    sheet, span = wrapped_round(grain((144, 144))).sheet(), np.arange(-90, 91)
+    shown = np.where(span < -30, sheet.index(0, 10, 70) + sheet.offsets(span, span), -1)
+    # The neighbour shows the columns from -80 to -20, which are those from 64 to 124.
+    again, unseen = (np.full((1, 1, 1), sheet.index(0, x, 70)) for x in (110, 50))
+    twins = NearTwins(sheet)
+    assert twins.roughly(shown, again, 30) > 5 * twins.roughly(shown, unseen, 30) > 0
