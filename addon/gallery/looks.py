@@ -19,6 +19,7 @@ _DRAWING: dict[str, Any] = {
     "accents": 1.0,
     "vignette": 0.07,
     "paper_grain": 1.0,
+    "by_hand": False,
     "backdrop": 0.0,
     "bare": 0.08,
     "local_color": 1.0,
@@ -47,6 +48,7 @@ LOOKS = {
         "woodcut": ("gouge", 0.065, "SWELL", 0.85, 0.0, 0.35, 1.4, 0.5, 0.0, 1.5, (0.95, 0.91, 0.81)),
     }.items()
 }
+LOOKS["pen_and_ink"]["by_hand"] = LOOKS["pencil"]["by_hand"] = True
 LOOKS["pencil"]["paper_grain"] = 0.5  # Its lines already have the paper's tooth.
 
 

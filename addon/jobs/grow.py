@@ -94,7 +94,8 @@ class GrowJob(Job[GrowSettings, Any]):
         growth = Growth(pattern, surface, how, view, on_page, outline, vignette, scatter, blended)
         stand_ins = tuple(prop.stand_in for prop in output.swatch.props)
         growth = replace(growth, freehand=settings.freehand, backdrop=backdrop, stand_ins=stand_ins)
-        self.task = output.task(replace(growth, skins=images, textures=settings.textures), shape)
+        growth = replace(growth, skins=images, textures=settings.textures, by_hand=settings.by_hand and on_page)
+        self.task = output.task(growth, shape)
 
     def _second(self, swatch: GrowSwatch) -> GrowSwatch | None:
         if self.settings.second is None:

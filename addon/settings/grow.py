@@ -90,6 +90,11 @@ class GrowSettings(ScatterSettings):
         max=1.0,
         subtype="FACTOR",
     )
+    by_hand: bool = setting(
+        False,
+        "By Hand",
+        "In a picture or SVG file, with Size on Page: draw contours in a few sweeps, and cross hatching in bundles",
+    )
     backdrop: float = setting(
         0.0,
         "Backdrop",

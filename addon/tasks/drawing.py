@@ -8,15 +8,19 @@ import numpy as np
 
 from ...engine import pixels
 from ...engine.drafts import Draft, opaque, size_for
+from ...engine.elements.by_hand.hatcher import Hatcher
+from ...engine.elements.by_hand.shading_plan import ShadingPlan
 from ...engine.elements.outputs.draft import page_so_far, wash
 from ...engine.elements.outputs.paper import on_rough_paper
 from ...engine.elements.outputs.plotter import Plot
 from ...engine.elements.outputs.sketch import Hand, sketched
+from ...engine.elements.view.camera import DepthMap
 from ...engine.formats.svg.write import sketch_svg
 from ...engine.parallel.threads import quiet_blas
 from ...engine.progress import Callback, Progress
 from ...engine.remembering import recalled_by
-from ...engine.surface.ink import Lines
+from ...engine.surface.direction_fields import flat_directions
+from ...engine.surface.ink import Fills, Lines
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from ...engine.vector.sketch import Sketch
 from .grow import Baked, Drawn, Growth
@@ -67,11 +71,23 @@ class DrawingTask(Generic[Made]):
             lines = lines if growth.on_page else lines.where(depths.sees(lines.points, lines.radii))
             return page_so_far(camera, self.paper, under, Lines.joined([contours, lines]))
 
+        unit = how.scale / growth.pattern.size[0]
+        hand = Hand(growth.freehand, growth.backdrop, growth.pattern.ruling, unit, how.seed, growth.by_hand)
+        if growth.by_hand and how.hatches(growth.pattern) and how.tones == "cross" and surface.sizes is None:
+            drafted = report.part(0.05, 0.85).adapted(lambda own: page_so_far(camera, self.paper, under, contours, own))
+            strokes = _hatched_by_hand(growth, depths, unit, drafted)
+            return sketched(Lines.joined([]), Fills.joined([]), contours, depths, hand, strokes), len(strokes.counts)
         drawn = growth.drawn(report, so_far)
-        hand = Hand(
-            growth.freehand, growth.backdrop, growth.pattern.ruling, how.scale / growth.pattern.size[0], how.seed
-        )
         return sketched(drawn.lines(), drawn.fills(False), contours, depths, hand), drawn.count
+
+
+def _hatched_by_hand(growth: Growth, depths: DepthMap, unit: float, progress: Progress) -> Sketch:
+    (mesh, ups, (tones, _)), how, ruling = growth.ground(), growth.arrangement, growth.pattern.ruling
+    assert growth.pressed and ruling and tones is not None
+    headings = mesh.direction(slice(None), -1j * ruling.heading * flat_directions(mesh, ups))
+    plan = ShadingPlan.of(growth.pressed, tones, headings, depths, len(growth.surface.faces), ruling.spacing * unit)
+    hatcher = Hatcher(plan, ruling, unit, how.looseness, how.taper, np.random.default_rng(how.seed))
+    return hatcher.hatched(depths.camera.size, progress)
 
 
 @dataclass(frozen=True)

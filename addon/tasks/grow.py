@@ -28,7 +28,7 @@ from ...engine.progress import Callback, Progress
 from ...engine.remembering import recalled_by
 from ...engine.surface import uv_atlas
 from ...engine.surface.ink import Fills, Lines
-from ...engine.surface.mesh import dot
+from ...engine.surface.mesh import Mesh, dot
 from ...engine.vector.triangles import Triangles
 from .records import Maps, Picture, Surface
 
@@ -67,6 +67,7 @@ class Growth:
     skins: Skins | None = None
     textures: float = 0.0
     """How much of the skins' lines is drawn, in the outline's pen."""
+    by_hand: bool = False
 
     def varied(self, seed: int) -> "Growth":
         scatter = self.scatter and replace(self.scatter, seed=seed)
@@ -102,9 +103,9 @@ class Growth:
         details = texture_lines(surface.mesh, self.skins, pen, self.depths, surface.tones_near, self.textures, rng)
         return Lines.joined([lines, details])
 
-    def drawn(self, progress: Callback | None, drafted: "Callable[[Drawn], Draft | None]") -> "Drawn":
-        """`drafted` pictures what has grown so far."""
-        surface, report, pressed = self.surface, Progress(progress).part(0.05, 0.8), self.pressed
+    def ground(self) -> tuple[Mesh, np.ndarray, list[np.ndarray | None]]:
+        """Return the mesh to grow on, the swatch's ups on its faces, and the density and sizes at its vertices."""
+        surface, pressed = self.surface, self.pressed
         mesh, directions, fields = surface.fine_mesh, surface.fine_directions(), [surface.density, surface.sizes]
         if pressed:
             heading = self.pattern.ruling.heading if self.pattern.ruling else 1j
@@ -114,11 +115,16 @@ class Growth:
                 directions = np.where(surface.fine.at_faces(ways != 0)[:, None], along, directions)
             mesh, directions = pressed.mesh, pressed.directions(directions, heading)
             fields = [None if own is None else own[pressed.sources] for own in fields]
+        return mesh, directions, fields
+
+    def drawn(self, progress: Callback | None, drafted: "Callable[[Drawn], Draft | None]") -> "Drawn":
+        """`drafted` pictures what has grown so far."""
+        report, (mesh, directions, fields) = Progress(progress).part(0.05, 0.8), self.ground()
         if self.scatter is None:
             report = report.adapted(lambda own: drafted(Drawn(self, own)))
         else:  # Its rules have yet to choose among them.
             report = report.without_drafts()
-        how = replace(self.arrangement, pressed=pressed is not None)
+        how = replace(self.arrangement, pressed=self.pressed is not None)
         grown = arrange(self.pattern, mesh, how, fields[0], directions, fields[1], report)
         if self.scatter is None:
             return Drawn(self, grown)

@@ -217,7 +217,7 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
     ):
         layout.prop(group, name)
     if is_ink and group.output in ("PICTURE", "SVG"):
-        for name in ("freehand", *["backdrop"] * group.on_page):
+        for name in ("freehand", *("by_hand", "backdrop") * group.on_page):
             layout.prop(group, name)
     column = layout.column()
     column.active = group.shading != "EVEN" or job == "wrap"

@@ -10,6 +10,7 @@ from ... import pixels
 from ...drafts import Draft, opaque, size_for
 from ...surface.ink import Lines
 from ...vector import polylines
+from ...vector.sketch import Sketch
 from ...vector.triangles import paint
 from ..growth.result import Grown
 from ..pattern.model import Pattern
@@ -46,9 +47,9 @@ def wash(camera: Camera, points: np.ndarray, tones: np.ndarray) -> np.ndarray:
 
 
 def page_so_far(
-    camera: Camera, paper: tuple[float, ...], under: np.ndarray, lines: Lines, marks: Grown | None = None
+    camera: Camera, paper: tuple[float, ...], under: np.ndarray, lines: Lines, marks: Grown | Sketch | None = None
 ) -> Draft:
-    """Return lines, and marks as dots, over a wash. All must be known to show. Their ink is only summed."""
+    """Return lines, and marks as dots or strokes, over a wash. All must be known to show. Their ink is only summed."""
     width, height = size_for(camera.size)
     zoom = width / camera.size[0]
     page = camera.page(lines.points) * zoom
@@ -56,7 +57,10 @@ def page_so_far(
     at, shares, _ = polylines.divided(spans, lines.counts)
     places = polylines.between(page, at, shares)
     inks = (2 * zoom * lines.radii / camera.pixel(lines.points) * spans / np.maximum(np.ceil(spans), 1))[at]
-    if marks is not None:
+    if isinstance(marks, Sketch):  # Its points lie close together.
+        steps = np.abs(marks.points[polylines.neighbours(marks.counts)[1]] - marks.points)
+        places, inks = np.append(places, marks.points * zoom), np.append(inks, marks.widths * steps * zoom**2)
+    elif marks is not None:
         areas = (
             marks.pattern.coverage * (marks.pattern.spacing * marks.sizes * zoom / camera.pixel(marks.positions)) ** 2
         )

@@ -11,6 +11,7 @@ from ...surface.mesh import unit
 from ...vector import polylines
 from ...vector.shapes import Path, Shape
 from ...vector.sketch import Sketch
+from ..by_hand.sweeps import swept
 from ..pattern.ruling import Ruling
 from ..view.camera import TESTED_EVERY, Camera, DepthMap
 from .backdrop import backdrop
@@ -31,21 +32,29 @@ class Hand:
     unit: float
     """The length of one of the swatch's on the page."""
     seed: int
+    sweeps: bool = False
+    """Whether contours are drawn again in a few sweeps."""
 
 
-def sketched(lines: Lines, fills: Fills, outline: Lines, depths: DepthMap, hand: Hand) -> Sketch:
-    """`outline` is known to be seen."""
+def sketched(
+    lines: Lines, fills: Fills, outline: Lines, depths: DepthMap, hand: Hand, strokes: Sketch | None = None
+) -> Sketch:
+    """`outline` is known to be seen. `strokes` are further ones that were drawn on the page."""
     camera, lines, rng = depths.camera, depths.visible(lines), np.random.default_rng(hand.seed)
     marks, contours = (
         Sketch(camera.size, camera.page(own.points), _widths(own, camera), own.counts, own.colours)
         for own in (lines, outline)
     )
-    (triangles, colours), parts = _seen_fills(fills, depths), [marks, contours]
-    if hand.freehand:
-        parts = [slipped(marks, hand.freehand, rng), slipped(contours, CONTOUR_CARE * hand.freehand, rng)]
-        parts.append(restated(contours, hand.freehand, rng))
+    triangles, colours = _seen_fills(fills, depths)
+    parts = [slipped(marks, hand.freehand, rng) if hand.freehand else marks, *filter(None, [strokes])]
+    if hand.sweeps:
+        parts.append(swept(contours, hand.freehand, rng))
+    elif hand.freehand:
+        parts += [slipped(contours, CONTOUR_CARE * hand.freehand, rng), restated(contours, hand.freehand, rng)]
+    else:
+        parts.append(contours)
     if hand.backdrop and hand.ruling:
-        parts.append(backdrop(marks, depths, hand.ruling, hand.unit, hand.backdrop, rng))
+        parts.append(backdrop(strokes or marks, depths, hand.ruling, hand.unit, hand.backdrop, rng))
     whole = Sketch.of_lines(parts)
     if hand.freehand:
         bend = partial(bent, diagonal=np.hypot(*camera.size), amount=hand.freehand, phase=complex(*100 * rng.random(2)))

@@ -48,7 +48,7 @@ def find_rubble(look: np.ndarray, usable: np.ndarray) -> Pieces | None:
 
 
 def _open_ground(light: np.ndarray, pieces: Pieces) -> float:
-    """Return the share of the area that has the joints' tone and is too wide for one. Stones laid anew would close it."""
+    """Return the share of the area that has the joints' tone and is too wide for one. Relaying would close it."""
     light, depth = pixels.blur(light, 1), depths(pieces.labels)
     joint, stone = np.median(light[depth < 1]), np.median(light[depth > pieces.half_width / 2])
     if abs(joint - stone) < APART:

@@ -195,3 +195,11 @@ def test_a_hidden_object_is_skipped_with_its_shadow_and_a_hidden_lamp_still_shin
     bpy.context.view_layer.objects.active = ball
     assert np.abs(ink(api.draw("woodcut", skip_hidden=True)) - alone).mean() < 0.002
     assert np.abs(ink(api.draw("woodcut")) - alone).mean() > 0.01 and bpy.context.scene.swatchwork.grow.skip_hidden
+
+
+def test_hatching_by_hand_keeps_the_tone_and_is_hidden_by_what_is_not_drawn(ball):
+    blend.add("cube", size=0.5, location=(0.55, 0.5, 2.6))
+    options = {"page_scale": 0.2, "freehand": 0, "paper_grain": 0, "outline": False, "scope": "ACTIVE"}
+    even, by_hand = (ink(api.draw("pen_and_ink", ball, by_hand=own, **options)) for own in (False, True))
+    assert by_hand[54:66, 96:108].max() < 0.02 and np.abs(by_hand - even)[75:105, 85:115].mean() > 0.05
+    assert by_hand[75:105, 85:115].mean() == pytest.approx(even[75:105, 85:115].mean(), rel=0.25)
