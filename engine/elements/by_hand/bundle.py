@@ -45,28 +45,24 @@ class Bundle:
     ) -> None:
         """`chance` draws from a normal distribution, given its deviation and a shape."""
         self.plan, self.chance, self.step = plan, chance, STEP * spacing
-        self.length, self._part = (
-            length * float(np.exp(chance(LENGTHS[0]))),
-            plan.parts.take(plan.cells(np.array(seed))),
-        )
+        self.length = length * float(np.exp(chance(LENGTHS[0])))
+        self._part = plan.parts.take(plan.cells(np.array(seed)))
         way, turn = self._course(seed)
         way *= np.exp(1j * (one.slant + chance(SLANTS[0])))
         turn = turn * np.cos(one.slant) + WRIST * (1 + chance(1)) * np.sign(way.real)
         count = int(np.clip(np.mean(RANKS) + chance(np.ptp(RANKS) / 3), *RANKS))
         ranks, self.across = np.arange(-count, count + 1), 1j * way
         tones = plan.tones.take(plan.cells(seed + self.across * spacing * np.mean(one.gaps) * ranks))
-        self.gaps = (
-            np.interp(tones, one.tones, one.gaps) * spacing * np.exp(chance(GAPS[0]) + chance(GAPS[1], len(ranks)))
-        )
+        self.gaps = spacing * np.interp(tones, one.tones, one.gaps)
+        self.gaps *= np.exp(chance(GAPS[0]) + chance(GAPS[1], len(ranks)))
         steps = int(REACH * self.length / self.step)
         along, offsets = np.arange(-steps, steps + 1) * self.step, np.cumsum(self.gaps)[:, None]
         aside = offsets - offsets[count] + along * (turn / self.length * along / 2 + chance(SLANTS[1], offsets.shape))
         self.points = seed + way * along + self.across * aside
         self.cells = plan.cells(self.points)
         self.is_inside = plan.parts.take(self.cells) == self._part
-        self.is_shaded = plan.tones.take(self.cells) > one.tones[0] + chance(THRESHOLDS[0]) + chance(
-            THRESHOLDS[1], offsets.shape
-        )
+        least = one.tones[0] + chance(THRESHOLDS[0]) + chance(THRESHOLDS[1], offsets.shape)
+        self.is_shaded = plan.tones.take(self.cells) > least
 
     def drawn(self, covered: np.ndarray) -> list[np.ndarray]:
         """Return its strokes over the cells that are not yet `covered`, and mark those."""
@@ -114,12 +110,8 @@ class Bundle:
     def _stroke(self, rank: int, first: int, last: int) -> np.ndarray:
         """Return its points, from where the pen comes down. It runs on a little, but hardly past an edge."""
         outside, steps = np.flatnonzero(~self.is_inside[rank]), self.is_inside.shape[1]
-        rooms = (
-            np.array(
-                [first - outside[outside < first].max(initial=-1), outside[outside > last].min(initial=steps) - last]
-            )
-            - 1
-        )
+        edges = outside[outside < first].max(initial=-1), outside[outside > last].min(initial=steps)
+        rooms = np.array([first - edges[0], edges[1] - last]) - 1
         share = min(2 * (last - first) * self.step / self.length, 1)
         run_on, misses = np.abs(self.chance(0.6 * share * RUN_ON / STEP, 2)), self.chance(MISS, 2)
         before, after = np.minimum(run_on, rooms + misses).round().clip(-1).astype(int).tolist()

@@ -68,9 +68,8 @@ class Hatcher:
         points, owners = np.concatenate([np.zeros(0, complex), *self._strokes]), polylines.owners(counts)
         sources, shares = np.arange(len(counts)) % len(ruling.lengths), polylines.places(counts) / (counts - 1)[owners]
         tones = np.bincount(owners, self.plan.tones.take(self.plan.cells(points)), len(counts)) / counts
-        widths = (
-            2 * self.unit * ruling.radii.mean(axis=1)[sources] * np.exp(self._pressures) * np.interp(tones, *WEIGHTS)
-        )
+        widths = 2 * self.unit * ruling.radii.mean(axis=1)[sources] * np.interp(tones, *WEIGHTS)
+        widths *= np.exp(self._pressures)
         flick = 1 + min(2 * self.taper, 1) * (np.interp(shares, *FLICK) - 1)
 
         stations = sources[owners] * len(STATIONS) + shares * (len(STATIONS) - 1)

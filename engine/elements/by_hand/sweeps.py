@@ -39,7 +39,7 @@ def _curves(points: np.ndarray, rng: np.random.Generator) -> Iterator[tuple[slic
     """Yield the longest runs that a polynomial follows, each with its weights over -1 to 1."""
     start = 0
     while (left := len(points) - start) >= SHORTEST:
-        longest, fits = rng.uniform(*LONGEST), []
+        longest, fits = rng.uniform(*LONGEST), list[tuple[int, np.ndarray]]()
         for count in sorted({min(span, left) for span in SPANS if span < longest}):
             terms, fitting = _fitting(count)
             curve = fitting @ (own := points[start : start + count])
@@ -65,12 +65,10 @@ def _sweeps(
     places = np.linspace(-1 - before, 1 + after, count + 2)
     points, (shift, tilt, bow, press, *again) = np.polyval(curve, places), amount * rng.normal(size=6).clip(-2, 2)
     aside = 1j * np.exp(1j * np.angle(points[-1] - points[0]))
-    points += (
-        aside * MISS * min(count / FULL_MISS, 1) * (0.6 * shift + 0.8 * tilt * places + 0.7 * bow * (places**2 - 0.4))
-    )
-    widths = (
-        width * np.exp(PRESSURE * press) * np.interp(np.linspace(0, 1, len(places)), *SWELL)[:: rng.choice((1, -1))]
-    )
+    misses = 0.6 * shift + 0.8 * tilt * places + 0.7 * bow * (places**2 - 0.4)
+    points += aside * MISS * min(count / FULL_MISS, 1) * misses
+    swell = np.interp(np.linspace(0, 1, len(places)), *SWELL)
+    widths = width * np.exp(PRESSURE * press) * swell[:: rng.choice((1, -1))]
     yield points, widths
     if count >= FULL_MISS and rng.random() < AGAIN * amount:
         rest = slice(count // 5, None)

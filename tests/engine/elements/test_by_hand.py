@@ -47,12 +47,8 @@ def test_strokes_stop_at_the_border_of_their_part():
 
 
 def test_a_stroke_is_flicked_toward_the_light():
-    strokes = hatched(0.3 - 0.18 * X / WIDTH + 0.12 * (X < 60))
-    flicks = [
-        (points[-1] - points[0]).real > 0
-        for points, _ in strokes.lines()
-        if points.real.min() < 45 < 75 < points.real.max()
-    ]
+    strokes = hatched(0.3 - 0.3 * np.abs(X % 100 - 50) / 50, X // 50)
+    flicks = [abs(points[-3].real % 100 - 50) > abs(points[2].real % 100 - 50) for points, _ in strokes.lines()]
     assert np.mean(flicks) > 0.9 and all(widths[-1] < widths[0] / 3 for _, widths in strokes.lines())
 
 
