@@ -197,6 +197,13 @@ def widest(plane: np.ndarray, reach: int) -> np.ndarray:
     return plane
 
 
+def box_of(mask: np.ndarray, margin: int = 0) -> tuple[slice, slice]:
+    """Return the rows and columns that hold all of a mask, which must not be empty, and a margin."""
+    rows, columns = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
+    down, across = (slice(max(int(own[0]) - margin, 0), int(own[-1]) + 1 + margin) for own in (rows, columns))
+    return down, across
+
+
 def fill_from_nearest(image: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Give each unknown pixel the value of the nearest known one."""
     if known.all():

@@ -11,6 +11,7 @@ OVERSHOOT = 2.5  # Times the usual step between pixels: grain may ring this much
 # Pixels, up to which an image is doubled once and twice. In a larger one the steps between its
 # pixels do not show along an edge, and doubling takes too much memory.
 MOST_DOUBLED = (1500**2, 640**2)
+STRIP = 48  # So many rows stay in the processor's cache.
 
 
 def doublings(planes: np.ndarray) -> int:
@@ -32,9 +33,9 @@ def doubled(planes: np.ndarray) -> np.ndarray:
         slack = np.float32(OVERSHOOT * np.median(np.abs(np.diff(some, append=some[:, -1:]))))
         for axis in (1, 0):
             plane = _interleaved(plane, _sharp_halves(plane, slack, axis), axis)
-        for axis in (1, 0) * (times - 1):
-            plane = _interleaved(plane, _cubic_halves(plane, axis), axis)
-        np.clip(plane, low, high, out=result[channel])
+        if times > 1:
+            _cubic_doubled(plane, result[channel])
+        np.clip(result[channel] if times > 1 else plane, low, high, out=result[channel])
 
     in_parallel(double, range(len(planes)))
     return result
@@ -43,30 +44,29 @@ def doubled(planes: np.ndarray) -> np.ndarray:
 def _sharp_halves(plane: np.ndarray, slack: np.float32, axis: int) -> np.ndarray:
     """Return what lies halfway to the next pixel along an axis."""
     halves = ndimage.correlate1d(plane, HALFWAY / HALFWAY.sum(), axis, mode="nearest", origin=-1)
-    after = _moved(plane, axis, 1)
+    after = plane.take(np.arange(1, plane.shape[axis] + 1), axis, mode="clip")
     np.maximum(halves, np.minimum(plane, after) - slack, out=halves)
     return np.minimum(halves, np.maximum(plane, after) + slack, out=halves)
 
 
-def _cubic_halves(plane: np.ndarray, axis: int) -> np.ndarray:
-    """The same by a cubic, which will do once the first doubling has left nothing finer."""
-    halves = _moved(plane, axis, 1)
-    halves += plane
+def _cubic_doubled(plane: np.ndarray, result: np.ndarray) -> None:
+    """A cubic will do once the first doubling has left nothing finer."""
+    padded = np.pad(plane, (1, 2), mode="edge")
+    for top in range(0, len(plane), STRIP):
+        strip = padded[top : top + STRIP + 3]
+        wide = _interleaved(strip[:, 1:-2], _cubic_halves(strip.T).T, 1)
+        rows = result[2 * top : 2 * (top + STRIP)]
+        rows[::2], rows[1::2] = wide[1:-2], _cubic_halves(wide)
+
+
+def _cubic_halves(rows: np.ndarray) -> np.ndarray:
+    """Return what lies halfway from each row to the next, but for the first and the last two."""
+    halves = rows[2:-1] + rows[1:-2]
     halves *= 9
-    halves -= _moved(plane, axis, -1)
-    halves -= _moved(plane, axis, 2)
+    halves -= rows[:-3]
+    halves -= rows[3:]
     halves /= 16
-    return halves
-
-
-def _moved(plane: np.ndarray, axis: int, step: int) -> np.ndarray:
-    moved = np.empty_like(plane)
-    source, target = (one.swapaxes(0, axis) for one in (plane, moved))
-    if step > 0:
-        target[:-step], target[-step:] = source[step:], source[-1]
-    else:
-        target[-step:], target[:-step] = source[:step], source[0]
-    return moved
+    return np.asarray(halves)
 
 
 def _interleaved(plane: np.ndarray, between: np.ndarray, axis: int) -> np.ndarray:

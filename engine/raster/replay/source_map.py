@@ -26,7 +26,7 @@ from .turned_views import View
 KINDS = ("color", "data", "normal", "normal_directx")
 BAND_PIXELS = 2**19  # Output is painted in bands, so the float scratch space stays small.
 LEAST_BAND = 192  # Rows, where layers are small. In thinner bands, every stone would be painted in several goes.
-THREADED_VALUES = 7500  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
+THREADED_VALUES = 20_000  # To a layer. With smaller ones, threads only wait for each other's turn at Python.
 STACKED_VALUES = 2**26  # Floats' worth of memory, for maps that are painted together.
 
 

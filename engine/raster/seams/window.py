@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ... import pixels
 from ..replay.layers import Field, Patch
 from ..sources.feature_sheet import Sheet
 
@@ -60,10 +61,10 @@ class Cut:
 
     def patch(self, sheet: Sheet, x: int, y: int) -> Patch:
         """Return this cut as a layer centred on (x, y), cropped to what shows."""
-        rows, columns = np.flatnonzero(self.alpha.any(axis=1)), np.flatnonzero(self.alpha.any(axis=0))
-        left, top = int(columns[0]) - len(self.alpha) // 2, int(rows[0]) - len(self.alpha) // 2
+        rows, columns = pixels.box_of(self.alpha)
+        left, top = columns.start - len(self.alpha) // 2, rows.start - len(self.alpha) // 2
         view, across, down = sheet.locate(self.source)
-        alpha = self.alpha[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy()
+        alpha = self.alpha[rows, columns].copy()
         source = (float(across + left + self.fraction[0]), float(down + top + self.fraction[1]))
         bend, tone = (own and own.moved(-left, -top) for own in (self.bend, self.tone))
         return Patch(x + left, y + top, alpha, int(view), source, bend, tone)

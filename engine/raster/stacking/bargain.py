@@ -30,10 +30,12 @@ class Bargain:
         """`hole` is the empty area about the window's centre, and `prices` are for the sheet's usage cells."""
         self.sheet, self.pile = sheet, pile
         # With a margin as wide as the view, every place can be looked up by a flat offset.
-        margins = [(max(n - len(hole) // 2, 0),) * 2 for n in pile.nodes.shape]
-        shaded = pixels.widest(window.shown >= 0, round(GLARE_WIDTH * sheet.half_width)) & hole
-        planes = [np.pad(own, margins, mode="edge") for own in (hole, shaded, self._gains(window, hole, reach))]
-        self._width, (self._empty, self._shaded, self._wanted) = planes[0].shape[1], map(np.ravel, planes)
+        margins = tuple((max(n - len(hole) // 2, 0),) * 2 for n in pile.nodes.shape)
+        shaded = pixels.widest(window.shown >= 0, round(GLARE_WIDTH * sheet.half_width))
+        self._states = np.pad(hole * (shaded + np.uint8(1)), margins, mode="edge")  # 1 in the hole, 2 at its rim.
+        self._wanted = _falling(len(hole) // 2, reach, sheet.half_width, margins)
+        if window.price is not None:
+            self._wanted = np.where(np.pad(window.price >= FORBIDDEN, margins), np.float32(BARRED), self._wanted)
         self._glare = GLARE_COST * pile.lightness[tuple(pile.samples)][:, None]
         self._samples, self._rim_samples = (self._flat(own)[:, None] for own in (pile.samples, pile.rim_samples))
         self._prices = (pile.sampled @ prices[sheet.cells[pile.places]] / pile.areas)[:, None]
@@ -44,9 +46,10 @@ class Bargain:
 
     def terms(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For (2, n) rows and columns of the view to put at the window's centre, return what `Chooser` takes."""
-        pile, shifts = self.pile, len(self._empty) // 2 - self._flat(places)
+        pile, shifts = self.pile, self._states.size // 2 - self._flat(places)
         at, is_piece = self._samples + shifts, pile.is_piece[:, None]
-        showing, wanted = pile.sampled @ self._empty.take(at).astype(np.float32), pile.sampled @ self._wanted.take(at)
+        empty = ((states := self._states.take(at)) > 0).astype(np.float32)
+        showing, wanted = pile.sampled @ empty, pile.sampled @ (self._wanted.take(at) * empty)
         apart = np.abs(places[1] + 1j * places[0] - self._earlier[:, None]) / self.sheet.side
         faults = self._prices + TWIN_COST * pile.salience[:, None] * (self._shares @ (1 - apart).clip(0) ** 2)
         faults += HIDDEN_COST * (1 - showing / pile.areas[:, None]).clip(0) * is_piece
@@ -54,19 +57,12 @@ class Bargain:
             self._usual = float(np.average(faults, weights=wanted.clip(0) + 1e-9))
         faults = (faults - self._usual).clip(-self._most * is_piece, self._most) + self._salience
         faults += BESIDE_COST * is_piece * (self._shares @ (1 - apart / BESIDE).clip(0))
-        gains = wanted - showing * faults - pile.sampled @ (self._shaded.take(at) * self._glare)
-        costs = pile.rims @ self._empty.take(self._rim_samples + shifts).astype(np.float32)
+        gains = wanted - showing * faults - pile.sampled @ ((states > 1) * self._glare)
+        costs = pile.rims @ (self._states.take(self._rim_samples + shifts) > 0).astype(np.float32)
         return gains.astype(np.float32), costs, pile.nodes[tuple(places)]
 
     def _flat(self, points: np.ndarray) -> np.ndarray:
-        return np.asarray(points[0] * self._width + points[1], np.int32)
-
-    def _gains(self, window: Window, hole: np.ndarray, reach: int) -> np.ndarray:
-        """Return the gain for covering each pixel of a window."""
-        wanted = _falling(len(hole) // 2, reach, self.sheet.half_width)
-        if window.price is not None:
-            wanted = np.where(window.price >= FORBIDDEN, np.float32(BARRED), wanted)
-        return wanted * hole
+        return np.asarray(points[0] * self._states.shape[1] + points[1], np.intp)
 
     def _twins(self, shown: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the place in the view that each raft in a window has at its centre, and its share of each node."""
@@ -83,9 +79,10 @@ class Bargain:
 
 
 @lru_cache(maxsize=2)
-def _falling(radius: int, reach: int, half_width: float) -> np.ndarray:
+def _falling(radius: int, reach: int, half_width: float, margins: tuple[tuple[int, ...], ...]) -> np.ndarray:
+    """Return the gain for covering each pixel of a window and its margins."""
     span = np.arange(-radius, radius + 1, dtype=np.float32)
     away = np.sqrt(span**2 + span[:, None] ** 2)
     wanted = ((reach - away) / (FADE * reach)).clip(FAR_OUT, 1) + np.float32(CORE_GAIN) * (away < half_width)
     wanted[[0, -1]] = wanted[:, [0, -1]] = BARRED  # A hole that reaches the window's edge goes on beyond it.
-    return np.asarray(wanted)
+    return np.pad(wanted, margins, mode="edge")

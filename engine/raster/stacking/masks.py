@@ -27,6 +27,20 @@ def raft_mask(
     """Return uint8 weights and the `empty` pixels that they cover, among which is the `middle` one."""
     if (taken >= empty).all():
         return pixels.widest(empty, overlap) * usable * np.uint8(255), empty
+    alpha, inside = np.zeros(empty.shape, np.uint8), np.zeros_like(empty)
+    wanted = taken & empty
+    wanted[middle] = True
+    box = pixels.box_of(wanted, round(half_width) + overlap + 1)
+    middle = (middle[0] - box[0].start, middle[1] - box[1].start)
+    weights = _weights(taken[box], gaps[box], empty[box], middle, half_width) * usable[box]
+    weights *= pixels.widest(empty[box] & (weights > 0), overlap)
+    alpha[box], inside[box] = weights * 255 + 0.5, empty[box] & (weights >= SOLID)
+    return alpha, inside
+
+
+def _weights(
+    taken: np.ndarray, gaps: np.ndarray, empty: np.ndarray, middle: tuple[int, int], half_width: float
+) -> np.ndarray:
     # A piece that lay apart from the rest would come to sit on the middle of a lower one.
     parts, count = ndimage.label(taken & empty)
     tucked = np.bincount(parts[pixels.dilated(~empty)], minlength=count + 1) > TUCKED * half_width
@@ -41,9 +55,7 @@ def raft_mask(
     if alpha[middle] < SOLID or (empty & ~left).sum() < (SPECK * half_width) ** 2:
         y, x = np.indices(alpha.shape, sparse=True)
         alpha = np.maximum(alpha, (half_width - np.hypot(y - middle[0], x - middle[1])).clip(0, 1))
-    alpha *= usable
-    alpha *= pixels.widest(empty & (alpha > 0), overlap)
-    return (alpha * 255 + 0.5).astype(np.uint8), empty & (alpha >= SOLID)
+    return alpha
 
 
 def piece_mask(own: np.ndarray) -> np.ndarray:

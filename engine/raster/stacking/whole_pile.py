@@ -1,5 +1,7 @@
 """Cover a canvas with a pile: rafts outward from one place, and then the holes that they leave."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage
 
@@ -35,13 +37,22 @@ def lay_pile(canvas: Canvas, stacker: Stacker, effort: float, progress: Progress
 
 def _is_clear(canvas: Canvas, x: int, y: int, radius: int) -> bool:
     span = np.arange(-radius, radius + 1)
-    return not (canvas.read(y + span, x + span)[span**2 + span[:, None] ** 2 <= radius**2] >= 0).any()
+    return canvas.read(y + span, x + span)[_disc(radius)].max() < 0
+
+
+@lru_cache(maxsize=CELLS**2)
+def _disc(radius: int) -> np.ndarray:
+    span = np.arange(-radius, radius + 1)
+    return np.asarray(span**2 + span[:, None] ** 2 <= radius**2)
 
 
 def _around_hole(canvas: Canvas, x: int, y: int, most: int) -> int:
     """Return the radius of a window that holds the hole at a point with room to spare, or 0 if that is over `most`."""
     span = np.arange(-most, most + 1)
-    labels = ndimage.label(canvas.read(y + span, x + span) == EMPTY)[0]
+    empty = canvas.read(y + span, x + span) == EMPTY
+    if any(way[most:].all() or way[: most + 1].all() for way in (empty[most], empty[:, most], empty.diagonal())):
+        return 0
+    labels = ndimage.label(empty)[0]
     rows, columns = np.nonzero(labels == labels[most, most])
     radius = int(np.hypot(rows - most, columns - most).max()) + OVERLAP + 2
     return radius if radius <= most else 0

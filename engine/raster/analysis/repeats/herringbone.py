@@ -70,11 +70,9 @@ def _joints(lines: np.ndarray, usable: np.ndarray, way: complex) -> np.ndarray:
         (points.real >= 0) & (points.imag >= 0) & (points.real <= lines.shape[1] - 1) & (points.imag <= len(lines) - 1)
     )
     turned = pixels.bilinear(lines * usable, points.real, points.imag) * inside
-    sheared = [
-        turned[(span[:, None] - span[0] + np.rint(slope * span).astype(int)) % len(span), span - span[0]]
-        for slope in SLOPES
-    ]
-    totals = np.array([np.maximum(plane - CLEAR / 2, 0).sum(axis=1) for plane in sheared])
+    down, along = np.nonzero(turned > CLEAR / 2)
+    sheared = (down - np.rint(SLOPES[:, None] * span).astype(int)[:, along]) % len(span)
+    totals = np.array([np.bincount(own, turned[down, along] - CLEAR / 2, len(span)) for own in sheared])
     best, found = totals.max(axis=0), []
     for row in np.flatnonzero(
         (best >= ndimage.maximum_filter1d(best, side // 8 | 1)) & (best > CLEAR * SHORTEST * side)
