@@ -27,7 +27,7 @@ ONE_IN, KEPT = 40, (1, 8)  # One in so many is cut exactly, but between these co
 FEW_KEPT, NUDGES = 2, (0.5, 0.25, 0.12)  # If they are more, they are first moved about by so many half widths.
 SMALL, TRIED_SMALL = 3.2, 48  # A hole as large as a square of so many half widths is filled whole, from so many tries.
 BEYOND = 1.15  # Of a raft's reach: a window's radius, which leaves room for the pieces at its rim.
-ROOMY = 0.42  # Of its reach: a raft's centre lies about this far from the others.
+ROOMY = 0.6  # Of its reach: a raft's centre lies about this far from the others.
 OVERLAP = 3  # Pixels that it reaches beneath them.
 Choice = tuple[np.ndarray, np.ndarray]  # The view's row and column at the window's centre, and the nodes to take.
 
