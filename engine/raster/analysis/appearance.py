@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from ... import pixels
 
@@ -14,6 +14,8 @@ FIBROUS = 0.5  # So much more of the change runs one way than the other, of all 
 OUTLINED = 0.35  # Change that keeps to less of the area than this is the outlines of stripes, which a fade would smear.
 COARSE_FIBRE = 1 / 32  # Of the side.
 LINES_SIDE, LINE_WIDTH, LINE_LENGTH = 256, 1.5, 4.0  # Pixels across the swatch, and the blurs that find lines there.
+RIPPLE = 1 / 12  # Of the shorter side: the farthest that a trough is sought from its crest.
+RIPPLED = 0.35  # How opposite the two must be. Straw reaches 0.2, and sand 0.5.
 OUTLINE = 0.7  # A slope this strong, against the swatch's and its surroundings', is an outline.
 
 
@@ -61,6 +63,14 @@ def fibres(look: np.ndarray, usable: np.ndarray) -> complex:
         if abs(doubled) > FIBROUS * float((across**2 + down**2).sum()):
             return complex(1j * np.exp(0.5j * np.angle(doubled)))
     return 0
+
+
+def is_rippled(look: np.ndarray, way: complex) -> bool:
+    """Whether a trough lies beside each crest of a grain that runs one `way`."""
+    tone = look[..., 0] - pixels.blur(look[..., 0], RIPPLE * min(look.shape[:2]))
+    alike = fft.irfft2(np.abs(fft.rfft2(tone)) ** 2, tone.shape)
+    across = np.rint(1j * way * np.arange(RIPPLE * min(tone.shape)))
+    return bool(alike[across.imag.astype(int), across.real.astype(int)].min() < -RIPPLED * alike[0, 0])
 
 
 def winding(look: np.ndarray) -> float:

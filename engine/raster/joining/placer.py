@@ -83,7 +83,7 @@ class Placer:
         is_jointed = sheet.has_courses and not (is_grained(look) or is_grained(look.swapaxes(0, 1)))
         self.fades_fibres = stock.pliable and not (sheet.half_width or is_jointed or is_patterned)
         # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
-        lined = bool(self.lattices) or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
+        lined = bool(self.lattices) or sheet.is_rippled or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
         self.bends = stock.pliable and effort.bends and lined and not (sheet.shapes or sheet.has_courses)
 
     def place(self, window: Window, core: float, *, mend: bool = False) -> Cut | None:

@@ -50,6 +50,7 @@ class Mould:
         self.outline = offsets[rim] - self.inside[rim] * inward
         weights = np.array([self._fitted(row) for row in self.rows])
         weights, unlikeness = self._aligned(weights, offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
+        self._moves = _moves(weights)
         self.pieces = [self._pressed(*parts) for parts in zip(self.rows, weights, unlikeness, strict=True)]
 
     def patch(self, piece: Pressed, centre: complex) -> Patch:
@@ -62,6 +63,13 @@ class Mould:
         left, top = (1 - self.reach).tolist()
         source = (piece.centre.real + left - across, piece.centre.imag + top - down)
         return Patch(x + left, y + top, alpha, piece.view, source, piece.bend)
+
+    def looks(self, offsets: np.ndarray) -> np.ndarray:
+        """Return (pieces, values): the colours that each shows at some points from the mould's centre."""
+        sheet = self.bond.sheet
+        places = self.shapes.figures.centres[self.rows, None] + offsets + self._moves @ self._terms(offsets).T
+        seen = pixels.bilinear(sheet.smooth.reshape(-1, *sheet.smooth.shape[2:]), places.real, places.imag)
+        return seen[..., :3].reshape(len(seen), -1)
 
     def _inside(self, kind: int, offsets: np.ndarray) -> np.ndarray:
         """Share the plane out between this kind and the mean shapes of all its neighbours."""

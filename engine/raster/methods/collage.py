@@ -41,6 +41,7 @@ EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
 FEW, JOINTS_EXPOSURE = 0.06, 1.0  # Grain hides no seam through pieces whose half width is this share of the swatch.
 WINDING, WINDING_EXPOSURE = (0.55, 0.62), 0.5  # Nor through rubble, whose joints show though its pieces were not found.
+RIPPLES_EXPOSURE = 0.5  # Nor through ripples, which fade to a flat where they meet out of step.
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 # In tiny grain no seam fits, and twins are in sight wherever they lie. So patches are large, and their seams short.
 FEW_SEAMS = Effort(32, cut_cells=(20, 60), length_cost=2.0, parts_twins=False)
@@ -129,6 +130,7 @@ def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     )
     if stock.pliable and not (stock.lattice or sheet.has_courses or sheet.softness):
         exposure = max(exposure, float(np.interp(winding(stock.surveys[0].look), WINDING, (0, WINDING_EXPOSURE))))
+        exposure = max(exposure, RIPPLES_EXPOSURE * sheet.is_rippled)
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
     if (
         sheet.side < TINY

@@ -100,6 +100,10 @@ class Sheet:
         views = map(self.where, range(len(self.views)))
         return [appearance.fibres(self.features[where][..., :3], self.room[where] > 0) for where in views]
 
+    @cached_property
+    def is_rippled(self) -> bool:
+        return bool(self.fibres[0]) and appearance.is_rippled(self.features[self.where(0)], self.fibres[0])
+
     def index(self, view: np.ndarray | int, x: np.ndarray | int, y: np.ndarray | int) -> np.ndarray:
         """Return the flat index of a view's pixel."""
         return np.asarray((view * self.shape[1] + y + self.margin) * self.width + x + self.margin)

@@ -5,8 +5,11 @@ from scipy import ndimage
 
 from swatchwork import engine
 from swatchwork.engine.raster.analysis import appearance
+from swatchwork.engine.raster.methods import collage
 from swatchwork.engine.raster.seams.feather import along_fibres
 from swatchwork.engine.raster.seams.window import EMPTY, OUTSIDE
+from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.swatch_stock import Stock
 
 
 def hair(side=96):
@@ -47,3 +50,14 @@ def test_no_fade_runs_along_the_edge_of_the_canvas():
     alpha, shown = np.zeros((61, 61), np.uint8), np.zeros((61, 61), int)
     alpha[25:45, 15:45], shown[:8] = 255, OUTSIDE
     assert not along_fibres(alpha, shown, np.ones((61, 61)), 1j, 100)[:18].any()
+
+
+def test_ripples_are_told_from_hair_and_mended_with_care():
+    y, x = np.indices((128, 128))
+    wander = 15 * (samples.blobs((128, 128), sigma=8)[..., 0] - 0.5)
+    grain = np.random.default_rng(0).normal(0, 0.04, x.shape)
+    ripples = np.float32(0.5 + 0.2 * np.sin((y + 0.3 * x + wander) * 0.7) + grain)[..., None]
+    for image, is_rippled in ((ripples, True), (hair(), False)):
+        stock = Stock(image, Sourcing(lattice=None), 256, pliable=True)
+        assert (sheet := stock.sheet()).fibres[0] and sheet.is_rippled == is_rippled
+        assert not is_rippled or collage.plan(stock, sheet).mends > 1
