@@ -13,11 +13,10 @@ from ..sources.piece_shapes import PieceShapes
 from .dressing import dressed
 from .easing import Loose
 from .stencils import Stack, Stencils
-from .swelling import swollen
+from .swelling import swollen, tucked_in
 
 REACH = 0.9  # In half widths: how far around its outline a piece can swell to fill a gap.
 GROUND_REACH = 1.8  # And with its ground, over what is left of an object that was taken away.
-DRAWN_OUT = 0.06  # In half widths: the widest gap that a joint then fills.
 FAR = np.float32(-1e3)
 
 
@@ -65,6 +64,8 @@ class Claims:
             owner, inside = dressed(owner, inside, clearance, self.shapes.usual_bow, self.half_width)
         # One more row and column, which nothing owns, for what a stack reads beyond the window.
         owner, inside = np.pad(owner, (0, 1), constant_values=-1), np.pad(inside, (0, 1))
+        # A cell that the picture's border cuts has no joint there, yet need lie no deeper than its outline.
+        room = np.minimum(inside, ndimage.distance_transform_cdt(owner >= 0) + np.float32(1), dtype=np.float32)
         boxes = np.zeros_like(self.stencils.boxes)
         for index, box in enumerate(ndimage.find_objects(owner + 1)):
             if box is not None:
@@ -77,11 +78,10 @@ class Claims:
             offsets = stack.x + 1j * stack.y
             if self.shapes.paved:
                 offsets = swollen(self.shapes, rows, offsets, own, inside.take(at))
+                offsets = tucked_in(self.shapes, rows, offsets, own, room.take(at))
             # Beyond its outline, its joint or its ground is drawn out, or it would bring parts of its old neighbours.
             depth, inward = self.shapes.depth_at(rows[:, None, None], offsets)
             offsets -= inward * np.minimum(depth, 0)
-            if self.shapes.paved:  # A joint drawn out any farther is a smear, so what lies beneath stays.
-                own &= depth > -DRAWN_OUT * self.half_width - 1
             found.update(zip(stack.pieces, self._cut(sheet, stack, own, offsets), strict=True))
         return [found[index] for index in showing.tolist() if found[index].inside.any()]
 

@@ -71,9 +71,3 @@ def seam_sides(sheet: Sheet, shown: np.ndarray) -> list[tuple[np.ndarray, np.nda
         jumps &= (before >= 0) & (after >= 0)
         found.append([[y[jumps], x[jumps]], [y[jumps] + down, x[jumps] + across]])
     return [(rows, columns) for rows, columns in np.concatenate(found, axis=2)]
-
-
-def figures_of(marked: np.ndarray) -> Figures:
-    """Return the figures of each connected part of a mask."""
-    numbers, count = ndimage.label(marked)
-    return Figures.of(numbers, count)[np.arange(1, count + 1)]

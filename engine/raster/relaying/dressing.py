@@ -6,9 +6,11 @@ Two outlines that were never made for each other meet half way, and that line wa
 import numpy as np
 from scipy import ndimage
 
+from ... import pixels
 from ..analysis.bows import Bows
 
 MOST = 0.6  # In half widths: no joint is moved farther.
+THINNEST = 1  # Pixels to each side of its middle, that any part of a cell has.
 
 
 def dressed(
@@ -18,7 +20,7 @@ def dressed(
 
     `clearance` is its distance from a joint that must stay.
     """
-    points, steps, pairs = _crossings(owner, inside)
+    points, steps, pairs = _crossings(owner := _tidied(owner), inside)
     if not len(points):
         return owner, inside
     _, firsts, joints = np.unique(
@@ -43,9 +45,33 @@ def dressed(
     nearest = marks[nearest[0, y, x], nearest[1, y, x]]
     across = ((x + 1j * y - points[nearest]) * toward_higher[joints[nearest]].conj()).real
     owner, inside = owner.copy(), np.minimum(away, clearance).astype(np.float32)
-    owner[y, x] = np.where(across > 0, higher[joints[nearest]], lower[joints[nearest]])
+    was, sides = owner[y, x], (higher[joints[nearest]], lower[joints[nearest]])
+    owner[y, x] = np.where((was == sides[0]) | (was == sides[1]), np.where(across > 0, *sides), was)
     inside[y, x] = np.maximum(np.abs(across), away[y, x] - 1)
-    return owner, inside
+    # Near their ends, moved joints cross each other. What is left over of them is no joint.
+    owner = _tidied(owner)
+    steps = ndimage.distance_transform_cdt(_is_core(owner, 1)).astype(np.float32)
+    return owner, np.minimum(inside.clip(steps, np.sqrt(np.float32(2)) * steps + 1), clearance, dtype=np.float32)
+
+
+def _tidied(owner: np.ndarray) -> np.ndarray:
+    """Give each cell's islands and thin spurs to the cells beside them."""
+    parts, count = ndimage.label(_is_core(owner, THINNEST) & (owner >= 0))
+    if not count:
+        return owner
+    owners, largest = np.zeros(count + 1, int), np.zeros(owner.max() + 1, int)
+    owners[parts] = owner
+    by_area = np.argsort(np.bincount(parts.ravel())[1:], kind="stable") + 1
+    largest[owners[by_area]] = by_area
+    is_other = np.isin(np.arange(count + 1), largest[largest > 0], invert=True)
+    apart, nearest = ndimage.distance_transform_cdt(is_other[parts], return_indices=True)
+    return np.where((apart > THINNEST) & (owner >= 0), owner[tuple(nearest)], owner)
+
+
+def _is_core(owner: np.ndarray, reach: int) -> np.ndarray:
+    """Return where no two pieces lie within `reach`."""
+    least = -pixels.widest(np.where(owner < 0, -owner.size, -owner), reach)
+    return np.asarray(pixels.widest(owner, reach) <= least)
 
 
 def _crossings(owner: np.ndarray, inside: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

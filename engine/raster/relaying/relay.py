@@ -6,24 +6,18 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from ...algebra.small_matrices import least_stretches, most_stretches
 from ..analysis.repeats.lattice import Lattice
 from ..laying.bond import Bond, phases_of
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 from .chooser import Chooser
 from .claims import Claims, Piece
-from .damage import figures_of, find_cells
-from .easing import Loose, ease
+from .damage import find_cells
+from .easing import Loose
 from .merging import merged
+from .settling import settled
 
-CRUSHED, DRAWN_OUT = 0.58, 1.35  # A piece pressed or stretched beyond these is taken out.
-CRUMB = 0.5  # Of the small pieces' area.
-HOLE_SLACK = 0.65  # A hole may be this much smaller than a cell, since its neighbours give way.
-COARSE = 5  # Samples to a half width, in the search for holes.
-HOLE = 0.25  # In half widths: a gap that reaches this far from every piece gets a piece of its own.
 BOND_GAP = 0.15  # In half widths.
-ROUNDS = 6  # Of easing, before holes are filled and again after.
 MARGIN = 1.3  # Of the long pieces' half length.
 GIANT = 2.5  # No piece can stand in for a cell this many times as large as the largest.
 
@@ -102,7 +96,7 @@ def _replaced(
     loose += Loose.fitted(shapes, shapes.row_of[cells.pieces[kept]], cells.figures[kept], np.ones(len(kept), bool))
     if len(loose.rows):
         near = real if real.all() else pixels.widest(real, round(half_width))
-        loose = _settled(loose, chooser, walls, near & vacant)
+        loose = settled(loose, chooser, walls, near & vacant)
     if not len(loose.rows):
         return []
     claims = Claims(shapes, loose, real.shape, half_width, 1)
@@ -110,24 +104,6 @@ def _replaced(
     if bond:  # What the patches have in a wider gap is more likely in its place than a piece swollen over it.
         paintable &= claims.first > -BOND_GAP * half_width
     return claims.cuts(sheet, paintable, walls)
-
-
-def _settled(loose: Loose, chooser: Chooser, walls: np.ndarray, open_: np.ndarray) -> Loose:
-    """Ease pieces, take out those that are crushed, fill the holes that are left in `open_`, and ease again."""
-    shapes, half_width, outlines = chooser.shapes, chooser.sheet.half_width, _outlines(walls)
-    ease(shapes, loose, outlines, half_width, ROUNDS)
-    step = max(1, round(half_width / COARSE))
-    claims = Claims(shapes, loose, walls.shape, half_width, step)
-    standing = _standing(loose, claims, walls[::step, ::step])
-    gaps = open_[::step, ::step] & ((claims.first < 0) | ~np.append(standing, False)[claims.owner])
-    holes = figures_of(_opened(gaps, HOLE * half_width / step)).scaled(step)
-    worth_filling = np.flatnonzero(chooser.is_large(holes, HOLE_SLACK) & shapes.paved)
-    loose = loose[standing] + chooser.choose(chooser.parted(holes[worth_filling])[0], None)
-    if len(loose.rows):
-        ease(shapes, loose, outlines, half_width, ROUNDS)
-    # Its neighbours swell over the place of a crumb.
-    is_crumb = np.linalg.det(loose.jacobians(shapes)) * shapes.figures.areas[loose.rows] < CRUMB * chooser.small
-    return loose[~(is_crumb & shapes.paved)]
 
 
 def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:
@@ -153,28 +129,3 @@ def _carried_on(sheet: Sheet, shown: np.ndarray) -> np.ndarray:
     rows, columns = ndimage.distance_transform_edt(shown < 0, return_distances=False, return_indices=True)
     y, x = np.indices(shown.shape, np.int32, sparse=True)
     return np.maximum(shown[rows, columns] + (y - rows) * sheet.width + x - columns, 0)
-
-
-def _standing(loose: Loose, claims: Claims, walls: np.ndarray) -> np.ndarray:
-    """Return which pieces are neither crushed nor mostly under others."""
-    jacobians = loose.jacobians(claims.shapes)
-    sound = (least_stretches(jacobians) > CRUSHED) & (most_stretches(jacobians) < DRAWN_OUT)
-    showing = np.bincount(claims.owner[(claims.first > 0) & ~walls], minlength=len(loose.rows))
-    return sound & (showing > (0.7 if claims.shapes.paved else 0.93) * claims.areas)
-
-
-def _outlines(walls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return points along the edge of a mask, and its outward normals there."""
-    y, x = (axis[::2] for axis in np.nonzero(walls & pixels.dilated(~walls)))
-    around = np.array([complex(i, j) for i in range(-2, 3) for j in range(-2, 3)])
-    padded = np.pad(~walls, 2, mode="edge")
-    normals = (padded[y[:, None] + 2 + around.imag.astype(int), x[:, None] + 2 + around.real.astype(int)] * around).sum(
-        1
-    )
-    normals /= np.abs(normals) + 1e-9
-    return x + 1j * y + 0.5 * normals, normals
-
-
-def _opened(mask: np.ndarray, radius: float) -> np.ndarray:
-    reach = max(1, round(radius))
-    return pixels.widest(~pixels.widest(~mask, reach), reach)

@@ -11,6 +11,8 @@ SPARED = 0.15  # less this much, since a thin joint pales where two pieces are b
 LIMITS, HALVINGS = (0.45, 2.0), 8  # Of a source's distance from the centre, over its pixel's; and steps of the search.
 FINEST, BROAD = 0.7, 10.0  # In ways: how far that is smoothed at the rim at least, and in the middle.
 SLACK = 0.5  # Of the joints' width: the rim is smoothed by this much, since a wide joint needs no exact fit.
+HORN, LEEWAY = 0.08, 0.5  # Up to this share of a piece's width, a source lies as deep as its pixel, less these pixels;
+SINKING = 0.5  # and it sinks at least this fast from there on, or it would be drawn out into streaks.
 BRIDGED = 3.0  # Times that smoothing: a way in which no pixel of the rim lies borrows from this far off.
 
 
@@ -38,9 +40,22 @@ def swollen(
     return np.asarray(offsets * (1 + usual + detail * np.minimum(radii / reach, 1) ** 2))
 
 
-def _factors(shapes: PieceShapes, rows: np.ndarray, rays: np.ndarray, depths: np.ndarray) -> np.ndarray:
+def tucked_in(
+    shapes: PieceShapes, rows: np.ndarray, offsets: np.ndarray, own: np.ndarray, inside: np.ndarray
+) -> np.ndarray:
+    """Draw in the horns of cells, which one amount for each way leaves outside their pieces."""
+    deepest = HORN * np.sqrt(shapes.figures.areas[rows, None, None]).astype(np.float32)
+    least = np.minimum(inside, deepest + SINKING * (inside - deepest)) - np.float32(LEEWAY + SLACK * shapes.joint_width)
+    short = np.nonzero(own & (shapes.depth_at(rows[:, None, None], offsets)[0] < least))
+    offsets[short] *= _factors(shapes, rows[short[0]], offsets[short], least[short], (LIMITS[0], 1))
+    return offsets
+
+
+def _factors(
+    shapes: PieceShapes, rows: np.ndarray, rays: np.ndarray, depths: np.ndarray, limits: tuple[float, float] = LIMITS
+) -> np.ndarray:
     """Return by how much to lengthen each ray for its end to lie at a depth in its piece."""
-    factors, step = np.full(len(rays), np.mean(LIMITS), np.float32), np.float32(np.ptp(LIMITS) / 4)
+    factors, step = np.full(len(rays), np.mean(limits), np.float32), np.float32(np.ptp(limits) / 4)
     for _ in range(HALVINGS):
         factors += np.where(shapes.depth_at(rows, rays * factors)[0] > depths, step, -step)
         step /= 2

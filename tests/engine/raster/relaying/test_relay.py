@@ -8,7 +8,7 @@ from scipy import ndimage
 from swatchwork import engine
 from swatchwork.engine import pixels
 from swatchwork.engine.raster.analysis.bows import usual_bow
-from swatchwork.engine.raster.relaying import dressing
+from swatchwork.engine.raster.relaying import dressing, settling
 from swatchwork.engine.raster.relaying.claims import Claims
 from swatchwork.engine.raster.relaying.easing import Loose
 from swatchwork.engine.raster.relaying.merging import merged
@@ -55,17 +55,17 @@ def test_the_halves_of_stones_are_merged_and_whole_or_held_cells_are_not():
     assert into.tolist() == [0, 1, 1, 3, 3, 5, 6, 7, 8, 9]
 
 
-def test_a_joint_is_not_drawn_out_over_a_gap_that_no_stone_fills():
+def test_a_stone_and_not_its_joint_is_drawn_out_over_a_gap():
     stock = Stock(samples.paving("stones"), Sourcing(), 256, pliable=True)
     sheet, rows = stock.sheet(), np.array([0])
     shapes, side = sheet.shapes, round(10 * sheet.half_width)
     place = replace(shapes.figures[rows], centres=np.array([side / 2 * (1 + 1j)]))
     claims = Claims(shapes, Loose.fitted(shapes, rows, place, np.ones(1, bool)), (side, side), sheet.half_width, 1)
     (piece,) = claims.cuts(sheet, np.ones((side, side), bool), np.zeros((side, side), bool))
-    assert piece.inside.sum() >= shapes.figures.areas[0]
-    assert claims.first[claims.owner == 0].min() < -sheet.half_width
-    left, top, right, bottom = piece.patch.box
-    assert claims.first[top:bottom, left:right][piece.inside].min() > -0.8 * sheet.half_width
+    gap = piece.inside.sum() - shapes.figures.areas[0]
+    y, x = np.divmod(piece.indices[piece.inside], sheet.width)
+    depths = shapes.depth_at(np.zeros(len(x), int), np.complex64(x + 1j * y - shapes.figures.centres[0]))[0]
+    assert gap > shapes.figures.areas[0] and (depths < 1).sum() < gap / 2
 
 
 def test_a_stone_swells_until_its_outline_is_its_cells():
@@ -85,6 +85,25 @@ def test_a_joint_is_dressed_down_to_the_usual_bow(usual, left):
     owner, inside = dressing.dressed(np.int32(beyond > 0), np.abs(beyond), np.full(x.shape, 99.0), usual, 20)
     assert (owner == 0).sum(axis=0)[[0, 30, 59]] == pytest.approx([20, 20 + left, 20], abs=0.6)
     assert inside[18, 30] == pytest.approx(1.5 + left, abs=0.6)
+
+
+def test_dressing_leaves_no_island_or_spur_and_takes_no_border_for_a_joint():
+    y, x = np.indices((40, 60), np.float32)
+    owner = np.where(x < 5, -1, y > 19.5)
+    ragged = owner.copy()
+    ragged[5:9, 20:24] = ragged[8:20, 40] = 1
+    found, inside = dressing.dressed(ragged, np.abs(y - 19.5), np.full(x.shape, 99.0), 1, 20)
+    assert np.array_equal(found[:18], owner[:18]) and np.array_equal(found[20:], owner[20:])
+    assert inside[5, 5:15].min() > 10
+
+
+def test_a_gap_that_winds_round_stones_is_several_holes():
+    y, x = np.indices((70, 70))
+    centres = np.array([12 + 12j, 56 + 12j, 12 + 56j])
+    gaps = (np.abs((x + 1j * y)[..., None] - centres) < 10).any(axis=2)
+    gaps[9:16, 12:56] = gaps[12:56, 9:16] = gaps[45:65, 45:65] = True
+    found = settling._holes(gaps, 2).centres
+    assert len(found) == 4 and np.abs(found - np.append(centres, 54.5 + 54.5j)[:, None]).min(axis=1).max() < 2
 
 
 def test_dressing_makes_laid_joints_straighter(monkeypatch):
