@@ -39,7 +39,7 @@ class Hatcher:
 
     def hatched(self, size: tuple[float, float], progress: Progress) -> Sketch:
         """Its drafts are sketches of the strokes so far."""
-        progress.offer(lambda: self._inked(size))
+        progress.offer(lambda: self._inked(size), interim=True)
         for number, one in enumerate(PASSES):
             covered = np.zeros(self.plan.parts.size, bool)
             for seed in self._seeds(one, covered, progress.part(number / len(PASSES), (number + 1) / len(PASSES))):
