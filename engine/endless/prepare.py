@@ -9,7 +9,7 @@ from .. import validate
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..raster.joining.output_canvas import Canvas
-from ..raster.laying.bond import find_bond
+from ..raster.laying.bonded.bond import find_bond
 from ..raster.laying.coursed import course_cutter
 from ..raster.laying.whole_herringbone import herringbone_lattice, lay_herringbone
 from ..raster.laying.whole_tile import is_one_tile

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..replay.layers import Field, Patch
-from .moulds import OVERLAP
+from .bonded.moulds import OVERLAP
 from .strips import Strips
 
 CELL = 3  # Pixels between the stored bend's values.

@@ -13,9 +13,9 @@ from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
 from ..laying.ashlar.blocks import Blocks, find_blocks
 from ..laying.ashlar.laying import has_room, lay_ashlar
-from ..laying.bond import find_bond
+from ..laying.bonded.bond import find_bond
+from ..laying.bonded.whole_bond import lay_bond
 from ..laying.coursed import course_cutter
-from ..laying.whole_bond import lay_bond
 from ..laying.whole_courses import lay_courses
 from ..laying.whole_herringbone import lay_herringbone
 from ..laying.whole_ribs import lay_ribs, ribbing_of

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ... import pixels
 from ..analysis.repeats.lattice import Lattice
-from ..laying.bond import Bond, phases_of
+from ..laying.bonded.bond import Bond, phases_of
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 from .chooser import Chooser

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from ...progress import Progress
 from ...raster.analysis.repeats.lattice import Lattice
-from ...raster.laying.bond import Bond, find_bond
+from ...raster.laying.bonded.bond import Bond, find_bond
 from ...raster.relaying.claims import Piece
 from ...raster.relaying.relay import Site, reach_of, relay
 from ...raster.replay.layers import Patch

@@ -6,7 +6,7 @@ from scipy import ndimage
 from ....progress import Progress
 from ...replay.layers import Field, Layer, Patch
 from ...sources.feature_sheet import Sheet
-from ..moulds import OVERLAP
+from ..bonded.moulds import OVERLAP
 from .blocks import STATIONS, Blocks
 from .packing import packed
 

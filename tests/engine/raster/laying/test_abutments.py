@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from swatchwork import engine
-from swatchwork.engine.raster.laying import whole_bond
+from swatchwork.engine.raster.laying.bonded import whole_bond
 
 PITCH = 24
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ... import pixels
+from .... import pixels
 from .moulds import Mould
 
 BAND = 0.25  # In half widths to either side of a border: what both neighbours show, and is compared,

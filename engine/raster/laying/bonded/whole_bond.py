@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...progress import Progress
-from ..joining.output_canvas import Canvas
+from ....progress import Progress
+from ...joining.output_canvas import Canvas
+from ..twins import Twins
 from .abutments import Abutments
 from .bond import Bond
 from .moulds import Mould
-from .twins import Twins
 
 MISFIT_WEIGHT = 3.0  # Of a piece's misfit, in half widths.
 TONE_WEIGHT = 0.15  # Of a difference in colour from the piece that the patches had there.

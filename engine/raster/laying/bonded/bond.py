@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..analysis.repeats.lattice import Lattice
-from ..sources.feature_sheet import Sheet
-from ..sources.piece_shapes import Figures
+from ...analysis.repeats.lattice import Lattice
+from ...sources.feature_sheet import Sheet
+from ...sources.piece_shapes import Figures
 
 SAME_PLACE = 0.6  # In half widths: pieces whose centres are this nearly in step are of one kind.
 SAME_SIZE = 1.3  # If their areas are within this factor too.

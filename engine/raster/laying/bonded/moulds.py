@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import pixels
-from ..replay.layers import Field, Patch
-from ..sources.piece_shapes import PieceShapes, along, quadratic
+from .... import pixels
+from ...replay.layers import Field, Patch
+from ...sources.piece_shapes import PieceShapes, along, quadratic
 from .bond import Bond
 
 AVERAGED = 40  # Pieces: enough for a smooth mean shape.
