@@ -49,6 +49,14 @@ def gradient(look: np.ndarray, sigma: float) -> np.ndarray:
     return np.sqrt((down**2 + across**2).sum(axis=2))
 
 
+def valleys(tone: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how strongly each pixel lies on a dark line, and the square of the way across it, as x + iy."""
+    down, across = np.gradient(tone)
+    (xy, xx), yy = np.gradient(across), np.gradient(down, axis=0)
+    doubled = (xx - yy) + 2j * xy
+    return np.maximum(np.abs(doubled) + xx + yy, 0), doubled / (np.abs(doubled) + 1e-9)
+
+
 def fibres(look: np.ndarray, usable: np.ndarray) -> complex:
     """Return the way that straw, hair or wood grain runs, as x + iy; or 0 if a swatch has no such way."""
     slopes = gradient(look, 0)[usable]

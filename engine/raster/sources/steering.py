@@ -19,7 +19,9 @@ def steering(survey: Survey, every: list[Survey], lattice: Lattice | None, pliab
     if cells := _cells(survey, lattice) if lattice and both_ways and pliable else None:
         found = replace(found, pieces=cells, owner=np.zeros_like(found.owner))
     pieces, regular = found.pieces, lattice is not None and lattice.strength > FIRM_LATTICE
-    fewest = FEWEST_IN_COURSES if found.courses and not both_ways else FEWEST_REGULAR if regular else FEWEST_LOOSE
+    # Among a few large stones, one long joint passes for a course.
+    coursed = bool(found.courses and not both_ways and (survey.joints or (pieces and pieces.are_squared)))
+    fewest = FEWEST_IN_COURSES if coursed else FEWEST_REGULAR if regular else FEWEST_LOOSE
     in_step = lattice is not None or found.courses is not None
     if pliable and not in_step and all(one.pile for one in every):
         pieces = survey.pile

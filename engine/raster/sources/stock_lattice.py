@@ -9,11 +9,12 @@ from ... import pixels, validate
 from ..analysis import appearance
 from ..analysis.bonds.head_joints import head_shifts, is_close_view
 from ..analysis.repeats import lattice_detection
+from ..analysis.repeats.joint_lattice import joint_lattice
 from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
 from .feature_sheet import Sheet
 from .options import LatticeChoice
-from .steering import FEWEST_REGULAR
+from .steering import FEWEST_REGULAR, FIRM_LATTICE
 from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
@@ -37,12 +38,15 @@ def chosen(
         return (wanted if isinstance(wanted, Lattice) else Lattice.from_vectors(wanted)).transformed(to_working)
     validate.choice(wanted, ["auto"], "lattice")
     found = [lattice_detection.find_lattice(image) for image in images]
+    if doubting and len(images) == 1 and not (found[0] and found[0].strength > FIRM_LATTICE):
+        close = joint_lattice(images[0], found[0])
+        if close and _is_held(close.transformed(to_working), views[0].size) and not _is_offset_blend(close, images[0]):
+            found = [close]
     if found[0] is None:
         return None
-    tiles = np.prod(size) / np.sqrt(np.linalg.det(found[0].vectors @ found[0].vectors.T))
-    if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles < FEWEST_TILES:
+    if doubting and found[0].strength < DOUBTFUL_LATTICE and _tiles(found[0], size) < FEWEST_TILES:
         return None
-    if doubting and _is_offset_blend(found[0], images[0]):
+    if doubting and found[0].strength >= COPIED and _is_offset_blend(found[0], images[0]):
         notes.append("The swatch was made seamless by blending it with a copy of itself. That repeat is not kept.")
         return None
     if doubting and not _is_held(found[0].transformed(to_working), views[0].size):
@@ -96,12 +100,21 @@ def cuts_across_courses(lattice: Lattice, survey: Survey) -> bool:
     return not (is_level & (along < LONGEST_STEP * survey.joints.beds.shape[1])).any()
 
 
+def may_be_grid(lattice: Lattice | None, size: tuple[int, int]) -> bool:
+    """Whether it repeats often enough to put joints in line, and not only a patch of wall that was copied."""
+    return lattice is not None and _tiles(lattice, size) >= FEWEST_TILES
+
+
+def _tiles(lattice: Lattice, size: tuple[int, int]) -> float:
+    return float(np.prod(size) / np.sqrt(np.linalg.det(lattice.vectors @ lattice.vectors.T)))
+
+
 def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
     """Whether a lattice is what an editor's Make Seamless leaves: half the picture's size along each diagonal.
 
     A half-drop wallpaper has that one too, but its motifs lie on a plain ground.
     """
-    if len(lattice.vectors) < 2 or lattice.strength < COPIED:
+    if len(lattice.vectors) < 2:
         return False
     shares, tile = lattice.vectors / pixels.size_of(image), abs(np.linalg.det(lattice.vectors)) / image[..., 0].size
     steps = np.abs(np.array([[1, 0], [0, 1], [1, 1], [1, -1]]) @ shares)

@@ -84,8 +84,8 @@ class Survey:
     def _is_cut_across(self) -> bool:
         return bool(long_lines(self.lying(self.look).swapaxes(0, 1), BED, run=3))
 
-    def without_lattice(self) -> "Survey":
-        """With no lattice, the ends of planks that happen to line up make no grid unless they run right across."""
+    def without_grid(self) -> "Survey":
+        """With no fine lattice, the ends of planks that happen to line up make no grid unless they run right across."""
         if self.courses and self.courses.crossed and not self._is_cut_across:
             return replace(self, courses=replace(self.courses, crossed=False))
         return self

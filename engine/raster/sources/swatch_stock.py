@@ -25,7 +25,7 @@ from ..replay.turned_views import make_views, stretched
 from . import seamless, stock_lattice, unrolling
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .options import Sourcing
-from .steering import FEWEST_IN_COURSES, FIRM_LATTICE, steering
+from .steering import FIRM_LATTICE, steering
 from .survey import Findings, Survey, Working, surveys
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
@@ -196,8 +196,7 @@ class Stock:
         survey = self.surveys[0]
         if self.lattice or self.is_directed or not self.pliable or not survey.courses or survey.courses.slope:
             return
-        pieces = survey.findings.pieces
-        if not (pieces and pieces.loose >= FEWEST_IN_COURSES) and (period := bed_period(survey.lying(survey.look))):
+        if not self._suited(survey).pieces and (period := bed_period(survey.lying(survey.look))):
             vector = [period, 0] if survey.courses.upright else [0, period]
             self._take(self.surveys, Lattice(np.array([vector], float), COURSES_STRENGTH))
 
@@ -246,8 +245,10 @@ class Stock:
             self._straighten(*bent)
         elif lattice and found_alone and (shifts := stock_lattice.truing(lattice, found[0])) is not None:
             self._straighten(shifts, lattice)
+        elif stock_lattice.may_be_grid(lattice, self.views[0].size):
+            self._take(found, lattice)
         else:
-            self._take(found if lattice else [survey.without_lattice() for survey in found], lattice)
+            self._take([survey.without_grid() for survey in found], lattice)
 
     def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
         one = self._swatches[0]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from .... import pixels
+from ..appearance import valleys
 
 JOINT_BLUR = 1.0  # Pixels.
 SQUARENESS, ONE_WAY = 0.45, 0.6  # How well lines must agree in four times their angle, and how ill in twice.
@@ -34,12 +35,8 @@ def find_herringbone(look: np.ndarray, usable: np.ndarray) -> Herringbone | None
     smooth = pixels.blur(look[..., 0], JOINT_BLUR)
     # Joints are the rare extreme, whether dark or light.
     smooth *= -np.sign(((smooth - pixels.blur(smooth, 3 * JOINT_BLUR)) ** 3).sum())
-    down, across = np.gradient(smooth)
-    (xy, xx), yy = np.gradient(across), np.gradient(down, axis=0)
-    doubled = (xx - yy) + 2j * xy
-    lines = np.maximum(np.abs(doubled) + xx + yy, 0)
+    lines, turns = valleys(smooth)
     weights = (lines / (lines.max() + 1e-9)) ** 2 * usable
-    turns = doubled / (np.abs(doubled) + 1e-9)
     twice, four_times = ((weights * turns**power).sum() / (weights.sum() + 1e-9) for power in (1, 2))
     if abs(four_times) < SQUARENESS or abs(twice) > ONE_WAY:
         return None

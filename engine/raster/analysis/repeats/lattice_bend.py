@@ -19,6 +19,7 @@ POINTS = 120  # Across the swatch, at which it is compared.
 BINS = 24  # Across the mean tile.
 WIDENINGS = np.repeat(np.geomspace(0.45, 1.5, 6), 3)  # The fitted radius in each round, where the side's middle is 1.
 DAMPING = 2e-4  # Keeps the higher terms small until the fitted area calls for them.
+UNDONE = 0.1  # Of a period: a warp that cannot be undone so nearly folds the swatch, and is no bend.
 CELLS = 16  # Across the stored warp.
 
 
@@ -57,7 +58,9 @@ def find_bend(look: np.ndarray, lattice: Lattice) -> tuple[np.ndarray, Lattice] 
     wanted = np.indices((CELLS + 1,) * 2)[::-1].reshape(2, -1).T * (size - 1) / CELLS
     found = wanted
     for _ in range(8):
-        found = wanted - _terms(found, size) @ warp
+        found = (wanted - _terms(found, size) @ warp).clip(-size, 2 * size)
+    if np.abs(found + _terms(found, size) @ warp - wanted).max() > UNDONE * np.sqrt(tile):
+        return None
     shifts = ((found - wanted) / size).T.reshape(2, CELLS + 1, CELLS + 1)
     return shifts.astype(np.float32), Lattice(np.linalg.inv(waves), lattice.strength)
 

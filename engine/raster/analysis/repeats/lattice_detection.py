@@ -108,7 +108,7 @@ def lattice_of(look: np.ndarray) -> Lattice | None:
             1.2 * grain,
         ]
     )
-    correlation = _Autocorrelation(signal)
+    correlation = Autocorrelation(signal)
     lattice = correlation.lattice(SIGNIFICANT, LEAST_STRENGTH)
     if lattice is None:
         lattice = correlation.lattice(BARELY_SIGNIFICANT, NEARLY_EXACT)
@@ -145,7 +145,7 @@ def _polish(look: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, float]:
     return vectors, strength
 
 
-class _Autocorrelation:
+class Autocorrelation:
     def __init__(self, signal: np.ndarray) -> None:
         self.size = np.array(signal.shape[1::-1])
         self.values = gncc(signal, signal).astype(np.float32)
@@ -167,6 +167,11 @@ class _Autocorrelation:
 
     def overlap(self, shifts: np.ndarray) -> np.ndarray:
         return np.maximum(self.size - np.abs(shifts), 0)
+
+    def highest_peak(self) -> float:
+        """Return how high the correlation peaks under shifts that are not short, and leave some overlap."""
+        share = self.overlap(self._tops).prod(axis=1) / self.size.prod()
+        return float(self.at(self._tops[(share > 0.1) & (share < 0.9)]).max(initial=0))
 
     def lattice(self, significance: float, least: float) -> Lattice | None:
         peaks = self._peaks(significance)

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+import samples
+from scipy import ndimage
+
+from swatchwork import engine
+from swatchwork.engine.raster.analysis.repeats import lattice_bend
+from swatchwork.engine.raster.analysis.repeats.joint_lattice import joint_lattice
+from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
+
+
+def mottled(numbers, seed, joint=0.1):
+    """Stones whose own tones and stains outweigh their joints."""
+    rng = np.random.default_rng(seed)
+    joints = ndimage.maximum_filter(numbers, 4) != ndimage.minimum_filter(numbers, 4)
+    stains = ndimage.gaussian_filter(rng.normal(size=numbers.shape), 5)
+    stones = rng.uniform(0.4, 0.7, numbers.max() + 1)[numbers] + 0.04 * stains / stains.std()
+    return np.float32(np.where(joints, joint, stones))[..., None].repeat(3, axis=2)
+
+
+def brick_herringbone(width=40):
+    j, i = (np.indices((215, 220)) + 13) // width
+    lying = (i - j) % 6 < 3
+    return np.where(lying, j * 20 + (i - j + 12) // 6, 500 + i * 20 + (i - j + 12) // 6)
+
+
+@pytest.mark.parametrize(("seed", "joint"), [(0, 0.1), (1, 0.98)])
+def test_a_close_view_has_the_lattice_of_its_joints_and_not_of_their_grid(seed, joint):
+    found = joint_lattice(mottled(brick_herringbone(), seed, joint), Lattice(np.eye(2) * 40, 0.3))
+    assert np.abs(found.miss(np.array([[40.0, 40], [120, -120]]))).max() < 1
+    assert abs(np.linalg.det(found.vectors)) == pytest.approx(6 * 40**2, rel=0.03)
+
+
+def test_a_good_lattice_is_kept_and_chance_gives_none():
+    assert joint_lattice(mottled(brick_herringbone(), 0), Lattice(np.array([[40.0, 40], [120, -120]]), 0.4)) is None
+    assert joint_lattice(samples.paving("stones"), None) is None
+    assert joint_lattice(samples.paving("planks"), None) is None
+    assert joint_lattice(np.tile(samples.blobs((100, 100), sigma=0.8), (2, 2, 1))[:170, :170], None) is None
+
+
+def test_no_joint_stops_dead_between_tiles_of_which_none_is_whole():
+    y, x = np.indices((195, 215))
+    sample = mottled((y + 35) // 128 * 10 + (x + 100) // 128, 0)
+    dark = engine.synthesize(sample, (430, 430)).image[..., 1] < 0.22
+    lines = [ndimage.binary_dilation(dark.mean(axis=axis) > 0.9, iterations=2) for axis in (1, 0)]
+    assert min(ndimage.label(own)[1] for own in lines) >= 3
+    assert (dark & ~lines[0][:, None] & ~lines[1]).mean() < 0.001
+
+
+def test_a_warp_that_folds_the_swatch_is_no_bend(monkeypatch):
+    y, x = np.indices((160, 160))
+    look = np.dstack([np.cos((x + 5 * (y / 80 - 1) ** 2) * np.pi / 8) + np.cos(y * np.pi / 8)] * 3).astype(np.float32)
+    lattice = Lattice(np.eye(2) * 16, 0.5)
+    assert lattice_bend.find_bend(look, lattice) is not None
+    solve = np.linalg.solve
+    monkeypatch.setattr(lattice_bend, "LEAST_GAIN", 0)
+    monkeypatch.setattr(np.linalg, "solve", lambda system, forces: solve(system, forces) + 20)
+    assert lattice_bend.find_bend(look, lattice) is None
