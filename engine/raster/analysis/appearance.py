@@ -14,6 +14,7 @@ FIBROUS = 0.5  # So much more of the change runs one way than the other, of all 
 OUTLINED = 0.35  # Change that keeps to less of the area than this is the outlines of stripes, which a fade would smear.
 COARSE_FIBRE = 1 / 32  # Of the side.
 LINES_SIDE, LINE_WIDTH, LINE_LENGTH = 256, 1.5, 4.0  # Pixels across the swatch, and the blurs that find lines there.
+JOINTED_WINDING = 0.42  # See `winding`: from here on, a swatch may be a close view of paving.
 RIPPLE = 1 / 12  # Of the shorter side: the farthest that a trough is sought from its crest.
 RIPPLED = 0.35  # How opposite the two must be. Straw reaches 0.2, and sand 0.5.
 OUTLINE = 0.7  # A slope this strong, against the swatch's and its surroundings', is an outline.

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from .watershed import Regions, best_regions
+from .appearance import JOINTED_WINDING, winding
+from .watershed import FEWEST_WHOLE, SHAPELY, Regions, best_regions
 
 TRUSTED = 0.87  # The least score of a division into real pieces. Ink, leather and bark reach 0.8.
 LAYABLE = 0.97  # And of one whose pieces can be laid one by one.
@@ -15,7 +16,6 @@ LINE_WIDTHS = (1 / 256, 1 / 107)  # Of the swatch's side: a crack, and mortar.
 WIDE, WIDE_TRUSTED = 3.3, 1.05  # Mortar seen from close is so many times wider. Blur flatters, so more is asked.
 LEAST_WIDTH = 0.9  # Pixels: anything finer is noise.
 RELIEF_BONUS = 1.3  # Height shows a joint that a stain or a shadow only imitates.
-SHAPELY = 0.5  # A region less shapely than this is several pieces, or part of one.
 FRAGMENT = 0.35  # Of the usual piece's half width: a thinner region is part of a joint.
 GROUND_TONE = 0.3  # A region this near to the joints' tone, on the way to the pieces', is ground.
 OPEN_GROUND, MOST_OPEN = 0.45, 0.04  # Paving has under this share of its area this many half widths from a piece.
@@ -24,7 +24,8 @@ WIDEST_JOINT = 0.3  # In half widths, to either side of a border.
 PLAIN = 0.3  # Of the swatch's standard deviation: ground that varies more holds things of its own.
 JOINTED = 0.95  # Joints differ from pieces by this many times as much as pieces do from each other,
 CERTAIN = 1.4  # unless their lines score this well.
-LEAST_WHOLE = 0.2  # Of the area. Fewer whole pieces than this do not stand for the swatch.
+LEAST_WHOLE = 0.2  # Of the area. Fewer whole pieces than this do not stand for the swatch,
+CLOSE_WHOLE, CLOSE_TRUSTED = 0.1, 1.05  # except in a close view, whose division must score this well.
 NETWORK = 80  # A ragged region of more squared half widths than this is a network of joints.
 MOST_BARE = 0.2  # Of the area. A larger region is ground that pieces are set in, and not more of a pile.
 BOXED = 0.8  # Of its box, that a squared piece fills. A hexagon fills 0.75.
@@ -90,6 +91,18 @@ def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarr
     return replace(wide, is_rough=True) if wide and wide.loose else found
 
 
+def find_few_stones(look: np.ndarray, usable: np.ndarray) -> Pieces | None:
+    """Return the stones of paving that is seen from so close that only a few are whole."""
+    for widening in (1.0, WIDE) if winding(look) > JOINTED_WINDING else ():
+        tried = [best_regions(strength(lines), close=True) for lines in line_strengths(look[..., 0], widening)]
+        regions, sign = max(zip(tried, (1, -1), strict=True), key=lambda pair: pair[0].score)
+        if regions.score >= CLOSE_TRUSTED:
+            found = pieces_of(regions, sign * look[..., 0], look, usable, regions.score, CLOSE_WHOLE)
+            if found and found.paved and found.loose >= FEWEST_WHOLE:
+                return found
+    return None
+
+
 def _pieces(
     look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarray], widening: float, trusted: float
 ) -> Pieces | None:
@@ -101,7 +114,14 @@ def _pieces(
     return pieces_of(regions, tone, look, usable, regions.score * bonus) if regions.score * bonus >= trusted else None
 
 
-def pieces_of(regions: Regions, tone: np.ndarray, look: np.ndarray, usable: np.ndarray, score: float) -> Pieces | None:
+def pieces_of(
+    regions: Regions,
+    tone: np.ndarray,
+    look: np.ndarray,
+    usable: np.ndarray,
+    score: float,
+    least_whole: float = LEAST_WHOLE,
+) -> Pieces | None:
     """Sort regions into pieces and ground. `tone` is lowest along the lines that they were found by."""
     labels, count = regions.labels, len(regions.shapeliness)
     areas, depth = np.bincount(labels.ravel()), depths(labels + 1)
@@ -133,7 +153,7 @@ def pieces_of(regions: Regions, tone: np.ndarray, look: np.ndarray, usable: np.n
     uncut = np.arange(len(shapely)) > 0
     uncut[labels[~ndimage.binary_erosion(usable)]] = False
     whole = uncut & shapely
-    enough = whole[labels].sum() > LEAST_WHOLE * (usable & (labels > 0)).sum()
+    enough = whole[labels].sum() > least_whole * (usable & (labels > 0)).sum()
     enough &= whole[labels].sum() > LEAST_SHAPELY * uncut[labels].sum()
     loose = int(whole.sum()) if enough and plain and jointed and score >= LAYABLE else 0
     paved = bool(paved and jointed)

@@ -15,9 +15,10 @@ from .moments import Runs, covariances, plumpness
 LEVELS = np.arange(0.2, 0.72, 0.05)  # Of boundary strength, where a third is the image's mean.
 SPECK = 1 / 1500  # Of the image: a smaller region merges more easily.
 NEARLY_BEST = 0.92  # The finest division that scores this well is taken, so that a faint joint still counts.
-LARGEST_PIECE = 1 / 6  # Of the image; a larger region is the ground, or several pieces.
+LARGEST_PIECE = (1 / 6, 1 / 4)  # Of an image and of a close view; a larger region is the ground, or several pieces.
 FEWEST_REGIONS = 8  # Fewer are too few to judge by.
 LEAST_INNER = 0.4  # Of the image: regions clear of the border are scored as if they covered this much.
+SHAPELY, FEWEST_WHOLE = 0.5, 3  # A less shapely region is several pieces, or part of one; and pieces, in a close view.
 RAGGED, PLUMP = 0.72, 0.92  # Area over that of the ellipse with the same spread. A rectangle has 0.95.
 WINDING, SMOOTH = 0.7, 0.95  # The perimeter of a convex shape of the same spread, over its own.
 
@@ -49,8 +50,8 @@ class _Borders:
         return _Borders(keys // count, keys % count, lengths, sums)
 
 
-def best_regions(strength: np.ndarray) -> Regions:
-    """`strength` is (height, width), from 0 to 1."""
+def best_regions(strength: np.ndarray, *, close: bool = False) -> Regions:
+    """`strength` is (height, width), from 0 to 1. In a `close` view, the border may cut most of the pieces."""
     basins = _basins(strength)
     count = int(basins.max()) + 1
     first = np.concatenate([basins[:, :-1].ravel(), basins[:-1].ravel()])
@@ -72,8 +73,9 @@ def best_regions(strength: np.ndarray) -> Regions:
         if kept.all():
             continue
         summed = np.array([np.bincount(region, moment) for moment in moments])
-        shapeliness, inner = _shapeliness(summed, borders), np.bincount(region, at_edge) == 0
-        shape = (shapeliness * summed[0])[inner].sum() / max(summed[0][inner].sum(), LEAST_INNER * basins.size)
+        shares = summed[0] / basins.size
+        shapeliness = _shapeliness(summed, borders) * (shares < LARGEST_PIECE[close])
+        shape = _mean_shape(shapeliness, shares, np.bincount(region, at_edge) == 0, close)
         tried.append((float(shape * _separation(finest, squares, kept)), region, shapeliness))
     best = max(score for score, _, _ in tried)
     _, region, shapeliness = next(one for one in tried if one[0] >= NEARLY_BEST * best)
@@ -120,6 +122,15 @@ def _merge(region: np.ndarray, borders: _Borders, basin_areas: np.ndarray, level
     return region, borders
 
 
+def _mean_shape(shapeliness: np.ndarray, shares: np.ndarray, is_inner: np.ndarray, close: bool) -> float:
+    """Judge by the regions clear of the border. In a close view, the cut ones make up for what those lack."""
+    inner, cut = ((shapeliness * shares)[own].sum() for own in (is_inner, ~is_inner))
+    if (lacking := LEAST_INNER - shares[is_inner].sum()) <= 0:
+        return float(inner / shares[is_inner].sum())
+    counts_cut = close and np.count_nonzero(shapeliness[is_inner] > SHAPELY) >= FEWEST_WHOLE
+    return float(inner + counts_cut * lacking * cut / shares[~is_inner].sum()) / LEAST_INNER
+
+
 def _separation(borders: _Borders, squares: np.ndarray, kept: np.ndarray) -> float:
     """Return how far the kept borders' strength lies above the others', in their spreads."""
     lengths, sums, squares = (np.bincount(kept, values) for values in (borders.lengths, borders.sums, squares))
@@ -133,4 +144,4 @@ def _shapeliness(moments: np.ndarray, borders: _Borders) -> np.ndarray:
     perimeters = np.bincount(np.append(borders.first, borders.second), np.tile(borders.lengths, 2), len(areas))
     plump = np.interp(plumpness(moments), (RAGGED, PLUMP), (0, 1))
     smooth = np.interp(8 * spreads.sum(axis=1) / np.maximum(perimeters, 1), (WINDING, SMOOTH), (0, 1))
-    return plump * smooth * (areas < LARGEST_PIECE * areas.sum())
+    return np.asarray(plump * smooth)

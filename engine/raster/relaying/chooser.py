@@ -19,7 +19,7 @@ TONE_WEIGHT = 0.02  # Of a difference in colour from the piece that was there.
 TWIN_WEIGHT = 0.3  # Of the same piece right beside, if it is no more salient than most;
 TWIN_IN_STEP = 0.16  # and on a lattice, where a piece of another shape shows more.
 STRAINED, STRAIN_WEIGHT = 0.25, 8.0  # A piece stretched by more than this share shows it in its grain.
-TOO_LARGE = 1.4  # A cell that would stretch every piece by more than this is shared between two.
+TOO_LARGE, HALVINGS = 1.4, 4  # A cell that would stretch every piece by more is halved, up to so many times.
 GLARING = 1.2  # An undamaged piece with this much of its twins in sight is replaced.
 UNSHAPELY_WEIGHT = 0.3  # A region that may be several pieces is chosen last.
 NOTCH_WEIGHT = 3.0  # Of `PieceShapes.notched`. No neighbour fits a notch, and swelling cannot smooth one out.
@@ -54,7 +54,7 @@ class Chooser:
     def parted(self, cells: Figures) -> tuple[Figures, np.ndarray]:
         """Return cells with those that no piece could fill cut in two, and which of the given each comes from."""
         origins, own = np.arange(len(cells.centres)), self.shapes.figures[np.flatnonzero(self.shapely)]
-        for _ in range(2 * self.shapes.paved):
+        for _ in range(HALVINGS * self.shapes.paved):
             stretches = np.einsum("aij,bjk->abik", cells.spreads, inverses(own.spreads))
             most = most_stretches(stretches)
             large = np.flatnonzero(most.min(axis=1) > TOO_LARGE)

@@ -19,7 +19,7 @@ from .settling import settled
 
 BOND_GAP = 0.15  # In half widths.
 MARGIN = 1.3  # Of the long pieces' half length.
-GIANT = 2.5  # No piece can stand in for a cell this many times as large as the largest.
+GIANT = (2.5, 10.0)  # Times the largest piece: no object can stand in for such a cell, nor several stones.
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def relay(
     if site.fenced:
         at_wall[territory[pixels.widest(site.locked, 2)]] = True
         at_wall[0], held = False, np.arange(len(held)) == 0
-    held |= cells.figures.areas > GIANT * sheet.shapes.figures.areas.max()
+    held |= cells.figures.areas > GIANT[sheet.shapes.paved] * sheet.shapes.figures.areas.max()
     damaged = (cells.damaged | at_wall) & ~held
     if site.seams is not None:
         damaged &= np.isin(np.arange(len(damaged)), territory[site.seams])

@@ -8,7 +8,7 @@ from ..analysis.pieces import Pieces
 from ..analysis.repeats.lattice import Lattice
 from .survey import Findings, Survey
 
-FIRM_LATTICE = 0.6  # A weaker lattice wobbles.
+FIRM_LATTICE, DOUBTFUL_LATTICE = 0.6, 0.3  # A weaker lattice wobbles; and may be chance.
 FEWEST_LOOSE, FEWEST_REGULAR = 5, 3  # Whole pieces needed to lay them one by one; fewer if they are all alike.
 FEWEST_IN_COURSES = 12  # Planks, of which fewer are whole, are better carried on than laid end to end.
 
@@ -25,6 +25,8 @@ def steering(survey: Survey, every: list[Survey], lattice: Lattice | None, pliab
     in_step = lattice is not None or found.courses is not None
     if pliable and not in_step and all(one.pile for one in every):
         pieces = survey.pile
+    elif pliable and not (coursed or (pieces and pieces.loose >= fewest)) and _are_few_stones(survey, lattice):
+        found, pieces = replace(found, owner=np.zeros_like(found.owner)), survey.few_stones
     elif pieces and (not pliable or pieces.loose < fewest or (pieces.is_rough and lattice and not cells)):
         # In step, the joints of both sides coincide, and a cut along one would only thin it.
         pieces = None if in_step else replace(pieces, loose=0, piled=False)
@@ -32,6 +34,13 @@ def steering(survey: Survey, every: list[Survey], lattice: Lattice | None, pliab
     shared = (found.standouts == 0) if regular or (lattice and not found.pieces) else None
     soft = found.soft.for_seams(shared) if found.soft and not pieces else None
     return replace(found, pieces=pieces, soft=soft, courses=None if pieces else found.courses)
+
+
+def _are_few_stones(survey: Survey, lattice: Lattice | None) -> bool:
+    """Squared ones keep to a grid or to beds, which patches follow better."""
+    if (lattice and lattice.strength > DOUBTFUL_LATTICE) or survey.has_beds:
+        return False
+    return survey.few_stones is not None and not survey.few_stones.are_squared
 
 
 def _cells(survey: Survey, lattice: Lattice) -> Pieces | None:

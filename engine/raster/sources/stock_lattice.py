@@ -14,11 +14,11 @@ from ..analysis.repeats.lattice import Lattice
 from ..replay.turned_views import View
 from .feature_sheet import Sheet
 from .options import LatticeChoice
-from .steering import FEWEST_REGULAR, FIRM_LATTICE
+from .steering import DOUBTFUL_LATTICE, FEWEST_REGULAR, FIRM_LATTICE
 from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
-DOUBTFUL_LATTICE, FEWEST_TILES = 0.3, 9  # A weaker lattice of fewer tiles may be chance, and only forces small patches.
+FEWEST_TILES = 9  # A doubtful lattice of fewer only forces small patches.
 COPIED = 0.9  # Only a copy of the very pixels agrees so well.
 GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this share of the mean grain.
 LEVEL, LONGEST_STEP = 0.04, 0.7  # Along the courses: the slope of a step, and its share of their length.

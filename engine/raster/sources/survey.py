@@ -9,7 +9,7 @@ from ... import pixels
 from ..analysis import appearance, object_outlines
 from ..analysis.bonds.cells import find_cells
 from ..analysis.heaps.piles import find_pile
-from ..analysis.pieces import Pieces, find_pieces
+from ..analysis.pieces import Pieces, find_few_stones, find_pieces
 from ..analysis.repeats.courses import Courses, find_courses
 from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.repeats.lattice import Lattice
@@ -142,6 +142,10 @@ class Survey:
     def pile(self) -> Pieces | None:
         """Its pieces, if they lie on one another."""
         return find_pile(self.swatch.image, self.look, self.swatch.reliefs, self._plain_pieces)
+
+    @cached_property
+    def few_stones(self) -> Pieces | None:
+        return find_few_stones(self.look, self.swatch.usable)
 
     @cached_property
     def _plain_pieces(self) -> Pieces | None:

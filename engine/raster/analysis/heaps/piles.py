@@ -19,6 +19,7 @@ TRUSTED = 0.83  # The least score of its division into pieces. Ink and gravel, w
 TRUSTED_HEIGHT = 1.05  # By height, which also divides rock and bark into lumps.
 TRUSTED_FLAT = 0.6  # By the steps between flat colours. Soft noise reaches 0.5.
 VOID = 0.7  # Of the usual tone: the darkest of a pile lies below this.
+BLUR, FAINT_LINE = 0.6, 1 / 16  # Pixels; and in half widths, the least by which borders are blurred to be judged.
 UNEVEN = 0.16  # Of the pieces' tone: its voids are this much darker than its usual border. Paving reaches 0.14.
 BOWED, SHORTEST = 0.32, 8  # Its borders curve this much, where cracks in mud reach 0.3; and pixels, in one that counts.
 MOST_BARE = 0.4  # Of the area. More is ground that pieces lie on.
@@ -37,7 +38,7 @@ def find_pile(
     light = np.sqrt(pixels.to_rgb(image).max(axis=2).clip(0))
     heights = [pixels.luminance(relief) for relief in reliefs if not pixels.is_normal_map(relief)]
     for cue, trusted in [*((height - height.min(), TRUSTED_HEIGHT) for height in heights[:1]), (light, TRUSTED)]:
-        tone = pixels.blur(cue, 0.6)
+        tone = pixels.blur(cue, BLUR)
         if np.quantile(tone, 0.02) < VOID * np.median(tone):
             regions = best_regions(strength(line_strengths(cue, 1.0)[0]))
             if regions.score >= trusted and (half_width := _half_width_if_heaped(regions, tone)):
@@ -45,7 +46,7 @@ def find_pile(
     if found and found.piled:
         regions = best_regions(strength(gradient(matt(look, found.half_width), 0.8)))
         if regions.score >= TRUSTED_FLAT and (ovals := uppermost(look, found.half_width)).any():
-            return _outlined(regions, ovals, pixels.blur(light, 0.6), found.half_width)
+            return _outlined(regions, ovals, pixels.blur(light, BLUR), found.half_width)
     return None
 
 
@@ -56,6 +57,7 @@ def _half_width_if_heaped(regions: Regions, tone: np.ndarray) -> float:
     if half_width < 2 * LEAST_HALF_WIDTH:
         return 0.0
     (y, x), _, border = borders(labels)
+    tone = pixels.blur(tone, np.sqrt(max((FAINT_LINE * half_width) ** 2 - BLUR**2, 0.01)))
     void, usual = np.quantile(ndimage.minimum_filter(tone, 3)[y, x], (0.05, 0.5))
     is_uneven = usual - void > UNEVEN * np.median(tone[depth > 0.4 * half_width])
     return half_width if is_uneven and _bow(x + 1j * y, border, half_width) > BOWED else 0.0

@@ -18,7 +18,7 @@ SLOPES = np.linspace(-0.08, 0.08, 17)  # By which the photograph may turn a join
 SHORTEST, GAP = 0.3, 0.06  # Of the swatch's shorter side: a joint, and a faint part that does not end it.
 CLEAR = 0.4  # Of the strongest lines.
 ALIKE = 0.22  # Planks differ from the usual width by less than this share.
-LEAST_LENGTH = 1.4  # In widths: the part of a plank that is worth laying.
+GOOD_LENGTH, LEAST_LENGTH = 1.4, 0.6  # In widths: the part of a plank that is worth laying, and if too few are.
 FEWEST = 2  # Planks each way.
 
 
@@ -89,7 +89,7 @@ def _joints(lines: np.ndarray, usable: np.ndarray, way: complex) -> np.ndarray:
 
 
 def _planks(joints: np.ndarray, way: complex, width: float, usable: np.ndarray) -> np.ndarray:
-    found = []
+    found, lengths = [], []
     for pair in map(np.array, pairwise(joints / way)):
         ends = np.array([pair[:, 0].real.max() + 2, pair[:, 1].real.min() - 2])
         corners = np.array([ends + 1j * np.interp(ends, side.real, side.imag) for side in pair])
@@ -97,9 +97,10 @@ def _planks(joints: np.ndarray, way: complex, width: float, usable: np.ndarray) 
         points = np.linspace(sides[:, 0], sides[:, 1], round(width))
         is_free = pixels.bilinear(usable.astype(np.float32), points.real, points.imag).min() == 1
         is_alike = abs(np.diff(corners.imag, axis=0).mean() / width - 1) < ALIKE
-        if is_free and is_alike and np.diff(ends)[0] > LEAST_LENGTH * width:
+        if is_free and is_alike and (length := np.diff(ends)[0] / width) > LEAST_LENGTH:
             found.append(corners * way)
-    return np.array(found)
+            lengths.append(length)
+    return np.array(found)[np.array(lengths) >= min([GOOD_LENGTH, *sorted(lengths)[-FEWEST:]])]
 
 
 def _step(joints: np.ndarray, way: complex, width: float, usable: np.ndarray) -> int:

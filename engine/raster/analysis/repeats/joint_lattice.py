@@ -14,9 +14,9 @@ from .lattice_detection import BARELY_SIGNIFICANT, Autocorrelation
 
 SIDE, WIDTH, SLACK = 128, 0.9, 1.0  # Pixels: the swatch's side, and the blurs before and after its lines are found.
 FULL = 0.95  # This share of the pixels lie on fainter lines than a clear joint.
-JOINTED = 0.42  # See `appearance.winding`. Finer lines repeat only where a picture was copied.
 CLOSE = 0.55  # How well the joints must agree at the lattice's points,
 BETTER = 0.13  # and how much better than at those of the lattice that the whole picture gives.
+FEW_CHOICES = 4  # The best of more multiples of that one is better by chance, so more is asked.
 COPIED, FAIR = 0.9, 0.45  # If the very stones agree this well, a finer lattice whose joints agree fairly is kept.
 MOST_STRENGTH = 0.8  # The stones still differ.
 
@@ -24,7 +24,8 @@ MOST_STRENGTH = 0.8  # The stones still differ.
 def joint_lattice(image: np.ndarray, rival: Lattice | None) -> Lattice | None:
     """Return the lattice of a swatch's joints, if they have one that is clearly better than `rival`."""
     look = appearance.appearance([pixels.shrink(image, SIDE)])[0]
-    if min(look.shape[:2]) < SIDE / 4 or appearance.winding(look) < JOINTED:
+    # Finer lines than joints repeat only where a picture was copied.
+    if min(look.shape[:2]) < SIDE / 4 or appearance.winding(look) < appearance.JOINTED_WINDING:
         return None
     zoom, smooth = np.divide(pixels.size_of(image), pixels.size_of(look)), pixels.blur(look[..., 0], WIDTH)
     correlation = max((Autocorrelation(_joints(sign * smooth)) for sign in (1, -1)), key=Autocorrelation.highest_peak)
@@ -32,7 +33,8 @@ def joint_lattice(image: np.ndarray, rival: Lattice | None) -> Lattice | None:
         return None
     if rival and len(rival.vectors) == 2:
         ours, theirs = (correlation.at(vectors).mean() for vectors in (found.vectors, rival.vectors / zoom))
-        if ours < theirs + BETTER:
+        choices = abs(np.linalg.det(found.vectors) / np.linalg.det(rival.vectors / zoom))
+        if ours < theirs + BETTER * max(1, np.log(choices) / np.log(FEW_CHOICES)):
             return None
         if theirs > FAIR and Autocorrelation(smooth[..., None]).at(found.vectors).min() > COPIED:
             return None

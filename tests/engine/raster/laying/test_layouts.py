@@ -81,8 +81,9 @@ def test_beds_run_unbroken_across_the_result(kind, course, upright):
     assert samples.spliced_share(image) < 0.02
 
 
-def test_herringbone_has_whole_planks_of_one_width():
-    image = engine.synthesize(samples.herringbone(), (600, 600)).image
+@pytest.mark.parametrize("rows", [slice(None), slice(60, None)])
+def test_herringbone_has_whole_planks_of_one_width(rows):
+    image = engine.synthesize(samples.herringbone()[rows], (600, 600)).image
     labels, count = ndimage.label(image.mean(axis=2) > 0.4)
     inner = np.setdiff1d(np.arange(1, count + 1), np.append(labels[[0, -1]], labels[:, [0, -1]]))
     areas = np.bincount(labels.ravel())[inner]

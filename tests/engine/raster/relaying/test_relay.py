@@ -26,6 +26,12 @@ def test_stones_stay_whole_and_a_draft_has_the_same_layout(seed):
     assert samples.correlation(draft, final) > 0.3
 
 
+@pytest.mark.parametrize(("seed", "side"), [(3, 190), (4, 190), (7, 170)])
+def test_a_close_view_of_three_or_four_whole_stones_keeps_them_whole(seed, side):
+    sample = samples.paving("stones", 400, seed)[120 : 120 + side, 120 : 120 + side]
+    assert samples.spliced_share(engine.synthesize(sample, (400, 400)).image) < 0.3  # Patches splice 0.85.
+
+
 def test_normals_turn_with_bent_stones():
     height = samples.paving("stones")[..., 1]
 
