@@ -18,6 +18,7 @@ def in_step(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Move the search grid's places that are nearly in step to within `tolerance`; say which those are."""
     miss = lattice_miss(sheet, lattices, places, phase)
-    excess = np.round(miss - np.clip(miss, -tolerance, tolerance)).astype(int)
-    near = (np.abs(excess) <= sheet.stride / 2).all(axis=-1)
+    miss -= np.clip(miss, -tolerance, tolerance)
+    # A point exactly half way between two places must not be lost to both.
+    excess, near = np.round(miss).astype(int), (np.abs(miss) < sheet.stride // 2 + 0.5001).all(axis=-1)
     return places - near * (excess[..., 1] * sheet.width + excess[..., 0]), near

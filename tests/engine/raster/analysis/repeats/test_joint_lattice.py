@@ -7,6 +7,10 @@ from swatchwork import engine
 from swatchwork.engine.raster.analysis.repeats import lattice_bend
 from swatchwork.engine.raster.analysis.repeats.joint_lattice import joint_lattice
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
+from swatchwork.engine.raster.joining.lattice_phase import in_step
+from swatchwork.engine.raster.joining.patch_search import PatchSearch
+from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.swatch_stock import Stock
 
 
 def mottled(numbers, seed, joint=0.1):
@@ -56,3 +60,10 @@ def test_a_warp_that_folds_the_swatch_is_no_bend(monkeypatch):
     monkeypatch.setattr(lattice_bend, "LEAST_GAIN", 0)
     monkeypatch.setattr(np.linalg, "solve", lambda system, forces: solve(system, forces) + 20)
     assert lattice_bend.find_bend(look, lattice) is None
+
+
+@pytest.mark.parametrize("side", [140, 200, 260])
+def test_every_phase_of_a_large_lattice_has_a_source_even_half_way_between_pixels(side):
+    sheet = Stock(samples.blobs((side, side)), Sourcing(lattice=None), 352).sheet()
+    places, lattices = PatchSearch(sheet, 8).places, [Lattice(np.eye(2) * 2 * side)]
+    assert all(in_step(sheet, lattices, places, np.full(2, at), 0)[1].any() for at in np.arange(40, 48, 0.5))
