@@ -1,6 +1,6 @@
 """The default method: cover the canvas with freely cut patches, then paint over the worst seams."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -35,6 +35,7 @@ JITTER = 0.05  # In spacings: enough that patches do not line up, and too little
 SMOOTH_GRAIN, HIDING_GRAIN = 0.25, 0.38  # See `Sheet.mean_grain`: from where every seam shows, to where none does.
 FEWEST_MENDS, MOST_MENDS = 0.1, 3.0  # For each patch, on those two kinds of swatch.
 PATTERN_MENDS = 1.0  # In a pattern, which hides no seam but has ways for them to go.
+LITTLE_CHOICE = 3.5  # With fewer tiles, a mend has hardly another source in step to try.
 RAFT, RAFT_LIMITS = 8.0, (0.6, 1.15)  # A raft reaches so many half widths, but between so many spacings.
 DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
@@ -120,6 +121,13 @@ class Plan:
 
 def plan(stock: Stock, sheet: Sheet, effort: float = 1.0) -> Plan:
     """The first covering is the same at every effort, so a low one is a draft of the same layout."""
+    how = _plan(stock, sheet, effort)
+    if stock.pliable and stock.tiles < LITTLE_CHOICE and not how.relays:
+        return replace(how, mends=min(how.mends, effort * FEWEST_MENDS))
+    return how
+
+
+def _plan(stock: Stock, sheet: Sheet, effort: float) -> Plan:
     if stock.pliable and sheet.shapes is not None:
         if sheet.shapes.paved and stock.is_firm and not find_bond(sheet, stock.lattices(sheet)):
             return Plan(IN_STEP, QUICK_REACH, effort * PATTERN_MENDS)  # Pieces laid one by one would lose the pattern.

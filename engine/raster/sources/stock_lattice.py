@@ -23,6 +23,7 @@ COPIED = 0.9  # Only a copy of the very pixels agrees so well.
 GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this share of the mean grain.
 LEVEL, LONGEST_STEP = 0.04, 0.7  # Along the courses: the slope of a step, and its share of their length.
 LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are worth laying.
+CLOSE_ROOM = 0.09  # More is asked of a lattice that only the joints show, since small patches take long.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
 
@@ -40,11 +41,15 @@ def chosen(
     found = [lattice_detection.find_lattice(image) for image in images]
     if doubting and len(images) == 1 and not (found[0] and found[0].strength > FIRM_LATTICE):
         close = joint_lattice(images[0], found[0])
-        if close and _is_held(close.transformed(to_working), views[0].size) and not _is_offset_blend(close, images[0]):
+        if (
+            close
+            and _room(close.transformed(to_working), views[0].size) > CLOSE_ROOM
+            and not _is_offset_blend(close, images[0])
+        ):
             found = [close]
     if found[0] is None:
         return None
-    if doubting and found[0].strength < DOUBTFUL_LATTICE and _tiles(found[0], size) < FEWEST_TILES:
+    if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles(found[0], size) < FEWEST_TILES:
         return None
     if doubting and found[0].strength >= COPIED and _is_offset_blend(found[0], images[0]):
         notes.append("The swatch was made seamless by blending it with a copy of itself. That repeat is not kept.")
@@ -102,10 +107,10 @@ def cuts_across_courses(lattice: Lattice, survey: Survey) -> bool:
 
 def may_be_grid(lattice: Lattice | None, size: tuple[int, int]) -> bool:
     """Whether it repeats often enough to put joints in line, and not only a patch of wall that was copied."""
-    return lattice is not None and _tiles(lattice, size) >= FEWEST_TILES
+    return lattice is not None and tiles(lattice, size) >= FEWEST_TILES
 
 
-def _tiles(lattice: Lattice, size: tuple[int, int]) -> float:
+def tiles(lattice: Lattice, size: tuple[int, int]) -> float:
     return float(np.prod(size) / np.sqrt(np.linalg.det(lattice.vectors @ lattice.vectors.T)))
 
 
@@ -127,10 +132,14 @@ def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
 
 def _is_held(lattice: Lattice, size: tuple[int, int]) -> bool:
     """Whether a swatch holds one whole tile of a lattice, or else a small patch of every part of it."""
-    if len(lattice.vectors) < 2 or (np.abs(lattice.vectors).sum(axis=0) < size).all():
-        return True
+    is_whole = len(lattice.vectors) < 2 or (np.abs(lattice.vectors).sum(axis=0) < size).all()
+    return bool(is_whole or _room(lattice, size) > LEAST_ROOM)
+
+
+def _room(lattice: Lattice, size: tuple[int, int]) -> float:
+    """Return `room_at_every_phase` in a plain swatch, as a share of its shorter side."""
     across, down = (np.minimum(np.arange(n), np.arange(n)[::-1]) + 1.0 for n in size)
-    return room_at_every_phase(lattice, np.minimum(across, down[:, None])) > LEAST_ROOM * min(size)
+    return room_at_every_phase(lattice, np.minimum(across, down[:, None])) / min(size)
 
 
 def _same(first: Lattice, other: Lattice | None, view: View) -> bool:

@@ -159,12 +159,18 @@ class Stock:
         return stock_lattice.in_each_view(self.lattice, sheet) if self.lattice else None
 
     @property
+    def tiles(self) -> float:
+        """How many times its pattern repeats, if it does so both ways; or else infinity."""
+        if self.lattice is None or len(self.lattice.vectors) < 2:
+            return math.inf
+        return stock_lattice.tiles(self.lattice, self.views[0].size)
+
+    @property
     def is_firm(self) -> bool:
         """Whether it has a pattern that repeats both ways: closely, or else many times."""
         if self.lattice is None or len(self.lattice.vectors) < 2:
             return False
-        tiles = np.prod(self.views[0].size) / abs(np.linalg.det(self.lattice.vectors))
-        return self.lattice.strength > (FIRM_LATTICE if tiles < stock_lattice.FEWEST_TILES else FIRM_IF_MANY)
+        return self.lattice.strength > (FIRM_LATTICE if self.tiles < stock_lattice.FEWEST_TILES else FIRM_IF_MANY)
 
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
