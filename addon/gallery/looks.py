@@ -48,7 +48,6 @@ LOOKS = {
         "woodcut": ("gouge", 0.065, "SWELL", 0.85, 0.0, 0.35, 1.4, 0.5, 0.0, 1.5, (0.95, 0.91, 0.81)),
     }.items()
 }
-LOOKS["pen_and_ink"]["by_hand"] = LOOKS["pencil"]["by_hand"] = True
 LOOKS["pencil"]["paper_grain"] = 0.5  # Its lines already have the paper's tooth.
 
 

@@ -124,9 +124,9 @@ def lit_ball():
     return blend.add("uv_sphere")
 
 
-@pytest.mark.parametrize("look", ["pen_and_ink", "stipple"])
-def test_a_drawing_is_drafted_on_its_page(look, lit_ball):
-    job, onlooker = drawing_job(lit_ball, look, shading="DIRECTION"), Onlooker()
+@pytest.mark.parametrize(("look", "by_hand"), [("pen_and_ink", False), ("pen_and_ink", True), ("stipple", False)])
+def test_a_drawing_is_drafted_on_its_page(look, by_hand, lit_ball):
+    job, onlooker = drawing_job(lit_ball, look, shading="DIRECTION", by_hand=by_hand), Onlooker()
     final = blend.pixels(job.finish(job.task(onlooker)).images["color"])
     first, last = (onlooker.drafts[at] for at in (0, -1))
     assert last.corners is None and last.picture.shape[:2] == final.shape[:2]
