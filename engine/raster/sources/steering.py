@@ -38,7 +38,7 @@ def steering(survey: Survey, every: list[Survey], lattice: Lattice | None, pliab
 
 def _are_few_stones(survey: Survey, lattice: Lattice | None) -> bool:
     """Squared ones keep to a grid or to beds, which patches follow better."""
-    if (lattice and lattice.strength > DOUBTFUL_LATTICE) or survey.has_beds:
+    if (lattice and (lattice.strength > DOUBTFUL_LATTICE or len(lattice.vectors) == 1)) or survey.has_beds:
         return False
     return survey.few_stones is not None and not survey.few_stones.are_squared
 

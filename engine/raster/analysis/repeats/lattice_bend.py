@@ -11,7 +11,8 @@ from .... import pixels
 from .. import appearance
 from .lattice import Lattice
 
-FEWEST_TILES = 16  # With fewer, a warp only fits the differences between them.
+MANY_TILES, FEWEST_TILES = 16, 7  # With fewer, a cubic warp only fits the differences between them; and any warp.
+PLAIN_TERMS, SURE = 6, 0.4  # Between those it is quadratic, enough for perspective, and the lattice must be so strong.
 STRAIGHT = 0.85  # A lattice this strong is not bent enough to show.
 LEAST_GAIN = 1.07  # The mean tile must then explain this many times as much.
 LEAST_SHIFT = 0.04  # Of a period: patches bend by that much themselves.
@@ -32,13 +33,14 @@ def find_bend(look: np.ndarray, lattice: Lattice) -> tuple[np.ndarray, Lattice] 
     if len(lattice.vectors) < 2 or lattice.strength > STRAIGHT:
         return None
     tile = abs(np.linalg.det(lattice.vectors))
-    if size.prod() < FEWEST_TILES * tile:
+    count = None if size.prod() >= MANY_TILES * tile else PLAIN_TERMS
+    if count and (size.prod() < FEWEST_TILES * tile or lattice.strength < SURE):
         return None
     step = max(1, round(np.sqrt(size.prod()) / POINTS))
     signal = _signal(look, np.sqrt(tile))[::step, ::step]
     y, x = np.indices(signal.shape[:2]).reshape(2, -1) * step
     points, signal = np.column_stack([x, y]), signal.reshape(len(x), -1)
-    terms, distance = _terms(points, size), np.hypot(*((points - size / 2) / (size.min() / 2)).T)
+    terms, distance = _terms(points, size, count), np.hypot(*((points - size / 2) / (size.min() / 2)).T)
     warp = np.zeros((terms.shape[1], 2))
     for radius in WIDENINGS * np.interp(WIDENINGS, WIDENINGS[[0, -1]], (1, size.max() / size.min())):
         near = distance < max(radius, 3 * np.sqrt(tile) / size.min())
@@ -58,8 +60,8 @@ def find_bend(look: np.ndarray, lattice: Lattice) -> tuple[np.ndarray, Lattice] 
     wanted = np.indices((CELLS + 1,) * 2)[::-1].reshape(2, -1).T * (size - 1) / CELLS
     found = wanted
     for _ in range(8):
-        found = (wanted - _terms(found, size) @ warp).clip(-size, 2 * size)
-    if np.abs(found + _terms(found, size) @ warp - wanted).max() > UNDONE * np.sqrt(tile):
+        found = (wanted - _terms(found, size, count) @ warp).clip(-size, 2 * size)
+    if np.abs(found + _terms(found, size, count) @ warp - wanted).max() > UNDONE * np.sqrt(tile):
         return None
     shifts = ((found - wanted) / size).T.reshape(2, CELLS + 1, CELLS + 1)
     return shifts.astype(np.float32), Lattice(np.linalg.inv(waves), lattice.strength)
@@ -81,9 +83,9 @@ def _signal(look: np.ndarray, period: float) -> np.ndarray:
     return detail / np.sqrt(power + 0.1 * power.mean(axis=(0, 1)) + 1e-9)
 
 
-def _terms(points: np.ndarray, size: np.ndarray) -> np.ndarray:
+def _terms(points: np.ndarray, size: np.ndarray, count: int | None) -> np.ndarray:
     x, y = ((points - size / 2) / (size / 2)).T
-    return np.column_stack([x ** (degree - j) * y**j for degree in range(4) for j in range(degree + 1)])
+    return np.column_stack([x ** (degree - j) * y**j for degree in range(4) for j in range(degree + 1)][:count])
 
 
 def _folded(signal: np.ndarray, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

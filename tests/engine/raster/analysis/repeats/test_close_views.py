@@ -1,9 +1,12 @@
+"""Patterns of which a swatch holds only a few repeats."""
+
 import numpy as np
 import pytest
 import samples
 from scipy import ndimage
 
 from swatchwork import engine
+from swatchwork.engine.raster.analysis.appearance import appearance
 from swatchwork.engine.raster.analysis.repeats import lattice_bend
 from swatchwork.engine.raster.analysis.repeats.joint_lattice import joint_lattice
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
@@ -67,3 +70,11 @@ def test_every_phase_of_a_large_lattice_has_a_source_even_half_way_between_pixel
     sheet = Stock(samples.blobs((side, side)), Sourcing(lattice=None), 352).sheet()
     places, lattices = PatchSearch(sheet, 8).places, [Lattice(np.eye(2) * 2 * side)]
     assert all(in_step(sheet, lattices, places, np.full(2, at), 0)[1].any() for at in np.arange(40, 48, 0.5))
+
+
+@pytest.mark.parametrize(("tilt", "is_bent"), [(0, False), (0.14, True)])
+def test_perspective_is_found_in_only_nine_tiles(tilt, is_bent):
+    y, x = np.indices((192, 192)) - 96
+    rows, columns = ((axis / (1 + tilt * y / 192) + 150) // 64 for axis in (y, x))
+    look = appearance([mottled((rows * 10 + columns).astype(int), 0)])[0]
+    assert (lattice_bend.find_bend(look, Lattice(np.eye(2) * 64, 0.5)) is not None) == is_bent
