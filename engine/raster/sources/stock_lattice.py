@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from ... import pixels, validate
 from ..analysis import appearance
@@ -28,9 +29,18 @@ MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured
 
 
 def chosen(
-    wanted: LatticeChoice, images: Sequence[np.ndarray], views: list[View], notes: list[str], *, doubting: bool
+    wanted: LatticeChoice,
+    images: Sequence[np.ndarray],
+    views: list[View],
+    usable: np.ndarray,
+    notes: list[str],
+    *,
+    doubting: bool,
 ) -> Lattice | None:
-    """Return the lattice that was asked for or is found, in working pixels. Say in `notes` if one is not kept."""
+    """Return the lattice that was asked for or is found, in working pixels. Say in `notes` if one is not kept.
+
+    `usable` are the first swatch's working pixels that may be copied.
+    """
     if wanted is None:
         return None
     size = pixels.size_of(images[0])
@@ -41,12 +51,8 @@ def chosen(
     found = [lattice_detection.find_lattice(image) for image in images]
     if doubting and len(images) == 1 and not (found[0] and found[0].strength > FIRM_LATTICE):
         close = joint_lattice(images[0], found[0])
-        if (
-            close
-            and _room(close.transformed(to_working), views[0].size) > CLOSE_ROOM
-            and not _is_offset_blend(close, images[0])
-        ):
-            found = [close]
+        has_room = close is not None and _room(close.transformed(to_working), usable) > CLOSE_ROOM
+        found = [close] if close and has_room and not _is_offset_blend(close, images[0]) else found
     if found[0] is None:
         return None
     if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles(found[0], size) < FEWEST_TILES:
@@ -133,13 +139,13 @@ def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
 def _is_held(lattice: Lattice, size: tuple[int, int]) -> bool:
     """Whether a swatch holds one whole tile of a lattice, or else a small patch of every part of it."""
     is_whole = len(lattice.vectors) < 2 or (np.abs(lattice.vectors).sum(axis=0) < size).all()
-    return bool(is_whole or _room(lattice, size) > LEAST_ROOM)
+    return bool(is_whole or _room(lattice, np.ones(size[::-1], bool)) > LEAST_ROOM)
 
 
-def _room(lattice: Lattice, size: tuple[int, int]) -> float:
-    """Return `room_at_every_phase` in a plain swatch, as a share of its shorter side."""
-    across, down = (np.minimum(np.arange(n), np.arange(n)[::-1]) + 1.0 for n in size)
-    return room_at_every_phase(lattice, np.minimum(across, down[:, None])) / min(size)
+def _room(lattice: Lattice, usable: np.ndarray) -> float:
+    """Return `room_at_every_phase` as a share of the swatch's shorter side."""
+    rooms = ndimage.distance_transform_edt(np.pad(usable, 1))[1:-1, 1:-1]
+    return room_at_every_phase(lattice, rooms) / min(usable.shape)
 
 
 def _same(first: Lattice, other: Lattice | None, view: View) -> bool:

@@ -88,7 +88,9 @@ class Stock:
             for index, (image, usable) in enumerate(zip(self.small, self.usable, strict=True))
         ]
         lattice, found = side_by_side(
-            lambda: stock_lattice.chosen(sourcing.lattice, clean, self.views, self.notes, doubting=pliable),
+            lambda: stock_lattice.chosen(
+                sourcing.lattice, clean, self.views, self.usable[0], self.notes, doubting=pliable
+            ),
             lambda: _surveyed(self._swatches, pliable),
         )
         self._settle(found, lattice)

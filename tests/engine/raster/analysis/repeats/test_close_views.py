@@ -54,6 +54,13 @@ def test_no_joint_stops_dead_between_tiles_of_which_none_is_whole():
     assert (dark & ~lines[0][:, None] & ~lines[1]).mean() < 0.001
 
 
+def test_a_lattice_of_joints_is_not_taken_if_a_mask_hides_part_of_its_only_tile():
+    y, x = np.indices((195, 215))
+    sample, mask = mottled((y + 35) // 128 * 10 + (x + 100) // 128, 0), np.float32(np.hypot(x - 107, y - 97) < 40)
+    assert Stock(sample, Sourcing(), 352, pliable=True).tiles < 4
+    assert engine.synthesize(sample, (200, 200), mask=mask).image.shape == (200, 200, 3)
+
+
 def test_a_warp_that_folds_the_swatch_is_no_bend(monkeypatch):
     y, x = np.indices((160, 160))
     look = np.dstack([np.cos((x + 5 * (y / 80 - 1) ** 2) * np.pi / 8) + np.cos(y * np.pi / 8)] * 3).astype(np.float32)
