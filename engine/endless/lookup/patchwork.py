@@ -161,6 +161,6 @@ class Patchwork(EndlessTexture):
             top, left = int(corner.imag) + high - len(core) // 2, int(corner.real) + wide - core.shape[1] // 2
             part = own[max(top, 0) : max(top + len(core), 0), max(left, 0) : max(left + core.shape[1], 0)]
             part &= ~core[max(-top, 0) :, max(-left, 0) :][: len(part), : part.shape[1]]
-        (top, bottom), (left, right) = (np.flatnonzero(own.any(axis))[[0, -1]].tolist() for axis in (1, 0))
-        box = (left - wide, top - high, right + 1 - wide, bottom + 1 - high)
-        return Stamp.of(own[top : bottom + 1, left : right + 1] * np.uint8(WHOLE), box)
+        rows, columns = pixels.box_of(own)
+        box = (columns.start - wide, rows.start - high, columns.stop - wide, rows.stop - high)
+        return Stamp.of(own[rows, columns] * np.uint8(WHOLE), box)

@@ -190,8 +190,6 @@ class Mender:
 
 
 def _widened(marks: np.ndarray, by: int) -> np.ndarray:
-    rows, columns = (np.flatnonzero(marks.any(axis=axis)) for axis in (1, 0))
-    box = np.s_[max(rows[0] - by, 0) : rows[-1] + by + 1, max(columns[0] - by, 0) : columns[-1] + by + 1]
-    wide = marks.copy()
+    box, wide = pixels.box_of(marks, by), marks.copy()
     wide[box] = ndimage.maximum_filter(marks[box], 2 * by + 1)
     return wide

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from .appearance import JOINTED_WINDING, winding
 from .watershed import FEWEST_WHOLE, SHAPELY, Regions, best_regions
 
 TRUSTED = 0.87  # The least score of a division into real pieces. Ink, leather and bark reach 0.8.
@@ -93,7 +92,7 @@ def find_pieces(look: np.ndarray, usable: np.ndarray, reliefs: Sequence[np.ndarr
 
 def find_few_stones(look: np.ndarray, usable: np.ndarray) -> Pieces | None:
     """Return the stones of paving that is seen from so close that only a few are whole."""
-    for widening in (1.0, WIDE) if winding(look) > JOINTED_WINDING else ():
+    for widening in (1.0, WIDE):
         tried = [best_regions(strength(lines), close=True) for lines in line_strengths(look[..., 0], widening)]
         regions, sign = max(zip(tried, (1, -1), strict=True), key=lambda pair: pair[0].score)
         if regions.score >= CLOSE_TRUSTED:

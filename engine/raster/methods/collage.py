@@ -7,7 +7,6 @@ from scipy import ndimage
 
 from ...errors import SwatchworkError
 from ...progress import Progress
-from ..analysis.appearance import winding
 from ..analysis.repeats.herringbone import Herringbone, find_herringbone
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
@@ -137,7 +136,7 @@ def _plan(stock: Stock, sheet: Sheet, effort: float) -> Plan:
         exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
     )
     if stock.pliable and not (stock.lattice or sheet.has_courses or sheet.softness):
-        exposure = max(exposure, float(np.interp(winding(stock.surveys[0].look), WINDING, (0, WINDING_EXPOSURE))))
+        exposure = max(exposure, float(np.interp(stock.surveys[0].winding, WINDING, (0, WINDING_EXPOSURE))))
         exposure = max(exposure, RIPPLES_EXPOSURE * sheet.is_rippled)
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
     if (

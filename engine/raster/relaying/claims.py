@@ -64,8 +64,7 @@ class Claims:
             owner, inside = dressed(owner, inside, clearance, self.shapes.usual_bow, self.half_width)
         # One more row and column, which nothing owns, for what a stack reads beyond the window.
         owner, inside = np.pad(owner, (0, 1), constant_values=-1), np.pad(inside, (0, 1))
-        # A cell that the picture's border cuts has no joint there, yet need lie no deeper than its outline.
-        room = np.minimum(inside, ndimage.distance_transform_cdt(owner >= 0) + np.float32(1), dtype=np.float32)
+        room = _room(owner, inside) if self.shapes.paved else inside
         boxes = np.zeros_like(self.stencils.boxes)
         for index, box in enumerate(ndimage.find_objects(owner + 1)):
             if box is not None:
@@ -104,3 +103,8 @@ class Claims:
             crop = (one, ..., slice(bottom - top), slice(right - left))
             patch = Patch(left, top, alphas[crop].copy(), view, (column, row), Field(bends[crop].copy(), 0, 0, 1))
             yield Piece(patch, indices[crop], inside[crop])
+
+
+def _room(owner: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """A cell that the picture's border cuts has no joint there, yet need lie no deeper than its outline."""
+    return np.minimum(inside, ndimage.distance_transform_cdt(owner >= 0) + np.float32(1), dtype=np.float32)

@@ -28,10 +28,10 @@ def settled(loose: Loose, chooser: Chooser, walls: np.ndarray, open_: np.ndarray
     ease(shapes, loose, outlines, half_width, ROUNDS)
     for done in range(FILLINGS if shapes.paved else 1):
         claims = Claims(shapes, loose, walls.shape, half_width, step)
-        standing = _shows(claims, walls[::step, ::step]) & (_is_sound(loose, chooser) | (done > 0))
+        standing = _shows(claims, walls[::step, ::step]) & (done > 0 or _is_sound(loose, chooser))
         gaps = open_[::step, ::step] & ((claims.first < 0) | ~np.append(standing, False)[claims.owner])
-        holes = _holes(gaps, HOLE * half_width / step).scaled(step)
-        holes = holes[np.flatnonzero(chooser.is_large(holes, HOLE_SLACK) & shapes.paved)]
+        holes = _holes(gaps & shapes.paved, HOLE * half_width / step).scaled(step)  # An object's ground is no hole.
+        holes = holes[np.flatnonzero(chooser.is_large(holes, HOLE_SLACK))]
         if done and standing.all() and not len(holes.areas):
             break
         loose = loose[standing] + chooser.choose(chooser.parted(holes)[0], None)

@@ -75,7 +75,11 @@ class Survey:
         """Return one of the swatch's planes lying so that its courses run across it."""
         return image.swapaxes(0, 1) if self.courses and self.courses.upright else image
 
-    @property
+    @cached_property
+    def winding(self) -> float:
+        return appearance.winding(self.look)
+
+    @cached_property
     def has_beds(self) -> bool:
         """Whether unbroken joints run across it one way, and one way only."""
         return bool(self.courses and long_lines(self.lying(self.look), BED) and not self._is_cut_across)
@@ -145,7 +149,7 @@ class Survey:
 
     @cached_property
     def few_stones(self) -> Pieces | None:
-        return find_few_stones(self.look, self.swatch.usable)
+        return find_few_stones(self.look, self.swatch.usable) if self.winding > appearance.JOINTED_WINDING else None
 
     @cached_property
     def _plain_pieces(self) -> Pieces | None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .... import pixels
+from ....vector import planar
 from .moulds import Mould
 
 BAND = 0.25  # In half widths to either side of a border: what both neighbours show, and is compared,
@@ -62,5 +63,5 @@ def _borders(moulds: Sequence[Mould], kind: int) -> Iterator[tuple[int, complex,
 
 
 def _within(points: np.ndarray, size: tuple[float, float] | None) -> np.ndarray:
-    rows = np.column_stack([points.real, points.imag])
+    rows = planar.pairs(points)
     return rows if size is None else np.round(rows, 6) % size

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ....vector import planar
 from ...analysis.repeats.lattice import Lattice
 from ...sources.feature_sheet import Sheet
 from ...sources.piece_shapes import Figures
@@ -50,14 +51,14 @@ class Bond:
         near, kinds = np.nonzero(np.abs(misses) < self.sheet.half_width)
         order = np.argsort(np.abs(misses[near, kinds]), kind="stable")
         centres, kinds = (points[near] + misses[near, kinds])[order], kinds[order]
-        pairs = cKDTree(_rows(centres)).query_pairs(self.sheet.half_width, output_type="ndarray")
+        pairs = cKDTree(planar.pairs(centres)).query_pairs(self.sheet.half_width, output_type="ndarray")
         single = np.setdiff1d(np.arange(len(centres)), pairs[:, 1])
         return replace(self.kinds[kinds[single]], centres=centres[single])
 
     def within(self, first: complex, last: complex) -> tuple[np.ndarray, np.ndarray]:
         """Return the centre and kind of every place in a box, row by row."""
         lattice = self.lattices[0]
-        corners = _rows(np.array([first, last, complex(first.real, last.imag), complex(last.real, first.imag)]))
+        corners = planar.pairs(np.array([first, last, complex(first.real, last.imag), complex(last.real, first.imag)]))
         steps = corners @ lattice.waves
         one, other = (np.arange(np.floor(axis.min()) - 2, axis.max() + 2) for axis in steps.T)
         vectors = lattice.vectors @ np.array([1, 1j])
@@ -116,8 +117,4 @@ def phases_of(sheet: Sheet, lattices: list[Lattice], points: np.ndarray) -> np.n
 
 
 def _miss(lattice: Lattice, offsets: np.ndarray) -> np.ndarray:
-    return lattice.miss(_rows(offsets)) @ np.array([1, 1j])
-
-
-def _rows(points: np.ndarray) -> np.ndarray:
-    return np.stack([points.real, points.imag], axis=-1)
+    return lattice.miss(planar.pairs(offsets)) @ np.array([1, 1j])
