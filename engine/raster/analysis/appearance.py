@@ -92,6 +92,13 @@ def winding(look: np.ndarray) -> float:
     )
 
 
+def squareness(look: np.ndarray) -> float:
+    """Return how much more of a swatch's change lies square to it than diagonally, of all that there is."""
+    down, across = np.gradient(pixels.blur(pixels.shrink(look[..., 0], LINES_SIDE), LINE_WIDTH))
+    change = across**2 + down**2 + 1e-12
+    return float(1 - 8 * ((across * down) ** 2 / change).sum() / change.sum())
+
+
 def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return how surely each pixel lies on an outline, 0 to 1, and a channel of distance to outlines."""
     side = np.sqrt(look[..., 0].size)

@@ -21,7 +21,9 @@ def course_cutter(stock: Stock, size: tuple[float, float], wraps: bool) -> Cutte
     lattice, upright = stock.lattice, survey.courses.upright
     if lattice and len(lattice.vectors) == 2 and periodic_share(survey.look, lattice, int(not upright)) > BONDED:
         return None
-    if survey.joints is None:
+    if survey.joints is None or survey.is_grid:
+        return None
+    if stock.has_free_slabs and survey.slabs and not survey.slabs.run_across(int(not upright)):
         return None
     strips = cut_strips(survey.joints, *map(survey.lying, (survey.look, survey.swatch.channels, survey.swatch.usable)))
     if strips is None:

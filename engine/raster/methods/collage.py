@@ -10,8 +10,7 @@ from ...progress import Progress
 from ..analysis.repeats.herringbone import Herringbone, find_herringbone
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
-from ..laying.ashlar.blocks import Blocks, find_blocks
-from ..laying.ashlar.laying import has_room, lay_ashlar
+from ..laying.ashlar.laying import has_room, lay_ashlar, squared_stones
 from ..laying.bonded.bond import find_bond
 from ..laying.bonded.whole_bond import lay_bond
 from ..laying.coursed import course_cutter
@@ -67,8 +66,8 @@ def cover(request: Request) -> None:
         size, period = stock.views[0].size, request.grid if request.tileable else None
         request.layers = lay_herringbone(herringbone, size, request.grid, period, request.rng, request.progress)
         return
-    if (found := ashlar(stock)) and has_room(found[1], request.grid, request.tileable):
-        request.layers = lay_ashlar(*found, request.grid, request.tileable, request.rng, request.progress)
+    if (blocks := squared_stones(stock)) and has_room(blocks, request.grid, request.tileable):
+        request.layers = lay_ashlar(blocks, request.grid, request.tileable, request.rng, request.progress)
         return
     stock.keep_beds()
     stock.wrap_round()
@@ -93,16 +92,6 @@ def close_herringbone(stock: Stock) -> Herringbone | None:
     if found := find_herringbone(survey.look, survey.swatch.usable):
         stock.views = make_views([stock.views[0].swatch_size], [180], False, ())
     return found
-
-
-def ashlar(stock: Stock) -> tuple[Sheet, Blocks] | None:
-    """Return squared stones that keep to no pattern, and their sheet. Eased into place, they would lie crooked."""
-    if not stock.pliable or stock.is_directed or stock.is_firm:
-        return None
-    if not ((pieces := stock.surveys[0].findings.pieces) and pieces.paved and pieces.loose and pieces.are_squared):
-        return None
-    blocks = find_blocks(sheet := stock.sheet())
-    return (sheet, blocks) if blocks and not find_bond(sheet, stock.lattices(sheet)) else None
 
 
 @dataclass(frozen=True)

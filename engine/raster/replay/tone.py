@@ -30,10 +30,14 @@ class Tones:
     """(height, width, 1): what then makes the contrast even. Shade lowers it, and so does glare."""
 
     @classmethod
-    def measure(cls, channels: np.ndarray, usable: np.ndarray) -> "Tones":
+    def measure(cls, channels: np.ndarray, usable: np.ndarray, faces: np.ndarray | None = None) -> "Tones":
+        """`faces` number some pieces, with -1 between them. That one is paler than the next is then not light."""
+        own = pixels.shrink(channels, SIDE)
+        if faces is not None:
+            channels = _of_one_tone(channels, np.where(usable, faces, -1))
         small, usable = pixels.shrink(channels, SIDE), pixels.shrink(usable.astype(np.float32), SIDE) > 0.99
         if usable.sum() < SIDE:
-            return cls(small, usable, np.zeros_like(small), np.ones_like(small[..., :1]))
+            return cls(own, usable, np.zeros_like(small), np.ones_like(small[..., :1]))
         level, broad, finer = (_surface(small, usable, degree) for degree in (0, 2, 4))
         # The two fits have five and nine terms of their own. In an even material each term explains as much.
         drift, next_finer = ((broad - level)[usable] ** 2).sum() / 5, ((finer - broad)[usable] ** 2).sum() / 9
@@ -43,7 +47,7 @@ class Tones:
         )
         contrast = np.log(pixels.blur(detail, 2) + 0.01 * detail.mean() + 1e-12)[..., None] / 2
         gain = np.exp(share * (contrast[usable].mean() - _surface(contrast, usable, 2))).clip(1 / MOST_GAIN, MOST_GAIN)
-        return cls(small, usable, ((broad - level) * share).astype(np.float32), gain.astype(np.float32))
+        return cls(own, usable, ((broad - level) * share).astype(np.float32), gain.astype(np.float32))
 
     def shares(self, image: np.ndarray) -> np.ndarray:
         """Return (channels, the image's channels): what a correction to each of ours adds to each of its."""
@@ -68,9 +72,27 @@ class Tones:
         return np.clip(even, image.min(), image.max())
 
 
+def _of_one_tone(channels: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """Take out each face's own tone, which is what a smooth light leaves when it is fitted within the faces."""
+    numbers, terms = faces[faces >= 0], _terms(faces.shape, 2)[faces >= 0]
+    counts = np.maximum(np.bincount(numbers, minlength=faces.max() + 1), 1)[:, None]
+
+    def means(table: np.ndarray) -> np.ndarray:
+        return np.asarray(np.column_stack([np.bincount(numbers, own, len(counts)) for own in table.T]) / counts)
+
+    light = terms @ np.linalg.lstsq(terms - means(terms)[numbers], channels[faces >= 0], rcond=1e-6)[0]
+    offsets, level = means(channels[faces >= 0] - light)[numbers], channels.copy()
+    level[faces >= 0] -= offsets - offsets.mean(axis=0)
+    return level
+
+
+def _terms(shape: tuple[int, ...], degree: int) -> np.ndarray:
+    y, x = np.meshgrid(*(np.linspace(-1, 1, n) for n in shape), indexing="ij")
+    return np.stack([x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)], axis=-1)
+
+
 def _surface(image: np.ndarray, usable: np.ndarray, degree: int) -> np.ndarray:
     """Return the polynomial of a degree that fits an image's usable pixels best."""
-    y, x = np.meshgrid(*(np.linspace(-1, 1, n) for n in usable.shape), indexing="ij")
-    terms = np.stack([x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)], axis=-1)
+    terms = _terms(usable.shape, degree)
     known = terms[usable]
     return terms @ np.linalg.solve(known.T @ known + 1e-9 * np.eye(known.shape[1]), known.T @ image[usable])

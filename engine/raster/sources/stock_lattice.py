@@ -12,6 +12,7 @@ from ..analysis.bonds.head_joints import head_shifts, is_close_view
 from ..analysis.repeats import lattice_detection
 from ..analysis.repeats.joint_lattice import joint_lattice
 from ..analysis.repeats.lattice import Lattice
+from ..analysis.sawn.slab_lattice import keeps_joints, slab_lattice
 from ..replay.turned_views import View
 from .feature_sheet import Sheet
 from .options import LatticeChoice
@@ -25,6 +26,8 @@ GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this s
 LEVEL, LONGEST_STEP = 0.04, 0.7  # Along the courses: the slope of a step, and its share of their length.
 LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are worth laying.
 CLOSE_ROOM = 0.09  # More is asked of a lattice that only the joints show, since small patches take long.
+SURE, EXPLAINED = 0.85, 0.85  # Slabs overrule no stronger lattice, nor any if they cover less of the swatch.
+CLOSE_TILES = 4  # With fewer, patches are so small that they splice every slab.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
 
@@ -67,6 +70,26 @@ def chosen(
         notes.append("The lattice is not kept: it differs between the swatches, rotations or scales.")
         return None
     return found[0].transformed(to_working)
+
+
+def held_to_slabs(lattice: Lattice | None, survey: Survey) -> tuple[Lattice | None, bool]:
+    """Return the lattice that was found, or that of a swatch's slabs if it would break their joints.
+
+    Also return whether there are slabs that are better laid one by one.
+    """
+    pattern = lattice if lattice and len(lattice.vectors) == 2 else None
+    is_sure = lattice is not None and lattice.strength > SURE
+    is_close = pattern is not None and tiles(pattern, pixels.size_of(survey.look)) < CLOSE_TILES
+    if (is_sure and not is_close) or not (slabs := survey.slabs) or (pattern and slabs.coverage < EXPLAINED):
+        return lattice, False
+    in_rows = slabs.run_across(0) or slabs.run_across(1)
+    if is_sure:  # Tiles that are all alike may bear an ornament, which patches keep in its place.
+        return lattice, in_rows and slabs.differ_in_tone(survey.look)
+    if pattern and keeps_joints(slabs, pattern):
+        return lattice, in_rows and is_close
+    if (own := slab_lattice(slabs)) and _room(own, survey.swatch.usable) > CLOSE_ROOM:
+        return own, in_rows
+    return lattice, True
 
 
 def in_each_view(lattice: Lattice, sheet: Sheet) -> list[Lattice]:

@@ -15,10 +15,12 @@ from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.long_lines import BED, long_lines
 from ..analysis.rubble import find_rubble
+from ..analysis.sawn.slabs import Slabs, find_slabs
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
 from ..replay.tone import Tones
 
+SQUARE = 0.08  # See `appearance.squareness`: from here on, a swatch may be made of slabs.
 WAVY = 0.045  # See `Joints.waviness`. Setts reach 0.03.
 
 
@@ -148,6 +150,15 @@ class Survey:
         return find_pile(self.swatch.image, self.look, self.swatch.reliefs, self._plain_pieces)
 
     @cached_property
+    def slabs(self) -> Slabs | None:
+        return find_slabs(self.look) if self.courses or appearance.squareness(self.look) > SQUARE else None
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether it has slabs whose joints run right across both ways, however faint."""
+        return self.slabs is not None and self.slabs.is_grid
+
+    @cached_property
     def few_stones(self) -> Pieces | None:
         return find_few_stones(self.look, self.swatch.usable) if self.winding > appearance.JOINTED_WINDING else None
 
@@ -156,10 +167,13 @@ class Survey:
         return find_pieces(self.look, self.swatch.usable, self.swatch.reliefs)
 
 
-def surveys(swatches: list[Working], *, levelled: bool) -> list[Survey]:
-    """Swatches that are to be `levelled` first have their uneven light taken out, unless any is transparent."""
+def surveys(swatches: list[Working], *, levelled: bool, faces: np.ndarray | None = None) -> list[Survey]:
+    """Swatches that are to be `levelled` first have their uneven light taken out, unless any is transparent.
+
+    `faces` are those of a lone swatch's slabs. See `Tones.measure`.
+    """
     levelled &= not any(pixels.has_alpha(one.image) and one.image[..., -1].min() < 1 for one in swatches)
-    tones = [Tones.measure(one.channels, one.usable) if levelled else None for one in swatches]
+    tones = [Tones.measure(one.channels, one.usable, faces) if levelled else None for one in swatches]
     swatches = [one.evened(own) if own else one for one, own in zip(swatches, tones, strict=True)]
     reliefs = list(zip(*(one.reliefs for one in swatches), strict=True))
     looks = appearance.appearance([one.image for one in swatches], reliefs)

@@ -93,7 +93,13 @@ class Stock:
             ),
             lambda: _surveyed(self._swatches, pliable),
         )
-        self._settle(found, lattice)
+        own, self.has_free_slabs = lattice, False
+        """Whether it shows sawn slabs whose joints patches would leave stopping dead."""
+        if pliable and count == 1 and isinstance(sourcing.lattice, str):
+            own, self.has_free_slabs = stock_lattice.held_to_slabs(lattice, found[0])
+        if self.has_free_slabs and (slabs := found[0].slabs) and (tones := found[0].tones) and tones.drift.any():
+            found = surveys(self._swatches, levelled=True, faces=slabs.faces)
+        self._settle(found, own, may_bend=own is lattice and not self.has_free_slabs)
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
@@ -226,7 +232,13 @@ class Stock:
         longer._swatches = [unrolling.carried_on(self._swatches[0], reach)]
         longer.views = [replace(self.views[0], beyond=reach)]
         (survey,) = surveys(longer._swatches, levelled=True)
-        longer._settle([unrolling.with_courses_of(self.surveys[0], survey)], self._closed_lattice())
+        longer._settle(
+            [unrolling.with_courses_of(self.surveys[0], survey)],
+            self._closed_lattice(),
+            may_bend=not self.has_free_slabs,
+        )
+        if self.has_free_slabs and not longer.surveys[0].slabs:
+            return self
         return longer if unrolling.gains(longer.surveys[0], self.surveys[0]) else self
 
     def wrap_round(self) -> None:
@@ -247,12 +259,13 @@ class Stock:
         """Return the lattice with a whole number of periods to the swatch, as a seamless one must have."""
         return self.lattice and self.lattice.transformed(self.lattice.stretch_to_fit(self.views[0].swatch_size))
 
-    def _settle(self, found: list[Survey], lattice: Lattice | None) -> None:
+    def _settle(self, found: list[Survey], lattice: Lattice | None, *, may_bend: bool) -> None:
         found_alone = self.pliable and isinstance(self._sourcing.lattice, str) and len(found) == 1
-        if lattice and found_alone and (bent := find_bend(found[0].look, lattice)):
+        if lattice and found_alone and may_bend and (bent := find_bend(found[0].look, lattice)):
             self._straighten(*bent)
         elif lattice and found_alone and (shifts := stock_lattice.truing(lattice, found[0])) is not None:
             self._straighten(shifts, lattice)
+            self.has_free_slabs = False
         elif stock_lattice.may_be_grid(lattice, self.views[0].size):
             self._take(found, lattice)
         else:

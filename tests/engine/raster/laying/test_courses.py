@@ -13,6 +13,7 @@ from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.laying.whole_courses import _opening
 from swatchwork.engine.raster.sources import stock_lattice
 from swatchwork.engine.raster.sources.options import Sourcing
+from swatchwork.engine.raster.sources.survey import Survey
 from swatchwork.engine.raster.sources.swatch_stock import Stock
 
 EVERYWHERE, SQUARES = np.ones((200, 200), bool), Lattice(np.eye(2) * 28)
@@ -113,6 +114,7 @@ def test_the_head_joints_of_a_close_view_do_not_jog(upright, monkeypatch):
         labels = ndimage.label(joints & ~ndimage.binary_dilation(joints.mean(axis=1) > 0.2, iterations=3)[:, None])[0]
         return np.mean([box[1].stop - box[1].start > 7 for box in ndimage.find_objects(labels)])
 
+    monkeypatch.setattr(Survey, "slabs", None)  # As on a curved surface, where they are not laid one by one.
     trued = jogging()
     monkeypatch.setattr(head_joints, "MOST_TILES", 0)
     assert trued < 0.1 < jogging()

@@ -1,0 +1,47 @@
+"""Make blocks of a swatch's sawn slabs, including those that its border cuts."""
+
+import numpy as np
+from scipy import ndimage
+
+from ...analysis.sawn.slabs import Slabs
+from ...analysis.standouts import find_standouts, salience
+from ...sources.survey import Survey
+from .blocks import Blocks, Faces
+from .rows import Rows
+
+OFFCUT = 0.6  # Of the smaller whole slabs' size: less of a cut one is not laid.
+
+
+def sawn_blocks(survey: Survey, slabs: Slabs) -> Blocks | None:
+    """Return those that may be copied; or None if none of them shows one of the four sides."""
+    look, usable, numbers = survey.look, survey.swatch.usable, slabs.faces
+    is_free = [
+        usable[max(top - 1, 0) : bottom + 2, max(left - 1, 0) : right + 2].all()
+        for left, right, top, bottom in np.rint(slabs.boxes).astype(int).tolist()
+    ]
+    kept = np.intersect1d(np.flatnonzero(~_are_offcuts(slabs) & is_free), numbers)
+    if slabs.cut[kept].all(axis=0).any():
+        return None
+
+    def means(planes: np.ndarray) -> np.ndarray:
+        return np.column_stack([ndimage.mean(own, numbers, kept) for own in np.moveaxis(planes, 2, 0)])
+
+    upright = slabs.run_across(0) and not slabs.run_across(1)
+    return Blocks(
+        slabs.sides[kept],
+        slabs.cut[kept],
+        rarity=means(find_standouts(look)[..., None] > 0)[:, 0],
+        salience=salience(numbers, look, numbers >= 0, len(slabs.cut))[kept],
+        sight=np.sqrt(usable.size),
+        upright=upright,
+        rows=Rows.of(slabs, upright) if upright or slabs.run_across(1) else None,
+        faces=Faces(means(look), means(survey.swatch.channels) if survey.tones else None, max(slabs.joint, 1.0)),
+    )
+
+
+def _are_offcuts(slabs: Slabs) -> np.ndarray:
+    small = [
+        np.quantile(sizes[is_whole], 0.25) if is_whole.any() else np.median(sizes)
+        for sizes, is_whole in zip(slabs.sizes.T, slabs.is_whole.T, strict=True)
+    ]
+    return np.asarray((~slabs.is_whole & (slabs.sizes < OFFCUT * np.array(small))).any(axis=1))
