@@ -1,1 +1,1 @@
-"""Squared stones of several sizes, in no courses and no bond: random ashlar, and modular paving."""
+"""Squared stones and sawn slabs, each pressed into a rectangle: ashlar, modular paving, and tiles seen from close."""

@@ -6,14 +6,15 @@ from scipy import ndimage
 from ...analysis.sawn.tracing import STATIONS
 from ...replay.layers import Field, Patch
 from ..bonded.moulds import OVERLAP
-from .blocks import Blocks
+from .blocks import Blocks, Faces
 
 CELL = 3  # Pixels between the stored bend's values.
 RIM = 0.3  # Of the small blocks' side: an edge's unevenness and its bevel reach this far in, and are not stretched.
 WANDER = 1.5  # Joints stray this many times as far as one side does from its own line.
 WAVES = 4  # Values of that straying, along the usual side.
 BEVEL, FADE = 2.0, 2.0  # In half joints: how deep a borrowed side is whole, and over how many more it fades.
-KIN = 1.5  # In choosing it, a difference in tone of one standard deviation counts as so much stretch.
+SHORT = 1.2  # Pixels that a block stops short of a side that it borrows, or its face would show in the joint.
+KIN, CHANCE = 1.5, 0.25  # Against the logarithm of its stretch: a standard deviation of tone, and chance.
 
 
 class Press:
@@ -21,6 +22,8 @@ class Press:
         """Rectangles lie in an `area` that wraps, whose corner is at `origin` on the canvas."""
         self.blocks, self.origin, self.rng = blocks, origin, rng
         self.rim = RIM * float(np.quantile(blocks.sizes, 0.1))
+        if blocks.faces:
+            self.rim = min(self.rim, _reach(blocks.faces))
         self._wander = _Wander(blocks, area, rng) if blocks.wander else None
 
     def pressed(self, row: int, edges: np.ndarray) -> list[Patch]:
@@ -28,44 +31,44 @@ class Press:
 
         A side that it lacks is borrowed from another block.
         """
-        cut = np.flatnonzero(self.blocks.cut[row]).tolist()
-        return [self._patch(row, edges), *(self._borrowed(row, edges, side) for side in cut)]
+        layers = [self._patch(row, edges)]
+        if faces := self.blocks.faces:
+            layers += [self._borrowed(row, edges, side, faces) for side in range(4) if self.blocks.cut[row, side]]
+        return layers
 
     def _patch(self, row: int, edges: np.ndarray) -> Patch:
         corner, size = self._frame(edges)
         here, depths = self._depths(edges, corner, size)
-        alpha = np.clip(_fine(depths, size).min(axis=0) + OVERLAP, 0, 1)
+        short = SHORT * self.blocks.cut[row, :, None, None]
+        alpha = np.clip(_fine(depths - short, size).min(axis=0) + OVERLAP, 0, 1)
         return self._laid(corner, here, alpha, self._sources(row, edges, depths))
 
-    def _borrowed(self, row: int, edges: np.ndarray, side: int) -> Patch:
-        blocks, (axis, end) = self.blocks, divmod(side, 2)
-        faces = blocks.faces
-        assert faces is not None
-        whole, reach = BEVEL * faces.joint, (BEVEL + FADE) * faces.joint + 2
-        costs = (
-            np.abs(np.log(blocks.sizes[:, 1 - axis] / np.diff(edges[1 - axis]))) + self.rng.random(len(blocks.cut)) / 4
-        )
-        costs += KIN * np.linalg.norm(faces.looks - faces.looks[row], axis=1) + (blocks.sizes[:, axis] < 2 * reach)
-        donor = int(np.where(blocks.cut[:, side], np.inf, costs).argmin())
+    def _borrowed(self, row: int, edges: np.ndarray, side: int, faces: Faces) -> Patch:
+        (axis, end), sizes = divmod(side, 2), self.blocks.sizes
+        donor = self._donor(row, side, float(np.ptp(edges[1 - axis])), faces)
+        reach = min(_reach(faces), sizes[[row, donor], axis].min() / 2)
         # The donor keeps its own size across the side, and only a strip of it is drawn.
-        own, strip, inward = edges.copy(), edges.copy(), 1 - 2 * end
-        own[axis, 1 - end] = edges[axis, end] + inward * blocks.sizes[donor, axis]
-        strip[axis, 1 - end] = edges[axis, end] + inward * min(reach, blocks.sizes[[row, donor], axis].min() / 2)
+        own, strip = edges.copy(), edges.copy()
+        own[axis, 1 - end], strip[axis, 1 - end] = edges[axis, end] + (-1) ** end * np.array(
+            [sizes[donor, axis], reach]
+        )
         corner, size = self._frame(strip)
         here, depths = self._depths(own, corner, size)
         fine = _fine(depths, size)
-        depth, beside, reach = fine[side], fine[2 - 2 * axis : 4 - 2 * axis].min(axis=0), np.ptp(strip[axis])
-        alpha = np.clip(np.minimum(depth, beside) + OVERLAP, 0, 1) * np.interp(
-            depth, (min(whole, reach / 2), reach), (1, 0)
-        )
-        alpha *= np.clip(
-            (beside - depth) / (1 + depth.clip(0) / 2) + 1, 0, 1
-        )  # A mitre, which leaves the next side its joint.
-        tone = None
-        if faces.tones is not None:
-            step = (faces.tones[row] - faces.tones[donor])[:, None, None]
-            tone = Field(np.float32(step) * np.clip(depth / faces.joint - 0.5, 0, 1).astype(np.float16), 0, 0, 1)
+        depth, beside = fine[side], fine.reshape(2, 2, *fine.shape[1:])[1 - axis].min(axis=0)
+        fade = np.interp(depth, (min(BEVEL * faces.joint, reach / 2), reach), (1, 0))
+        mitre = np.clip((beside - depth) / (1 + depth.clip(0) / 2) + 1, 0, 1)  # It leaves the next side its joint.
+        alpha, tone = np.clip(np.minimum(depth, beside) + OVERLAP, 0, 1) * fade * mitre, None
+        if faces.tones is not None:  # Its stone takes the block's tone, and its mortar keeps its own.
+            steps = np.multiply.outer(faces.tones[row] - faces.tones[donor], np.clip(depth / faces.joint - 0.5, 0, 1))
+            tone = Field(steps.astype(np.float32), 0, 0, 1)
         return self._laid(corner, here, alpha, self._sources(donor, own, depths), tone)
+
+    def _donor(self, row: int, side: int, length: float, faces: Faces) -> int:
+        across, along = np.roll(self.blocks.sizes.T, side // 2, axis=0)
+        costs = np.abs(np.log(along / length)) + KIN * np.linalg.norm(faces.looks - faces.looks[row], axis=1)
+        costs += (across < 2 * _reach(faces)) + CHANCE * self.rng.random(len(costs))
+        return int(np.where(self.blocks.cut[:, side], np.inf, costs).argmin())
 
     def _frame(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the corner and the size of the pixels that a rectangle may touch."""
@@ -118,3 +121,8 @@ class _Wander:
 
 def _fine(depths: np.ndarray, size: np.ndarray) -> np.ndarray:
     return Field(depths.astype(np.float32), 0, 0, CELL).on_grid(np.arange(size[1]), np.arange(size[0]))
+
+
+def _reach(faces: Faces) -> float:
+    """Return how deep a borrowed side goes."""
+    return (BEVEL + FADE) * faces.joint + 2

@@ -105,3 +105,10 @@ def test_any_size_is_covered_and_a_mask_is_kept_out(kind, width, height, tileabl
     result = engine.synthesize(sample, (width, height), tileable=tileable, mask=mask)
     assert result.apply(np.ones_like(mask), kind="data") == pytest.approx(1, abs=1e-3)
     assert result.apply(mask, kind="data").max() < 0.3
+
+
+def test_uneven_light_is_told_from_the_slabs_own_tones():
+    sample = swatch(VIEWS["mixed"]) + np.linspace(-0.2, 0.1, 190, dtype=np.float32)[:, None]
+    found = stones(engine.synthesize(sample.clip(0, 1), (500, 500)).image)
+    slopes = [np.polyfit(range(stone.shape[1] - 8), stone[4:-4, 4:-4].mean(axis=0), 1)[0] for stone in found]
+    assert np.median(np.abs(slopes)) < 0.3 / 190 / 3 and np.std([stone.mean() for stone in found]) > 0.06
