@@ -12,6 +12,7 @@ from .tracing import STATIONS
 # itself gives is allowed more, since a crack may have passed for a joint.
 MOST_ASTRAY, ALLOWED_ASTRAY = 0.1, 0.2
 LEAST_KEPT = 0.18  # Of the swatch's area, that a step must leave in it to show anything.
+UNSEEN = 0.4  # Of the shorter part of a slab that is seen: added to the longer, which leaves patches room to overlap.
 ANCHORS, MOST_STEPS = 4, 48  # From the corners of so many slabs to those of the others; the shortest so many.
 
 
@@ -28,6 +29,7 @@ def slab_lattice(slabs: Slabs) -> Lattice | None:
     is_corner = ~slabs.cut[:, [(0, 2), (1, 2), (0, 3), (1, 3)]].any(axis=2)
     corners = [points[is_corner[:, kind], kind] for kind in range(4)]
     steps = np.vstack([(own - _central(own, slabs)[:, None]).reshape(-1, 2) for own in corners])
+    steps = np.vstack([steps, *(_unseen_steps(slabs, axis) for axis in range(2))])
     steps = steps[(np.abs(steps).max(axis=1) > 2 * slabs.slack) & _is_short(slabs, steps)]
     steps = steps[np.unique(np.rint(steps / slabs.slack), axis=0, return_index=True)[1]]
     steps = steps[np.argsort(np.linalg.norm(steps, axis=1), kind="stable")[:MOST_STEPS]]
@@ -38,6 +40,16 @@ def slab_lattice(slabs: Slabs) -> Lattice | None:
         return None
     vectors = reduce_basis(np.array([_refined(step, corners, slabs.slack) for step in (steps[0], others[0])]))
     return Lattice(vectors, MOST_STRENGTH)
+
+
+def _unseen_steps(slabs: Slabs, axis: int) -> np.ndarray:
+    """Where only one joint lies across an axis, return steps that put the next one safely out of the swatch."""
+    own, others = (slabs.boxes[:, ends][~slabs.cut[:, ends]] for ends in np.roll([(0, 1), (2, 3)], axis, axis=0))
+    if np.ptp(own) > slabs.slack:
+        return np.zeros((0, 2))
+    nearer, farther = sorted((own.mean(), slabs.size[axis] - own.mean()))
+    sideways = (others - others[:, None]).ravel()
+    return np.roll(np.column_stack(np.broadcast_arrays(farther + UNSEEN * nearer, sideways)), axis, axis=1)
 
 
 def _central(points: np.ndarray, slabs: Slabs) -> np.ndarray:
@@ -69,8 +81,8 @@ def _fit(slabs: Slabs, steps: np.ndarray, most: float) -> np.ndarray:
 
 
 def _refined(step: np.ndarray, corners: list[np.ndarray], slack: float) -> np.ndarray:
-    """Return the mean of all the steps from corner to corner that are like one."""
-    found = []
+    """Return the mean of all the steps from corner to corner that are like one, or that one if there are none."""
+    found = [step[None]]
     for own in filter(len, corners):
         misses, nearest = cKDTree(own).query(own + step)
         found.append((own[nearest] - own)[misses < slack])

@@ -112,3 +112,11 @@ def test_uneven_light_is_told_from_the_slabs_own_tones():
     found = stones(engine.synthesize(sample.clip(0, 1), (500, 500)).image)
     slopes = [np.polyfit(range(stone.shape[1] - 8), stone[4:-4, 4:-4].mean(axis=0), 1)[0] for stone in found]
     assert np.median(np.abs(slopes)) < 0.3 / 190 / 3 and np.std([stone.mean() for stone in found]) > 0.06
+
+
+@pytest.mark.parametrize("upright", [False, True])
+def test_one_bed_in_view_gives_a_lattice_whose_next_bed_is_out_of_view(upright):
+    slabs = slabs_of(swatch(VIEWS["bond"]).swapaxes(0, int(upright)))
+    steps = np.abs(slab_lattice(slabs).vectors[:, :: -1 if upright else 1])
+    along, across = steps[np.argsort(steps[:, 1])]
+    assert along == pytest.approx((110, 0), abs=1) and across[0] == pytest.approx(55, abs=1) and 92 < across[1] < 150
