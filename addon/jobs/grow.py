@@ -70,7 +70,7 @@ class GrowJob(Job[GrowSettings, Any]):
             grow.check_count(grow.expected_count(pattern, area, how.scale) * max(settings.amount, 1), how.scale)
         objects = [self.original, *(whole_scene.objects() if settings.scope == "SCENE" else self.others)]
         images = skins.read(shape, laid, self.notes) if "skin" in shape.fields else None
-        amounts = settings.bare, settings.local_color, settings.accents, settings.vignette
+        amounts = settings.bare, settings.local_color, settings.accents, settings.vignette, settings.focus
         drawing = Drawing(view if settings.on_page else None, *amounts, images)
         surface = steered_surface(objects, shape, settings, self.reader, True, drawing)
         if surface.density is not None:

@@ -111,6 +111,14 @@ class GrowSettings(ScatterSettings):
         max=1.0,
         subtype="FACTOR",
     )
+    focus: float = setting(
+        0.0,
+        "Focus",
+        "With Size on Page: finish the part with the most detail, and only sketch the rest",
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
     vignette: float = setting(
         0.0,
         "Vignette",

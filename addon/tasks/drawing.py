@@ -72,7 +72,9 @@ class DrawingTask(Generic[Made]):
             return page_so_far(camera, self.paper, under, Lines.joined([contours, lines]))
 
         unit = how.scale / growth.pattern.size[0]
-        hand = Hand(growth.freehand, growth.backdrop, growth.pattern.ruling, unit, how.seed, growth.by_hand)
+        hand = Hand(
+            growth.freehand, growth.backdrop, growth.pattern.ruling, unit, how.seed, growth.by_hand, surface.focus
+        )
         if growth.by_hand and how.hatches(growth.pattern) and how.tones == "cross" and surface.sizes is None:
             drafted = report.part(0.05, 0.85).adapted(lambda own: page_so_far(camera, self.paper, under, contours, own))
             strokes = _hatched_by_hand(growth, depths, unit, drafted)

@@ -95,7 +95,7 @@ class Growth:
         def radii(points: np.ndarray) -> np.ndarray:
             return radius * (self.pressed.pen(points, how.looseness) if self.pressed else np.ones(len(points)))
 
-        pen = Pen(radii, ink, how.taper, waver, how.looseness, self.vignette)
+        pen = Pen(radii, ink, how.taper, waver, how.looseness, self.vignette, self.surface.focus)
         surface, rng = self.surface, np.random.default_rng(how.seed)
         lines = outline(surface.mesh, pen, self.depths, surface.tones_near, all_round and not self.on_page, rng)
         if self.skins is None or self.depths is None:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...engine.elements.view.focus import Focus
 from ...engine.formats.map_names import ROLES
 from ...engine.formats.png import encode_png
 from ...engine.map_sets import Swatches
@@ -99,6 +100,8 @@ class Surface:
     """The same surface, with enough vertices to hold `density` and `sizes`."""
     density: np.ndarray | None = None
     sizes: np.ndarray | None = None
+    focus: Focus | None = None
+    """Of a drawing. The density already allows for it."""
 
     @cached_property
     def mesh(self) -> Mesh:

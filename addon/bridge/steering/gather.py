@@ -9,6 +9,7 @@ from bpy.types import Object
 from ....engine import remembering
 from ....engine.elements.view import emphasis
 from ....engine.elements.view.camera import DepthMap
+from ....engine.elements.view.focus import Focus
 from ....engine.elements.view.on_page import ROUGH_SIDE, seen_part
 from ....engine.elements.view.skins import Skins
 from ....engine.surface import shading
@@ -44,6 +45,7 @@ class Drawing:
     local_color: float = 0.0
     accents: float = 0.0
     vignette: float = 0.0
+    focus: float = 0.0
     skins: Skins | None = None
 
 
@@ -65,7 +67,7 @@ def steered_surface(
     study = partial(_studied, objects, shape, settings, reader, source, drawing)
     if source.is_measured and lighting.is_watched():
         lit = lighting.edition(as_rendered.seen_objects()), [obj.session_uid for obj in objects]
-        facts = shape, replace(drawing, vignette=0), settings.shading, tuple(settings.light_direction)
+        facts = shape, replace(drawing, vignette=0, focus=0), settings.shading, tuple(settings.light_direction)
         found = remembering.recalled_by((lit, facts), study)
     else:
         found = study()
@@ -79,6 +81,10 @@ def steered_surface(
         surface.density = shading.tone_curve(
             dark, invert=settings.invert, contrast=settings.contrast, balance=settings.balance
         )
+        if view and drawing.focus:
+            places = view.camera.page(fine.vertices)
+            surface.focus = Focus.on_detail(view.camera.size, places, surface.density, drawing.focus)
+            surface.density = surface.focus.toned(places, surface.density)
         if view:
             surface.density *= emphasis.presence(view.camera, fine.vertices, drawing.vignette, found.cut_sides)
     return surface

@@ -213,7 +213,9 @@ def shading(layout: UILayout, context: Context, job: str, group: Any) -> None:
         layout.prop_search(group, "attribute", obj.data, "color_attributes")
     is_ink = job == "grow" and not _has_props(context, job)
     for name in (
-        ("amount", "pen_weight", "taper", "looseness", *("accents", "vignette") * group.on_page) if is_ink else ()
+        ("amount", "pen_weight", "taper", "looseness", *("accents", "focus", "vignette") * group.on_page)
+        if is_ink
+        else ()
     ):
         layout.prop(group, name)
     if is_ink and group.output in ("PICTURE", "SVG"):

@@ -9,6 +9,7 @@ from ...vector.sketch import Sketch
 from ..pattern.ruling import STATIONS, Ruling
 from ..view.camera import DepthMap
 from ..view.emphasis import ripple
+from ..view.focus import Focus
 
 CELLS = 200  # Along the picture's diagonal, on which the tone is planned.
 HALO, NEAR = 0.085, 0.012  # Of the diagonal: how far the tone reaches, and how much of the subject counts as its edge.
@@ -22,11 +23,21 @@ BORDER = 0.08  # Of the picture's shorter side.
 
 
 def backdrop(
-    drawn: Sketch, depths: DepthMap, ruling: Ruling, unit: float, amount: float, rng: np.random.Generator
+    drawn: Sketch,
+    depths: DepthMap,
+    ruling: Ruling,
+    unit: float,
+    amount: float,
+    focus: Focus | None,
+    rng: np.random.Generator,
 ) -> Sketch:
     """`unit` is the length of one of the swatch's on the page."""
     cell, spacing = np.hypot(*drawn.size) / CELLS, OPEN * ruling.spacing * unit
-    tones, length, parts = amount * _tones(drawn, depths, cell), LONG * float(np.median(ruling.lengths)) * unit, []
+    tones, length, parts = (
+        amount * _tones(drawn, depths, cell, focus),
+        LONG * float(np.median(ruling.lengths)) * unit,
+        [],
+    )
     half = np.hypot(*drawn.size) / 2
     bands, ranks = np.indices((int(2 * half / length) + 2, int(2 * half / spacing))).reshape(2, -1)
 
@@ -55,7 +66,7 @@ def backdrop(
     return Sketch(drawn.size, points[at], widths[at], counts, colours[lines])
 
 
-def _tones(drawn: Sketch, depths: DepthMap, cell: float) -> np.ndarray:
+def _tones(drawn: Sketch, depths: DepthMap, cell: float, focus: Focus | None) -> np.ndarray:
     rows, columns = np.indices([int(side / cell) + 1 for side in drawn.size[::-1]])
     places = (columns + 0.5 + 1j * (rows + 0.5)) * cell
     subject = depths.surface_at(places.ravel())[1].reshape(places.shape)
@@ -65,6 +76,8 @@ def _tones(drawn: Sketch, depths: DepthMap, cell: float) -> np.ndarray:
     ink /= cell**2
     near, inked = (ndimage.gaussian_filter(own, NEAR * CELLS) for own in (subject * 1.0, ink * subject))
     lit = subject * (1 - inked / (near + 1e-9) / LIT).clip(-0.3, 1)
+    if focus:  # What is only sketched is pale, but not lit.
+        lit *= 1 - focus.slack_at(places.ravel()).reshape(places.shape)
     # What stands up from the ground is set off, and not the ground itself.
     tones = ndimage.gaussian_filter(lit * ~subject.all(axis=1, keepdims=True), HALO * CELLS, mode="constant").clip(0)
     tones *= 1 + 0.25 * ripple(places.ravel() / (HALO * CELLS * cell)).reshape(places.shape)

@@ -14,6 +14,7 @@ from ...vector.sketch import Sketch
 from ..by_hand.sweeps import swept
 from ..pattern.ruling import Ruling
 from ..view.camera import TESTED_EVERY, Camera, DepthMap
+from ..view.focus import Focus
 from .backdrop import backdrop
 from .freehand import bent, restated, slipped
 
@@ -34,6 +35,7 @@ class Hand:
     seed: int
     sweeps: bool = False
     """Whether contours are drawn again in a few sweeps."""
+    focus: Focus | None = None
 
 
 def sketched(
@@ -54,7 +56,7 @@ def sketched(
     else:
         parts.append(contours)
     if hand.backdrop and hand.ruling:
-        parts.append(backdrop(strokes or marks, depths, hand.ruling, hand.unit, hand.backdrop, rng))
+        parts.append(backdrop(strokes or marks, depths, hand.ruling, hand.unit, hand.backdrop, hand.focus, rng))
     whole = Sketch.of_lines(parts)
     if hand.freehand:
         bend = partial(bent, diagonal=np.hypot(*camera.size), amount=hand.freehand, phase=complex(*100 * rng.random(2)))

@@ -15,6 +15,7 @@ from . import contours
 from .camera import TESTED_EVERY, Camera, DepthMap
 from .contours import Segments
 from .emphasis import presence, ripple
+from .focus import Focus
 
 RIM, EDGE, FOLD, DETAIL_WEIGHT = 1.0, 0.8, 0.6, 0.55  # Of the pen's width.
 CORNER = 0.5  # The cosine of a turn at which the pen is lifted.
@@ -24,6 +25,9 @@ TIP, WAVE = 9, 70  # In pen widths: the length of a stroke's point, and of a swe
 STROKE, OVERSHOOT, DETAIL = (60, 160), 4, 28
 BUMP = (70, 2.2)  # In pen widths: the length and the width of the largest ring that is only a bump.
 HINT = 0.05  # Of the picture's diagonal: the width of a patch of such detail.
+# Corners and small things tell what a shape is. So a rim is never lost within so many pen widths of its ends, nor
+# where its headings agree less than this.
+UNBROKEN, STRAIGHT = 14, 0.995
 TOGETHER = 0.7  # Pen widths between two lines that are drawn as one.
 CLEAR, SAG = 2.0, 0.1  # Pixels of the depth map, and widths of a face: a rim is tested this far outside itself.
 
@@ -39,6 +43,7 @@ class Pen:
     """How far the hand strays, in pen widths."""
     looseness: float = 0.0
     vignette: float = 0.0
+    focus: Focus | None = None
 
     def lines(self, points: np.ndarray, normals: np.ndarray, faces: np.ndarray, counts: np.ndarray) -> Lines:
         """Return even, rounded lines in this pen."""
@@ -180,9 +185,14 @@ def stroked(
     widths *= 1 + pen.looseness * (0.9 * shade - 0.25 + 0.3 * swell)
     if weight != EDGE:
         points = polylines.smoothed(points, counts, 3, pinned=True)
+    if depths is not None and pen.focus:
+        page = depths.camera.page(points)
+        headings = polylines.smoothed(phase(page[after] - page[before]), counts, 40)
+        may_break = (np.minimum(along, lengths - along) > UNBROKEN) & (np.abs(headings) > STRAIGHT) & (weight == RIM)
+        widths *= pen.focus.outlined(page, shade, may_break)
     if depths is not None:
         toward = depths.camera.toward(points)
         aside = np.cross(points[after] - points[before], toward)
         aside /= np.maximum(polylines.sizes(aside), 1e-300)[:, None]
         points = points + radii[:, None] * (pen.waver * stray[:, None] * aside + 4 * toward)
-    return replace(lines, points=points, radii=radii * widths).where(lengths > SHORTEST[weight])
+    return replace(lines, points=points, radii=radii * widths).where((lengths > SHORTEST[weight]) & (widths > 0))

@@ -24,8 +24,6 @@ def is_one_tile(stock: Stock) -> bool:
     # One line alone may be the edge of the table that a cloth lay on.
     if not closes or not any(bordered) or sum(bordered) + sum(inner) < 2 or max(inner) > MOST_INNER:
         return False
-    if stock.has_free_slabs and survey.slabs and len(survey.slabs.cut) > (MOST_INNER + 1) ** 2:
-        return False
     if is_grained(survey.lying(survey.look)) and course_cutter(stock, size, wraps=False):  # Boards can be spliced.
         return False
     return not (survey.findings.pieces and survey.findings.pieces.loose > MOST_INNER)

@@ -28,7 +28,7 @@ def ink(result):
 def test_a_look_draws_the_scene_with_its_shadows_and_leaves_the_lit_floor_clean(look, ball):
     blend.add("plane", size=500)
     before = blend.census()
-    drawn = ink(api.draw(look, paper_grain=0, page_scale=2.5 * api.LOOKS[look]["page_scale"]))
+    drawn = ink(api.draw(look, paper_grain=0, focus=0, page_scale=2.5 * api.LOOKS[look]["page_scale"]))
     assert drawn[:, :30].max() < 0.02 and drawn[65:95, 125:150].mean() > 0.4
     assert drawn[70:90, 50:70].mean() < 0.3 * drawn[70:90, 105:118].mean()
     assert blend.census() | {"images": []} == before
@@ -203,3 +203,23 @@ def test_hatching_by_hand_keeps_the_tone_and_is_hidden_by_what_is_not_drawn(ball
     even, by_hand = (ink(api.draw("pen_and_ink", ball, by_hand=own, **options)) for own in (False, True))
     assert by_hand[54:66, 96:108].max() < 0.02 and np.abs(by_hand - even)[75:105, 85:115].mean() > 0.05
     assert by_hand[75:105, 85:115].mean() == pytest.approx(even[75:105, 85:115].mean(), rel=0.25)
+
+
+def test_focus_finishes_the_detail_and_only_sketches_a_plain_form():
+    blend.set_up_render(240)
+    blend.camera_above(9)
+    blend.sun((0, -1.1, 0))
+    blend.add("uv_sphere", location=(1.7, 0, 0)).data.shade_smooth()
+    for x, y in np.ndindex(4, 4):
+        blend.add("ico_sphere", radius=0.25, location=(0.45 * x - 2.4, 0.45 * y - 0.7, 0))
+    options = {
+        "page_scale": 0.15,
+        "freehand": 0,
+        "paper_grain": 0,
+        "shading": "DIRECTION",
+        "light_direction": (-1, 0, 0.4),
+    }
+    even, focused = (ink(api.draw("pen_and_ink", focus=own, **options)) for own in (0, 1))
+    assert (
+        focused[:, :120].sum() > 0.9 * even[:, :120].sum() and 0.1 < focused[:, 120:].sum() / even[:, 120:].sum() < 0.6
+    )

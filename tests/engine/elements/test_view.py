@@ -4,6 +4,7 @@ import samples
 
 from swatchwork.engine.elements.view.camera import Camera, DepthMap
 from swatchwork.engine.elements.view.emphasis import presence
+from swatchwork.engine.elements.view.focus import Focus
 from swatchwork.engine.elements.view.outline import Pen, outline
 from swatchwork.engine.surface.creases import firm_creases
 from swatchwork.engine.surface.mesh import Mesh
@@ -87,3 +88,12 @@ def test_the_rims_of_a_cone_run_up_to_its_tip(sides):
     depths, rng = DepthMap(camera, vertices[faces], 800), np.random.default_rng(0)
     lines = outline(Mesh(vertices, faces), PEN, depths, lambda points: np.zeros(len(points)), False, rng)
     assert np.abs(camera.page(lines.points) - camera.page(vertices[-1:])).min() < 2
+
+
+def test_focus_leaves_a_plain_subject_whole_and_breaks_only_lit_outlines():
+    places = (np.indices((200, 150)).T @ (1, 1j)).ravel()
+    plain = Focus.on_detail((200, 150), places, np.full(len(places), 0.5), 1)
+    assert plain.toned(places, np.full(len(places), 0.5)) == pytest.approx(0.5, abs=0.02)
+    focus = Focus.on_detail((200, 150), places, (places.real < 50) * (places.imag // 3 % 2), 1)
+    lit, shaded = (focus.outlined(places[places.real > 120], np.float64(tone), True) for tone in (0, 0.7))
+    assert 0.1 < (lit == 0).mean() < 0.6 and shaded.min() > 0.5
