@@ -346,11 +346,13 @@ def _swatches(sample: ArrayLike) -> list[np.ndarray]:
 
 
 def _surveyed(swatches: list[Working], levelled: bool) -> list[Survey]:
-    """Survey swatches, with the findings that they are sure to need."""
+    """Survey swatches, with the findings that they are likely to need."""
     found = surveys(swatches, levelled=levelled)
     for survey in found:
         if survey.courses is None:
             _ = survey.findings
+        elif levelled:
+            _ = survey.slabs
     return found
 
 
