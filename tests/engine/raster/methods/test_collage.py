@@ -34,3 +34,9 @@ def test_long_winding_lines_are_cut_with_more_care_than_grain():
     grain = np.random.default_rng(0).normal(0, 0.07, (256, 256, 1))
     veins = np.abs(samples.blobs((256, 256), sigma=12)[..., :1] - 0.5) < 0.02
     assert plan_for(0.6 - 0.3 * veins + grain).patches.cut_cells and not plan_for(0.6 + grain).patches.cut_cells
+
+
+def test_a_pattern_with_too_few_repeats_to_choose_from_is_hardly_mended():
+    sample = samples.dots([[9, 2], [-3, 8]], (200, 200), noise=0.1)
+    stock = Stock(np.float32(sample), Sourcing(lattice=[(117, 26), (-42, 112)]), 352, pliable=True)
+    assert collage.plan(stock, stock.sheet()).mends < plan_for(sample).mends / 5

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import samples
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 from swatchwork import engine
 from swatchwork.engine.raster.analysis.appearance import appearance
@@ -85,3 +86,13 @@ def test_perspective_is_found_in_only_nine_tiles(tilt, is_bent):
     rows, columns = ((axis / (1 + tilt * y / 192) + 150) // 64 for axis in (y, x))
     look = appearance([mottled((rows * 10 + columns).astype(int), 0)])[0]
     assert (lattice_bend.find_bend(look, Lattice(np.eye(2) * 64, 0.5)) is not None) == is_bent
+
+
+def test_one_long_joint_among_a_few_stones_is_no_course():
+    (y, x), laid = np.indices((200, 200)), []
+    for seed in range(6):
+        stones = cKDTree(2 * samples.scattered(11, 24, seed)).query(np.dstack([x, y]))[1] + 20 * (y > 25)
+        stock = Stock(mottled(stones, seed), Sourcing(), 352, pliable=True)
+        if (survey := stock.surveys[0]).courses and survey.few_stones and not survey.has_beds:
+            laid.append(stock.sheet().shapes is not None)
+    assert laid and all(laid)
