@@ -25,7 +25,7 @@ from ..sources.feature_sheet import Sheet
 from ..sources.swatch_stock import CORE, REACH, Stock
 from ..stacking.stacker import Stacker
 from ..stacking.whole_pile import lay_pile
-from .guide_image import GUIDED_SPACING, SWELLING_SPACING, lay_guide, lay_progression
+from .guide_image import UNGUIDED, Guiding, lay_guide, lay_progression
 from .request import Request
 
 LAST_EVENNESS = 0.3  # Of the weight on even use, by the last mend.
@@ -72,13 +72,8 @@ def cover(request: Request) -> None:
     stock.keep_beds()
     stock.wrap_round()
     canvas = request.canvas
-    planes: np.ndarray | None
-    if guide is not None:
-        planes, fineness = lay_guide(stock, canvas, guide), 1.0 if stock.patch_size else GUIDED_SPACING
-    else:
-        planes = lay_progression(stock, canvas, request.rng)
-        fineness = 1.0 if planes is None else SWELLING_SPACING
-    run(stock, canvas, request.rng, request.tuning.effort, request.progress, planes, fineness)
+    guiding = lay_progression(stock, canvas, request.rng) if guide is None else lay_guide(stock, canvas, guide)
+    run(stock, canvas, request.rng, request.tuning.effort, request.progress, guiding)
 
 
 def close_herringbone(stock: Stock) -> Herringbone | None:
@@ -148,18 +143,18 @@ def run(
     rng: np.random.Generator,
     effort: float,
     progress: Progress,
-    guide_planes: np.ndarray | None = None,
-    fineness: float = 1.0,
+    guiding: Guiding = UNGUIDED,
 ) -> None:
-    """Cover an empty canvas. `fineness` scales the stock's patch spacing."""
-    spacing = max(2.0, stock.spacing(canvas.sheet) * fineness)
+    """Cover an empty canvas."""
+    spacing = max(2.0, stock.spacing(canvas.sheet) * guiding.fineness)
     if canvas.sheet.piles:
         lay_pile(canvas, Stacker(canvas.sheet, raft_reach(stock, canvas.sheet), rng), effort, progress)
         return
     how = plan(stock, canvas.sheet, effort)
     radius = canvas.fitted(stock.radius(canvas.sheet, spacing, how.reach))
     spacing = min(spacing, radius)
-    placer = Placer(stock, canvas.sheet, radius, rng, how.patches, guide_planes)
+    placer = Placer(stock, canvas.sheet, radius, rng, how.patches, guiding.planes)
+    placer.guidance *= guiding.weight
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
     mend(canvas, placer, radius, round(how.mends * len(canvas.layers)), progress.part(0.4, 0.5 if how.relays else 1))
     if how.relays and (bond := find_bond(canvas.sheet, placer.lattices)):

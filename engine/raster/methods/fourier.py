@@ -11,7 +11,7 @@ from ..joining.output_canvas import Canvas
 from ..joining.pixel_repair import NeighbourhoodIndex
 from ..sources.swatch_stock import Stock
 from . import collage
-from .guide_image import GUIDED_SPACING, on_sheet
+from .guide_image import GUIDED_SPACING, Guiding, on_sheet
 from .request import Request
 
 REACH = 2  # A 5x5 neighbourhood.
@@ -26,7 +26,7 @@ def cover(request: Request) -> None:
     planes = _lay_fourier_mask(stock, canvas, waves)
     if tuning.guidance == "patch":
         fineness = 1.0 if stock.lattice else GUIDED_SPACING
-        collage.run(stock, canvas, request.rng, tuning.effort, request.progress, planes, fineness)
+        collage.run(stock, canvas, request.rng, tuning.effort, request.progress, Guiding(planes, fineness))
     elif canvas.guide is not None:
         _scan_pixels(canvas, planes, canvas.guide, tuning.guidance == "cluster", request.rng, request.progress)
 
