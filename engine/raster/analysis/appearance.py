@@ -92,11 +92,13 @@ def winding(look: np.ndarray) -> float:
     )
 
 
-def squareness(look: np.ndarray) -> float:
-    """Return how much more of a swatch's change lies square to it than diagonally, of all that there is."""
+def squareness(look: np.ndarray) -> tuple[float, float]:
+    """Return what share of a swatch's change keeps to two ways at right angles, and their radians from level."""
     down, across = np.gradient(pixels.blur(pixels.shrink(look[..., 0], LINES_SIDE), LINE_WIDTH))
-    change = across**2 + down**2 + 1e-12
-    return float(1 - 8 * ((across * down) ** 2 / change).sum() / change.sum())
+    doubled = (across + 1j * down) ** 2
+    change = np.abs(doubled) + 1e-12
+    mean = (doubled**2 / change).sum() / change.sum()
+    return float(abs(mean)), float(abs(np.angle(mean)) / 4)
 
 
 def edges(look: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

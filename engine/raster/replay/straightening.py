@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import pixels
 from .doubling import doubled, read_between
 from .layers import Field, turn_normals
 
@@ -28,6 +29,14 @@ def still_usable(usable: np.ndarray, shifts: np.ndarray) -> np.ndarray:
                 (rows + 1).clip(0, len(padded) - 1).astype(int), (columns + 1).clip(0, padded.shape[1] - 1).astype(int)
             ]
     return found
+
+
+def in_turn(first: np.ndarray | None, second: np.ndarray | None) -> np.ndarray | None:
+    """Return the one warp that does what two do, one after the other."""
+    if first is None or second is None:
+        return second if first is None else first
+    y, x = (np.indices(second.shape[1:]) / (second.shape[1] - 1) + second[::-1]) * (first.shape[1] - 1)
+    return np.asarray(second + np.moveaxis(pixels.bilinear(np.moveaxis(first, 0, 2), x, y), 2, 0), np.float32)
 
 
 def _places(shape: tuple[int, ...], shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -21,6 +21,7 @@ from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
 FEWEST_TILES = 9  # A doubtful lattice of fewer only forces small patches.
+FIRM_IF_MANY = 0.45  # So weak a one is still sure of a pattern that repeats many times.
 COPIED = 0.9  # Only a copy of the very pixels agrees so well.
 GROUND, PLAIN = 0.2, 0.35  # In a print, this share of the area has under this share of the mean grain.
 LEVEL, LONGEST_STEP = 0.04, 0.7  # Along the courses: the slope of a step, and its share of their length.
@@ -54,8 +55,8 @@ def chosen(
     found = [lattice_detection.find_lattice(image) for image in images]
     if doubting and len(images) == 1 and not (found[0] and found[0].strength > FIRM_LATTICE):
         close = joint_lattice(images[0], found[0])
-        has_room = close is not None and _room(close.transformed(to_working), usable) > CLOSE_ROOM
-        found = [close] if close and has_room and not _is_offset_blend(close, images[0]) else found
+        fits = close is not None and has_room(close.transformed(to_working), usable, CLOSE_ROOM)
+        found = [close] if close and fits and not _is_offset_blend(close, images[0]) else found
     if found[0] is None:
         return None
     if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles(found[0], size) < FEWEST_TILES:
@@ -87,7 +88,7 @@ def held_to_slabs(lattice: Lattice | None, survey: Survey) -> tuple[Lattice | No
         return lattice, in_rows and slabs.differ_in_tone(survey.look)
     if pattern and keeps_joints(slabs, pattern):
         return lattice, in_rows and is_close
-    if (own := slab_lattice(slabs)) and _room(own, survey.swatch.usable) > CLOSE_ROOM:
+    if (own := slab_lattice(slabs)) and has_room(own, survey.swatch.usable, CLOSE_ROOM):
         return own, in_rows
     return lattice, True
 
@@ -139,6 +140,13 @@ def may_be_grid(lattice: Lattice | None, size: tuple[int, int]) -> bool:
     return lattice is not None and tiles(lattice, size) >= FEWEST_TILES
 
 
+def is_pattern(lattice: Lattice | None, size: tuple[int, int]) -> bool:
+    """Whether it repeats both ways, often and beyond doubt."""
+    if lattice is None or len(lattice.vectors) < 2:
+        return False
+    return may_be_grid(lattice, size) and lattice.strength > FIRM_IF_MANY
+
+
 def tiles(lattice: Lattice, size: tuple[int, int]) -> float:
     return float(np.prod(size) / np.sqrt(np.linalg.det(lattice.vectors @ lattice.vectors.T)))
 
@@ -162,13 +170,13 @@ def _is_offset_blend(lattice: Lattice, image: np.ndarray) -> bool:
 def _is_held(lattice: Lattice, size: tuple[int, int]) -> bool:
     """Whether a swatch holds one whole tile of a lattice, or else a small patch of every part of it."""
     is_whole = len(lattice.vectors) < 2 or (np.abs(lattice.vectors).sum(axis=0) < size).all()
-    return bool(is_whole or _room(lattice, np.ones(size[::-1], bool)) > LEAST_ROOM)
+    return bool(is_whole or has_room(lattice, np.ones(size[::-1], bool)))
 
 
-def _room(lattice: Lattice, usable: np.ndarray) -> float:
-    """Return `room_at_every_phase` as a share of the swatch's shorter side."""
+def has_room(lattice: Lattice, usable: np.ndarray, least: float = LEAST_ROOM) -> bool:
+    """Whether `room_at_every_phase` is more than a share of the swatch's shorter side."""
     rooms = ndimage.distance_transform_edt(np.pad(usable, 1))[1:-1, 1:-1]
-    return room_at_every_phase(lattice, rooms) / min(usable.shape)
+    return room_at_every_phase(lattice, rooms) > least * min(usable.shape)
 
 
 def _same(first: Lattice, other: Lattice | None, view: View) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ... import pixels
+from ...photo.framing.levelling import levelling
 from ..analysis import appearance, object_outlines
 from ..analysis.bonds.cells import find_cells
 from ..analysis.heaps.piles import find_pile
@@ -18,9 +19,12 @@ from ..analysis.rubble import find_rubble
 from ..analysis.sawn.slabs import Slabs, find_slabs
 from ..analysis.soft_tone import SoftTone, soft_tone
 from ..analysis.standouts import find_standouts
+from ..replay.straightening import still_usable, straightened
 from ..replay.tone import Tones
 
 SQUARE = 0.08  # See `appearance.squareness`: from here on, a swatch may be made of slabs.
+ASKEW = np.radians([1, 8])  # Joints between these tilts were meant to be level.
+GRAIN = 0.35  # If its winding is under this too, its lines are only grain, like those of bark.
 WAVY = 0.045  # See `Joints.waviness`. Setts reach 0.03.
 
 
@@ -39,6 +43,10 @@ class Working:
         """Its colour and height, which are what is levelled."""
         heights = [relief[..., :1] for relief in self.reliefs if not pixels.is_normal_map(relief)]
         return np.dstack([pixels.colour(self.image), *heights])
+
+    def straightened(self, shifts: np.ndarray) -> "Working":
+        image, *reliefs = (straightened(image, shifts) for image in (self.image, *self.reliefs))
+        return Working(image, still_usable(self.usable, shifts), reliefs)
 
     def evened(self, tones: Tones) -> "Working":
         reliefs = [
@@ -151,7 +159,20 @@ class Survey:
 
     @cached_property
     def slabs(self) -> Slabs | None:
-        return find_slabs(self.look) if self.courses or appearance.squareness(self.look) > SQUARE else None
+        share, tilt = self._squareness
+        return find_slabs(self.look) if self.courses or (share > SQUARE and tilt < ASKEW[1]) else None
+
+    @cached_property
+    def levelling(self) -> np.ndarray | None:
+        """The warp that would level its lines, if they may be joints that lie too far askew to be traced."""
+        share, tilt = self._squareness
+        if share < SQUARE or not ASKEW[0] < tilt < ASKEW[1] or max(share, self.winding) < GRAIN or self.joints:
+            return None
+        return levelling(self.look[..., 0], self.swatch.usable)
+
+    @cached_property
+    def _squareness(self) -> tuple[float, float]:
+        return appearance.squareness(self.look)
 
     @property
     def is_grid(self) -> bool:

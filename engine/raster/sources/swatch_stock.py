@@ -20,7 +20,7 @@ from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
 from ..analysis.repeats.long_lines import bed_period
 from ..replay.readying import Readied
-from ..replay.straightening import still_usable, straightened
+from ..replay.straightening import in_turn
 from ..replay.turned_views import make_views, stretched
 from . import seamless, stock_lattice, unrolling
 from .feature_sheet import FARTHEST_REACH, Sheet
@@ -37,7 +37,6 @@ LARGEST_PATCH = 0.75  # Of the swatch's shorter side: a larger patch has nowhere
 SMALLEST_SCALE, LARGEST_SCALE = 0.25, 4  # Beyond these a view is another texture.
 NOTICEABLE_SHEAR = 0.05  # Degrees.
 STRAY = 0.03  # Of its shortest vector: how far patches may stray from a lattice that is not firm.
-FIRM_IF_MANY = 0.45  # So weak a one is still sure of a pattern that repeats many times.
 UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
 COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
@@ -93,9 +92,12 @@ class Stock:
             ),
             lambda: _surveyed(self._swatches, pliable),
         )
+        self._level: np.ndarray | None = None
+        """The warp that the working swatch has had before all else."""
         own, self.has_free_slabs = lattice, False
         """Whether it shows sawn slabs whose joints patches would leave stopping dead."""
         if pliable and count == 1 and isinstance(sourcing.lattice, str):
+            found, lattice = self._squared_up(found[0], lattice) or (found, lattice)
             own, self.has_free_slabs = stock_lattice.held_to_slabs(lattice, found[0])
         if self.has_free_slabs and (slabs := found[0].slabs) and (tones := found[0].tones) and tones.drift.any():
             found = surveys(self._swatches, levelled=True, faces=slabs.faces)
@@ -178,7 +180,7 @@ class Stock:
         """Whether it has a pattern that repeats both ways: closely, or else many times."""
         if self.lattice is None or len(self.lattice.vectors) < 2:
             return False
-        return self.lattice.strength > (FIRM_LATTICE if self.tiles < stock_lattice.FEWEST_TILES else FIRM_IF_MANY)
+        return self.lattice.strength > FIRM_LATTICE or stock_lattice.is_pattern(self.lattice, self.views[0].size)
 
     def tolerance(self) -> int:
         """Return how many working pixels a patch may stray from the lattice to meet its neighbours."""
@@ -255,6 +257,21 @@ class Stock:
         if not ((pieces := self._suited(self.surveys[0]).pieces) and (pieces.loose or pieces.piled)):
             self.views, self.lattice = [replace(view, wraps=True) for view in self.views], self._closed_lattice()
 
+    def _squared_up(self, survey: Survey, lattice: Lattice | None) -> tuple[list[Survey], Lattice | None] | None:
+        """Level a swatch that lies askew, if its joints can then be traced. A pattern is better straightened as one."""
+        if stock_lattice.is_pattern(lattice, self.views[0].size) or self.is_cut_out:
+            return None
+        if (shifts := survey.levelling) is None or seamless.closes(self._swatches[0], None):
+            return None
+        level = self._swatches[0].straightened(shifts)
+        found = surveys([level], levelled=True)
+        if not (found[0].joints or found[0].slabs):
+            return None
+        self._level, self._swatches = shifts, [level]
+        self.notes.append("The swatch's joints lay a little askew, and were levelled.")
+        own = stock_lattice.chosen("auto", [level.image], self.views, level.usable, [], doubting=True)
+        return found, own if own and stock_lattice.has_room(own, level.usable) else None
+
     def _closed_lattice(self) -> Lattice | None:
         """Return the lattice with a whole number of periods to the swatch, as a seamless one must have."""
         return self.lattice and self.lattice.transformed(self.lattice.stretch_to_fit(self.views[0].swatch_size))
@@ -272,16 +289,14 @@ class Stock:
             self._take([survey.without_grid() for survey in found], lattice)
 
     def _straighten(self, shifts: np.ndarray, lattice: Lattice) -> None:
-        one = self._swatches[0]
-        image, *reliefs = (straightened(image, shifts) for image in (one.image, *one.reliefs))
-        self._take(surveys([Working(image, still_usable(one.usable, shifts), reliefs)], levelled=True), lattice, shifts)
+        self._take(surveys([self._swatches[0].straightened(shifts)], levelled=True), lattice, shifts)
 
     def _take(self, found: list[Survey], lattice: Lattice | None, shifts: np.ndarray | None = None) -> None:
         self.surveys, self.lattice = found, lattice
         self.small = [
             survey.swatch.image[: len(own), : own.shape[1]] for survey, own in zip(found, self.small, strict=True)
         ]
-        self.readied = [Readied(shifts, survey.tones) for survey in found]
+        self.readied = [Readied(in_turn(self._level, shifts), survey.tones) for survey in found]
         self.analysis = auto_choice.measure(self.small[0], lattice)
         """In working pixels."""
 
