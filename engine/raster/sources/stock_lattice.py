@@ -29,6 +29,7 @@ LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are wo
 CLOSE_ROOM = 0.09  # More is asked of a lattice that only the joints show, since small patches take long.
 SURE, EXPLAINED = 0.85, 0.85  # Slabs overrule no stronger lattice, nor any if they cover less of the swatch.
 CLOSE_TILES = 4  # With fewer, patches are so small that they splice every slab.
+ONE_SLAB = 1.8  # Times the largest slab that is seen: a lattice's tile up to this size is one slab.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
 
@@ -78,16 +79,18 @@ def held_to_slabs(lattice: Lattice | None, survey: Survey) -> tuple[Lattice | No
 
     Also return whether there are slabs that are better laid one by one.
     """
-    pattern = lattice if lattice and len(lattice.vectors) == 2 else None
+    pattern, size = lattice if lattice and len(lattice.vectors) == 2 else None, pixels.size_of(survey.look)
     is_sure = lattice is not None and lattice.strength > SURE
-    is_close = pattern is not None and tiles(pattern, pixels.size_of(survey.look)) < CLOSE_TILES
-    if (is_sure and not is_close) or not (slabs := survey.slabs) or (pattern and slabs.coverage < EXPLAINED):
+    if is_sure and (pattern is None or may_be_grid(pattern, size)):
+        return lattice, False
+    if not (slabs := survey.slabs) or (pattern and slabs.coverage < EXPLAINED):
         return lattice, False
     in_rows = slabs.run_across(0) or slabs.run_across(1)
-    if is_sure:  # Tiles that are all alike may bear an ornament, which patches keep in its place.
-        return lattice, in_rows and slabs.differ_in_tone(survey.look)
-    if pattern and keeps_joints(slabs, pattern):
-        return lattice, in_rows and is_close
+    if pattern and (is_sure or keeps_joints(slabs, pattern)):
+        is_one_slab = abs(np.linalg.det(pattern.vectors)) < ONE_SLAB * slabs.sizes.prod(axis=1).max()
+        # Tiles that are all alike may bear an ornament, which patches keep in its place.
+        is_spliced = tiles(pattern, size) < CLOSE_TILES and (not is_sure or slabs.differ_in_tone(survey.look))
+        return lattice, bool(in_rows and is_one_slab and (is_spliced or slabs.chequer(survey.look) is not None))
     if (own := slab_lattice(slabs)) and has_room(own, survey.swatch.usable, CLOSE_ROOM):
         return own, in_rows
     return lattice, True
@@ -141,10 +144,10 @@ def may_be_grid(lattice: Lattice | None, size: tuple[int, int]) -> bool:
 
 
 def is_pattern(lattice: Lattice | None, size: tuple[int, int]) -> bool:
-    """Whether it repeats both ways, often and beyond doubt."""
+    """Whether it repeats both ways beyond doubt: all but exactly, or else often."""
     if lattice is None or len(lattice.vectors) < 2:
         return False
-    return may_be_grid(lattice, size) and lattice.strength > FIRM_IF_MANY
+    return lattice.strength > (FIRM_IF_MANY if may_be_grid(lattice, size) else SURE)
 
 
 def tiles(lattice: Lattice, size: tuple[int, int]) -> float:

@@ -17,6 +17,7 @@ MOST_ENDLESS = 0.6  # Of their area, in slabs that run right across. With more, 
 CUT_INSET = 4  # A joint may lie along the border, too near to be found.
 SLIVER = 0.25  # Of the usual slab, either way.
 ALIKE = 0.5  # Of the variance within faces: with less between them, they are of one tone.
+ONE_KIND = 0.12  # Of the variance between all faces: those of one kind in a chequer have less.
 IN_LINE = 0.025  # Of the side: sides so near are one joint.
 MOST_BARRED, MOSTLY = 0.16, 0.88  # In courses, slabs bar no more of a joint's way across; for this share of the joints.
 
@@ -80,6 +81,24 @@ class Slabs:
         numbers, looks = self.faces[self.faces >= 0], look[self.faces >= 0]
         means = np.column_stack([ndimage.mean(own, numbers, numbers) for own in looks.T])
         return bool(means.var(axis=0).sum() > ALIKE * (looks - means).var(axis=0).sum())
+
+    def chequer(self, look: np.ndarray) -> np.ndarray | None:
+        """Return 0 or 1 for each, if they make a grid of two kinds in turn."""
+        if not (self.is_grid and self.differ_in_tone(look)):
+            return None
+        middles, kinds = (self.boxes[:, ::2] + self.boxes[:, 1::2]) / 2, np.zeros(len(self.cut), int)
+        for own, size in zip(middles.T, np.median(self.sizes, axis=0), strict=True):
+            ordered = np.sort(own)
+            kinds += np.searchsorted(ordered[1:][np.diff(ordered) > size / 4], own, "right")
+        shown = np.unique(self.faces[self.faces >= 0])
+        looks = np.column_stack([ndimage.mean(own, self.faces, shown) for own in np.moveaxis(look, 2, 0)])
+        parts = [looks[kinds[shown] % 2 == kind] for kind in range(2)]
+        if (
+            min(map(len, parts)) < 2
+            or max(part.var(axis=0).sum() for part in parts) > ONE_KIND * looks.var(axis=0).sum()
+        ):
+            return None
+        return kinds % 2
 
     @property
     def is_grid(self) -> bool:

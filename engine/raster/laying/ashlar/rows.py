@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ...analysis.sawn.slabs import Slabs
 from ..twins import Twins
-from .packing import CHANCE, STRAIN, TURN
+from .packing import BARRED, CHANCE, STRAIN, TURN
 
 ONE_SIZE, MOST = 0.08, 0.85  # If so many sizes are so near the usual one, by their logarithms, they are of one brick.
 ONE_COURSE = 0.15  # And heights that are so near are of one course.
@@ -20,6 +21,8 @@ class Rows:
     """(n, 2) lengths and heights to draw from."""
     stagger: float | None
     """Of a length, by which every other course is moved; or None if their joints keep no order."""
+    kinds: np.ndarray | None = None
+    """In a chequer, 0 or 1 for each block."""
 
     @classmethod
     def of(cls, slabs: Slabs, upright: bool) -> "Rows":
@@ -51,18 +54,21 @@ def in_rows(
 ) -> Iterator[tuple[int, tuple[float, float, float, float]]]:
     """Yield what `packed` does."""
     twins, uses = Twins(len(sizes), area, sight, wraps=True), np.zeros(len(sizes))
-    beds = _divided(rows.sizes[:, 1], area[1], wraps, rng, even=bool(rows.stagger))
-    heads = first = _divided(rows.sizes[:, 0], area[0], wraps, rng)
-    for course, (top, bottom) in enumerate(zip(beds.tolist(), beds[1:].tolist(), strict=False)):
+    is_chequer = rows.kinds is not None
+    beds = _divided(rows.sizes[:, 1], area[1], wraps, rng, even=bool(rows.stagger) or is_chequer)
+    heads = first = _divided(rows.sizes[:, 0], area[0], wraps, rng, even=is_chequer)
+    for course, (top, bottom) in enumerate(pairwise(beds.tolist())):
         if rows.stagger is None:
             lengths = rows.lengths(bottom - top)
             heads = _clear_of(heads, _divided(lengths, area[0], wraps, rng), lengths.min(), rng)
         else:
             heads = first + course % 2 * rows.stagger * first[1]
-        for left, right in zip(heads.tolist(), heads[1:].tolist(), strict=False):
+        for column, (left, right) in enumerate(pairwise(heads.tolist())):
             place = complex(left + right, top + bottom) / 2
             cost = STRAIN * (np.log((right - left, bottom - top) / sizes) ** 2).sum(axis=1) + costs
             cost += TURN * uses / (uses.mean() + 1) + CHANCE * rng.random(len(uses)) + glares * twins.near(place)
+            if is_chequer:
+                cost += BARRED * (rows.kinds != (course + column) % 2)
             twins.note(row := int(cost.argmin()), place)
             uses[row] += 1
             yield row, (left, right, top, bottom)

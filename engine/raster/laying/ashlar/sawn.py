@@ -28,6 +28,9 @@ def sawn_blocks(survey: Survey, slabs: Slabs) -> Blocks | None:
         return np.column_stack([ndimage.mean(own, numbers, kept) for own in np.moveaxis(planes, 2, 0)])
 
     upright = slabs.run_across(0) and not slabs.run_across(1)
+    rows = Rows.of(slabs, upright) if upright or slabs.run_across(1) else None
+    if rows and (kinds := slabs.chequer(look)) is not None:
+        rows = replace(rows, kinds=kinds[kept])
     return Blocks(
         slabs.sides[kept],
         slabs.cut[kept],
@@ -35,7 +38,7 @@ def sawn_blocks(survey: Survey, slabs: Slabs) -> Blocks | None:
         salience=salience(numbers, look, numbers >= 0, len(slabs.cut))[kept],
         sight=np.sqrt(usable.size),
         upright=upright,
-        rows=Rows.of(slabs, upright) if upright or slabs.run_across(1) else None,
+        rows=rows,
         faces=Faces(means(look), means(survey.swatch.channels) if survey.tones else None, max(slabs.joint, 1.0)),
     )
 

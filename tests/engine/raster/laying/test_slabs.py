@@ -120,3 +120,15 @@ def test_one_bed_in_view_gives_a_lattice_whose_next_bed_is_out_of_view(upright):
     steps = np.abs(slab_lattice(slabs).vectors[:, :: -1 if upright else 1])
     along, across = steps[np.argsort(steps[:, 1])]
     assert along == pytest.approx((110, 0), abs=1) and across[0] == pytest.approx(55, abs=1) and 92 < across[1] < 150
+
+
+@pytest.mark.parametrize("side", [60, 80])
+def test_a_chequered_floor_seen_from_close_stays_chequered(side):
+    y, x = np.indices((180, 190)) + 25
+    tones = np.where((y // side + x // side) % 2, 0.85, 0.5) + np.random.default_rng(0).normal(0, 0.03, x.shape)
+    sample = np.float32(np.where((y % side < 3) | (x % side < 3), 0.1, tones))[..., None].repeat(3, axis=2)
+    image = engine.synthesize(sample, (560, 560), "collage").image[..., 0]
+    joints = [ndimage.label(image.max(axis=axis) < 0.4)[0] for axis in (1, 0)]
+    rows, columns = ([box.stop + side // 3 for (box,) in ndimage.find_objects(own)][:-1] for own in joints)
+    is_pale = ndimage.uniform_filter(image, 9)[np.ix_(rows, columns)] > 0.67
+    assert is_pale.size > 24 and np.diff(is_pale, axis=0).all() and np.diff(is_pale, axis=1).all()
