@@ -48,7 +48,7 @@ def homestead() -> None:
         ("cobbles", [yard], 4.0),
     ):
         api.wrap(swatch, parts, output="ALIGNED", scale=scale)
-    api.draw("pen_and_ink", looseness=0.7, textures=1.0, by_hand=True)
+    api.draw("pen_and_ink", looseness=0.7, textures=1.0, by_hand=True, focus=0)
 
 
 def valley() -> None:
