@@ -94,14 +94,12 @@ class Stock:
         )
         self._level: np.ndarray | None = None
         """The warp that the working swatch has had before all else."""
-        own, self.has_free_slabs = lattice, False
+        self.has_free_slabs = False
         """Whether it shows sawn slabs whose joints patches would leave stopping dead."""
         if pliable and count == 1 and isinstance(sourcing.lattice, str):
-            found, lattice = self._squared_up(found[0], lattice) or (found, lattice)
-            own, self.has_free_slabs = stock_lattice.held_to_slabs(lattice, found[0])
-        if self.has_free_slabs and (slabs := found[0].slabs) and (tones := found[0].tones) and tones.drift.any():
-            found = surveys(self._swatches, levelled=True, faces=slabs.faces)
-        self._settle(found, own, may_bend=own is lattice and not self.has_free_slabs)
+            self._settle_by_joints(*self._squared_up(found[0], lattice))
+        else:
+            self._settle(found, lattice, may_bend=True)
         self.stretch = np.eye(2)
         self.patch_size = self._checked_patch(sourcing.patch_size)
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
@@ -234,11 +232,8 @@ class Stock:
         longer._swatches = [unrolling.carried_on(self._swatches[0], reach)]
         longer.views = [replace(self.views[0], beyond=reach)]
         (survey,) = surveys(longer._swatches, levelled=True)
-        longer._settle(
-            [unrolling.with_courses_of(self.surveys[0], survey)],
-            self._closed_lattice(),
-            may_bend=not self.has_free_slabs,
-        )
+        survey = unrolling.with_courses_of(self.surveys[0], survey)
+        longer._settle([survey], self._closed_lattice(), may_bend=not self.has_free_slabs)
         if self.has_free_slabs and not longer.surveys[0].slabs:
             return self
         return longer if unrolling.gains(longer.surveys[0], self.surveys[0]) else self
@@ -257,20 +252,26 @@ class Stock:
         if not ((pieces := self._suited(self.surveys[0]).pieces) and (pieces.loose or pieces.piled)):
             self.views, self.lattice = [replace(view, wraps=True) for view in self.views], self._closed_lattice()
 
-    def _squared_up(self, survey: Survey, lattice: Lattice | None) -> tuple[list[Survey], Lattice | None] | None:
+    def _squared_up(self, survey: Survey, lattice: Lattice | None) -> tuple[Survey, Lattice | None]:
         """Level a swatch that lies askew, if its joints can then be traced. A pattern is better straightened as one."""
         if stock_lattice.is_pattern(lattice, self.views[0].size) or self.is_cut_out:
-            return None
+            return survey, lattice
         if (shifts := survey.levelling) is None or seamless.closes(self._swatches[0], None):
-            return None
+            return survey, lattice
         level = self._swatches[0].straightened(shifts)
-        found = surveys([level], levelled=True)
-        if not (found[0].joints or found[0].slabs):
-            return None
+        (found,) = surveys([level], levelled=True)
+        if not (found.joints or found.slabs):
+            return survey, lattice
         self._level, self._swatches = shifts, [level]
         self.notes.append("The swatch's joints lay a little askew, and were levelled.")
         own = stock_lattice.chosen("auto", [level.image], self.views, level.usable, [], doubting=True)
         return found, own if own and stock_lattice.has_room(own, level.usable) else None
+
+    def _settle_by_joints(self, survey: Survey, lattice: Lattice | None) -> None:
+        own, self.has_free_slabs = stock_lattice.held_to_slabs(lattice, survey)
+        if self.has_free_slabs and survey.slabs and survey.tones and survey.tones.drift.any():
+            (survey,) = surveys(self._swatches, levelled=True, faces=survey.slabs.faces)
+        self._settle([survey], own, may_bend=own is lattice and not self.has_free_slabs)
 
     def _closed_lattice(self) -> Lattice | None:
         """Return the lattice with a whole number of periods to the swatch, as a seamless one must have."""
