@@ -97,7 +97,7 @@ class Mesh:
     def face_graph(self, open_: np.ndarray | bool = True) -> sparse.csr_matrix:
         """Return which faces are neighbours, over the edges that are `open_`."""
         linked = (self.twins >= 0) & open_
-        starts = np.append(0, np.cumsum(linked, dtype=np.int32)[2::3])
+        starts = np.concatenate([[0], np.cumsum(linked, dtype=np.int32)[2::3]])
         beside = self.twins[linked].astype(np.int32) // 3
         return sparse.csr_matrix((np.ones(len(beside)), beside, starts), shape=(len(self.faces),) * 2)
 

@@ -87,7 +87,7 @@ class Shortlist:
         reach = np.where(empty.any(axis=1), _STEPS - empty[:, ::-1].argmax(axis=1), 0)
         reach = np.clip(np.maximum(reach, np.maximum(np.roll(reach, 1), np.roll(reach, -1))) + 1, _STEPS // 2, _STEPS)
         ways = np.arange(len(reach))
-        return np.append(0, rows[ways, reach - 1] * self.sheet.width + columns[ways, reach - 1])
+        return np.concatenate([[0], rows[ways, reach - 1] * self.sheet.width + columns[ways, reach - 1]])
 
     def _errors(self, window: Window, ring: float, core: float, guidance: float) -> np.ndarray:
         search, radius = self.search, len(window.shown) // 2
