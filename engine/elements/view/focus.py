@@ -16,11 +16,7 @@ SKETCHED, FINISHED = 0.3, 0.85  # Of the most detail.
 LIGHTENED, BLACKENED, SHADE = 0.6, 0.6, 0.55  # Of a tone: what the sketched part loses, and finished shade gains.
 BARED = 0.08  # So faint a half tone is left out everywhere, which parts light from shade.
 THINNED = 0.25  # Of an outline's width, which it gains where it is finished and loses where it is sketched.
-LOST, FADING, GAP = (
-    0.65,
-    0.25,
-    3.5,
-)  # The urge at which it is left out, over how much it fades, and the length of a gap.
+LOST, FADING, GAP = 0.65, 0.25, 3.5  # The urge at which it is left out, and over which it fades; and a gap's length.
 
 
 @dataclass(frozen=True)

@@ -32,10 +32,11 @@ class Tones:
     @classmethod
     def measure(cls, channels: np.ndarray, usable: np.ndarray, faces: np.ndarray | None = None) -> "Tones":
         """`faces` number some pieces, with -1 between them. That one is paler than the next is then not light."""
-        own = pixels.shrink(channels, SIDE)
+        own = small = pixels.shrink(channels, SIDE)
         if faces is not None:
             channels = _of_one_tone(channels, np.where(usable, faces, -1))
-        small, usable = pixels.shrink(channels, SIDE), pixels.shrink(usable.astype(np.float32), SIDE) > 0.99
+            small = pixels.shrink(channels, SIDE)
+        usable = pixels.shrink(usable.astype(np.float32), SIDE) > 0.99
         if usable.sum() < SIDE:
             return cls(own, usable, np.zeros_like(small), np.ones_like(small[..., :1]))
         level, broad, finer = (_surface(small, usable, degree) for degree in (0, 2, 4))

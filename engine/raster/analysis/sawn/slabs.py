@@ -31,7 +31,7 @@ class Slabs:
     size: tuple[int, int]
     """Of the swatch."""
     joint: float
-    """How many pixels a joint and its bevel reach into a slab."""
+    """Half the usual joint's width."""
 
     @cached_property
     def boxes(self) -> np.ndarray:
@@ -76,10 +76,14 @@ class Slabs:
         is_clear = is_barred @ lengths < MOST_BARRED * self.size[1 - axis]
         return bool(np.average(is_clear, weights=is_joint * lengths[:, None]) > MOSTLY)
 
+    def means(self, planes: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+        """Return (numbers, channels): the mean of an image over each of some faces."""
+        return np.column_stack([ndimage.mean(own, self.faces, numbers) for own in np.moveaxis(planes, 2, 0)])
+
     def differ_in_tone(self, look: np.ndarray) -> bool:
         """Whether a slab made of parts of several would show it."""
         numbers, looks = self.faces[self.faces >= 0], look[self.faces >= 0]
-        means = np.column_stack([ndimage.mean(own, numbers, numbers) for own in looks.T])
+        means = self.means(look, numbers)
         return bool(means.var(axis=0).sum() > ALIKE * (looks - means).var(axis=0).sum())
 
     def chequer(self, look: np.ndarray) -> np.ndarray | None:
@@ -91,7 +95,7 @@ class Slabs:
             ordered = np.sort(own)
             kinds += np.searchsorted(ordered[1:][np.diff(ordered) > size / 4], own, "right")
         shown = np.unique(self.faces[self.faces >= 0])
-        looks = np.column_stack([ndimage.mean(own, self.faces, shown) for own in np.moveaxis(look, 2, 0)])
+        looks = self.means(look, shown)
         parts = [looks[kinds[shown] % 2 == kind] for kind in range(2)]
         if (
             min(map(len, parts)) < 2

@@ -6,7 +6,9 @@ from ....progress import Progress
 from ...replay.layers import Layer
 from ...sources.swatch_stock import Stock
 from ..bonded.bond import find_bond
+from ..twins import Twins
 from .blocks import Blocks, find_blocks
+from .dealing import Dealer
 from .packing import packed
 from .pressing import Press
 from .rows import in_rows
@@ -50,7 +52,9 @@ def lay_ashlar(
     # So that a bed which runs right across is not at the border.
     press = Press(blocks, area, -rng.integers(grid) // 2 if wraps else -margin, rng)
     costs = RARITY_WEIGHT * blocks.rarity + CUT_COST * blocks.cut.sum(axis=1)
-    terms = blocks.sizes[:, axes], costs, TWIN_WEIGHT * blocks.salience, (*area[axes].tolist(),), blocks.sight, rng
+    lying = (*area[axes].tolist(),)
+    dealer = Dealer(costs, TWIN_WEIGHT * blocks.salience, Twins(len(costs), lying, blocks.sight, wraps=True), rng)
+    terms = blocks.sizes[:, axes], lying, dealer, rng
     layers = list[Layer]()
     for done, (row, box) in enumerate(in_rows(blocks.rows, wraps, *terms) if blocks.rows else packed(*terms)):
         if done % 64 == 0:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..twins import Twins
+from .dealing import Dealer
 
 STRAIN = 22.0  # Of the squared logarithm of a stretch: a fifth more costs about as much as a twin right beside.
-TURN, CHANCE = 0.5, 0.35  # Of having had twice its share; and what keeps the blocks from coming round in one order.
 NEAR_MISS = 0.6  # Of the small blocks' side: two joints that are nearer look like a mistake, unless they meet.
 STEP, CROSSING = 1.2, 0.7  # Of such a miss, and of a joint that rises from the one below it.
 LONG_JOINT, LONG_BED = 0.12, 0.15  # Of each usual side by which a joint runs on,
@@ -16,21 +15,12 @@ BARRED = 1e3
 
 
 def packed(
-    sizes: np.ndarray,
-    costs: np.ndarray,
-    glares: np.ndarray,
-    area: tuple[int, int],
-    sight: float,
-    rng: np.random.Generator,
+    sizes: np.ndarray, area: tuple[int, int], dealer: Dealer, rng: np.random.Generator
 ) -> Iterator[tuple[int, tuple[int, int, int, int]]]:
-    """Yield each block's row in `sizes`, and its left, right, top and bottom. The area wraps from right to left.
-
-    `costs` are those of using each block at all, and `glares` those of using it within `sight` of itself.
-    """
+    """Yield each block's row in `sizes`, and its left, right, top and bottom. The area wraps from right to left."""
     (width, height), usual, small = area, np.median(sizes, axis=0), np.quantile(sizes, 0.1, axis=0)
     levels, joints = np.zeros(width, int), np.zeros(width)
     """For each column: how far it is filled, and how long the joint at its left has run."""
-    twins, uses = Twins(len(sizes), area, sight, wraps=True), np.zeros(len(sizes))
     misfits = [_misfits(sizes[:, axis], area[axis], small[axis]) for axis in range(2)]
     while (level := int(levels.min())) < height:
         left, room = _lowest_gap(levels, rng)
@@ -56,8 +46,7 @@ def packed(
         behind = levels[(start - (way == 1) - way * np.arange(round(BED_SIGHT * usual[0]))) % width] == level + beside
         cost += (heights == beside) * LONG_BED * np.append(behind, False).argmin() / usual[0]
         place = complex(start + way * min(room, usual[0]) / 2, level + usual[1] / 2)
-        turns = TURN * uses / (uses.mean() + 1) + CHANCE * rng.random(len(uses))
-        cost += (costs + turns + glares * twins.near(place))[:, None, None]
+        cost += dealer.costs(place)[:, None, None]
 
         row, wide, high = map(int, np.unravel_index(cost.argmin(), cost.shape))
         wide, high = int(widths[row, wide, 0]), int(heights[row, 0, high])
@@ -65,8 +54,7 @@ def packed(
         columns, ends = np.arange(left, left + wide) % width, np.array([left, left + wide]) % width
         levels[columns], joints[columns[1:]] = level + high, 0
         joints[ends] += high / 2  # Each of its two sides adds half.
-        twins.note(row, complex(left + wide / 2, level + high / 2))
-        uses[row] += 1
+        dealer.note(row, complex(left + wide / 2, level + high / 2))
         yield row, (left % width, left % width + wide, level, level + high)
 
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...analysis.sawn.slabs import Slabs
-from ..twins import Twins
-from .packing import BARRED, CHANCE, STRAIN, TURN
+from .dealing import Dealer
+from .packing import BARRED, STRAIN
 
 ONE_SIZE, MOST = 0.08, 0.85  # If so many sizes are so near the usual one, by their logarithms, they are of one brick.
 ONE_COURSE = 0.15  # And heights that are so near are of one course.
@@ -43,17 +43,9 @@ class Rows:
 
 
 def in_rows(
-    rows: Rows,
-    wraps: bool,
-    sizes: np.ndarray,
-    costs: np.ndarray,
-    glares: np.ndarray,
-    area: tuple[int, int],
-    sight: float,
-    rng: np.random.Generator,
+    rows: Rows, wraps: bool, sizes: np.ndarray, area: tuple[int, int], dealer: Dealer, rng: np.random.Generator
 ) -> Iterator[tuple[int, tuple[float, float, float, float]]]:
     """Yield what `packed` does."""
-    twins, uses = Twins(len(sizes), area, sight, wraps=True), np.zeros(len(sizes))
     is_chequer = rows.kinds is not None
     beds = _divided(rows.sizes[:, 1], area[1], wraps, rng, even=bool(rows.stagger) or is_chequer)
     heads = first = _divided(rows.sizes[:, 0], area[0], wraps, rng, even=is_chequer)
@@ -65,12 +57,10 @@ def in_rows(
             heads = first + course % 2 * rows.stagger * first[1]
         for column, (left, right) in enumerate(pairwise(heads.tolist())):
             place = complex(left + right, top + bottom) / 2
-            cost = STRAIN * (np.log((right - left, bottom - top) / sizes) ** 2).sum(axis=1) + costs
-            cost += TURN * uses / (uses.mean() + 1) + CHANCE * rng.random(len(uses)) + glares * twins.near(place)
+            cost = STRAIN * (np.log((right - left, bottom - top) / sizes) ** 2).sum(axis=1) + dealer.costs(place)
             if is_chequer:
                 cost += BARRED * (rows.kinds != (course + column) % 2)
-            twins.note(row := int(cost.argmin()), place)
-            uses[row] += 1
+            dealer.note(row := int(cost.argmin()), place)
             yield row, (left, right, top, bottom)
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ...analysis.sawn.slabs import Slabs
 from ...analysis.standouts import find_standouts, salience
@@ -23,10 +22,7 @@ def sawn_blocks(survey: Survey, slabs: Slabs) -> Blocks | None:
     kept = np.intersect1d(np.flatnonzero(~_are_offcuts(slabs) & is_free), numbers)
     if slabs.cut[kept].all(axis=0).any():
         return None
-
-    def means(planes: np.ndarray) -> np.ndarray:
-        return np.column_stack([ndimage.mean(own, numbers, kept) for own in np.moveaxis(planes, 2, 0)])
-
+    tones = slabs.means(survey.swatch.channels, kept) if survey.tones else None
     upright = slabs.run_across(0) and not slabs.run_across(1)
     rows = Rows.of(slabs, upright) if upright or slabs.run_across(1) else None
     if rows and (kinds := slabs.chequer(look)) is not None:
@@ -34,12 +30,12 @@ def sawn_blocks(survey: Survey, slabs: Slabs) -> Blocks | None:
     return Blocks(
         slabs.sides[kept],
         slabs.cut[kept],
-        rarity=means(find_standouts(look)[..., None] > 0)[:, 0],
+        rarity=slabs.means(find_standouts(look)[..., None] > 0, kept)[:, 0],
         salience=salience(numbers, look, numbers >= 0, len(slabs.cut))[kept],
         sight=np.sqrt(usable.size),
         upright=upright,
         rows=rows,
-        faces=Faces(means(look), means(survey.swatch.channels) if survey.tones else None, max(slabs.joint, 1.0)),
+        faces=Faces(slabs.means(look, kept), tones, max(slabs.joint, 1.0)),
     )
 
 
