@@ -130,11 +130,8 @@ def _ground(canvas: Canvas, oddness: np.ndarray, feather: float, joint: float) -
 
 def _uppers(sheet: Sheet, shown: np.ndarray) -> np.ndarray:
     """Return the `owners` of a pile's atlas: along each piece's own outline, the way into it."""
-    rows, columns = np.indices(shown.shape, np.int32, sparse=True)
-    rafts = np.unique(shown - rows * sheet.width - columns, return_inverse=True)[1].reshape(shown.shape)
-    pieces = sheet.piece.take(shown, mode="clip")
-    labels = (rafts * (pieces.max() + 1) + pieces) * (pieces > 0)
-    points = np.nonzero((pieces > 0) & (pixels.widest(labels, 1) != -pixels.widest(-labels, 1)))
+    labels = sheet.piece.take(shown, mode="clip")
+    points = np.nonzero((labels > 0) & (pixels.widest(labels, 1) != -pixels.widest(-labels, 1)))
     bitten, inward = curving(labels, np.array(points), sheet.half_width)
     owners = np.zeros(shown.shape, np.complex64)
     owners[points] = inward * (1 - bitten)

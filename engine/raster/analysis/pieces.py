@@ -29,6 +29,7 @@ NETWORK = 80  # A ragged region of more squared half widths than this is a netwo
 MOST_BARE = 0.2  # Of the area. A larger region is ground that pieces are set in, and not more of a pile.
 BOXED = 0.8  # Of its box, that a squared piece fills. A hexagon fills 0.75.
 ONE_SIZE, NEARLY_ALL = 0.2, 0.92  # The logarithm of two areas' ratio; and a share of the whole.
+COARSE = 0.04  # Their half width over the swatch's side.
 LEAST_SHAPELY = 0.7  # Of the area of those that no border cuts. With less, too much of the swatch is not understood.
 
 
@@ -50,6 +51,8 @@ class Pieces:
     """Whether they lie on one another."""
     on_top: int = 0
     """The numbers up to this are those that nothing hides. See `uppermost`."""
+    regions: np.ndarray | None = None
+    """In a pile, the parts that its dark lines divide it into, which know nothing of ovals."""
     is_rough: bool = False
     """Whether they showed only under a blur, so that a lattice knows their places better."""
 
@@ -59,6 +62,11 @@ class Pieces:
         areas = np.bincount(self.labels.ravel())[1:]
         boxes = [self.labels[box].size if box else 1 for box in ndimage.find_objects(self.labels)]
         return bool(np.average(areas / boxes, weights=areas) > BOXED)
+
+    @property
+    def are_coarse(self) -> bool:
+        """Whether they are so few that any group of them is soon known again."""
+        return bool(self.half_width >= COARSE * np.sqrt(self.labels.size))
 
     @property
     def are_of_one_size(self) -> bool:

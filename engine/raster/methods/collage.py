@@ -8,6 +8,8 @@ from scipy import ndimage
 from ...errors import SwatchworkError
 from ...progress import Progress
 from ..analysis.repeats.herringbone import Herringbone, find_herringbone
+from ..heaping import whole_heap
+from ..heaping.heap import find_heap
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
 from ..laying.ashlar.laying import has_room, lay_ashlar, squared_stones
@@ -147,6 +149,9 @@ def run(
 ) -> None:
     """Cover an empty canvas."""
     spacing = max(2.0, stock.spacing(canvas.sheet) * guiding.fineness)
+    if (heap := find_heap(stock, canvas.sheet)) and whole_heap.has_room(heap, canvas):
+        whole_heap.lay_heap(canvas, heap, rng, progress)
+        return
     if canvas.sheet.piles:
         lay_pile(canvas, Stacker(canvas.sheet, raft_reach(stock, canvas.sheet), rng), effort, progress)
         return

@@ -1,7 +1,7 @@
 """What a source map is made of: masked patches and mosaics, each able to paint itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -89,6 +89,8 @@ class Band:
     """For each view, how this map takes a tone correction. See `tone`."""
     wraps: list[bool]
     """For each view, whether what lies beyond one side is read from the other."""
+    blots: dict[tuple[int, tuple[float, float]], np.ndarray] = field(default_factory=dict)
+    """What each `Blot` so far has shown, by its view and source."""
 
     def within(self, view: int, shape: tuple[int, ...], x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return places in an image of a view, brought round if it wraps. `shape` is its height and width."""
@@ -215,7 +217,9 @@ class Blot(Patch):
         return cls(x, y, alpha, view, source, Field(1 - side * np.indices((2, 2), np.float32)[::-1], -1, -1, side))
 
     def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        return super()._bent(band, bend, np.zeros(1), np.zeros(1))
+        if (key := (self.view, self.source)) not in band.blots or band.drift.any():
+            band.blots[key] = super()._bent(band, bend, np.zeros(1), np.zeros(1))
+        return band.blots[key]
 
 
 @dataclass(frozen=True)

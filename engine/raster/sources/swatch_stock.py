@@ -41,6 +41,7 @@ UNMASKED = 0.02  # A working pixel that is masked by more than this share is not
 COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
 THIN_JOINT = 2.8  # Working pixels. Each piece brings half of a joint, give or take a pixel.
+SMALL_OVAL = 11.0  # Working pixels, in half its width. The outline of a smaller one is too rough to lie bare.
 
 
 class Stock:
@@ -215,9 +216,10 @@ class Stock:
             self._take(self.surveys, Lattice(np.array([vector], float), COURSES_STRENGTH))
 
     def fine_enough(self) -> "Stock":
-        """Return this stock, or one reduced by half as much if its pieces' joints are too thin to be laid here."""
+        """Return this stock, or one reduced by half as much if its pieces are too rough here to be laid one by one."""
         pieces = self._suited(self.surveys[0]).pieces if self.factor > 1 else None
-        if not (pieces and pieces.loose and pieces.paved and pieces.joint_width < THIN_JOINT):
+        is_thin = pieces and pieces.loose and pieces.paved and pieces.joint_width < THIN_JOINT
+        if not (is_thin or (pieces and pieces.on_top and pieces.are_coarse and pieces.half_width < SMALL_OVAL)):
             return self
         side = np.sqrt(max(width * height for width, height in self.sizes))
         return recalled(Stock, self.images, self._sourcing, side / math.ceil(self.factor / 2) + 1, pliable=self.pliable)

@@ -85,6 +85,10 @@ class Covering:
         """The least radius at which a chart about each face is known not to lie flat."""
         self.laid: list[Laid] = []
 
+    @property
+    def is_whole(self) -> bool:
+        return not (self.shown == EMPTY).any()
+
     def fill(self, placer: Placer, progress: Progress) -> None:
         """Lay patches outward from what is covered until no site is empty."""
         for site, near in self._gaps(progress):

@@ -9,9 +9,9 @@ from ... import limits
 from ...algebra.rowwise import middles
 from ...errors import SwatchworkError
 from ...progress import Progress
+from ...raster.heaping.heap import find_heap
 from ...raster.joining.placer import Placer
 from ...raster.methods import collage
-from ...raster.seams.window import EMPTY
 from ...raster.sources.swatch_stock import CORE, Stock
 from ...raster.stacking.stacker import Stacker
 from ...surface.direction_fields import flat_directions
@@ -20,6 +20,7 @@ from ...surface.refine import Refined, refine
 from .charts import Charts
 from .coarse_proxy import Proxy
 from .covering import SITE_REACH, SITES_PER_RADIUS, Covering, Laid
+from .heaped import Heaping
 from .whole_pieces import relay_surface
 
 EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
@@ -81,7 +82,11 @@ def cover(
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part = progress.part(index / len(stocks), (index + 1) / len(stocks))
         charts = Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice)
-        if sheet.piles:
+        covering: Covering | Heaping
+        if heap := find_heap(stock, sheet):
+            covering = Heaping(charts, heap, rng)
+            lay = partial(covering.lay)
+        elif sheet.piles:
             stacker = Stacker(sheet, collage.raft_reach(stock, sheet), rng)
             stacker.overlap = max(stacker.overlap, round(SITE_REACH * stacker.radius / SITES_PER_RADIUS))
             covering = Covering(charts, sheet, stacker.radius, stacker.core, rng)
@@ -106,7 +111,6 @@ def _lay_patches(covering: Covering, stock: Stock, plan: collage.Plan, progress:
         relay_surface(covering, placer.lattices, progress.part(0.5, 1))
 
 
-def _so_far(covering: Covering, blank: Patched) -> tuple[Patched, bool] | None:
+def _so_far(covering: Covering | Heaping, blank: Patched) -> tuple[Patched, bool] | None:
     """Return the patches that are laid, and whether they cover all."""
-    is_whole = not (covering.shown == EMPTY).any()
-    return (replace(blank, coverings=[list(covering.laid)]), is_whole) if covering.laid else None
+    return (replace(blank, coverings=[laid]), covering.is_whole) if (laid := list(covering.laid)) else None

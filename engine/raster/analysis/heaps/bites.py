@@ -31,25 +31,30 @@ def curving(labels: np.ndarray, points: np.ndarray, half_width: float) -> tuple[
 
 def trimmings(labels: np.ndarray, on_top: int, half_width: float) -> np.ndarray:
     """Return the pixels to trim from each cut or bitten piece, so that what is left passes for a whole one."""
-    trimmed, padded = np.zeros(labels.shape, bool), np.pad(labels, 1)
-    tries = np.random.default_rng(0).normal(0, 1, (OVALS, 4)).view(complex).T
+    trimmed = np.zeros(labels.shape, bool)
     for number, box in enumerate(ndimage.find_objects(labels), 1):
         if box is None or number <= on_top:
             continue
-        own = padded[box[0].start : box[0].stop + 2, box[1].start : box[1].stop + 2] == number
-        inside, around = (np.argwhere(mask) @ (1j, 1) for mask in (own, ndimage.binary_dilation(own) & ~own))
-        centre = inside.mean()
-        spread, squash = np.mean(np.abs(inside - centre) ** 2), np.mean((inside - centre) ** 2)
-        # An oval is where |z - s conj(z)| is under its radius, about its centre.
-        centres = centre + CHANCE[0] * tries[0] * spread**0.5
-        slants = squash / (spread + 1) / 1.8 + CHANCE[1] * tries[1]
-        offsets = around[:, None] - centres
-        radii = np.abs(offsets - slants * offsets.conj()).min(axis=0)
-        areas = np.pi * radii**2 / (1 - np.abs(slants) ** 2) * (radii > SLIMMEST * half_width * (1 + np.abs(slants)))
-        best = int(areas.argmax())
+        oval, area = largest_oval(own := labels[box] == number, SLIMMEST * half_width)
         is_cut = any(side.start == 0 or side.stop == n for side, n in zip(box, labels.shape, strict=True))
-        if LEAST_KEPT < areas[best] / len(inside) < (np.inf if is_cut else FLAWLESS):
-            offsets = inside - centres[best]
-            beyond = np.abs(offsets - slants[best] * offsets.conj()) > radii[best] - 1.5
-            trimmed[box][own[1:-1, 1:-1]] = beyond
+        if LEAST_KEPT < area / own.sum() < (np.inf if is_cut else FLAWLESS):
+            trimmed[box] |= own & ~oval
     return trimmed
+
+
+def largest_oval(own: np.ndarray, slimmest: float) -> tuple[np.ndarray, float]:
+    """Return the pixels well inside the largest oval that a mask holds, and its area. None is under a radius."""
+    own, tries = np.pad(own, 1), np.random.default_rng(0).normal(0, 1, (OVALS, 4)).view(complex).T
+    inside, around = (np.argwhere(mask) @ (1j, 1) for mask in (own, ndimage.binary_dilation(own) & ~own))
+    centre = inside.mean()
+    spread, squash = np.mean(np.abs(inside - centre) ** 2), np.mean((inside - centre) ** 2)
+    # An oval is where |z - s conj(z)| is under its radius, about its centre.
+    centres = centre + CHANCE[0] * tries[0] * spread**0.5
+    slants = squash / (spread + 1) / 1.8 + CHANCE[1] * tries[1]
+    offsets = around[:, None] - centres
+    radii = np.abs(offsets - slants * offsets.conj()).min(axis=0)
+    areas = np.pi * radii**2 / (1 - np.abs(slants) ** 2) * (radii > slimmest * (1 + np.abs(slants)))
+    best = int(areas.argmax())
+    offsets = inside - centres[best]
+    own[own] = (np.abs(offsets - slants[best] * offsets.conj()) <= radii[best] - 1.5) & (areas[best] > 0)
+    return own[1:-1, 1:-1], float(areas[best])

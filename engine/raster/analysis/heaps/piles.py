@@ -18,10 +18,12 @@ from .uppermost import matt, uppermost
 TRUSTED = 0.83  # The least score of its division into pieces. Ink and gravel, which need none, reach 0.78.
 TRUSTED_HEIGHT = 1.05  # By height, which also divides rock and bark into lumps.
 TRUSTED_FLAT = 0.6  # By the steps between flat colours. Soft noise reaches 0.5.
-VOID = 0.7  # Of the usual tone: the darkest of a pile lies below this.
 BLUR, FAINT_LINE = 0.6, 1 / 16  # Pixels; and in half widths, the least by which borders are blurred to be judged.
-UNEVEN = 0.16  # Of the pieces' tone: its voids are this much darker than its usual border. Paving reaches 0.14.
-BOWED, SHORTEST = 0.32, 8  # Its borders curve this much, where cracks in mud reach 0.3; and pixels, in one that counts.
+# A pile's voids are so much darker than its usual tone, and than its usual border, where paving reaches 0.15;
+# and its borders curve so much, where cracks in mud reach 0.3.
+SURE = (0.3, 0.16, 0.32)
+LIKELY, MANY_OVALS = (0.23, 0.19, 0.26), 0.25  # For small or pale pieces, if whole ovals cover so much of the swatch.
+SHORTEST = 8  # Pixels, in a border that counts.
 MOST_BARE = 0.4  # Of the area. More is ground that pieces lie on.
 IN_SHADE = 0.7  # Of a piece's own tone: a darker part of its region is the gap beside it.
 CRUMB, NARROW = 0.3, 0.22  # In half widths: the least radius of a piece, and of any part of one.
@@ -39,10 +41,15 @@ def find_pile(
     heights = [pixels.luminance(relief) for relief in reliefs if not pixels.is_normal_map(relief)]
     for cue, trusted in [*((height - height.min(), TRUSTED_HEIGHT) for height in heights[:1]), (light, TRUSTED)]:
         tone = pixels.blur(cue, BLUR)
-        if np.quantile(tone, 0.02) < VOID * np.median(tone):
-            regions = best_regions(strength(line_strengths(cue, 1.0)[0]))
-            if regions.score >= trusted and (half_width := _half_width_if_heaped(regions, tone)):
-                return _outlined(regions, uppermost(look, half_width), tone, half_width)
+        void = 1 - np.quantile(tone, 0.02) / (np.median(tone) + 1e-9)
+        if void < LIKELY[0] or (regions := best_regions(strength(line_strengths(cue, 1.0)[0]))).score < trusted:
+            continue
+        half_width, *borders_show = _measured(regions, tone)
+        is_sure, is_likely = (np.greater((void, *borders_show), least).all() for least in (SURE, LIKELY))
+        if is_sure or is_likely:
+            ovals = uppermost(look, half_width)
+            if is_sure or (ovals > 0).mean() > MANY_OVALS:
+                return _outlined(regions, ovals, tone, half_width)
     if found and found.piled:
         regions = best_regions(strength(gradient(matt(look, found.half_width), 0.8)))
         if regions.score >= TRUSTED_FLAT and (ovals := uppermost(look, found.half_width)).any():
@@ -50,17 +57,18 @@ def find_pile(
     return None
 
 
-def _half_width_if_heaped(regions: Regions, tone: np.ndarray) -> float:
+def _measured(regions: Regions, tone: np.ndarray) -> tuple[float, float, float]:
+    """Return the regions' usual half width, and how uneven and how bowed their borders are."""
     labels, count = regions.labels, len(regions.shapeliness)
     depth = depths(labels + 1)
     half_width = float(np.median(np.asarray(ndimage.maximum(depth, labels, np.arange(count)))[labels]))
     if half_width < 2 * LEAST_HALF_WIDTH:
-        return 0.0
+        return half_width, 0.0, 0.0
     (y, x), _, border = borders(labels)
     tone = pixels.blur(tone, np.sqrt(max((FAINT_LINE * half_width) ** 2 - BLUR**2, 0.01)))
     void, usual = np.quantile(ndimage.minimum_filter(tone, 3)[y, x], (0.05, 0.5))
-    is_uneven = usual - void > UNEVEN * np.median(tone[depth > 0.4 * half_width])
-    return half_width if is_uneven and _bow(x + 1j * y, border, half_width) > BOWED else 0.0
+    uneven = (usual - void) / (np.median(tone[depth > 0.4 * half_width]) + 1e-9)
+    return half_width, float(uneven), _bow(x + 1j * y, border, half_width)
 
 
 def _bow(points: np.ndarray, border: np.ndarray, half_width: float) -> float:
@@ -96,4 +104,4 @@ def _outlined(regions: Regions, ovals: np.ndarray, tone: np.ndarray, half_width:
             labels[box][plump & (labels[box] == 0)] = count
     if (labels == 0).mean() > MOST_BARE:
         return None
-    return Pieces(labels, np.arange(count + 1) > 0, False, half_width, tone, 0, True, on_top)
+    return Pieces(labels, np.arange(count + 1) > 0, False, half_width, tone, 0, True, on_top, regions.labels)

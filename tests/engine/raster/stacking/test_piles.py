@@ -10,6 +10,7 @@ from swatchwork import engine
 from swatchwork.engine.formats.endless import saving
 from swatchwork.engine.progress import Progress
 from swatchwork.engine.raster.analysis.heaps import bites, uppermost
+from swatchwork.engine.raster.heaping import heap
 from swatchwork.engine.raster.joining.output_canvas import Canvas
 from swatchwork.engine.raster.methods import collage
 from swatchwork.engine.raster.sources.options import Sourcing
@@ -19,6 +20,11 @@ from swatchwork.engine.raster.stacking.choosing import Chooser
 
 COLOURS = np.array([(0.9, 0.15, 0.1), (0.2, 0.75, 0.15), (0.2, 0.3, 0.95), (0.9, 0.85, 0.15)])
 SIDE, RADIUS = 150, 13
+
+
+@pytest.fixture(autouse=True)
+def in_rafts(monkeypatch):
+    monkeypatch.setattr(heap, "FEWEST_WHOLE", np.inf)
 
 
 def pile(shade=0.5):

@@ -1,0 +1,89 @@
+"""What a heap is made of: its pieces, the ground beneath them, and their shadows."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from ... import pixels
+from ..analysis.pieces import Pieces
+from ..replay.layers import Blot, Field, Patch
+from ..sources.feature_sheet import Sheet
+from ..sources.survey import Survey
+from ..sources.swatch_stock import Stock
+from .ovals import Ovals, find_ovals, means_of
+from .shading import LEVELS, SUNKEN, darkness, fitted, void_of
+from .stamps import Stamp, Stamps
+
+LEAST_WHOLE, FEWEST_WHOLE = 0.22, 7  # Of the swatch's area, and a count. Fewer whole pieces do not stand for the rest.
+MOST_TINT = 0.07  # Of the range of the swatch's colours: how far a piece is tinted toward one that it stands for.
+TILE, FEATHER = 0.5, 0.5  # The ground's tiles fill so much of the swatch's room, and fade over so many half widths.
+
+
+class Heap:
+    def __init__(self, sheet: Sheet, survey: Survey, pile: Pieces, ovals: Ovals) -> None:
+        self.ovals, self.stamps, self.void = ovals, Stamps(ovals, pile.half_width), void_of(survey, pile)
+        density, self._shade = fitted(survey, ovals, self.stamps, self.void)
+        self.per_pixel = density / ovals.area
+        """How many pieces lie on a working pixel."""
+        self._tints, self._shadows = _tints(survey, pile, ovals), dict[tuple[int, int], Blot]()
+        room = sheet.room[sheet.where(0)]
+        half = max(1, int(TILE * room.max()))
+        self._tile_sources = np.argwhere(room >= min(half * 2**0.5 + 1, room.max()))[:, ::-1] - half
+        self._feather = min(math.ceil(FEATHER * pile.half_width), half)
+        ramps = [np.minimum(np.arange(1, 2 * half + 1, dtype=np.float32) / width, 1) for width in (1, self._feather)]
+        self._tiles = [[pixels.to_depth(np.outer(down, across), np.uint8) for down in ramps] for across in ramps]
+        """By whether it fades in from the left, and from above."""
+
+    def ground(self, size: tuple[int, int], rng: np.random.Generator) -> list[Patch]:
+        """Return tiles of the swatch, and shade on them, over so many pixels from the origin and none beyond."""
+        step, tiles = len(self._tiles[0][0]) - self._feather, []
+        for y, x in product(range(0, size[1], step), range(0, size[0], step)):
+            alpha = self._tiles[x > 0][y > 0]
+            source = self._tile_sources[rng.integers(len(self._tile_sources))].tolist()
+            tiles.append(Patch(x, y, alpha[: size[1] - y, : size[0] - x], 0, (source[0], source[1])))
+        dim = np.uint8(255 * (1 - np.exp(-self._shade * SUNKEN)))
+        return [*tiles, Blot.of(0, 0, np.broadcast_to(dim, size[::-1]), 0, self.void)]
+
+    def patches(self, stamp: Stamp, depth: float, x: int, y: int) -> list[Patch]:
+        """Return the layers of a piece whose centre lies at a point: any shadow, and then the piece."""
+        left, top, level = x + int(stamp.corner.real), y + int(stamp.corner.imag), int(depth * LEVELS)
+        body = Patch(left, top, stamp.alpha, 0, stamp.source, stamp.bend, self._tints[stamp.row][level])
+        if not self._shade:
+            return [body]
+        if (key := (id(stamp), level)) not in self._shadows:
+            alpha = pixels.to_depth(1 - np.exp(-self._shade * darkness(stamp, level)), np.uint8)
+            self._shadows[key] = Blot.of(0, 0, alpha, 0, self.void)
+        own = self._shadows[key]
+        return [Blot(left - stamp.margin, top - stamp.margin, own.alpha, 0, own.source, own.bend), body]
+
+
+def find_heap(stock: Stock, sheet: Sheet) -> Heap | None:
+    """Return the makings of a heap, for a coarse pile of smooth pieces that the user has not said how to lay."""
+    survey = stock.surveys[0]
+    if len(sheet.piles) != 1 or stock.patch_size or not (pile := survey.pile) or not pile.are_coarse:
+        return None
+    ovals = find_ovals(survey, pile)
+    if not ovals or ovals.is_whole.sum() < FEWEST_WHOLE:
+        return None
+    is_whole = np.append(ovals.is_whole, False)[ovals.labels]
+    return Heap(sheet, survey, pile, ovals) if is_whole[survey.swatch.usable].mean() >= LEAST_WHOLE else None
+
+
+def _tints(survey: Survey, pile: Pieces, ovals: Ovals) -> list[list[Field | None]]:
+    """Return the tone correction of each oval at each level, so that no two levels show quite the same piece.
+
+    Its colour goes toward that of a piece that it stands for, and its height to that of the swatch's own level.
+    """
+    if survey.tones is None:
+        return [[None] * LEVELS] * len(ovals.shares)
+    channels, colours = survey.swatch.channels, pixels.colour(survey.swatch.image).shape[2]
+    means, ranks = means_of(pile.labels, channels, ovals.roles.shape[1]), 1 - (np.arange(LEVELS) + 0.5) / LEVELS
+    order = means[:, :colours].sum(axis=1).argsort(kind="stable")
+    running = np.cumsum(ovals.roles[:, order], axis=1)
+    wanted = means[order[(running[:, None] < (running[:, -1:] * ranks)[..., None]).sum(axis=2)]]
+    wanted[..., colours:] = np.quantile(means[pile.labels[pile.labels > 0]], ranks**1.5, axis=0)[:, colours:]
+    tints = wanted - means_of(ovals.labels + 1, channels, len(wanted) + 1)[1:, None]
+    most = MOST_TINT * np.ptp(channels[..., :colours])
+    tints[..., :colours] *= most / np.maximum(np.abs(tints[..., :colours]).max(axis=2, keepdims=True), most + 1e-9)
+    return [[Field(tint.astype(np.float32)[:, None, None], 0, 0, 1) for tint in row] for row in tints]

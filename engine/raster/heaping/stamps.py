@@ -1,0 +1,83 @@
+"""Each oval at each of a few turns, with its shadow: cut out once, and shared by all the pieces that lie so."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ... import pixels
+from ..replay.layers import Field
+from .ovals import Ovals
+
+TURN_STEP = 0.11  # Radians.
+VARIED = (0.06, 0.03)  # How much a piece's size varies, and its squash.
+SCATTERED = np.array([0.7548776662, 0.5698402910])  # Multiples of these spread evenly over a square.
+SMOOTHED, INSET, STEEPNESS = 1.1, 0.55, 3.0  # An outline is blurred by so many pixels, and cut at this level.
+SHADOWS = (
+    (0.38, 1.4),
+    (0.1, 0.3),
+)  # The blur in half widths, and the weight: of the soft one, and of the contact line.
+SHADOW_REACH = 0.75  # In half widths.
+
+
+@dataclass(frozen=True)
+class Stamp:
+    row: int
+    corner: complex
+    """Of its mask, from the piece's centre."""
+    alpha: np.ndarray
+    source: tuple[float, float]
+    bend: Field
+    """These three are those of a `Patch`."""
+    margin: int
+    shadow: np.ndarray
+    """From 0 to 1, over the mask and so much around it."""
+
+    def sources(self) -> np.ndarray:
+        """Return the (2, height, width) x and y in the swatch."""
+        rows, columns = map(np.arange, self.alpha.shape)
+        return np.asarray(
+            self.bend.on_grid(rows, columns) + np.indices(self.alpha.shape)[::-1] + np.reshape(self.source, (2, 1, 1))
+        )
+
+
+class Stamps:
+    def __init__(self, ovals: Ovals, half_width: float) -> None:
+        self._ovals, self._half_width = ovals, half_width
+        self._boxes = ndimage.find_objects(ovals.labels + 1)
+        self._known: dict[tuple[int, int], Stamp] = {}
+
+    def of(self, row: int, turn: float) -> Stamp:
+        if (key := (row, round(turn / TURN_STEP))) not in self._known:
+            self._known[key] = self._cut(*key)
+        return self._known[key]
+
+    def _cut(self, row: int, steps: int) -> Stamp:
+        ovals, box = self._ovals, self._boxes[row]
+        outline = pixels.blur(np.pad(ovals.labels[box] == row, 3).astype(np.float32), SMOOTHED)
+        # The way back to the swatch is a z + b conj(z). Each turn has a size and a squash of its own.
+        size, squash = np.exp(2j * np.pi * (steps + 7 * row) * SCATTERED) * VARIED
+        a = np.exp(size.real - 1j * steps * TURN_STEP) / ovals.swellings[row]
+        b, reach = a * squash, int(max(outline.shape) * ovals.swellings[row] * 0.7)
+
+        def back(places: np.ndarray) -> np.ndarray:
+            return np.asarray(a * places + b * np.conj(places))
+
+        span = np.arange(-reach, reach + 1)
+        places = back(span + 1j * span[:, None]) + ovals.centres[row] - complex(box[1].start - 3, box[0].start - 3)
+        alpha = ((pixels.bilinear(outline, places.real, places.imag) - INSET) * STEEPNESS + 0.5).clip(0, 1)
+        alpha = alpha[used := pixels.box_of(alpha > 0, 1)]
+        corner, side = complex(used[1].start - reach, used[0].start - reach), max(alpha.shape) + 1
+        source, ends = back(np.array(corner)) + ovals.centres[row], np.array([[0, 1], [1j, 1 + 1j]]) * side - (1 + 1j)
+        shifts = back(ends) - ends
+        margin = round(SHADOW_REACH * self._half_width)
+        shadow = np.add(*(gain * pixels.blur(np.pad(alpha, margin), blur * self._half_width) for blur, gain in SHADOWS))
+        return Stamp(
+            row,
+            corner,
+            pixels.to_depth(alpha, np.uint8),
+            (float(source.real), float(source.imag)),
+            Field(np.array([shifts.real, shifts.imag], np.float32), -1, -1, side),
+            margin,
+            (shadow - shadow[[0, -1]].max()).clip(0, 1),
+        )
