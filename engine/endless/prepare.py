@@ -80,7 +80,7 @@ def _covered(stock: Stock, rng: np.random.Generator, progress: Progress) -> Cove
         half_plank = float(np.linalg.norm(lattice.vectors[1])) / 8**0.5  # The second vector is a square's diagonal.
         step = plans.whole_step(lattice, side)
         plan = plans.plan(stock, lattice.transformed(lattice.stretch_to_fit(step)), step, ROOM * half_plank)
-        layers = lay_herringbone(herringbone, stock.views[0].size, plan.grid, step, rng, progress)
+        layers = lay_herringbone(herringbone, stock, plan.grid, step, rng, progress)
         return _in_a_bond(layers, plan, stock.factor, rng)
     stock.keep_beds()
     step = plans.whole_step(stock.lattice, side)

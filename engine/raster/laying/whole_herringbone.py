@@ -1,5 +1,6 @@
 """Lay herringbone plank by plank, from the parts of planks that a close view shows."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,13 +10,16 @@ from ...progress import Progress
 from ..analysis.repeats.herringbone import Herringbone
 from ..analysis.repeats.lattice import Lattice
 from ..replay.layers import Field, Layer, Patch
+from ..sources.swatch_stock import Stock
+from .parquet_blocks import Parquet, blocks_of
 
 DRAWN_OUT = 1.5  # Planks are made this much longer than what shows of them. Along the grain, that is not seen.
 LENGTHS = (2, 6)  # In widths.
 JOINT = 1.0  # Pixels: a plank's side joints reach this far over its neighbours, whose ends have none.
 FAINT = 0.02  # Of full cover, at a plank's ends: enough to fill the corner where two joints meet.
-NEIGHBOURS, FALLOFF = 14, 3.0  # A twin among so many is noticed, by this power of its nearness;
-TURNED, CHANCE = 0.4, 0.02  # and, against one right beside, so much counts a twin that is turned round, and chance.
+NEIGHBOURS, FALLOFF = 40, 1.5  # A twin among so many is noticed, by this power of its nearness;
+CHANCE = 0.25  # and so much counts chance, against one right beside.
+TINT = 0.5  # Of how some plank differs in tone from the rest: what each takes on.
 ROUNDS = 2
 
 
@@ -32,13 +36,13 @@ def _length(found: Herringbone) -> int:
 
 def lay_herringbone(
     found: Herringbone,
-    swatch_size: tuple[int, int],
+    stock: Stock,
     size: tuple[int, int],
     period: tuple[int, int] | None,
     rng: np.random.Generator,
     progress: Progress,
 ) -> list[Layer]:
-    """Return patches from two views: the swatch, and the swatch turned half way round.
+    """Return patches from the stock's two views, which lie at a right angle, so that each plank serves both ways.
 
     With a `period` that divides the size, the planks lie alike in each, and the result wraps.
     """
@@ -55,36 +59,42 @@ def lay_herringbone(
         )
     )
     along, across = axes @ np.array([1, 1j])
-    layers = list[Layer]()
-    for way, (middle, long, short) in enumerate(
-        [((length / 2, 0.5), length * along, across), ((length + 0.5, 1 - length / 2), length * across, along)]
-    ):
+    shapes, places = [(length * along, across), (length * across, along)], []
+    for middle in ((length / 2, 0.5), (length + 0.5, 1 - length / 2)):
         centres = np.round((cells @ tile + middle) @ axes, 6)
-        centres = centres[((centres >= -reach) & (centres < np.add(size, reach))).all(axis=1)] @ np.array([1, 1j])
-        planks = found.planks[way]
-        turned = (complex(*swatch_size) - 1 - 1j - planks)[:, ::-1, ::-1]
-        dealt = _dealt(centres / found.width, len(planks), np.divide(size, found.width) if wraps else None, rng)
-        for done, (centre, chosen) in enumerate(zip(centres.tolist(), dealt.tolist(), strict=True)):
-            progress((way + done / len(centres)) / 2)
-            view, plank = divmod(chosen, len(planks))
-            layers.append(_plank((planks, turned)[view][plank], view, centre, long, short))
+        places.append(centres[((centres >= -reach) & (centres < np.add(size, reach))).all(axis=1)])
+    blocks, points = blocks_of(found, stock.surveys[0]), np.vstack(places)
+    ways = np.repeat((0, 1), list(map(len, places)))
+    dealt = _dealt(points / found.width, ways, blocks, np.divide(size, found.width) if wraps else None, rng)
+    tints = [Field(np.float32(TINT) * own[:, None, None], 0, 0, 1) for own in blocks.tones if stock.surveys[0].tones]
+    lying, layers = [blocks.lying(stock.views, *shape) for shape in shapes], list[Layer]()
+    for done, (centre, way, block) in enumerate(zip((points @ (1, 1j)).tolist(), ways, dealt, strict=True)):
+        progress(done / len(points))
+        view, corners = lying[way][block]
+        plank = _plank(view, corners, centre, *shapes[way])
+        layers.append(replace(plank, tone=tints[rng.integers(len(tints))]) if tints else plank)
     return layers
 
 
-def _dealt(centres: np.ndarray, count: int, period: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
-    """Return for each centre one of `count` planks, or `count` more if it is turned. Lengths are in widths."""
-    points = np.column_stack([centres.real, centres.imag])
-    tree = cKDTree(points if period is None else points % period % period, boxsize=period)
+def _dealt(
+    points: np.ndarray, ways: np.ndarray, blocks: Parquet, period: np.ndarray | None, rng: np.random.Generator
+) -> np.ndarray:
+    """Return a block for each (x, y) centre. Lengths are in widths."""
+    tree, count = cKDTree(points if period is None else points % period % period, boxsize=period), len(blocks.planks)
     apart, others = tree.query(tree.data, range(2, NEIGHBOURS + 2))
-    nearness, dealt = np.maximum(apart, 1) ** -FALLOFF, np.full(len(points) + 1, 2 * count)
+    nearness, dealt = np.maximum(apart, 1) ** -FALLOFF, np.full(len(points) + 1, count)
+    # What two parts of one plank have in common is the plainer one.
+    clashes = (blocks.planks == blocks.planks[:, None]) * np.minimum(blocks.glares, blocks.glares[:, None])
     # Each is dealt again once all its neighbours are known.
     for index in np.tile(rng.permutation(len(points)), ROUNDS).tolist():
-        seen = np.bincount(dealt[others[index]], nearness[index], 2 * count + 1)[:-1]
-        dealt[index] = (seen + TURNED * np.roll(seen, count) + CHANCE * rng.random(2 * count)).argmin()
+        seen = np.bincount(dealt[others[index]], nearness[index], count + 1)[:-1]
+        dealt[index] = np.where(
+            blocks.serves[ways[index]], clashes @ seen + CHANCE * rng.random(count), np.inf
+        ).argmin()
     return dealt[:-1]
 
 
-def _plank(corners: np.ndarray, view: int, centre: complex, long: complex, short: complex) -> Patch:
+def _plank(view: int, corners: np.ndarray, centre: complex, long: complex, short: complex) -> Patch:
     """Return a patch that shows a plank's (sides, ends) corners over a parallelogram."""
     half = np.abs([[long.real, long.imag], [short.real, short.imag]]).sum(axis=0) / 2 + 2
     left, top = np.floor([centre.real, centre.imag] - half).astype(int).tolist()

@@ -65,8 +65,8 @@ def cover(request: Request) -> None:
         request.layers = lay_ribs(ribbing, request.rng, request.progress)
         return
     if herringbone := close_herringbone(stock):
-        size, period = stock.views[0].size, request.grid if request.tileable else None
-        request.layers = lay_herringbone(herringbone, size, request.grid, period, request.rng, request.progress)
+        period = request.grid if request.tileable else None
+        request.layers = lay_herringbone(herringbone, stock, request.grid, period, request.rng, request.progress)
         return
     if (blocks := squared_stones(stock)) and has_room(blocks, request.grid, request.tileable):
         request.layers = lay_ashlar(blocks, request.grid, request.tileable, request.rng, request.progress)
@@ -87,7 +87,7 @@ def close_herringbone(stock: Stock) -> Herringbone | None:
     if not stock.pliable or stock.is_directed or ((pieces := survey.findings.pieces) and pieces.loose):
         return None
     if found := find_herringbone(survey.look, survey.swatch.usable):
-        stock.views = make_views([stock.views[0].swatch_size], [180], False, ())
+        stock.views = make_views([stock.views[0].swatch_size], [90], False, ())
     return found
 
 
