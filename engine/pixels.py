@@ -173,6 +173,12 @@ def enlarge(planes: np.ndarray, places: np.ndarray) -> np.ndarray:
     return interpolate(interpolate(planes, places, planes.ndim - 1), places, planes.ndim - 2)
 
 
+def means_of(labels: np.ndarray, image: np.ndarray, count: int) -> np.ndarray:
+    """Return (count, channels): the mean of an image over each number."""
+    sums = [np.bincount(labels.ravel(), plane.ravel(), count) for plane in np.moveaxis(image, 2, 0)]
+    return np.asarray(np.column_stack(sums) / np.maximum(np.bincount(labels.ravel(), minlength=count), 1)[:, None])
+
+
 def dilated(mask: np.ndarray) -> np.ndarray:
     """Return a mask with the four neighbours of each pixel added. It is many times quicker than SciPy's."""
     wider = mask.copy()

@@ -121,7 +121,7 @@ def _showing(atlas: Atlas, laid: Laid, remaining: np.ndarray) -> tuple[float, Co
         sources += across + 1j * down
     tones = np.zeros((len(at), 0))
     if patch.tone:
-        tones = patch.tone.moved(*map(round, patch.source)).at(sources.real, sources.imag)
+        tones = patch.tone.at(inside.real, inside.imag)
     columns = atlas.texels[at], sources, weights, _turns(a, b, angles), tones.astype(np.float16)
     return _usual_footprint(a, b), columns
 

@@ -17,6 +17,7 @@ LONE = 1.4  # A speck stands out if it is this much stronger than all but a few.
 HUE_BLUR, FAINTEST_HUE = 1.2, 0.12  # Pixels, and standard deviations of the swatch.
 KINDRED = 3  # A piece is as salient as its distance from this many others,
 MARKS_WEIGHT, MOST_SALIENT = 2.0, 5.0  # where its marks count this much against its colour; up to a limit.
+CHINK, FAINT_CHINK = (1.2, 2.0), 0.15  # Marks in a joint stand out at so many times the usual ones and this much more.
 
 
 def find_standouts(look: np.ndarray) -> np.ndarray:
@@ -52,6 +53,20 @@ def _lone(strength: np.ndarray) -> float:
     apart = max(3, round(SPECKS_APART * np.sqrt(strength.size)))
     peaks = np.sort(strength[strength >= ndimage.maximum_filter(strength, apart)])
     return float(LONE * peaks[-min(LIKES + 1, len(peaks))])
+
+
+def odd_joints(numbers: np.ndarray, tones: np.ndarray, inner: np.ndarray, count: int) -> np.ndarray:
+    """Return from 0 to 1 how surely each piece's joint strays from its face the other way from most, as a chink does.
+
+    The arrays are like those of `salience`.
+    """
+    areas, lengths = (np.bincount(numbers[part], minlength=count) for part in (inner, ~inner))
+    if not (present := (areas > 0) & (lengths > 0)).any():
+        return np.zeros(count)
+    steps = (tones - (np.bincount(numbers[inner], tones[inner], count) / np.maximum(areas, 1))[numbers])[~inner]
+    against = (-np.sign(steps.mean()) * steps).clip(0)
+    marks = (np.bincount(numbers[~inner], against**4, count) / np.maximum(lengths, 1)) ** 0.25
+    return np.interp(marks / (np.median(marks[present]) + FAINT_CHINK), CHINK, (0, 1))
 
 
 def salience(numbers: np.ndarray, looks: np.ndarray, inner: np.ndarray, count: int) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..replay.layers import Blot, Field, Patch
 from ..sources.feature_sheet import Sheet
 from ..sources.survey import Survey
 from ..sources.swatch_stock import Stock
-from .ovals import Ovals, find_ovals, means_of
+from .ovals import Ovals, find_ovals
 from .shading import LEVELS, SUNKEN, darkness, fitted, void_of
 from .stamps import Stamp, Stamps
 
@@ -78,12 +78,12 @@ def _tints(survey: Survey, pile: Pieces, ovals: Ovals) -> list[list[Field | None
     if survey.tones is None:
         return [[None] * LEVELS] * len(ovals.shares)
     channels, colours = survey.swatch.channels, pixels.colour(survey.swatch.image).shape[2]
-    means, ranks = means_of(pile.labels, channels, ovals.roles.shape[1]), 1 - (np.arange(LEVELS) + 0.5) / LEVELS
+    means, ranks = pixels.means_of(pile.labels, channels, ovals.roles.shape[1]), 1 - (np.arange(LEVELS) + 0.5) / LEVELS
     order = means[:, :colours].sum(axis=1).argsort(kind="stable")
     running = np.cumsum(ovals.roles[:, order], axis=1)
     wanted = means[order[(running[:, None] < (running[:, -1:] * ranks)[..., None]).sum(axis=2)]]
     wanted[..., colours:] = np.quantile(means[pile.labels[pile.labels > 0]], ranks**1.5, axis=0)[:, colours:]
-    tints = wanted - means_of(ovals.labels + 1, channels, len(wanted) + 1)[1:, None]
+    tints = wanted - pixels.means_of(ovals.labels + 1, channels, len(wanted) + 1)[1:, None]
     most = MOST_TINT * np.ptp(channels[..., :colours])
     tints[..., :colours] *= most / np.maximum(np.abs(tints[..., :colours]).max(axis=2, keepdims=True), most + 1e-9)
     return [[Field(tint.astype(np.float32)[:, None, None], 0, 0, 1) for tint in row] for row in tints]

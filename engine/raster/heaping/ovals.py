@@ -88,16 +88,10 @@ def find_ovals(survey: Survey, pile: Pieces) -> Ovals | None:
     )
 
 
-def means_of(labels: np.ndarray, image: np.ndarray, count: int) -> np.ndarray:
-    """Return (count, channels): the mean of an image over each number."""
-    sums = [np.bincount(labels.ravel(), plane.ravel(), count) for plane in np.moveaxis(image, 2, 0)]
-    return np.asarray(np.column_stack(sums) / np.maximum(np.bincount(labels.ravel(), minlength=count), 1)[:, None])
-
-
 def _ellipses(labels: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
     """Return each number's area and centre, and the mean square radius and slant of the ellipse with its moments."""
     y, x = np.indices(labels.shape)
-    across, down, xx, yy, xy = means_of(labels, np.dstack([x, y, x * x, y * y, x * y]), count).T
+    across, down, xx, yy, xy = pixels.means_of(labels, np.dstack([x, y, x * x, y * y, x * y]), count).T
     centres, areas = across + 1j * down, np.bincount(labels.ravel(), minlength=count)
     return areas, centres, 2 * (xx + yy - np.abs(centres) ** 2) + 1 / 3, 2 * (xx - yy + 2j * xy - centres**2)
 
@@ -115,7 +109,7 @@ def _marks(survey: Survey, pile: Pieces, labels: np.ndarray) -> np.ndarray:
 
 def _likeness(image: np.ndarray, shown: np.ndarray, count: int, numbers: np.ndarray) -> np.ndarray:
     """Return (`numbers`, count): how like each piece they are in colour, where the likest has 1."""
-    colours = means_of(shown, pixels.to_rgb(image).clip(0), count) / max(image.max(), 1)
+    colours = pixels.means_of(shown, pixels.to_rgb(image).clip(0), count) / max(image.max(), 1)
     hues = 3 * colours / (colours.sum(axis=1, keepdims=True) + 0.1)
     hues = np.column_stack([hues, TONE_WEIGHT * colours.mean(axis=1)])
     apart = ((hues - hues[numbers, None]) ** 2).sum(axis=2)

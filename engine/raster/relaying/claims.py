@@ -30,6 +30,11 @@ class Piece:
     inside: np.ndarray
     """and where."""
 
+    def tinted(self, tint: np.ndarray, shares: np.ndarray) -> "Piece":
+        """`shares` lie over the patch's mask, and may go on beyond it."""
+        steps = np.multiply.outer(tint, shares[: len(self.inside), : self.inside.shape[1]])
+        return replace(self, patch=replace(self.patch, tone=Field(steps.astype(np.float16), 0, 0, 1)))
+
     def moved(self, across: int, down: int) -> "Piece":
         return replace(self, patch=replace(self.patch, x=self.patch.x + across, y=self.patch.y + down))
 
@@ -55,8 +60,10 @@ class Claims:
                 np.maximum(first, depth, out=first)
                 self.areas[index] = np.count_nonzero(depth > 0)
 
-    def cuts(self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray) -> list[Piece]:
-        """Return the pieces, cut to fit. `walls` are those that stay."""
+    def cuts(
+        self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray, tinting: np.random.Generator | None
+    ) -> list[Piece]:
+        """Return the pieces, cut to fit. `walls` are those that stay, and `tinting` draws any tints."""
         clearance = ndimage.distance_transform_cdt(~walls, "taxicab").astype(np.float32) - 0.5
         clearance = clearance if walls.any() else np.full_like(clearance, -FAR)
         owner, inside = np.where(paintable, self.owner, -1), np.minimum((self.first - self.second) / 2, clearance)
@@ -82,6 +89,11 @@ class Claims:
             depth, inward = self.shapes.depth_at(rows[:, None, None], offsets)
             offsets -= inward * np.minimum(depth, 0)
             found.update(zip(stack.pieces, self._cut(sheet, stack, own, offsets), strict=True))
+            if sheet.tints and tinting:  # The middle of a joint keeps its own colour.
+                faces = (2 * depth / max(self.shapes.joint_width, 2)).clip(0, 1)
+                for index, face in zip(stack.pieces, faces, strict=True):
+                    tint = sheet.tints.draw(self.shapes.numbers[self.rows[index]], tinting)
+                    found[index] = found[index].tinted(tint, face)
         return [found[index] for index in showing.tolist() if found[index].inside.any()]
 
     def _cut(self, sheet: Sheet, stack: Stack, inside: np.ndarray, offsets: np.ndarray) -> Iterator[Piece]:

@@ -16,7 +16,8 @@ from scipy.cluster import vq
 from ... import pixels
 from ..analysis import appearance
 from ..analysis.pieces import Pieces, depths
-from ..analysis.standouts import salience
+from ..analysis.standouts import odd_joints, salience
+from ..replay.tints import FEW, Tints
 from ..replay.turned_views import View
 from .piece_shapes import PieceShapes
 from .pile import Pile
@@ -200,6 +201,8 @@ class Sheet:
         """Of the usual piece, or zero if there are none."""
         self.shapes: PieceShapes | None = None
         """The whole pieces, if there are enough to lay side by side."""
+        self.tints: Tints | None = None
+        """For stones of which few are whole, by their numbers."""
         self.piles: list[Pile] = []
         """Or else, if they lie on one another, the pile that each view shows."""
         found = [swatch.pieces for swatch in swatches if swatch.pieces is not None]
@@ -222,7 +225,9 @@ class Sheet:
         areas = np.maximum(np.bincount(numbers, minlength=count), 1)
         self.piece_tones = np.column_stack([np.bincount(numbers, one, count) / areas for one in self.look(at)[:, :3].T])
         self.piece_rarity = np.bincount(numbers, self.cells[at] >= self.first_standout, count) / areas
-        self.piece_salience = salience(numbers, self.look(at)[:, :3], self.depth.flat[at] > 2, count)
+        looks, inner = self.look(at)[:, :3], self.depth.flat[at] > 2
+        self.piece_rarity = np.maximum(self.piece_rarity, odd_joints(numbers, looks[:, 0], inner, count))
+        self.piece_salience = salience(numbers, looks, inner, count)
         """How easily each is known again. See `salience`."""
         cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, self.depth.flat[at] > 2))
         whole = np.flatnonzero((cut == 0) & (cored > 0))
@@ -230,6 +235,18 @@ class Sheet:
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():
             joint_width = min(one.joint_width for one in found) if all(one.paved for one in found) else None
             self.shapes = PieceShapes(planes[0], planes[1], planes[2], whole, joint_width)
+            if joint_width is not None and len(whole) <= FEW * len(self.views):
+                self.tints = self._tints(swatches, joint_width)
+
+    def _tints(self, swatches: Sequence[Findings], joint_width: float) -> Tints:
+        means, areas = [np.zeros((1, swatches[0].channels.shape[2]))], [np.zeros(1)]
+        for swatch in (swatches[view.swatch] for view in self.views):
+            assert swatch.pieces is not None
+            labels, count = swatch.pieces.labels, len(swatch.pieces.shapely)
+            faces = labels * (swatch.usable & (depths(labels) > joint_width / 2 + 1))
+            means.append(pixels.means_of(faces, swatch.channels, count))
+            areas.append(np.bincount(faces[faces > 0], minlength=count).astype(float))
+        return Tints(np.vstack(means), np.concatenate(areas))
 
     def _pile(self, index: int, pieces: Pieces) -> Pile | None:
         """The pieces lie as in one view. A mask may leave too few of them."""

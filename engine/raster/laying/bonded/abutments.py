@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from .... import pixels
 from ....vector import planar
+from .kinships import kinships
 from .moulds import Mould
 
 BAND = 0.25  # In half widths to either side of a border: what both neighbours show, and is compared,
@@ -24,12 +25,18 @@ class Abutments:
         size = None if period is None else (period.real, period.imag)
         tree = cKDTree(_within(centres, size), boxsize=size)
         self._sides: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+
+        def beside(step: complex, other: int) -> np.ndarray:
+            misses, places = tree.query(_within(centres + step, size))
+            return np.where((misses < 1) & (kinds[places] == other), places, -1)
+
         for other, step, band in _borders(moulds, kind):
-            misses, beside = tree.query(_within(centres + step, size))
             looks = moulds[kind].looks(band), moulds[other].looks(band - step)
             mine, theirs = (own - own.mean(axis=0) for own in looks)
-            self._sides.append((np.where((misses < 1) & (kinds[beside] == other), beside, -1), mine, theirs))
+            self._sides.append((beside(step, other), mine, theirs))
         self._usual = np.mean([mine.var(axis=0).sum() for _, mine, _ in self._sides] or [0]) * 2 + 1e-6
+        for step, traits in kinships(moulds[kind]):
+            self._sides += [(beside(way, kind), self._usual * traits, traits) for way in (step, -step)]
 
     def costs(self, place: int, laid: np.ndarray) -> np.ndarray | float:
         """Return how much worse than usual each piece fits a place. `laid` has the piece at each place, or -1.
