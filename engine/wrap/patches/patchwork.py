@@ -21,6 +21,7 @@ from .charts import Charts
 from .coarse_proxy import Proxy
 from .covering import SITE_REACH, SITES_PER_RADIUS, Covering, Laid
 from .heaped import Heaping
+from .supplies import Supply
 from .whole_pieces import relay_surface
 
 EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
@@ -55,7 +56,7 @@ def check_count(count: float, scale: float) -> None:
 
 
 def cover(
-    stocks: list[Stock],
+    supplies: list[Supply],
     given: Mesh,
     directions: np.ndarray,
     scale: float,
@@ -65,9 +66,10 @@ def cover(
     progress: Progress,
 ) -> Patched:
     """`directions` is (faces, 3), and `sizes` multiplies the scale at each vertex."""
+    stocks = [supply.stock for supply in supplies]
     sheets = [stock.sheet() for stock in stocks]
     spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
-    pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
+    pixel_sizes = [scale * one.widths / one.stock.views[0].swatch_size[0] for one in supplies]
     reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
     check_count(float(given.areas @ middles(sizes[given.given_faces]) ** -2) / reach**2, scale)
     edge = reach * float(np.quantile(sizes, 0.1)) / EDGES_PER_SPACING
