@@ -64,8 +64,7 @@ def cover(request: Request) -> None:
     if ribbing := ribbing_of(stock, request.grid, request.tileable):
         request.layers = lay_ribs(ribbing, request.rng, request.progress)
         return
-    if herringbone := close_herringbone(stock):
-        period = request.grid if request.tileable else None
+    if herringbone := close_herringbone(stock, period := request.grid if request.tileable else None):
         request.layers = lay_herringbone(herringbone, stock, request.grid, period, request.rng, request.progress)
         return
     if (blocks := squared_stones(stock)) and has_room(blocks, request.grid, request.tileable):
@@ -78,16 +77,18 @@ def cover(request: Request) -> None:
     run(stock, canvas, request.rng, request.tuning.effort, request.progress, guiding)
 
 
-def close_herringbone(stock: Stock) -> Herringbone | None:
+def close_herringbone(stock: Stock, period: tuple[int, int] | None = None) -> Herringbone | None:
     """Return herringbone that is seen from close, and give the stock the views that it is laid from.
 
-    With whole planks to see, it is a bond like any other.
+    With whole planks to see, it is a bond like any other. A result that wraps after a `period` must hold a plank.
     """
     survey = stock.surveys[0]
     if not stock.pliable or stock.is_directed or ((pieces := survey.findings.pieces) and pieces.loose):
         return None
-    if found := find_herringbone(survey.look, survey.swatch.usable):
-        stock.views = make_views([stock.views[0].swatch_size], [90], False, ())
+    found = find_herringbone(survey.look, survey.swatch.usable)
+    if not found or (period and min(period) < found.width):
+        return None
+    stock.views = make_views([stock.views[0].swatch_size], [90], False, ())
     return found
 
 
