@@ -13,7 +13,8 @@ from ..sources.survey import Survey
 from .outlines import smooth_outlines
 
 SMALLEST = 1.1  # In squared half widths.
-WHOLE, STRICTNESS = 0.8, 3.5  # The wholeness of a piece that counts as whole; and the power of it that is its worth.
+WHOLE = 0.8  # The wholeness of a piece that counts as whole.
+PLENTY, STRICTNESS = (15, 40), (3.5, 12)  # With more whole ones to choose from, a higher power of that is its worth.
 FLAWED, WORST = 1.9, 0.97  # A piece has half its worth if this quantile of its marks is so many times the usual.
 SWELLING = (
     1.4,
@@ -69,7 +70,8 @@ def find_ovals(survey: Survey, pile: Pieces) -> Ovals | None:
     labels, areas = np.where(is_oval, np.cumsum(is_oval) - 1, -1)[kept], areas[numbers]
     small = np.minimum(areas / np.median(areas[is_whole]), 1)
     swellings = np.minimum(small**-0.5, np.take(SWELLING, is_whole)) * REGROWN
-    worth = areas * small * wholeness[numbers] ** STRICTNESS / (1 + (_marks(survey, pile, labels) / FLAWED) ** 6)
+    worth = areas * small * wholeness[numbers] ** np.interp(is_whole.sum(), PLENTY, STRICTNESS)
+    worth /= 1 + (_marks(survey, pile, labels) / FLAWED) ** 6
     claims = _likeness(survey.swatch.image, shown, count, numbers) * worth[:, None]
     roles = claims / claims.sum(axis=0) * np.bincount(shown.ravel(), shown.ravel() > 0, count)
     sinking = SINKING[0] * ~is_whole + SINKING[1] * (-areas).argsort(kind="stable").argsort() / len(areas)
