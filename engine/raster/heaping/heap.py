@@ -17,6 +17,7 @@ from .stamps import Stamp, Stamps
 
 LEAST_WHOLE, FEWEST_WHOLE = 0.22, 7  # Of the swatch's area, and a count. Fewer whole pieces do not stand for the rest.
 MOST_TINT = 0.07  # Of the range of the swatch's colours: how far a piece is tinted toward one that it stands for.
+ROUNDING = 0.16  # Of the shade: how much darker a piece's rim is made than its middle.
 TILE, FEATHER = 0.5, 0.5  # The ground's tiles fill so much of the swatch's room, and fade over so many half widths.
 
 
@@ -26,7 +27,10 @@ class Heap:
         density, self._shade = fitted(survey, ovals, self.stamps, self.void)
         self.per_pixel = density / ovals.area
         """How many pieces lie on a working pixel."""
-        self._tints, self._shadows = _tints(survey, pile, ovals), dict[tuple[int, int], Blot]()
+        channels, self._laid = survey.swatch.channels, dict[tuple[int, int], list[Patch]]()
+        own = pixels.means_of(ovals.labels + 1, channels, len(ovals.shares) + 1)[1:]
+        self._tints = _tints(survey, pile, ovals, own) if survey.tones else None
+        self._dimmings = channels[self.void[::-1]] - own
         room = sheet.room[sheet.where(0)]
         half = max(1, int(TILE * room.max()))
         self._tile_sources = np.argwhere(room >= min(half * 2**0.5 + 1, room.max()))[:, ::-1] - half
@@ -48,14 +52,22 @@ class Heap:
     def patches(self, stamp: Stamp, depth: float, x: int, y: int) -> list[Patch]:
         """Return the layers of a piece whose centre lies at a point: any shadow, and then the piece."""
         left, top, level = x + int(stamp.corner.real), y + int(stamp.corner.imag), int(depth * LEVELS)
-        body = Patch(left, top, stamp.alpha, 0, stamp.source, stamp.bend, self._tints[stamp.row][level])
-        if not self._shade:
-            return [body]
-        if (key := (id(stamp), level)) not in self._shadows:
-            alpha = pixels.to_depth(1 - np.exp(-self._shade * darkness(stamp, level)), np.uint8)
-            self._shadows[key] = Blot.of(0, 0, alpha, 0, self.void)
-        own = self._shadows[key]
-        return [Blot(left - stamp.margin, top - stamp.margin, own.alpha, 0, own.source, own.bend), body]
+        if (key := (id(stamp), level)) not in self._laid:
+            self._laid[key] = self._at_origin(stamp, level)
+        return [
+            type(own)(own.x + left, own.y + top, own.alpha, 0, own.source, own.bend, own.tone)
+            for own in self._laid[key]
+        ]
+
+    def _at_origin(self, stamp: Stamp, level: int) -> list[Patch]:
+        tone = None
+        if self._tints is not None:  # Its outline was cut inside its darkest edge, and it would look flat.
+            rim = self._shade * ROUNDING * (stamp.rim - np.average(stamp.rim, weights=stamp.alpha))
+            steps = self._tints[stamp.row, level, :, None, None] + np.multiply.outer(self._dimmings[stamp.row], rim)
+            tone = Field(steps.astype(np.float16), 0, 0, 1)
+        body = Patch(0, 0, stamp.alpha, 0, stamp.source, stamp.bend, tone)
+        shadow = pixels.to_depth(1 - np.exp(-self._shade * darkness(stamp, level)), np.uint8)
+        return [Blot.of(-stamp.margin, -stamp.margin, shadow, 0, self.void), body] if self._shade else [body]
 
 
 def find_heap(stock: Stock, sheet: Sheet) -> Heap | None:
@@ -70,20 +82,20 @@ def find_heap(stock: Stock, sheet: Sheet) -> Heap | None:
     return Heap(sheet, survey, pile, ovals) if is_whole[survey.swatch.usable].mean() >= LEAST_WHOLE else None
 
 
-def _tints(survey: Survey, pile: Pieces, ovals: Ovals) -> list[list[Field | None]]:
+def _tints(survey: Survey, pile: Pieces, ovals: Ovals, own: np.ndarray) -> np.ndarray:
     """Return the tone correction of each oval at each level, so that no two levels show quite the same piece.
 
-    Its colour goes toward that of a piece that it stands for, and its height to that of the swatch's own level.
+    Its `own` colour goes toward that of a piece that it stands for, and its height to that of the swatch's own level.
     """
-    if survey.tones is None:
-        return [[None] * LEVELS] * len(ovals.shares)
     channels, colours = survey.swatch.channels, pixels.colour(survey.swatch.image).shape[2]
     means, ranks = pixels.means_of(pile.labels, channels, ovals.roles.shape[1]), 1 - (np.arange(LEVELS) + 0.5) / LEVELS
     order = means[:, :colours].sum(axis=1).argsort(kind="stable")
     running = np.cumsum(ovals.roles[:, order], axis=1)
     wanted = means[order[(running[:, None] < (running[:, -1:] * ranks)[..., None]).sum(axis=2)]]
     wanted[..., colours:] = np.quantile(means[pile.labels[pile.labels > 0]], ranks**1.5, axis=0)[:, colours:]
-    tints = wanted - pixels.means_of(ovals.labels + 1, channels, len(wanted) + 1)[1:, None]
+    tints = wanted - own[:, None]
     most = MOST_TINT * np.ptp(channels[..., :colours])
     tints[..., :colours] *= most / np.maximum(np.abs(tints[..., :colours]).max(axis=2, keepdims=True), most + 1e-9)
-    return [[Field(tint.astype(np.float32)[:, None, None], 0, 0, 1) for tint in row] for row in tints]
+    # The lower pieces of the swatch are in shade already, and these will be shaded again.
+    tints[..., :colours] -= np.einsum("o,l,olc->c", ovals.shares, ranks / ranks.sum(), tints[..., :colours])
+    return np.asarray(tints)

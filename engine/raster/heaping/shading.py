@@ -15,8 +15,8 @@ SHADES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.25, 1.5, 1.8, 2.2)
 TRIAL = 160  # Pieces in each heap that is tried.
 RANKS = np.linspace(0.1, 0.99, 50) ** 2  # The quantiles of tone that are compared. Most lie in the gaps.
 LEVELS = 6  # Of depth.
-DEEPENING = (0.45, 1.6)  # Of the shade: a top piece's, and how much more the lowest one casts.
-SUNKEN = 0.3  # And what lies on the ground before any piece does.
+DEEPENING = (0.35, 2.0)  # Of the shade: a top piece's, and how much more the lowest one casts.
+SUNKEN = 0.45  # And what lies on the ground before any piece does.
 VOID = 0.015  # Shadows have the usual colour of this darkest share of the swatch.
 
 

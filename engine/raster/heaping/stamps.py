@@ -17,7 +17,7 @@ SHADOWS = (
     (0.38, 1.4),
     (0.1, 0.3),
 )  # The blur in half widths, and the weight: of the soft one, and of the contact line.
-SHADOW_REACH = 0.75  # In half widths.
+SHADOW_REACH, RIM = 0.75, 0.25  # In half widths: how far it falls outside an outline, and shade inside it.
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,9 @@ class Stamp:
     margin: int
     shadow: np.ndarray
     """From 0 to 1, over the mask and so much around it."""
+
+    rim: np.ndarray
+    """Over the mask: from 0 in the piece's middle to 1 at its outline."""
 
     def sources(self) -> np.ndarray:
         """Return the (2, height, width) x and y in the swatch."""
@@ -80,4 +83,5 @@ class Stamps:
             Field(np.array([shifts.real, shifts.imag], np.float32), -1, -1, side),
             margin,
             (shadow - shadow[[0, -1]].max()).clip(0, 1),
+            np.exp(-ndimage.distance_transform_edt(alpha > 0.5) / (RIM * self._half_width)).astype(np.float32),
         )
