@@ -5,6 +5,7 @@ import numpy as np
 from ... import pixels
 from ...progress import Progress
 from ..analysis.pieces import Pieces
+from ..sources.pile import crevice_of
 from ..sources.survey import Survey
 from .jostling import Torus, jostled
 from .ovals import Ovals
@@ -27,11 +28,8 @@ def darkness(stamp: Stamp, level: int) -> np.ndarray:
 
 def void_of(survey: Survey, pile: Pieces) -> tuple[int, int]:
     """Return the (x, y) of a pixel that is like the darkest in all its maps."""
-    places = np.flatnonzero(~pixels.widest(~np.pad(survey.swatch.usable, 1), 1)[1:-1, 1:-1])
-    places = places[pile.tone.take(places).argsort(kind="stable")[: int(VOID * len(places)) + 1]]
-    rows = np.dstack([survey.swatch.image, *survey.swatch.reliefs]).reshape(pile.tone.size, -1)[places]
-    row, column = divmod(int(places[((rows - rows.mean(axis=0)) ** 2).sum(axis=1).argmin()]), pile.tone.shape[1])
-    return column, row
+    swatch = survey.swatch
+    return crevice_of(pile.tone, np.dstack([swatch.image, *swatch.reliefs]), swatch.usable, VOID)
 
 
 def fitted(survey: Survey, ovals: Ovals, stamps: Stamps, void: tuple[int, int]) -> tuple[float, float]:

@@ -96,7 +96,7 @@ class Pile:
             rim_samples,
             sparse.csr_matrix(((costs * lengths / half_width).astype(np.float32), (border, np.arange(len(border))))),
             np.array([pairs // (count + 1), pairs % (count + 1) - 1]),
-            _crevice(tone, look, usable),
+            crevice_of(tone, look, usable, CREVICES),
             _shadow(pieces, rim_samples[:, is_piece[inner]]),
         )
 
@@ -112,9 +112,10 @@ def _nodes(pieces: Pieces, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return nodes, names
 
 
-def _crevice(tone: np.ndarray, look: np.ndarray, usable: np.ndarray) -> tuple[int, int]:
+def crevice_of(tone: np.ndarray, look: np.ndarray, usable: np.ndarray, share: float) -> tuple[int, int]:
+    """Return the (x, y) of the pixel that looks most like the darkest `share` of them all."""
     places = np.flatnonzero(ndimage.minimum_filter(usable, 3, mode="constant"))
-    places = places[tone.take(places).argsort(kind="stable")[: 1 + int(CREVICES * len(places))]]
+    places = places[tone.take(places).argsort(kind="stable")[: 1 + int(share * len(places))]]
     colours = look.reshape(-1, look.shape[2])[places]
     row, column = divmod(int(places[((colours - colours.mean(axis=0)) ** 2).sum(axis=1).argmin()]), tone.shape[1])
     return column, row
