@@ -14,13 +14,15 @@ THICKNESS = 0.9  # Of the heap, from its highest centre to its lowest, in the wi
 IN_SIGHT, SWAPS = 24, 10  # Twins are kept from among so many neighbours, in so many rounds of changing places.
 AROUND, EVENINGS = 8, 2  # A depth is measured from the mean of so many neighbours, so many times.
 NEIGHBOURS, NEARLY = 16, 1.3  # So many may touch a piece, if they are within this times the distance at which they do.
-ROUNDS = (6, 10, 14, 20)  # Steps, from one search for them to the next.
 MOMENTUM, PUSH, TWIST = 0.75, 0.25, 0.5
 BATCH = 2**14  # Contacts that stay in the processor's cache.
 
 
 class Floor(Protocol):
     """The places of some pieces. Offsets and moves are x + iy in working pixels, as each piece sees them."""
+
+    rounds: tuple[int, ...]
+    """Steps of jostling, from one search for neighbours to the next."""
 
     def __len__(self) -> int: ...
 
@@ -34,6 +36,8 @@ class Floor(Protocol):
 
 class Torus:
     """A flat floor whose opposite sides meet."""
+
+    rounds: tuple[int, ...] = (6, 10, 14, 20)
 
     def __init__(self, size: tuple[float, float], per_pixel: float, rng: np.random.Generator) -> None:
         self._size, count = size, max(round(size[0] * size[1] * per_pixel), 1)
@@ -80,8 +84,8 @@ def jostled(ovals: Ovals, floor: Floor, rng: np.random.Generator, progress: Prog
     limits = np.maximum(first - PLAY, -MOST_TURN), np.minimum(first + PLAY, MOST_TURN)
     radii, slants = ovals.radii[rows].astype(np.float32), (ovals.slants / ovals.radii)[rows].astype(np.complex64)
     turns, speeds = first, np.zeros(count, np.complex64)
-    for done, steps in enumerate(ROUNDS if count > 1 else ()):
-        progress(done / len(ROUNDS))
+    for done, steps in enumerate(floor.rounds if count > 1 else ()):
+        progress(done / len(floor.rounds))
         contacts, moved = _Contacts(floor, radii, slants * _doubled(turns), depths), np.zeros_like(speeds)
         for _ in range(steps):
             forces, torques = contacts.pushes(moved, slants * _doubled(turns))

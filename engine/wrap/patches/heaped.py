@@ -19,7 +19,9 @@ CHART, LONE_CHART = 6.0, 1.6  # In those radii: a chart for many pieces, and one
 
 
 class Surface:
-    """A `Floor` on a mesh."""
+    """A `Floor` on a mesh. Its pieces start less evenly, and two of them may not see the same way as up."""
+
+    rounds: tuple[int, ...] = (3, 3, 4, 4) + (6,) * 12
 
     def __init__(self, charts: Charts, heap: Heap, rng: np.random.Generator) -> None:
         self._mesh = mesh = charts.mesh
