@@ -61,7 +61,7 @@ class Claims:
                 self.areas[index] = np.count_nonzero(depth > 0)
 
     def cuts(
-        self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray, tinting: np.random.Generator | None
+        self, sheet: Sheet, paintable: np.ndarray, walls: np.ndarray, tinting: np.random.Generator | None = None
     ) -> list[Piece]:
         """Return the pieces, cut to fit. `walls` are those that stay, and `tinting` draws any tints."""
         clearance = ndimage.distance_transform_cdt(~walls, "taxicab").astype(np.float32) - 0.5
