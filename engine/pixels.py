@@ -174,8 +174,8 @@ def enlarge(planes: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 
 def means_of(labels: np.ndarray, image: np.ndarray, count: int) -> np.ndarray:
-    """Return (count, channels): the mean of an image over each number."""
-    sums = [np.bincount(labels.ravel(), plane.ravel(), count) for plane in np.moveaxis(image, 2, 0)]
+    """Return (count, channels): the mean of an image, or of rows of pixels, over each number."""
+    sums = [np.bincount(labels.ravel(), plane.ravel(), count) for plane in np.moveaxis(image, -1, 0)]
     return np.asarray(np.column_stack(sums) / np.maximum(np.bincount(labels.ravel(), minlength=count), 1)[:, None])
 
 

@@ -63,7 +63,7 @@ def odd_joints(numbers: np.ndarray, tones: np.ndarray, inner: np.ndarray, count:
     areas, lengths = (np.bincount(numbers[part], minlength=count) for part in (inner, ~inner))
     if not (present := (areas > 0) & (lengths > 0)).any():
         return np.zeros(count)
-    steps = (tones - (np.bincount(numbers[inner], tones[inner], count) / np.maximum(areas, 1))[numbers])[~inner]
+    steps = (tones - pixels.means_of(numbers[inner], tones[inner, None], count)[numbers, 0])[~inner]
     against = (-np.sign(steps.mean()) * steps).clip(0)
     marks = (np.bincount(numbers[~inner], against**4, count) / np.maximum(lengths, 1)) ** 0.25
     return np.interp(marks / (np.median(marks[present]) + FAINT_CHINK), CHINK, (0, 1))
@@ -78,7 +78,7 @@ def salience(numbers: np.ndarray, looks: np.ndarray, inner: np.ndarray, count: i
     areas = np.bincount(numbers, minlength=count)
     if (present := areas > 0).sum() <= KINDRED:
         return np.ones(count)
-    means = np.column_stack([np.bincount(numbers, one, count) for one in looks.T]) / np.maximum(areas, 1)[:, None]
+    means = pixels.means_of(numbers, looks, count)
     marks = (
         np.bincount(numbers, ((looks - means[numbers]) ** 2).sum(axis=1) ** 2, count) / np.maximum(areas, 1)
     ) ** 0.25

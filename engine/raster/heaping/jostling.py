@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...progress import Progress
+from ...vector import planar
 from .ovals import Ovals
 
 MOST_TURN, PLAY = 0.55, 0.4  # Radians: from how the swatch shows a piece, whose light turns with it; and by jostling.
@@ -49,9 +50,7 @@ class Torus:
         return len(self.places)
 
     def nearest(self, count: int) -> np.ndarray:
-        points = (
-            np.column_stack([self.places.real, self.places.imag]) % self._size % self._size
-        )  # Rounding may reach it.
+        points = planar.pairs(self.places) % self._size % self._size  # Rounding may reach the size.
         return np.asarray(cKDTree(points, boxsize=self._size).query(points, range(1, count + 2))[1][:, 1:])
 
     def offsets(self, own: np.ndarray, others: np.ndarray) -> np.ndarray:

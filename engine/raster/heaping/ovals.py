@@ -16,10 +16,7 @@ SMALLEST = 1.1  # In squared half widths.
 WHOLE = 0.8  # The wholeness of a piece that counts as whole.
 PLENTY, STRICTNESS = (15, 40), (3.5, 12)  # With more whole ones to choose from, a higher power of that is its worth.
 FLAWED, WORST = 1.9, 0.97  # A piece has half its worth if this quantile of its marks is so many times the usual.
-SWELLING = (
-    1.4,
-    1.1,
-)  # The most that a small piece grows toward the usual size: one that is not whole, and one that is.
+SWELLING = (1.4, 1.1)  # The most that a small piece grows toward the usual size: if it is not whole, and if it is.
 REGROWN = 1.05  # And all do by this, since they are cut a little inside their edges.
 KINDRED, TONE_WEIGHT = 0.02, 1.0  # The squared distance between hues that stand in for each other; and tone's part.
 SINKING = (0.3, 0.4)  # Of the heap's depth: how much lower a piece tends to lie if it is not whole, or the smallest.

@@ -10,15 +10,9 @@ from ..analysis.repeats.herringbone import Herringbone
 from ..replay.turned_views import View
 from ..sources.survey import Survey
 
-MARGIN, MARK_BLUR, SHADING = (
-    0.08,
-    0.03,
-    0.25,
-)  # In widths: left out beside a joint, and the blurs that marks lie between.
-PART, CALMER = (
-    0.68,
-    0.75,
-)  # So much of a plank is laid alone too, if it has at most this share of the whole one's marks.
+MARGIN = 0.08  # In widths: left out beside a joint,
+MARK_BLUR, SHADING = 0.03, 0.25  # and the blurs that marks lie between.
+PART, CALMER = 0.68, 0.75  # So much of a plank is laid alone too, if it has at most this share of its marks.
 MOST_GLARE = 8.0
 TWO_TONED = 4.0  # If the two ways differ by so many times as much as the planks of one do, that is the design.
 

@@ -103,9 +103,8 @@ def _replaced(
     paintable = ~walls & (claims.first > -1) if site.fenced else real & (vacant | (~walls & (claims.first > 0)))
     if bond:  # What the patches have in a wider gap is more likely in its place than a piece swollen over it.
         paintable &= claims.first > -BOND_GAP * half_width
-    return claims.cuts(
-        sheet, paintable, walls, None if chooser.lattices else chooser.rng
-    )  # A pattern's tones are its design.
+    tinting = None if chooser.lattices else chooser.rng  # A pattern's tones are its design.
+    return claims.cuts(sheet, paintable, walls, tinting)
 
 
 def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:

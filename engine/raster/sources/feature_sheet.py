@@ -223,13 +223,13 @@ class Sheet:
         self.shapely, at = np.concatenate(shapely), np.flatnonzero(self.piece)
         numbers, count = self.piece.flat[at], len(self.shapely)
         areas = np.maximum(np.bincount(numbers, minlength=count), 1)
-        self.piece_tones = np.column_stack([np.bincount(numbers, one, count) / areas for one in self.look(at)[:, :3].T])
-        self.piece_rarity = np.bincount(numbers, self.cells[at] >= self.first_standout, count) / areas
         looks, inner = self.look(at)[:, :3], self.depth.flat[at] > 2
-        self.piece_rarity = np.maximum(self.piece_rarity, odd_joints(numbers, looks[:, 0], inner, count))
+        self.piece_tones = pixels.means_of(numbers, looks, count)
+        standing_out = np.bincount(numbers, self.cells[at] >= self.first_standout, count) / areas
+        self.piece_rarity = np.maximum(standing_out, odd_joints(numbers, looks[:, 0], inner, count))
         self.piece_salience = salience(numbers, looks, inner, count)
         """How easily each is known again. See `salience`."""
-        cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, self.depth.flat[at] > 2))
+        cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, inner))
         whole = np.flatnonzero((cut == 0) & (cored > 0))
         planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():

@@ -11,11 +11,8 @@ from .moulds import Mould
 
 STEPS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])  # On the lattice: where a piece's kin may lie.
 LANES, POINTS = 8, 200  # A piece is compared in so many stripes along a step, from about so many points.
-FEWEST_PAIRS, LEAST, CHANCE = (
-    12,
-    0.12,
-    1.0,
-)  # Kin correlate by more than this, and so much over the root of their count.
+FEWEST_PAIRS = 12
+LEAST, CHANCE = 0.12, 1.0  # Kin correlate by more than this, and so much over the root of their count.
 WEIGHTS = (1.0, 3.0)  # Of tone and of stripes, against a joint whose halves are as unlike as any two.
 
 
