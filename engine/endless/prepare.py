@@ -52,6 +52,7 @@ def build_endless(
     stock = recalled(Stock, image, Sourcing(mask, match, rotations, mirror, (), lattice), WORKING_SIDE, pliable=True)
     if not stock.lattice and not stock.surveys[0].courses:
         stock = stock.fine_enough()
+    stock.may_mirror = False  # A file knows no facings.
     if not stock.is_directed and is_one_tile(stock):
         stock.notes.append("The swatch has too few joints to rearrange, and they may break. Texture repeats it whole.")
     report(0.05)

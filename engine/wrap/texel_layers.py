@@ -114,11 +114,15 @@ def _showing(atlas: Atlas, laid: Laid, remaining: np.ndarray) -> tuple[float, Co
     at, inside, a, b = at[shows], inside[shows], a[shows], b[shows]
     weights = np.maximum(alpha * remaining[at], 1e-4).astype(np.float16)
     remaining[at] *= np.where(alpha > OPAQUE, 0, 1 - alpha)
-    sources, angles = inside + np.complex64(complex(*patch.source)), np.float32(0)
+    sources, angles = inside, np.float32(0)
     if bend := patch.bend:
         both = Field(np.concatenate([bend.values, bend.turns().values]), bend.x, bend.y, bend.cell)
         across, down, angles = both.at(inside.real, inside.imag).T
-        sources += across + 1j * down
+        sources = sources + (across + 1j * down)
+    if facing := patch.facing:
+        sources, angles = facing(sources), -angles if facing.mirrors else angles
+        a, b = map(facing, (b, a) if facing.mirrors else (a, b))
+    sources = sources + np.complex64(complex(*patch.source))
     tones = np.zeros((len(at), 0))
     if patch.tone:
         tones = patch.tone.at(inside.real, inside.imag)

@@ -55,7 +55,7 @@ class Heap:
         if (key := (id(stamp), level)) not in self._laid:
             self._laid[key] = self._at_origin(stamp, level)
         return [
-            type(own)(own.x + left, own.y + top, own.alpha, 0, own.source, own.bend, own.tone)
+            type(own)(own.x + left, own.y + top, own.alpha, 0, own.source, own.bend, own.tone, own.facing)
             for own in self._laid[key]
         ]
 
@@ -65,7 +65,7 @@ class Heap:
             rim = self._shade * ROUNDING * (stamp.rim - np.average(stamp.rim, weights=stamp.alpha))
             steps = self._tints[stamp.row, level, :, None, None] + np.multiply.outer(self._dimmings[stamp.row], rim)
             tone = Field(steps.astype(np.float16), 0, 0, 1)
-        body = Patch(0, 0, stamp.alpha, 0, stamp.source, stamp.bend, tone)
+        body = Patch(0, 0, stamp.alpha, 0, stamp.source, stamp.bend, tone, stamp.facing)
         shadow = pixels.to_depth(1 - np.exp(-self._shade * darkness(stamp, level)), np.uint8)
         return [Blot.of(-stamp.margin, -stamp.margin, shadow, 0, self.void), body] if self._shade else [body]
 
@@ -75,7 +75,7 @@ def find_heap(stock: Stock, sheet: Sheet) -> Heap | None:
     survey = stock.surveys[0]
     if len(sheet.piles) != 1 or stock.patch_size or not (pile := survey.pile) or not pile.are_coarse:
         return None
-    ovals = find_ovals(survey, pile)
+    ovals = find_ovals(survey, pile, stock.may_mirror)
     if not ovals or ovals.is_whole.sum() < FEWEST_WHOLE:
         return None
     is_whole = np.append(ovals.is_whole, False)[ovals.labels]

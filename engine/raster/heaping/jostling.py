@@ -71,6 +71,7 @@ class Lying:
     rows: np.ndarray
     """Which oval it is."""
     turns: np.ndarray
+    mirrored: np.ndarray
     depths: np.ndarray
     """From 0 at the top to 1."""
 
@@ -82,6 +83,10 @@ def jostled(ovals: Ovals, floor: Floor, rng: np.random.Generator, progress: Prog
     first = rng.uniform(-MOST_TURN, MOST_TURN, count).astype(np.float32)
     limits = np.maximum(first - PLAY, -MOST_TURN), np.minimum(first + PLAY, MOST_TURN)
     radii, slants = ovals.radii[rows].astype(np.float32), (ovals.slants / ovals.radii)[rows].astype(np.complex64)
+    mirrored = np.zeros(count, bool)
+    if ovals.mirror:
+        mirrored = _mirrored(rows, near, rng)
+        slants[mirrored] = ovals.mirror.turn**2 * slants[mirrored].conj()
     turns, speeds = first, np.zeros(count, np.complex64)
     for done, steps in enumerate(floor.rounds if count > 1 else ()):
         progress(done / len(floor.rounds))
@@ -92,7 +97,7 @@ def jostled(ovals: Ovals, floor: Floor, rng: np.random.Generator, progress: Prog
             moved += speeds
             turns = np.clip(turns + TWIST * torques, *limits)
         floor.move(moved)
-    return Lying(rows, turns, depths)
+    return Lying(rows, turns, mirrored, depths)
 
 
 def _doubled(turns: np.ndarray) -> np.ndarray:
@@ -110,7 +115,7 @@ def _dealt(ovals: Ovals, near: np.ndarray, rng: np.random.Generator) -> np.ndarr
     """Give each oval its share of the places, and let those that lie near a twin change with others."""
     count = len(near)
     rows = rng.permutation(np.searchsorted(np.cumsum(ovals.shares)[:-1], (np.arange(count) + rng.random()) / count))
-    glares = np.linspace(1, 0.2, near.shape[1], dtype=np.float32) ** 2
+    glares = _glares(near)
 
     def costs(places: np.ndarray, tried: np.ndarray) -> np.ndarray:
         return np.asarray((rows[near[places]] == tried[:, None]) @ glares * ovals.salience[tried])
@@ -120,6 +125,18 @@ def _dealt(ovals: Ovals, near: np.ndarray, rng: np.random.Generator) -> np.ndarr
         better = costs(a, rows[b]) + costs(b, rows[a]) < costs(a, rows[a]) + costs(b, rows[b])
         rows[a[better]], rows[b[better]] = rows[b[better]], rows[a[better]]
     return rows
+
+
+def _mirrored(rows: np.ndarray, near: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return which pieces are mirrored: about half, and seldom both of two twins that lie near each other."""
+    sides, twins = rng.choice(np.array([-1, 1], np.float32), len(rows)), (rows[near] == rows[:, None]) * _glares(near)
+    for some in np.array_split(rng.permutation(len(rows)), SWAPS) * 2:
+        sides[some] = np.where((twins[some] * sides[near[some]]).sum(axis=1) * sides[some] > 0, -1, 1) * sides[some]
+    return np.asarray(sides < 0)
+
+
+def _glares(near: np.ndarray) -> np.ndarray:
+    return np.linspace(1, 0.2, near.shape[1], dtype=np.float32) ** 2
 
 
 class _Contacts:

@@ -9,7 +9,9 @@ from ... import pixels
 from ..analysis.heaps.uppermost import matt
 from ..analysis.pieces import Pieces, depths
 from ..analysis.standouts import salience
+from ..replay.turned_views import Facing
 from ..sources.survey import Survey
+from ..varying.mirrors import along_the_light
 from .outlines import smooth_outlines
 
 SMALLEST = 1.1  # In squared half widths.
@@ -43,6 +45,8 @@ class Ovals:
     """(ovals, the pile's numbers): the area of each piece that it stands for."""
     shares: np.ndarray
     """Of all the pieces that are laid."""
+    mirror: Facing | None
+    """How half of them lie, if they may be mirrored."""
 
     @property
     def reach(self) -> float:
@@ -55,7 +59,7 @@ class Ovals:
         return float(np.pi * np.sqrt(self.radii**4 - np.abs(self.slants) ** 2) @ self.shares)
 
 
-def find_ovals(survey: Survey, pile: Pieces) -> Ovals | None:
+def find_ovals(survey: Survey, pile: Pieces, may_mirror: bool) -> Ovals | None:
     """Return the whole pieces, and the lower ones that can be trimmed to pass for whole; or None if none is whole."""
     count, shown = int(pile.labels.max()) + 1, pile.labels * survey.swatch.usable
     kept, wholeness = smooth_outlines(pile, survey.swatch.usable)
@@ -84,6 +88,7 @@ def find_ovals(survey: Survey, pile: Pieces) -> Ovals | None:
         salience(labels, survey.look, depths(labels + 1) > 2, len(numbers)),
         roles,
         counts / counts.sum(),
+        along_the_light(survey.look) if may_mirror else None,
     )
 
 

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from ... import pixels
 from ..replay.layers import Field
+from ..replay.turned_views import Facing
 from .ovals import Ovals
 
 TURN_STEP = 0.11  # Radians.
@@ -28,7 +29,8 @@ class Stamp:
     alpha: np.ndarray
     source: tuple[float, float]
     bend: Field
-    """These three are those of a `Patch`."""
+    facing: Facing | None
+    """These four are those of a `Patch`."""
     margin: int
     shadow: np.ndarray
     """From 0 to 1, over the mask and so much around it."""
@@ -38,25 +40,24 @@ class Stamp:
 
     def sources(self) -> np.ndarray:
         """Return the (2, height, width) x and y in the swatch."""
-        rows, columns = map(np.arange, self.alpha.shape)
-        return np.asarray(
-            self.bend.on_grid(rows, columns) + np.indices(self.alpha.shape)[::-1] + np.reshape(self.source, (2, 1, 1))
-        )
+        across, down = self.bend.on_grid(*map(np.arange, self.alpha.shape)) + np.indices(self.alpha.shape)[::-1]
+        places = (self.facing or Facing())(across + 1j * down) + complex(*self.source)
+        return np.array([places.real, places.imag])
 
 
 class Stamps:
     def __init__(self, ovals: Ovals, half_width: float) -> None:
         self._ovals, self._half_width = ovals, half_width
         self._boxes = ndimage.find_objects(ovals.labels + 1)
-        self._known: dict[tuple[int, int], Stamp] = {}
+        self._known: dict[tuple[int, int, bool], Stamp] = {}
 
-    def of(self, row: int, turn: float) -> Stamp:
-        if (key := (row, round(turn / TURN_STEP))) not in self._known:
+    def of(self, row: int, turn: float, mirrored: bool = False) -> Stamp:
+        if (key := (row, round(turn / TURN_STEP), mirrored)) not in self._known:
             self._known[key] = self._cut(*key)
         return self._known[key]
 
-    def _cut(self, row: int, steps: int) -> Stamp:
-        ovals, box = self._ovals, self._boxes[row]
+    def _cut(self, row: int, steps: int, mirrored: bool) -> Stamp:
+        ovals, box, facing = self._ovals, self._boxes[row], self._ovals.mirror if mirrored else None
         outline = pixels.blur(np.pad(ovals.labels[box] == row, 3).astype(np.float32), SMOOTHED)
         # The way back to the swatch is a z + b conj(z). Each turn has a size and a squash of its own.
         size, squash = np.exp(2j * np.pi * (steps + 7 * row) * SCATTERED) * VARIED
@@ -66,12 +67,15 @@ class Stamps:
         def back(places: np.ndarray) -> np.ndarray:
             return np.asarray(a * places + b * np.conj(places))
 
-        span = np.arange(-reach, reach + 1)
-        places = back(span + 1j * span[:, None]) + ovals.centres[row] - complex(box[1].start - 3, box[0].start - 3)
+        span, way = np.arange(-reach, reach + 1), facing or Facing()
+        places = way(back(span + 1j * span[:, None])) + ovals.centres[row] - complex(box[1].start - 3, box[0].start - 3)
         alpha = ((pixels.bilinear(outline, places.real, places.imag) - INSET) * STEEPNESS + 0.5).clip(0, 1)
         alpha = alpha[used := pixels.box_of(alpha > 0, 1)]
         corner, side = complex(used[1].start - reach, used[0].start - reach), max(alpha.shape) + 1
-        source, ends = back(np.array(corner)) + ovals.centres[row], np.array([[0, 1], [1j, 1 + 1j]]) * side - (1 + 1j)
+        source, ends = (
+            way(back(np.array(corner))) + ovals.centres[row],
+            np.array([[0, 1], [1j, 1 + 1j]]) * side - (1 + 1j),
+        )
         shifts = back(ends) - ends
         margin = round(SHADOW_REACH * self._half_width)
         shadow = np.add(*(gain * pixels.blur(np.pad(alpha, margin), blur * self._half_width) for blur, gain in SHADOWS))
@@ -81,6 +85,7 @@ class Stamps:
             pixels.to_depth(alpha, np.uint8),
             (float(source.real), float(source.imag)),
             Field(np.array([shifts.real, shifts.imag], np.float32), -1, -1, side),
+            facing,
             margin,
             (shadow - shadow[[0, -1]].max()).clip(0, 1),
             np.exp(-ndimage.distance_transform_edt(alpha > 0.5) / (RIM * self._half_width)).astype(np.float32),

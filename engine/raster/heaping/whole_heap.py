@@ -21,12 +21,12 @@ def lay_heap(canvas: Canvas, heap: Heap, rng: np.random.Generator, progress: Pro
     lying = jostled(heap.ovals, floor, rng, progress.part(0, 0.6))
     layers = heap.ground(canvas.size, rng)
     canvas.shown[:], order = sheet.index(0, *heap.void), np.argsort(-lying.depths)
-    columns = np.rint(floor.places - margin * (1 + 1j)), lying.rows, lying.turns, lying.depths
+    columns = np.rint(floor.places - margin * (1 + 1j)), lying.depths, lying.rows, lying.turns, lying.mirrored
     shown = dict[int, tuple[np.ndarray, np.ndarray]]()
-    for done, (place, row, turn, depth) in enumerate(zip(*(own[order].tolist() for own in columns), strict=True)):
+    for done, (place, depth, *way) in enumerate(zip(*(own[order].tolist() for own in columns), strict=True)):
         if done % BATCH == 0:
             progress(0.6 + 0.4 * done / len(order))
-        stamp = heap.stamps.of(row, turn)
+        stamp = heap.stamps.of(*way)
         layers += heap.patches(stamp, depth, int(place.real), int(place.imag))
         if id(stamp) not in shown:
             shown[id(stamp)] = sheet.index(0, *np.rint(stamp.sources()).astype(np.int32)), stamp.alpha > 127

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import pixels
 from ..analysis.repeats.herringbone import Herringbone
-from ..replay.turned_views import View
+from ..replay.turned_views import Facing, View
 from ..sources.survey import Survey
 
 MARGIN = 0.08  # In widths: left out beside a joint,
@@ -30,15 +30,19 @@ class Parquet:
     tones: np.ndarray
     """(planks, channels): how each differs from the others that lie its way."""
 
-    def lying(self, views: list[View], long: complex, short: complex) -> list[tuple[int, np.ndarray]]:
-        """Return for each block the view in which it runs along `long`, and its corners there, in order."""
+    def lying(self, views: list[View], long: complex, short: complex, facing: Facing) -> list[tuple[int, np.ndarray]]:
+        """Return for each block the view in which it runs along `long`, and its corners in order.
+
+        They are where a `facing` would find them in that view.
+        """
         middle, found = (complex(*views[0].swatch_size) - 1 - 1j) / 2, []
         for corners in self.corners:
             turned = [
                 (corners - middle) * complex(*view.linear[:, 0]) + (complex(*view.size) - 1 - 1j) / 2 for view in views
             ]
             along = [((own[0, 1] - own[0, 0]) / long).real for own in turned]
-            own = turned[view := int(np.argmax(np.abs(along)))][:, :: int(np.sign(along[view]))]
+            own = facing.back(turned[view := int(np.argmax(np.abs(along)))])
+            own = own[:, :: int(np.sign(((own[0, 1] - own[0, 0]) / long).real))]
             found.append((view, own[:: int(np.sign(((own[1, 0] - own[0, 0]) / short).real))]))
         return found
 

@@ -4,11 +4,23 @@ import numpy as np
 
 SIGHT = 1.0  # In swatch widths: a twin any farther off is not noticed.
 CELLS = 4  # To that distance.
+SAME_WAY, OTHER_WAY = 2.0, 0.6  # What a twin counts for where pieces lie several ways: if it lies alike, and if not.
 
 
 class Twins:
-    def __init__(self, count: int, size: tuple[float, float], side: float, wraps: bool = False) -> None:
-        """For `count` pieces on a canvas of `size`, from a swatch `side` pixels across."""
+    def __init__(
+        self,
+        count: int,
+        size: tuple[float, float],
+        side: float,
+        wraps: bool = False,
+        originals: np.ndarray | None = None,
+    ) -> None:
+        """For `count` pieces on a canvas of `size`, from a swatch `side` pixels across.
+
+        Those with one number in `originals` are the same piece, turned or mirrored.
+        """
+        self._originals = originals if originals is not None and len(np.unique(originals)) < count else None
         self._cells = np.maximum(np.round(np.divide(size, SIGHT * side / CELLS)), 1).astype(int).tolist()
         self._per_pixel, self._wraps = np.divide(self._cells, size).tolist(), wraps
         self._heat = np.zeros((*self._cells[::-1], count), np.float32)
@@ -18,7 +30,10 @@ class Twins:
     def near(self, place: complex) -> np.ndarray:
         """Return how much of each piece is in sight of a point: 1 for each twin that is right there."""
         column, row = self._cell(place)
-        return self._heat[row, column]
+        heat = self._heat[row, column]
+        if self._originals is None:
+            return heat
+        return (SAME_WAY - OTHER_WAY) * heat + OTHER_WAY * np.bincount(self._originals, heat)[self._originals]
 
     def note(self, piece: int | slice, place: complex) -> None:
         (column, row), (width, height) = self._cell(place), self._cells

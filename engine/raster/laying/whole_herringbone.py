@@ -10,8 +10,10 @@ from ...progress import Progress
 from ..analysis.repeats.herringbone import Herringbone
 from ..analysis.repeats.lattice import Lattice
 from ..replay.layers import Field, Layer, Patch
+from ..replay.turned_views import Facing
 from ..sources.swatch_stock import Stock
 from .parquet_blocks import Parquet, blocks_of
+from .twins import OTHER_WAY, SAME_WAY
 
 DRAWN_OUT = 1.5  # Planks are made this much longer than what shows of them. Along the grain, that is not seen.
 LENGTHS = (2, 6)  # In widths.
@@ -65,32 +67,43 @@ def lay_herringbone(
         places.append(centres[((centres >= -reach) & (centres < np.add(size, reach))).all(axis=1)])
     blocks, points = blocks_of(found, stock.surveys[0]), np.vstack(places)
     ways = np.repeat((0, 1), list(map(len, places)))
-    dealt = _dealt(points / found.width, ways, blocks, np.divide(size, found.width) if wraps else None, rng)
+    line = (along / abs(along)) ** 2
+    facings = [Facing(), Facing(-1), Facing(line, True), Facing(-line, True)] if stock.may_mirror else [Facing()]
+    around = np.divide(size, found.width) if wraps else None
+    flips, dealt = np.divmod(_dealt(points / found.width, ways, blocks, len(facings), around, rng), len(blocks.planks))
     tints = [Field(np.float32(TINT) * own[:, None, None], 0, 0, 1) for own in blocks.tones if stock.surveys[0].tones]
-    lying, layers = [blocks.lying(stock.views, *shape) for shape in shapes], list[Layer]()
-    for done, (centre, way, block) in enumerate(zip((points @ (1, 1j)).tolist(), ways, dealt, strict=True)):
+    lying, layers = [[blocks.lying(stock.views, *shape, own) for own in facings] for shape in shapes], list[Layer]()
+    for done, (centre, way, flip, block) in enumerate(
+        zip((points @ (1, 1j)).tolist(), ways, flips, dealt, strict=True)
+    ):
         progress(done / len(points))
-        view, corners = lying[way][block]
+        view, corners = lying[way][flip][block]
         plank = _plank(view, corners, centre, *shapes[way])
+        plank = plank.faced(facings[flip]) if flip else plank
         layers.append(replace(plank, tone=tints[rng.integers(len(tints))]) if tints else plank)
     return layers
 
 
 def _dealt(
-    points: np.ndarray, ways: np.ndarray, blocks: Parquet, period: np.ndarray | None, rng: np.random.Generator
+    points: np.ndarray,
+    ways: np.ndarray,
+    blocks: Parquet,
+    flips: int,
+    period: np.ndarray | None,
+    rng: np.random.Generator,
 ) -> np.ndarray:
-    """Return a block for each (x, y) centre. Lengths are in widths."""
-    tree, count = cKDTree(points if period is None else points % period % period, boxsize=period), len(blocks.planks)
+    """Return a block for each (x, y) centre, counting on through the `flips`. Lengths are in widths."""
+    tree = cKDTree(points if period is None else points % period % period, boxsize=period)
+    count, serves = flips * len(blocks.planks), np.tile(blocks.serves, flips)
     apart, others = tree.query(tree.data, range(2, NEIGHBOURS + 2))
     nearness, dealt = np.maximum(apart, 1) ** -FALLOFF, np.full(len(points) + 1, count)
     # What two parts of one plank have in common is the plainer one.
     clashes = (blocks.planks == blocks.planks[:, None]) * np.minimum(blocks.glares, blocks.glares[:, None])
+    clashes = np.kron(np.where(np.eye(flips), 1, OTHER_WAY / SAME_WAY), clashes)
     # Each is dealt again once all its neighbours are known.
     for index in np.tile(rng.permutation(len(points)), ROUNDS).tolist():
         seen = np.bincount(dealt[others[index]], nearness[index], count + 1)[:-1]
-        dealt[index] = np.where(
-            blocks.serves[ways[index]], clashes @ seen + CHANCE * rng.random(count), np.inf
-        ).argmin()
+        dealt[index] = np.where(serves[ways[index]], clashes @ seen + CHANCE * rng.random(count), np.inf).argmin()
     return dealt[:-1]
 
 

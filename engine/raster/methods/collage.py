@@ -12,6 +12,7 @@ from ..heaping import whole_heap
 from ..heaping.heap import find_heap
 from ..joining.output_canvas import Canvas
 from ..joining.placer import EVENNESS, Effort, Placer
+from ..laying.ashlar.flipping import with_flipped
 from ..laying.ashlar.laying import has_room, lay_ashlar, squared_stones
 from ..laying.bonded.bond import find_bond
 from ..laying.bonded.whole_bond import lay_bond
@@ -68,10 +69,12 @@ def cover(request: Request) -> None:
         request.layers = lay_herringbone(herringbone, stock, request.grid, period, request.rng, request.progress)
         return
     if (blocks := squared_stones(stock)) and has_room(blocks, request.grid, request.tileable):
+        blocks = with_flipped(blocks, stock.surveys[0].look)
         request.layers = lay_ashlar(blocks, request.grid, request.tileable, request.rng, request.progress)
         return
     stock.keep_beds()
     stock.wrap_round()
+    stock.mirror_stones()
     canvas = request.canvas
     guiding = lay_progression(stock, canvas, request.rng) if guide is None else lay_guide(stock, canvas, guide)
     run(stock, canvas, request.rng, request.tuning.effort, request.progress, guiding)
@@ -164,7 +167,7 @@ def run(
     fill(canvas, placer, spacing, radius, progress.part(0, 0.4))
     mend(canvas, placer, radius, round(how.mends * len(canvas.layers)), progress.part(0.4, 0.5 if how.relays else 1))
     if how.relays and (bond := find_bond(canvas.sheet, placer.lattices)):
-        lay_bond(canvas, bond, rng, progress.part(0.5, 1))
+        lay_bond(canvas, bond, stock.may_mirror, rng, progress.part(0.5, 1))
     elif how.relays:
         relay_canvas(canvas, placer.lattices, rng, progress.part(0.5, 1))
 

@@ -37,7 +37,8 @@ class Chooser:
         own = self.shapes.figures[np.flatnonzero(self.shapely)]
         self.narrow = np.quantile(least_stretches(own.spreads), 0.1)
         self.small = np.quantile(own.areas, 0.1)
-        self.twins = Twins(len(self.shapes.numbers), pixels.size_of(shown), sheet.side)
+        originals = sheet.piece_originals[self.shapes.numbers]
+        self.twins = Twins(len(originals), pixels.size_of(shown), sheet.side, originals=originals)
         self.glare = sheet.piece_salience[self.shapes.numbers] ** 2
 
     def note_intact(self, free: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import pixels
 from .doubling import read_between
+from .turned_views import Facing
 
 ON_A_PIXEL = 0.05  # A smaller shift does not show, and resampling would only blur.
 ROUND_PATCH = 80**2  # Pixels. Only part of a larger patch's width shows in one band.
@@ -155,6 +156,15 @@ class Patch(_Masked):
     """What to add to the source's (x, y), over the mask."""
     tone: Field | None = None
     """What to add to the swatch's measured channels, over the mask."""
+    facing: Facing | None = None
+    """How a bent one is then turned about its `source`."""
+
+    def faced(self, facing: Facing | None) -> "Patch":
+        """Return it with a facing, if it was cut as though the view had been turned about its first pixel."""
+        if facing is None:
+            return self
+        source = complex(facing(np.array(complex(*self.source))))
+        return replace(self, source=(source.real, source.imag), facing=facing)
 
     def paint(self, band: Band, shift: tuple[int, int]) -> None:
         if (span := self._span(band, shift)) is None:
@@ -177,10 +187,12 @@ class Patch(_Masked):
 
     def _corner(self, band: Band) -> list[float]:
         """Return the (x, y) in the band's source that the mask's first pixel shows."""
+        size = np.array(complex(*self.alpha.shape[::-1]))
+        size = self.facing(size) if self.facing else size
         return [
             (start + 0.5) * scale - 0.5 + (start + length / 2) * drift
             for start, length, scale, drift in zip(
-                self.source, self.alpha.shape[::-1], band.scale.tolist(), band.drift.tolist(), strict=True
+                self.source, (float(size.real), float(size.imag)), band.scale.tolist(), band.drift.tolist(), strict=True
             )
         ]
 
@@ -200,10 +212,16 @@ class Patch(_Masked):
     def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         across, down = bend.on_grid(rows, columns)
         (left, top), (wide, high) = self._corner(band), band.scale.tolist()
-        x = across * np.float32(wide) + (left + columns * wide).astype(np.float32)
-        y = down * np.float32(high) + (top + rows * high).astype(np.float32)[:, None]
+        if self.facing:
+            steps = self.facing(across + 1j * down + (columns + 1j * rows[:, None]).astype(np.complex64))
+            x, y = steps.real * wide + left, steps.imag * high + top
+        else:
+            x = across * np.float32(wide) + (left + columns * wide).astype(np.float32)
+            y = down * np.float32(high) + (top + rows * high).astype(np.float32)[:, None]
         values = band.read(self.view, x, y)
         for first, kind in band.normals:
+            if self.facing:
+                self.facing.face_normals(values[first:], kind)
             turn_normals(values[first:], bend.turns().on_grid(rows, columns)[0], kind)
         return values
 

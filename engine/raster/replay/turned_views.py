@@ -13,6 +13,33 @@ IDENTITY: Matrix = (1.0, 0.0, 0.0, 1.0)
 
 
 @dataclass(frozen=True)
+class Facing:
+    """How one piece is turned or mirrored. Unlike a view, it needs no copy of the maps."""
+
+    turn: complex = 1
+    mirrors: bool = False
+
+    def __call__(self, steps: np.ndarray) -> np.ndarray:
+        """Return the x + iy steps in the swatch for steps on the laid piece."""
+        return self.turn * (np.conj(steps) if self.mirrors else steps)
+
+    @property
+    def matrix(self) -> Matrix:
+        """That of the view in which a piece lies so."""
+        across, down = self.back(np.array([1, 1j])).tolist()
+        return across.real, down.real, across.imag, down.imag
+
+    def back(self, steps: np.ndarray) -> np.ndarray:
+        return self(steps) if self.mirrors else steps / self.turn
+
+    def face_normals(self, values: np.ndarray, kind: str) -> None:
+        """Turn the swatch's (channels, ...) encoded normals in place."""
+        down = -1 if kind == "normal" else 1
+        tilts = self.back(values[0] - 0.5 + down * 1j * (values[1] - 0.5))
+        values[0], values[1] = tilts.real + 0.5, down * tilts.imag + 0.5
+
+
+@dataclass(frozen=True)
 class View:
     swatch: int
     swatch_size: tuple[int, int]

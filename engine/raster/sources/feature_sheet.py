@@ -17,8 +17,8 @@ from ... import pixels
 from ..analysis import appearance
 from ..analysis.pieces import Pieces, depths
 from ..analysis.standouts import odd_joints, salience
-from ..replay.tints import FEW, Tints
 from ..replay.turned_views import View
+from ..varying.tints import FEW, Tints
 from .piece_shapes import PieceShapes
 from .pile import Pile
 from .survey import Findings
@@ -222,6 +222,9 @@ class Sheet:
         self.half_width = float(np.mean([pieces.half_width for pieces in found]))
         self.shapely, at = np.concatenate(shapely), np.flatnonzero(self.piece)
         numbers, count = self.piece.flat[at], len(self.shapely)
+        firsts = np.cumsum([1, *(len(pieces.shapely) for pieces in found)])
+        self.piece_originals = np.concatenate([[0], *(np.arange(*firsts[own.swatch :][:2]) for own in self.views)])
+        """For each piece, a number that it has in every view."""
         areas = np.maximum(np.bincount(numbers, minlength=count), 1)
         looks, inner = self.look(at)[:, :3], self.depth.flat[at] > 2
         self.piece_tones = pixels.means_of(numbers, looks, count)

@@ -22,6 +22,7 @@ from ..analysis.repeats.long_lines import bed_period
 from ..replay.readying import Readied
 from ..replay.straightening import in_turn
 from ..replay.turned_views import make_views, stretched
+from ..varying.mirrors import SQUARE_WAYS, unnoticed
 from . import seamless, stock_lattice, unrolling
 from .feature_sheet import FARTHEST_REACH, Sheet
 from .options import Sourcing
@@ -42,6 +43,8 @@ COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
 THIN_JOINT = 2.8  # Working pixels. Each piece brings half of a joint, give or take a pixel.
 SMALL_OVAL = 11.0  # Working pixels, in half its width. The outline of a smaller one is too rough to lie bare.
+MANY_STONES = 250  # So many whole ones need no mirrored copies,
+MOST_MIRRORED = 1500**2  # and in a swatch of more pixels those would take too much memory.
 
 
 class Stock:
@@ -105,6 +108,8 @@ class Stock:
         self.patch_size = self._checked_patch(sourcing.patch_size)
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
         """Whether the user has said how patches are to lie."""
+        self.may_mirror = pliable and not self.is_directed
+        """Whether single pieces may be laid turned or mirrored, where that does not show."""
 
     def __copy__(self) -> "Stock":
         """Return one for another job. All that a job changes, it replaces, except the notes."""
@@ -253,6 +258,16 @@ class Stock:
             return
         if not ((pieces := self._suited(self.surveys[0]).pieces) and (pieces.loose or pieces.piled)):
             self.views, self.lattice = [replace(view, wraps=True) for view in self.views], self._closed_lattice()
+
+    def mirror_stones(self) -> None:
+        """Give irregular stones a mirrored view, if that does not show. It doubles the shapes to choose from."""
+        survey = self.surveys[0]
+        if not self.may_mirror or self.lattice or math.prod(self.sizes[0]) > MOST_MIRRORED:
+            return
+        pieces = self._suited(survey).pieces
+        if pieces and pieces.paved and 0 < pieces.loose < MANY_STONES:
+            mirrors = unnoticed(survey.look, [way for way in SQUARE_WAYS if way.mirrors])
+            self.views = self.views + [replace(self.views[0], matrix=way.matrix) for way in mirrors[:1]]
 
     def _squared_up(self, survey: Survey, lattice: Lattice | None) -> tuple[Survey, Lattice | None]:
         """Level a swatch that lies askew, if its joints can then be traced. A pattern is better straightened as one."""

@@ -78,7 +78,8 @@ class Heaping:
             tiles = heap.ground((2 * radius, 2 * radius), self._rng)
             self._ground += [Laid(tile, chart.faces, corners).trimmed(spans) for tile in tiles]
             for piece, place in zip(pieces.tolist(), np.rint(places + middle).tolist(), strict=True):
-                stamp, depth = heap.stamps.of(int(lying.rows[piece]), lying.turns[piece]), float(lying.depths[piece])
+                stamp = heap.stamps.of(int(lying.rows[piece]), lying.turns[piece], bool(lying.mirrored[piece]))
+                depth = float(lying.depths[piece])
                 patches = heap.patches(stamp, depth, int(place.real), int(place.imag))
                 self._pieces.append((depth, [Laid(patch, chart.faces, corners).trimmed(spans) for patch in patches]))
         self.is_whole = True

@@ -44,6 +44,7 @@ def stock_of(swatch: ArrayLike, sourcing: Sourcing) -> Stock:
     stock = recalled(Stock, swatch, sourcing, WORKING_SIDE, pliable=True).fine_enough().unrolled()
     stock.even_courses()
     stock.wrap_round()
+    stock.mirror_stones()
     return stock
 
 

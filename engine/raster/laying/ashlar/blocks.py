@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...analysis.sawn.tracing import STATIONS
+from ...replay.turned_views import Facing
 from ...sources.feature_sheet import Sheet
 from ...sources.piece_shapes import PieceShapes
 from .rows import Rows
@@ -50,6 +51,16 @@ class Blocks:
     """How they lie, if in courses or a grid."""
     faces: Faces | None = None
     """Needed if any side is cut."""
+    facings: tuple[Facing | None, ...] = (None,)
+    """An equal share of the blocks lies each way, and has its `sides` where that way would find them."""
+
+    def facing(self, row: int) -> Facing | None:
+        return self.facings[row * len(self.facings) // len(self.sides)]
+
+    @property
+    def originals(self) -> np.ndarray:
+        """For each, the row in which it lies plainly."""
+        return np.arange(len(self.sides)) % (len(self.sides) // len(self.facings))
 
     @cached_property
     def boxes(self) -> np.ndarray:

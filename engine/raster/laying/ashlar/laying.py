@@ -53,7 +53,8 @@ def lay_ashlar(
     press = Press(blocks, area, -rng.integers(grid) // 2 if wraps else -margin, rng)
     costs = RARITY_WEIGHT * blocks.rarity + CUT_COST * blocks.cut.sum(axis=1)
     lying = (*area[axes].tolist(),)
-    dealer = Dealer(costs, TWIN_WEIGHT * blocks.salience, Twins(len(costs), lying, blocks.sight, wraps=True), rng)
+    twins = Twins(len(costs), lying, blocks.sight, wraps=True, originals=blocks.originals)
+    dealer = Dealer(costs, TWIN_WEIGHT * blocks.salience, twins, rng)
     terms = blocks.sizes[:, axes], lying, dealer, rng
     layers = list[Layer]()
     for done, (row, box) in enumerate(in_rows(blocks.rows, wraps, *terms) if blocks.rows else packed(*terms)):

@@ -41,7 +41,7 @@ class Press:
         here, depths = self._depths(edges, corner, size)
         short = SHORT * self.blocks.cut[row, :, None, None]
         alpha = np.clip(_fine(depths - short, size).min(axis=0) + OVERLAP, 0, 1)
-        return self._laid(corner, here, alpha, self._sources(row, edges, depths))
+        return self._laid(row, corner, here, alpha, self._sources(row, edges, depths))
 
     def _borrowed(self, row: int, edges: np.ndarray, side: int, faces: Faces) -> Patch:
         (axis, end), sizes = divmod(side, 2), self.blocks.sizes
@@ -62,7 +62,7 @@ class Press:
         if faces.tones is not None:  # Its stone takes the block's tone, and its mortar keeps its own.
             steps = np.multiply.outer(faces.tones[row] - faces.tones[donor], np.clip(depth / faces.joint - 0.5, 0, 1))
             tone = Field(steps.astype(np.float32), 0, 0, 1)
-        return self._laid(corner, here, alpha, self._sources(donor, own, depths), tone)
+        return self._laid(donor, corner, here, alpha, self._sources(donor, own, depths), tone)
 
     def _donor(self, row: int, side: int, length: float, faces: Faces) -> int:
         across, along = np.roll(self.blocks.sizes.T, side // 2, axis=0)
@@ -96,13 +96,19 @@ class Press:
         return np.array(sources)
 
     def _laid(
-        self, corner: np.ndarray, here: np.ndarray, alpha: np.ndarray, sources: np.ndarray, tone: Field | None = None
+        self,
+        row: int,
+        corner: np.ndarray,
+        here: np.ndarray,
+        alpha: np.ndarray,
+        sources: np.ndarray,
+        tone: Field | None = None,
     ) -> Patch:
         bend = sources - here + corner[:, None, None]
         source = np.round(bend.mean(axis=(1, 2)))
         field = Field((bend - source[:, None, None]).astype(np.float16), 0, 0, CELL)
         (x, y), (left, top) = (corner + self.origin).tolist(), source.tolist()
-        return Patch(x, y, (alpha * 255).astype(np.uint8), 0, (left, top), field, tone)
+        return Patch(x, y, (alpha * 255).astype(np.uint8), 0, (left, top), field, tone).faced(self.blocks.facing(row))
 
 
 class _Wander:

@@ -22,7 +22,7 @@ def kinships(mould: Mould) -> Iterator[tuple[complex, np.ndarray]]:
     if len(centres) <= FEWEST_PAIRS or len(points) < LANES:
         return
     points = np.random.default_rng(0).permutation(points)[:POINTS] - complex(*mould.reach)
-    looks, tree = mould.looks(points).reshape(len(centres), len(points), -1), cKDTree(planar.pairs(centres))
+    looks, tree = mould.looks(points).reshape(-1, len(points), 3), cKDTree(planar.pairs(centres))
     looks = looks - looks.mean(axis=0)
     for step in (STEPS @ mould.bond.lattices[0].vectors @ (1, 1j)).tolist():
         misses, kin = tree.query(planar.pairs(centres + step))
@@ -33,7 +33,7 @@ def kinships(mould: Mould) -> Iterator[tuple[complex, np.ndarray]]:
         tones = stripes.mean(axis=1)
         for own, weight in zip((tones, (stripes - tones[:, None]).reshape(len(tones), -1)), WEIGHTS, strict=True):
             unit = own / np.sqrt((own**2).sum(axis=1).mean() + 1e-9)
-            likeness = (unit * unit[kin])[has_kin].sum(axis=1).mean()
+            likeness = (unit[np.flatnonzero(has_kin)] * unit[kin[has_kin]]).sum(axis=1).mean()
             if likeness > LEAST + CHANCE / np.sqrt(has_kin.sum()):
                 # A blemish must not draw other blemishes to it.
                 traits.append(unit / np.linalg.norm(unit, axis=1, keepdims=True).clip(1) * np.sqrt(weight * likeness))

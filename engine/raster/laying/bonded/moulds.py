@@ -1,13 +1,16 @@
 """Press each piece of a bond into the mean shape of its kind, so that any two neighbours meet exactly."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .... import pixels
 from ...replay.layers import Field, Patch
+from ...replay.turned_views import Facing
 from ...sources.piece_shapes import PieceShapes, along, quadratic
 from .bond import Bond
+from .symmetries import facings_of
 
 AVERAGED = 40  # Pieces: enough for a smooth mean shape.
 OVERLAP = 0.8  # Of full cover, where a piece meets its neighbour. It fades out over one pixel.
@@ -25,15 +28,16 @@ class Pressed:
 
     view: int
     centre: complex
-    """In its view."""
+    """In its view, where its facing would find it."""
     bend: Field
     """From the mould's corner."""
     misfit: float
     """How far its outline is left from the mould's, in half widths."""
+    facing: Facing | None
 
 
 class Mould:
-    def __init__(self, bond: Bond, kind: int) -> None:
+    def __init__(self, bond: Bond, kind: int, may_mirror: bool) -> None:
         sheet = bond.sheet
         assert sheet.shapes is not None
         self.bond, self.shapes, self.rows = bond, sheet.shapes, np.flatnonzero(bond.kind_of == kind)
@@ -51,7 +55,11 @@ class Mould:
         weights = np.array([self._fitted(row) for row in self.rows])
         weights, unlikeness = self._aligned(weights, offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
         self._moves = _moves(weights)
-        self.pieces = [self._pressed(*parts) for parts in zip(self.rows, weights, unlikeness, strict=True)]
+        turned = facings_of(self.inside, self.outline, partial(self._seen, sheet.features)) if may_mirror else []
+        self.facings: list[Facing | None] = [None, *turned]
+        misfits = [self._misfit(*parts) for parts in zip(self.rows, weights, unlikeness, strict=True)]
+        self.pieces = [piece for facing in self.facings for piece in self._pressed(facing, misfits)]
+        """Each of the `rows`, lying one way after another."""
 
     def patch(self, piece: Pressed, centre: complex) -> Patch:
         """Return a piece laid with its centre at a point."""
@@ -62,14 +70,16 @@ class Mould:
         alpha = (np.minimum(np.maximum(inside + OVERLAP, 0), 1) * 255).astype(np.uint8)
         left, top = (1 - self.reach).tolist()
         source = (piece.centre.real + left - across, piece.centre.imag + top - down)
-        return Patch(x + left, y + top, alpha, piece.view, source, piece.bend)
+        return Patch(x + left, y + top, alpha, piece.view, source, piece.bend).faced(piece.facing)
 
     def looks(self, offsets: np.ndarray) -> np.ndarray:
         """Return (pieces, values): the colours that each shows at some points from the mould's centre."""
-        sheet = self.bond.sheet
+        seen = np.vstack([self._seen(self.bond.sheet.smooth, own(offsets) if own else offsets) for own in self.facings])
+        return seen.reshape(len(seen), -1)
+
+    def _seen(self, plane: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         places = self.shapes.figures.centres[self.rows, None] + offsets + self._moves @ self._terms(offsets).T
-        seen = pixels.bilinear(sheet.smooth.reshape(-1, *sheet.smooth.shape[2:]), places.real, places.imag)
-        return seen[..., :3].reshape(len(seen), -1)
+        return pixels.bilinear(plane.reshape(-1, *plane.shape[2:]), places.real, places.imag)[..., :3]
 
     def _inside(self, kind: int, offsets: np.ndarray) -> np.ndarray:
         """Share the plane out between this kind and the mean shapes of all its neighbours."""
@@ -125,18 +135,22 @@ class Mould:
                 weights = start + (weights + np.linalg.solve(system + stiffness, forces.T).T - start).clip(-SLIP, SLIP)
         return weights, 1 - seen[..., 0] @ mean / (len(rim) * mean.std() + 1e-9)
 
-    def _pressed(self, row: int, weights: np.ndarray, unlikeness: float) -> Pressed:
-        sheet = self.bond.sheet
+    def _misfit(self, row: int, weights: np.ndarray, unlikeness: float) -> float:
         depths = self.shapes.depth_at(row, self.outline + self._terms(self.outline) @ _moves(weights))[0]
-        cell = max(2, int(self.reach.min()) // 2)
+        misfit = np.sqrt((depths**2).mean()) + STRAIN * np.abs(weights[[1, 2, 7, 8]]).sum()
+        return float(misfit / self.bond.sheet.half_width + UNLIKENESS * unlikeness)
+
+    def _pressed(self, facing: Facing | None, misfits: list[float]) -> list[Pressed]:
+        sheet, cell, way = self.bond.sheet, max(2, int(self.reach.min()) // 2), facing or Facing()
         y, x = np.indices(2 * self.reach[::-1] // cell + 2) * cell
-        bend = self._terms(x + 1j * y - complex(*self.reach)) @ _moves(weights)
-        centre = self.shapes.figures.centres[row]
-        view = int(centre.imag // sheet.shape[1])
-        centre -= 1j * view * sheet.shape[1] + sheet.margin * (1 + 1j)
-        misfit = (np.sqrt((depths**2).mean()) + STRAIN * np.abs(weights[[1, 2, 7, 8]]).sum()) / sheet.half_width
-        misfit += UNLIKENESS * unlikeness
-        return Pressed(view, centre, Field(np.array([bend.real, bend.imag], np.float32), 0, 0, cell), float(misfit))
+        bends = way.back(np.einsum("yxt,pt->pyx", self._terms(way(x + 1j * y - complex(*self.reach))), self._moves))
+        fields = [Field(np.array([bend.real, bend.imag], np.float32), 0, 0, cell) for bend in bends]
+        centres = self.shapes.figures.centres[self.rows]
+        views = (centres.imag // sheet.shape[1]).astype(int)
+        centres = way.back(centres - 1j * views * sheet.shape[1] - sheet.margin * (1 + 1j))
+        return [
+            Pressed(*parts, facing) for parts in zip(views.tolist(), centres.tolist(), fields, misfits, strict=True)
+        ]
 
 
 def _moves(weights: np.ndarray) -> np.ndarray:

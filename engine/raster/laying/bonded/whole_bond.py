@@ -18,11 +18,11 @@ CHANCE = 0.1  # Keeps the pieces from coming round in one order.
 TWIN_WEIGHT = 0.5  # Of the same piece right beside, if it is no more salient than most.
 
 
-def lay_bond(canvas: Canvas, bond: Bond, rng: np.random.Generator, progress: Progress) -> None:
+def lay_bond(canvas: Canvas, bond: Bond, may_mirror: bool, rng: np.random.Generator, progress: Progress) -> None:
     """Replace the canvas's patches. They still say which tone lies where."""
     sheet, size = canvas.sheet, complex(*canvas.size)
     assert sheet.shapes is not None
-    moulds = [Mould(bond, kind) for kind in range(len(bond.kinds.centres))]
+    moulds = [Mould(bond, kind, may_mirror) for kind in range(len(bond.kinds.centres))]
     beyond = 0 if canvas.wraps else complex(*np.max([mould.reach for mould in moulds], axis=0))
     centres, kinds = bond.within(0j - beyond, size + beyond)
     x, y = (
@@ -32,18 +32,19 @@ def lay_bond(canvas: Canvas, bond: Bond, rng: np.random.Generator, progress: Pro
     canvas.layers.clear()
     laid = np.full(len(centres), -1)
     for kind, mould in enumerate(moulds):
-        numbers, own = sheet.shapes.numbers[mould.rows], np.flatnonzero(kinds == kind)
+        numbers, own = np.tile(sheet.shapes.numbers[mould.rows], len(mould.facings)), np.flatnonzero(kinds == kind)
         abutments = Abutments(moulds, kind, centres, kinds, size if canvas.wraps else None)
         tones, salience = sheet.piece_tones[numbers], sheet.piece_salience[numbers]
         costs = MISFIT_WEIGHT * np.array([piece.misfit for piece in mould.pieces]) + sheet.piece_rarity[numbers]
         costs += SALIENCE_WEIGHT * salience
-        twins, uses = Twins(len(numbers), canvas.size, sheet.side, canvas.wraps), np.zeros(len(numbers))
+        originals, uses, count = sheet.piece_originals[numbers], np.zeros(len(numbers)), len(mould.rows)
+        twins = Twins(len(numbers), canvas.size, sheet.side, canvas.wraps, originals)
         for done, (place, centre, was) in enumerate(zip(own, centres[own].tolist(), shown[own], strict=True)):
             if done % 256 == 0:
                 progress((kind + done / len(own)) / len(moulds))
-            cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre) + TURN_WEIGHT * uses / (done / len(uses) + 1)
+            cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre) + TURN_WEIGHT * uses / (done / count + 1)
             cost += TONE_WEIGHT * ((tones - sheet.piece_tones[was]) ** 2).sum(axis=1) + CHANCE * rng.random(len(cost))
             laid[place] = chosen = int((cost + ABUTMENT_WEIGHT * abutments.costs(place, laid)).argmin())
             twins.note(chosen, centre)
-            uses[chosen] += 1
+            uses[chosen % count :: count] += 1
             canvas.layers.append(mould.patch(mould.pieces[chosen], centre))

@@ -1,0 +1,1 @@
+"""Keep the copies of a small swatch from being known as copies."""
