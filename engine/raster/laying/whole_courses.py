@@ -9,7 +9,7 @@ from ...progress import Progress
 from ..replay.layers import Layer
 from .lengths import SQUARE, Cutter, Length
 from .strips import Strips
-from .twins import Twins
+from .twins import Seen, Twins
 
 HEIGHT_WEIGHT = 25.0  # Of the squared share by which a length is stretched to its course's height.
 TWIN_WEIGHT = 1.2  # Of the same length right beside, if it is no more salient than most.
@@ -46,7 +46,9 @@ def lay_between(
     twins = Twins(len(strips.columns), size, side, wraps)
     for course, own in zip(pairwise(beds), spans, strict=True):
         progress(max(course[0], 0) / size[1])
-        lengths = [length for span in own for length in _course(strips, twins, heads, course, span, wraps, rng)]
+        lengths = [
+            length for span in own for length in lengths_of_course(strips, twins, heads, course, span, wraps, rng)
+        ]
         layers += map(cutter.patch, lengths)
         heads = np.array([length.right for length in lengths])
     return layers
@@ -64,9 +66,9 @@ def _beds(strips: Strips, height: int, wraps: bool, rng: np.random.Generator) ->
     return beds[: np.searchsorted(beds, height) + 1].tolist()
 
 
-def _course(
+def lengths_of_course(
     strips: Strips,
-    twins: Twins,
+    twins: Seen,
     heads: np.ndarray,
     beds: tuple[float, float],
     span: Span,

@@ -11,12 +11,11 @@ from ...raster.analysis.repeats.lattice import Lattice
 from ...surface.flattening import edge_weights, integrated
 from ...surface.mesh import Mesh, phase
 from ...vector.affine import affine, apply_affine
-from .lattice_courses import lattice_phases
+from ..phasing.lattice_phases import field_steps, in_phase
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
 FOLLOWED, IGNORED = 0.6, 1.2  # Radians that the field may swing within one chart.
 MOST_STRETCH = 1.45  # Beyond this the eye sees the swatch as stretched.
-FIELD_JUMP = 0.3  # Radians.
 
 
 @dataclass(frozen=True)
@@ -37,20 +36,12 @@ class Chart:
 class Charts:
     def __init__(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Lattice | None) -> None:
         """`pixel_sizes` is a working pixel's world length on each face."""
-        if lattice is not None:
-            lattice, mesh = _in_courses(lattice), mesh.cut_along(_breaks(mesh, ups))
-        self.mesh, self.ups, self.pixel_sizes, self.lattice = mesh, ups, pixel_sizes, lattice
+        phasing = lattice and in_phase(mesh, ups, pixel_sizes, _in_courses(lattice))
+        self.mesh, self.ups, self.pixel_sizes = phasing.mesh if phasing else mesh, ups, pixel_sizes
+        self._phasing, self._steps = phasing, phasing.steps if phasing else field_steps(mesh, ups, pixel_sizes)
         self._tree = cKDTree(mesh.centres)
         self._longest = float(np.abs(mesh.edges).max())
         self._weights = edge_weights(mesh)
-        self._steps = (mesh.edges * (1j * ups.conj() / pixel_sizes)[:, None]).conj()
-        self._phases = None
-        if lattice is not None:
-            self._phases = lattice_phases(mesh, self._steps, self._weights, lattice)
-            turned = self._phases[np.roll(mesh.faces, -1, axis=1)] * self._phases[mesh.faces].conj()
-            expected = np.stack([self._steps.real, self._steps.imag], axis=-1) @ lattice.waves
-            slip = np.angle(turned * np.exp(-2j * np.pi * expected)) / (2 * np.pi) @ lattice.vectors
-            self._steps = self._steps + slip @ np.array([1, 1j])
         self._local = np.full(len(mesh.faces) + 1, -1)
 
     def around(self, face: int, spot: complex, radius: float) -> Chart:
@@ -96,24 +87,17 @@ class Charts:
 
     def _in_step(self, faces: np.ndarray, corners: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray | None]:
         """Bend a chart to agree with the surface's lattice phase; return it and its centre's phase."""
-        if self._phases is None or self.lattice is None:
+        if self._phasing is None:
             return corners, None
-        places = np.stack([corners.real, corners.imag], axis=-1) @ self.lattice.waves
-        votes = self._phases[self.mesh.faces[faces]] * np.exp(-2j * np.pi * places)
+        lattice = self._phasing.lattice
+        places = np.stack([corners.real, corners.imag], axis=-1) @ lattice.waves
+        votes = self._phasing.phases[self.mesh.faces[faces]] * np.exp(-2j * np.pi * places)
         weights = self.mesh.areas[faces, None] / (1 + (3 * np.abs(corners) / radius) ** 4)
         centre = np.einsum("fc,fcw->w", weights, votes)
         slip = np.angle(votes * centre.conj()) / (2 * np.pi)
         # Around a fault in the courses the slip jumps by a period, so it is eased to nothing there.
         slip = np.sign(slip) * np.minimum(np.abs(slip), 3 * (0.5 - np.abs(slip)))
-        return corners + slip @ self.lattice.vectors @ np.array([1, 1j]), np.angle(centre) / (
-            2 * np.pi
-        ) @ self.lattice.vectors
-
-
-def _breaks(mesh: Mesh, ups: np.ndarray) -> np.ndarray:
-    """Return the creases where the field jumps, such as a wall's top edge. Courses end there and do not bend."""
-    beside = mesh.twins // 3
-    return mesh.creases() & (np.abs(np.angle(ups[:, None] * mesh.turns * ups[beside].conj())) > FIELD_JUMP)
+        return corners + slip @ lattice.vectors @ np.array([1, 1j]), np.angle(centre) / (2 * np.pi) @ lattice.vectors
 
 
 def _in_courses(lattice: Lattice) -> Lattice:

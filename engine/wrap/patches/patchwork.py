@@ -17,14 +17,17 @@ from ...raster.stacking.stacker import Stacker
 from ...surface.direction_fields import flat_directions
 from ...surface.mesh import Mesh
 from ...surface.refine import Refined, refine
+from ..coursing.masonry import find_masonry
 from .charts import Charts
 from .coarse_proxy import Proxy
+from .coursed import Coursing
 from .covering import SITE_REACH, SITES_PER_RADIUS, Covering, Laid
 from .heaped import Heaping
 from .supplies import Supply
 from .whole_pieces import relay_surface
 
 EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
+COURSE_EDGE, MOST_CELLS = 1.0, 100_000  # For masonry, to edges of so many courses, unless more squares of those fit.
 PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
 MENDING = 0.5  # Of Texture's mends for each patch, since bends and gaps make more patches to an area.
 
@@ -72,7 +75,12 @@ def cover(
     pixel_sizes = [scale * one.widths / one.stock.views[0].swatch_size[0] for one in supplies]
     reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
     check_count(float(given.areas @ middles(sizes[given.given_faces]) ** -2) / reach**2, scale)
-    edge = reach * float(np.quantile(sizes, 0.1)) / EDGES_PER_SPACING
+    masonries, smallest = list(map(find_masonry, stocks, sheets)), float(np.quantile(sizes, 0.1))
+    edges = [COURSE_EDGE * own.rows.height * pixel for own, pixel in zip(masonries, pixel_sizes, strict=True) if own]
+    edge = min(
+        reach / EDGES_PER_SPACING * smallest,
+        max(min(edges, default=np.inf) * smallest, np.sqrt(given.area / MOST_CELLS)),
+    )
     fine = refine(given.vertices, given.given_faces, edge)
     mesh = given if fine.is_unchanged else Mesh(fine.vertices, fine.faces)
     cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))
@@ -83,19 +91,23 @@ def cover(
     coverings = []
     for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
         part = progress.part(index / len(stocks), (index + 1) / len(stocks))
-        charts = Charts(ground, flat_directions(ground, wanted), pixel * local, stock.lattice)
-        covering: Covering | Heaping
-        if heap := find_heap(stock, sheet):
-            covering = Heaping(charts, heap, rng)
+        ups = flat_directions(ground, wanted)
+        charts = partial(Charts, ground, ups, pixel * local, stock.lattice)
+        covering: Covering | Coursing | Heaping
+        if masonry := masonries[index]:
+            covering = Coursing(masonry, rng)
+            lay = partial(covering.lay, ground, ups, pixel * local)
+        elif heap := find_heap(stock, sheet):
+            covering = Heaping(charts(), heap, rng)
             lay = partial(covering.lay)
         elif sheet.piles:
             stacker = Stacker(sheet, collage.raft_reach(stock, sheet), rng)
             stacker.overlap = max(stacker.overlap, round(SITE_REACH * stacker.radius / SITES_PER_RADIUS))
-            covering = Covering(charts, sheet, stacker.radius, stacker.core, rng)
+            covering = Covering(charts(), sheet, stacker.radius, stacker.core, rng)
             lay = partial(covering.stack, stacker, effort)
         else:
             plan = collage.plan(stock, sheet, effort)
-            covering = Covering(charts, sheet, stock.radius(sheet, spacing, plan.reach), CORE * spacing, rng)
+            covering = Covering(charts(), sheet, stock.radius(sheet, spacing, plan.reach), CORE * spacing, rng)
             lay = partial(_lay_patches, covering, stock, plan)
         if not index:
             progress.offer(partial(_so_far, covering, Patched(fine, mesh.flipped, [], proxy)))
@@ -113,6 +125,6 @@ def _lay_patches(covering: Covering, stock: Stock, plan: collage.Plan, progress:
         relay_surface(covering, placer.lattices, progress.part(0.5, 1))
 
 
-def _so_far(covering: Covering | Heaping, blank: Patched) -> tuple[Patched, bool] | None:
+def _so_far(covering: Covering | Coursing | Heaping, blank: Patched) -> tuple[Patched, bool] | None:
     """Return the patches that are laid, and whether they cover all."""
     return (replace(blank, coverings=[laid]), covering.is_whole) if (laid := list(covering.laid)) else None

@@ -1,35 +1,25 @@
 """Judge how well the pieces of a bond abut. Each brings half of a joint, and the two halves should be alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from .... import pixels
-from ....vector import planar
 from .kinships import kinships
 from .moulds import Mould
 
 BAND = 0.25  # In half widths to either side of a border: what both neighbours show, and is compared,
 POINTS, FEWEST = 24, 12  # at so many points. A border with fewer pixels is only a corner.
 GOOD_ENOUGH = 0.15  # The best share of the pieces fits equally well, or each would keep its neighbours from the swatch.
+Beside = Callable[[complex, int], np.ndarray]
+"""From a step in the swatch and a kind, to the place of that kind that lies so from each place; or -1."""
 
 
 class Abutments:
     """For the places of one kind."""
 
-    def __init__(
-        self, moulds: Sequence[Mould], kind: int, centres: np.ndarray, kinds: np.ndarray, period: complex | None
-    ) -> None:
-        """`centres` and `kinds` are those of all places, which come round after `period` if there is one."""
-        size = None if period is None else (period.real, period.imag)
-        tree = cKDTree(_within(centres, size), boxsize=size)
+    def __init__(self, moulds: Sequence[Mould], kind: int, beside: Beside) -> None:
         self._sides: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-
-        def beside(step: complex, other: int) -> np.ndarray:
-            misses, places = tree.query(_within(centres + step, size))
-            return np.where((misses < 1) & (kinds[places] == other), places, -1)
-
         for other, step, band in _borders(moulds, kind):
             looks = moulds[kind].looks(band), moulds[other].looks(band - step)
             mine, theirs = (own - own.mean(axis=0) for own in looks)
@@ -67,8 +57,3 @@ def _borders(moulds: Sequence[Mould], kind: int) -> Iterator[tuple[int, complex,
         shared = band[np.abs(pixels.bilinear(moulds[other].inside, there.real, there.imag)) < width]
         if abs(step) > 1 and len(shared) >= FEWEST + (2 * width) ** 2:
             yield other, step, np.random.default_rng(0).permutation(shared)[:POINTS]
-
-
-def _within(points: np.ndarray, size: tuple[float, float] | None) -> np.ndarray:
-    rows = planar.pairs(points)
-    return rows if size is None else np.round(rows, 6) % size

@@ -61,9 +61,9 @@ class Mould:
         self.pieces = [piece for facing in self.facings for piece in self._pressed(facing, misfits)]
         """Each of the `rows`, lying one way after another."""
 
-    def patch(self, piece: Pressed, centre: complex) -> Patch:
-        """Return a piece laid with its centre at a point."""
-        x, y = int(np.floor(centre.real)), int(np.floor(centre.imag))
+    def patch(self, number: int, centre: complex) -> Patch:
+        """Return one of its `pieces`, laid with its centre at a point."""
+        piece, x, y = self.pieces[number], int(np.floor(centre.real)), int(np.floor(centre.imag))
         across, down = centre.real - x, centre.imag - y
         inside = self.inside[1:] + np.float32(down) * (self.inside[:-1] - self.inside[1:])
         inside = inside[:, 1:] + np.float32(across) * (inside[:, :-1] - inside[:, 1:])

@@ -1,0 +1,1 @@
+"""Keep a lattice in step over a whole surface."""
