@@ -44,7 +44,7 @@ def cover_loose(stock: Stock, sheet: Sheet, rng: np.random.Generator, progress: 
     def relaid(job: tuple[int, int, int]) -> list[Layer]:
         x, y = columns + job[0] - honeycomb.reach[0], rows + job[1] - honeycomb.reach[1]
         shown, chance = np.where(outside, 0, canvas.read(y, x)), np.random.default_rng(job[2])
-        pieces, stayed = relay(sheet, None, None, Site(shown, outside, fenced=True), chance)
+        pieces, stayed = relay(sheet, None, Site(shown, outside, fenced=True), chance)
         layers: list[Layer] = [piece.moved(int(x[0]), int(y[0])).patch for piece in pieces]
         if len(ground):
             # Along a seam, what was feathered out may show too.

@@ -74,7 +74,7 @@ def build_endless(
 
 def _covered(stock: Stock, rng: np.random.Generator, progress: Progress) -> Cover:
     side = plans.side_of(stock)
-    if cutter := course_cutter(stock, (side, side), wraps=False):
+    if cutter := course_cutter(stock):
         return cover_courses(stock, cutter, rng, progress)
     if herringbone := collage.close_herringbone(stock):
         lattice = herringbone_lattice(herringbone)

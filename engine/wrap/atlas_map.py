@@ -12,7 +12,6 @@ from ..errors import SwatchworkError
 from ..raster.replay.source_map import SourceMap
 from ..validate import as_list
 from .aligned.baking import FlatCoat
-from .patches.supplies import StandIn
 
 
 @dataclass
@@ -21,9 +20,7 @@ class AtlasMap(SourceMap):
 
     nearest: np.ndarray | None = None
     coats: list[FlatCoat] = field(default_factory=list)
-    """Their tiles are its last swatches. Any others are the swatches themselves, for patches,"""
-    stand_ins: list[StandIn | None] = field(default_factory=list)
-    """or else what stands in for each."""
+    """Their tiles are its last swatches. Any others are the swatches themselves, for patches."""
 
     def zoom(self, size: tuple[int, int], images: list[np.ndarray]) -> list[np.ndarray]:
         """Texels are read from each map at its own resolution."""
@@ -41,8 +38,9 @@ class AtlasMap(SourceMap):
 
     def _with_tiles(self, maps: list[tuple[list[Any], str]]) -> Iterator[tuple[list[Any], str]]:
         ends = np.cumsum([0, *(coat.swatches for coat in self.coats)])
+        patched = len(self.swatch_sizes) - len(self.coats)
         for given, _ in maps:
-            if len(given) != (count := len(self.stand_ins) or ends[-1]):
+            if len(given) != (count := patched or ends[-1]):
                 raise SwatchworkError(f"Give one map for each of the {count} swatches, not {len(given)}.")
         coated = [
             coat.padded([(given[start:end], kind) for given, kind in maps])
@@ -50,5 +48,4 @@ class AtlasMap(SourceMap):
         ]
         for given, kind in maps:
             tiles: list[Any] = [next(own) for own in coated]
-            patched = [tile.apply(own, kind) if tile else own for tile, own in zip(self.stand_ins, given, strict=False)]
-            yield patched + tiles, kind
+            yield given[:patched] + tiles, kind

@@ -28,7 +28,7 @@ from .atlas_map import AtlasMap
 from .division import patched_faces
 from .patches import patchwork
 from .patches.patchwork import Patched
-from .patches.supplies import WORKING_SIDE, Supply, stock_of, supply_of
+from .patches.supplies import WORKING_SIDE, Supply
 from .patches.uv_texels import Atlas
 from .texel_layers import Texels, flat_layers, patch_layers
 
@@ -118,7 +118,7 @@ class Wrapping:
         report(0)
         scaled = None if sizes is None else np.maximum(mesh.per_vertex(sizes, "The size field"), SMALLEST_SIZE)
         shares = None if mix is None else mesh.per_vertex(mix, "The mix")[mesh.given_faces]
-        cover, coats, carry, supplies = self._covered(mesh, uvs, directions, scaled, rng, report)
+        cover, coats, carry, stocks = self._covered(mesh, uvs, directions, scaled, rng, report)
         report.laid_out()
         samples = [validate.image(one) for swatch in self._swatches for one in validate.as_list(swatch)]
         laid_uvs, laid_shares = carry(uvs), None if shares is None else carry(shares)
@@ -126,13 +126,13 @@ class Wrapping:
         for done, number in enumerate(numbers):
             report(0.85 + 0.15 * done / len(numbers))
             texels = Atlas.of(uv_atlas.in_pixels(laid_uvs, size, number), size)
-            source_map, groups = _source_map(texels, supplies, cover, coats)
+            source_map, groups = _source_map(texels, stocks, cover, coats)
             if laid_shares is not None:
                 groups = _mixed(texels, source_map, self._swatches, groups, laid_shares, self.heights or (None, None))
             source_map.layers = list[Layer](layer for layers in groups for layer in layers)
             tiles[number] = Synthesis("collage", source_map, self.sample if self.second is None else samples)
         report(1)
-        notes = [note for supply in supplies for note in supply.stock.notes]
+        notes = [note for stock in stocks for note in stock.notes]
         notes += [note for coat in coats for note in coat.synthesis.notes if not note.startswith("Stretched")]
         first = tiles[numbers[0]]
         return Wrapped(first.method, first._map, first._sample, list(dict.fromkeys(notes)), tiles=tiles)
@@ -145,22 +145,22 @@ class Wrapping:
         sizes: np.ndarray | None,
         rng: np.random.Generator,
         report: Progress,
-    ) -> tuple[Patched | None, list[FlatCoat], Callable[[np.ndarray], np.ndarray], list[Supply]]:
-        """Return the patches, the flat coats, what carries corner values to their faces, and the patches' supplies."""
-        ups, stocks = flat_directions(mesh, directions), cache(self._stocks)
+    ) -> tuple[Patched | None, list[FlatCoat], Callable[[np.ndarray], np.ndarray], list[Stock]]:
+        """Return the patches, the flat coats, what carries corner values to their faces, and the patches' stocks."""
+        ups, supplied = flat_directions(mesh, directions), cache(self._supplies)
         count, solid = mesh.area / (USUAL_SPACING * self.scale) ** 2, mesh.areas > 0
-        patched = solid if sizes is not None else patched_faces(mesh, ups, count, lambda: _has_courses(stocks()[0]))
+        patched = solid if sizes is not None else patched_faces(mesh, ups, count, lambda: supplied()[0].has_courses)
         wanted, sizes = mesh.direction(slice(None), ups), np.ones(len(mesh.vertices)) if sizes is None else sizes
         curved, plain = np.flatnonzero(patched & solid), np.flatnonzero(~patched & solid)
-        turn, cover, supplies = 0.05 + 0.8 * mesh.areas[curved].sum() / mesh.area, None, []
+        turn, cover, stocks = 0.05 + 0.8 * mesh.areas[curved].sum() / mesh.area, None, []
         if len(curved):
             ground, own = (mesh.part(curved), wanted[curved]) if len(plain) else (mesh, wanted)
-            supplies = self._supplies(stocks())
-            draft = partial(_draft, ground, uvs[curved] if len(plain) else uvs, supplies[0].stock)
+            stocks = [supply.stock for supply in supplied()]
+            draft = partial(_draft, ground, uvs[curved] if len(plain) else uvs, stocks[0])
             part = report.part(0.05, turn).adapted(draft)
-            cover = patchwork.cover(supplies, ground, own, self.scale, sizes, self.effort, rng, part)
+            cover = patchwork.cover(supplied(), ground, own, self.scale, sizes, self.effort, rng, part)
             if not len(plain):
-                return cover, [], cover.at_corners, supplies
+                return cover, [], cover.at_corners, stocks
         patchwork.check_count(count, self.scale)
         walls = mesh.part(plain)
 
@@ -169,17 +169,14 @@ class Wrapping:
             return np.concatenate([cover.at_corners(values[curved]), flat]) if cover else flat
 
         coats = self._coats(walls, wanted[plain], uvs[plain], rng, report.part(turn, 0.85))
-        return cover, coats, carry, supplies
+        return cover, coats, carry, stocks
 
     @property
     def _swatches(self) -> list[ArrayLike]:
         return [self.sample] if self.second is None else [self.sample, self.second]
 
-    def _stocks(self) -> list[Stock]:
-        return list(map(stock_of, self._swatches, (self.sourcing, Sourcing())))
-
-    def _supplies(self, stocks: list[Stock]) -> list[Supply]:
-        return [supply_of(*pair, self.seed) for pair in zip(stocks, (self.sourcing, Sourcing()), strict=False)]
+    def _supplies(self) -> list[Supply]:
+        return list(map(Supply.of, self._swatches, (self.sourcing, Sourcing())))
 
     def _coats(
         self, mesh: Mesh, directions: np.ndarray, uvs: np.ndarray, rng: np.random.Generator, report: Progress
@@ -200,7 +197,7 @@ def _draft(mesh: Mesh, uvs: np.ndarray, stock: Stock, so_far: tuple[Patched, boo
     size = (FINE_DRAFT,) * 2 if is_fine else (drafts.SIDE,) * 2
     uvs = uvs / np.ceil(uvs.max(axis=(0, 1)) - 1e-4).clip(1)  # All UDIM tiles in one.
     texels = Atlas.of(uv_atlas.in_pixels(cover.at_corners(uvs), size, uv_atlas.FIRST_UDIM), size)
-    source_map, (layers,) = _source_map(texels, [Supply(stock)], cover, [])
+    source_map, (layers,) = _source_map(texels, [stock], cover, [])
     plain = replace(source_map, layers=list(layers), readied=[], nearest=source_map.nearest if is_whole else None)
     images = stock.small
     if is_fine:
@@ -210,15 +207,10 @@ def _draft(mesh: Mesh, uvs: np.ndarray, stock: Stock, so_far: tuple[Patched, boo
     return drafts.Draft.of(picture, is_whole).on(mesh.vertices[mesh.given_faces], uvs)
 
 
-def _has_courses(stock: Stock) -> bool:
-    return stock.lattice is not None or stock.surveys[0].courses is not None
-
-
 def _source_map(
-    texels: Atlas, supplies: list[Supply], cover: Patched | None, coats: list[FlatCoat]
+    texels: Atlas, stocks: list[Stock], cover: Patched | None, coats: list[FlatCoat]
 ) -> tuple[AtlasMap, list[list[Texels]]]:
     """Return a map with no layers yet, and the layers of each swatch. The atlas has any patched faces first."""
-    stocks, tiles = [supply.stock for supply in supplies], [supply.tile for supply in supplies]
     views, sizes, groups = list[View](), list[tuple[int, int]](), [list[Texels]() for _ in stocks or coats]
     painted, first_plain = np.zeros(texels.size[0] * texels.size[1], bool), len(cover.flipped) if cover else 0
     hosted = cover.proxy.hosting(texels) if cover and cover.proxy else texels
@@ -236,7 +228,6 @@ def _source_map(
     nearest = uv_atlas.nearest_covered(painted.reshape(texels.size[::-1])) if painted.any() else None
     readied = [own for stock in stocks for own in stock.readied] + [Readied()] * len(coats)
     blank = AtlasMap(texels.size, texels.size, sizes, views, readied=readied, nearest=nearest, coats=coats)
-    blank.stand_ins = [tile for tile, stock in zip(tiles, stocks, strict=True) for _ in stock.sizes]
     return blank, groups
 
 

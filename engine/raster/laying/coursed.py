@@ -13,8 +13,11 @@ ORDERED = 0.45  # unless it is weaker than this.
 FEWEST_AROUND = 3  # Lengths and courses, around a canvas that wraps.
 
 
-def course_cutter(stock: Stock, size: tuple[float, float], wraps: bool) -> Cutter | None:
-    """Return what cuts lengths from the swatch's courses, or None if it has none that can be laid one by one."""
+def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cutter | None:
+    """Return what cuts lengths from the swatch's courses, or None if it has none that can be laid one by one.
+
+    A result that wraps after a `period` must hold a few.
+    """
     survey = stock.surveys[0]
     if not stock.pliable or stock.is_directed or survey.courses is None or survey.courses.crossed:
         return None
@@ -28,9 +31,8 @@ def course_cutter(stock: Stock, size: tuple[float, float], wraps: bool) -> Cutte
     strips = cut_strips(survey.joints, *map(survey.lying, (survey.look, survey.swatch.channels, survey.swatch.usable)))
     if strips is None:
         return None
-    width, height = size[::-1] if upright else size
     lengths, course = (strips.columns[strips.ends[:, 0]] - strips.columns)[strips.starts], np.median(strips.heights)
-    if wraps and (width < FEWEST_AROUND * np.median(lengths) or height < FEWEST_AROUND * course):
+    if period and (np.divide(period[::-1] if upright else period, (np.median(lengths), course)) < FEWEST_AROUND).any():
         return None
     stripes = lattice if lattice and len(lattice.vectors) == 1 else None
     if stripes and stripes.strength > ORDERED and np.linalg.norm(stripes.vectors) > ONE_KIND * course:

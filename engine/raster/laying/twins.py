@@ -1,6 +1,7 @@
 """Remember where each piece has been laid, so that it does not come back within sight of itself."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,6 +27,10 @@ class Seen(ABC):
 
     @abstractmethod
     def _heat_at(self, place: complex) -> np.ndarray: ...
+
+
+NewTwins = Callable[[int, np.ndarray], Seen]
+"""From the arguments of `Seen`."""
 
 
 class Twins(Seen):

@@ -12,7 +12,7 @@ from ..analysis.repeats.lattice import Lattice
 from ..replay.layers import Field, Layer, Patch
 from ..replay.turned_views import Facing
 from ..sources.swatch_stock import Stock
-from .parquet_blocks import Parquet, blocks_of
+from .parquet_blocks import blocks_of
 from .twins import OTHER_WAY, SAME_WAY
 
 DRAWN_OUT = 1.5  # Planks are made this much longer than what shows of them. Along the grain, that is not seen.
@@ -36,6 +36,54 @@ def _length(found: Herringbone) -> int:
     return int(np.clip(round(DRAWN_OUT * float(np.median(shown))), *LENGTHS))
 
 
+class Planks:
+    """They come from the stock's two views, which lie at a right angle, so that each serves both ways."""
+
+    def __init__(self, found: Herringbone, stock: Stock, period: tuple[int, int] | None = None) -> None:
+        """With a `period`, they are stretched to lie alike in each."""
+        self._width, length = found.width, _length(found)
+        self.axes = np.array([[way.real, way.imag] for way in found.ways]) * found.width
+        """A plank's width along each way. The next two are in those."""
+        self.tile = np.array([[1, 1], [length, -length]])
+        self.middles = np.array([(length / 2, 0.5), (length + 0.5, 1 - length / 2)])
+        if period is not None:
+            self.axes = self.axes @ herringbone_lattice(found).stretch_to_fit(period).T
+        along, across = self.axes @ np.array([1, 1j])
+        self.shapes = [(length * along, across), (length * across, along)]
+        """For each way, a plank's long and short side as x + iy."""
+        self._blocks, line = blocks_of(found, stock.surveys[0]), (along / abs(along)) ** 2
+        self._facings = [None, Facing(-1), Facing(line, True), Facing(-line, True)] if stock.may_mirror else [None]
+        self._lying = [
+            [block for own in self._facings for block in self._blocks.lying(stock.views, *shape, own or Facing())]
+            for shape in self.shapes
+        ]
+        tones = self._blocks.tones if stock.surveys[0].tones else ()
+        self._tints = [Field(np.float32(TINT) * own[:, None, None], 0, 0, 1) for own in tones]
+
+    def dealt(
+        self, points: np.ndarray, ways: np.ndarray, size: tuple[int, int] | None, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Return a plank for each centre, which has any number of coordinates. They come round after a `size`."""
+        blocks, flips = self._blocks, len(self._facings)
+        tree = cKDTree(points if size is None else points % size % size, boxsize=size)
+        count, serves = flips * len(blocks.planks), np.tile(blocks.serves, flips)
+        apart, others = tree.query(tree.data, range(2, NEIGHBOURS + 2))
+        nearness, dealt = np.maximum(apart / self._width, 1) ** -FALLOFF, np.full(len(points) + 1, count)
+        # What two parts of one plank have in common is the plainer one.
+        clashes = (blocks.planks == blocks.planks[:, None]) * np.minimum(blocks.glares, blocks.glares[:, None])
+        clashes = np.kron(np.where(np.eye(flips), 1, OTHER_WAY / SAME_WAY), clashes)
+        # Each is dealt again once all its neighbours are known.
+        for index in np.tile(rng.permutation(len(points)), ROUNDS).tolist():
+            seen = np.bincount(dealt[others[index]], nearness[index], count + 1)[:-1]
+            dealt[index] = np.where(serves[ways[index]], clashes @ seen + CHANCE * rng.random(count), np.inf).argmin()
+        return dealt[:-1]
+
+    def patch(self, number: int, way: int, centre: complex, rng: np.random.Generator) -> Patch:
+        plank = _plank(*self._lying[way][number], centre, *self.shapes[way])
+        plank = plank.faced(self._facings[number // len(self._blocks.planks)])
+        return replace(plank, tone=self._tints[rng.integers(len(self._tints))]) if self._tints else plank
+
+
 def lay_herringbone(
     found: Herringbone,
     stock: Stock,
@@ -44,67 +92,18 @@ def lay_herringbone(
     rng: np.random.Generator,
     progress: Progress,
 ) -> list[Layer]:
-    """Return patches from the stock's two views, which lie at a right angle, so that each plank serves both ways.
-
-    With a `period` that divides the size, the planks lie alike in each, and the result wraps.
-    """
-    length, wraps = _length(found), period is not None
-    axes = np.array([[way.real, way.imag] for way in found.ways]) * found.width
-    tile = np.array([[1, 1], [length, -length]])
-    if period is not None:
-        axes = axes @ herringbone_lattice(found).stretch_to_fit(period).T
-    reach = 0 if wraps else length * found.width
-    steps = np.array(list(product(*((-reach, n + reach) for n in size)))) @ np.linalg.inv(tile @ axes)
-    cells = np.array(
-        list(
-            product(*(range(int(low) - 2, int(high) + 3) for low, high in zip(steps.min(0), steps.max(0), strict=True)))
-        )
-    )
-    along, across = axes @ np.array([1, 1j])
-    shapes, places = [(length * along, across), (length * across, along)], []
-    for middle in ((length / 2, 0.5), (length + 0.5, 1 - length / 2)):
-        centres = np.round((cells @ tile + middle) @ axes, 6)
-        places.append(centres[((centres >= -reach) & (centres < np.add(size, reach))).all(axis=1)])
-    blocks, points = blocks_of(found, stock.surveys[0]), np.vstack(places)
-    ways = np.repeat((0, 1), list(map(len, places)))
-    line = (along / abs(along)) ** 2
-    facings = [Facing(), Facing(-1), Facing(line, True), Facing(-line, True)] if stock.may_mirror else [Facing()]
-    around = np.divide(size, found.width) if wraps else None
-    flips, dealt = np.divmod(_dealt(points / found.width, ways, blocks, len(facings), around, rng), len(blocks.planks))
-    tints = [Field(np.float32(TINT) * own[:, None, None], 0, 0, 1) for own in blocks.tones if stock.surveys[0].tones]
-    lying, layers = [[blocks.lying(stock.views, *shape, own) for own in facings] for shape in shapes], list[Layer]()
-    for done, (centre, way, flip, block) in enumerate(
-        zip((points @ (1, 1j)).tolist(), ways, flips, dealt, strict=True)
-    ):
+    """With a `period` that divides the size, the planks lie alike in each, and the result wraps."""
+    planks, reach = Planks(found, stock, period), 0 if period else _length(found) * found.width
+    steps = np.array(list(product(*((-reach, n + reach) for n in size)))) @ np.linalg.inv(planks.tile @ planks.axes)
+    ranges = (range(int(low) - 2, int(high) + 3) for low, high in zip(steps.min(0), steps.max(0), strict=True))
+    centres = np.round((np.array(list(product(*ranges))) @ planks.tile + planks.middles[:, None]) @ planks.axes, 6)
+    shows = ((centres >= -reach) & (centres < np.add(size, reach))).all(axis=2)
+    points, ways, layers = centres[shows], np.nonzero(shows)[0], list[Layer]()
+    dealt = planks.dealt(points, ways, size if period else None, rng)
+    for done, (number, way, centre) in enumerate(zip(dealt, ways, (points @ (1, 1j)).tolist(), strict=True)):
         progress(done / len(points))
-        view, corners = lying[way][flip][block]
-        plank = _plank(view, corners, centre, *shapes[way])
-        plank = plank.faced(facings[flip]) if flip else plank
-        layers.append(replace(plank, tone=tints[rng.integers(len(tints))]) if tints else plank)
+        layers.append(planks.patch(number, way, centre, rng))
     return layers
-
-
-def _dealt(
-    points: np.ndarray,
-    ways: np.ndarray,
-    blocks: Parquet,
-    flips: int,
-    period: np.ndarray | None,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """Return a block for each (x, y) centre, counting on through the `flips`. Lengths are in widths."""
-    tree = cKDTree(points if period is None else points % period % period, boxsize=period)
-    count, serves = flips * len(blocks.planks), np.tile(blocks.serves, flips)
-    apart, others = tree.query(tree.data, range(2, NEIGHBOURS + 2))
-    nearness, dealt = np.maximum(apart, 1) ** -FALLOFF, np.full(len(points) + 1, count)
-    # What two parts of one plank have in common is the plainer one.
-    clashes = (blocks.planks == blocks.planks[:, None]) * np.minimum(blocks.glares, blocks.glares[:, None])
-    clashes = np.kron(np.where(np.eye(flips), 1, OTHER_WAY / SAME_WAY), clashes)
-    # Each is dealt again once all its neighbours are known.
-    for index in np.tile(rng.permutation(len(points)), ROUNDS).tolist():
-        seen = np.bincount(dealt[others[index]], nearness[index], count + 1)[:-1]
-        dealt[index] = np.where(serves[ways[index]], clashes @ seen + CHANCE * rng.random(count), np.inf).argmin()
-    return dealt[:-1]
 
 
 def _plank(view: int, corners: np.ndarray, centre: complex, long: complex, short: complex) -> Patch:

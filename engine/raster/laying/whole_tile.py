@@ -15,7 +15,7 @@ NOTE = "The swatch has too few joints to rearrange, so it is repeated whole. Cro
 
 
 def is_one_tile(stock: Stock) -> bool:
-    size, survey = stock.views[0].size, stock.surveys[0]
+    survey = stock.surveys[0]
     ways = [survey.look, survey.look.swapaxes(0, 1)]
     seamless = list(map(is_seamless, ways))
     least = JOINT if survey.courses is None else KNOWN_JOINT
@@ -24,7 +24,7 @@ def is_one_tile(stock: Stock) -> bool:
     # One line alone may be the edge of the table that a cloth lay on.
     if not closes or not any(bordered) or sum(bordered) + sum(inner) < 2 or max(inner) > MOST_INNER:
         return False
-    if is_grained(survey.lying(survey.look)) and course_cutter(stock, size, wraps=False):  # Boards can be spliced.
+    if is_grained(survey.lying(survey.look)) and course_cutter(stock):  # Boards can be spliced.
         return False
     return not (survey.findings.pieces and survey.findings.pieces.loose > MOST_INNER)
 

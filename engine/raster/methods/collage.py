@@ -57,7 +57,7 @@ QUICK_REACH = 1.1  # Spacings. A patch that needs no careful cut needs little ro
 
 def cover(request: Request) -> None:
     stock, guide = request.stock, request.tuning.guide
-    if cutter := course_cutter(stock, stock.extent(request.size, request.tileable), request.tileable):
+    if cutter := course_cutter(stock, stock.extent(request.size, wraps=True) if request.tileable else None):
         size = request.grid[::-1] if cutter.upright else request.grid
         side = float(np.sqrt(np.prod(stock.views[0].size)))
         request.layers = lay_courses(cutter, size, side, request.tileable, request.rng, request.progress)

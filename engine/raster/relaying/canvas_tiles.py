@@ -23,7 +23,7 @@ def relay_canvas(canvas: Canvas, lattices: list[Lattice] | None, rng: np.random.
     def mended(rows: np.ndarray, columns: np.ndarray, seed: int) -> list[Piece]:
         locked = np.pad(np.zeros((len(rows) - 4, len(columns) - 4), bool), 2, constant_values=True)
         site = Site(canvas.read(rows, columns), locked)
-        pieces, _ = relay(sheet, lattices, None, site, np.random.default_rng(seed))
+        pieces, _ = relay(sheet, lattices, site, np.random.default_rng(seed))
         return [piece.moved(int(columns[0]), int(rows[0])) for piece in pieces]
 
     def meet(first: tuple[np.ndarray, ...], second: tuple[np.ndarray, ...]) -> bool:

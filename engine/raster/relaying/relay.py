@@ -7,7 +7,6 @@ from scipy import ndimage
 
 from ... import pixels
 from ..analysis.repeats.lattice import Lattice
-from ..laying.bonded.bond import Bond, phases_of
 from ..sources.feature_sheet import Sheet
 from ..sources.piece_shapes import Figures
 from .chooser import Chooser
@@ -17,7 +16,6 @@ from .easing import Loose
 from .merging import merged
 from .settling import settled
 
-BOND_GAP = 0.15  # In half widths.
 MARGIN = 1.3  # Of the long pieces' half length.
 GIANT = (2.5, 10.0)  # Times the largest piece: no object can stand in for such a cell, nor several stones.
 
@@ -37,7 +35,7 @@ class Site:
 
 
 def relay(
-    sheet: Sheet, lattices: list[Lattice] | None, bond: Bond | None, site: Site, rng: np.random.Generator
+    sheet: Sheet, lattices: list[Lattice] | None, site: Site, rng: np.random.Generator
 ) -> tuple[list[Piece], np.ndarray]:
     """Return whole pieces to lay over a window, and the pixels of the cells that had to stay as they were."""
     assert sheet.shapes is not None
@@ -58,14 +56,13 @@ def relay(
     stayed = site.locked | ((~damaged if site.fenced else held) & (np.arange(len(held)) > 0)).take(territory)
     if not damaged.any():
         return [], stayed
-    return _replaced(sheet, site, chooser, bond, territory, damaged, held), stayed
+    return _replaced(sheet, site, chooser, territory, damaged, held), stayed
 
 
 def _replaced(
     sheet: Sheet,
     site: Site,
     chooser: Chooser,
-    bond: Bond | None,
     territory: np.ndarray,
     damaged: np.ndarray,
     held: np.ndarray,
@@ -81,17 +78,13 @@ def _replaced(
     if shapes.paved:  # A wide joint far from any change stays too.
         walls |= real & (territory == 0) & ~pixels.widest(moving, round(half_width / 2))
     vacant = ~walls if shapes.paved else ~walls & moving
-    if bond:
-        places = _places(bond, chooser.shown, damaged[territory])
-        loose = chooser.choose(places, None)
-    else:
-        figures = cells.figures
-        if shapes.paved:
-            into = merged(cells.numbers, damaged, shapes.figures[np.flatnonzero(chooser.shapely)], sheet.side)
-            figures = Figures.of(into[cells.numbers], len(into) - 1)
-        refitted = np.flatnonzero(damaged & chooser.is_large(figures))
-        places, origins = chooser.parted(figures[refitted])
-        loose = chooser.choose(places, cells.pieces[refitted[origins]])
+    figures = cells.figures
+    if shapes.paved:
+        into = merged(cells.numbers, damaged, shapes.figures[np.flatnonzero(chooser.shapely)], sheet.side)
+        figures = Figures.of(into[cells.numbers], len(into) - 1)
+    refitted = np.flatnonzero(damaged & chooser.is_large(figures))
+    places, origins = chooser.parted(figures[refitted])
+    loose = chooser.choose(places, cells.pieces[refitted[origins]])
     kept = np.flatnonzero(beside)
     loose += Loose.fitted(shapes, shapes.row_of[cells.pieces[kept]], cells.figures[kept], np.ones(len(kept), bool))
     if len(loose.rows):
@@ -101,20 +94,8 @@ def _replaced(
         return []
     claims = Claims(shapes, loose, real.shape, half_width, 1)
     paintable = ~walls & (claims.first > -1) if site.fenced else real & (vacant | (~walls & (claims.first > 0)))
-    if bond:  # What the patches have in a wider gap is more likely in its place than a piece swollen over it.
-        paintable &= claims.first > -BOND_GAP * half_width
     tinting = None if chooser.lattices else chooser.rng  # A pattern's tones are its design.
     return claims.cuts(sheet, paintable, walls, tinting)
-
-
-def _places(bond: Bond, shown: np.ndarray, damaged: np.ndarray) -> Figures:
-    """Return the bond's places whose centres lie on damaged pixels."""
-    sheet, step = bond.sheet, max(1, int(bond.sheet.half_width / 2))
-    y, x = (axis * step for axis in np.nonzero(damaged[::step, ::step]))
-    rows, columns = np.divmod(shown[y, x], sheet.width)
-    places = bond.places(x + 1j * y, phases_of(sheet, bond.lattices, columns + 1j * rows))
-    x, y = (np.rint(axis).astype(int) for axis in (places.centres.real, places.centres.imag))
-    return places[np.flatnonzero(damaged[y.clip(0, len(damaged) - 1), x.clip(0, damaged.shape[1] - 1)])]
 
 
 def reach_of(sheet: Sheet) -> int:

@@ -5,48 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...algebra.rowwise import extremes, runs
-from ...surface.mesh import Mesh, lengths, sums
-from ...vector import planar, polylines
-from ..phasing.lattice_phases import Phasing
-
-LEVEL = 0.1  # Of the most that its face climbs: a border that climbs less lies along the courses.
-
-
-@dataclass(frozen=True)
-class Levels:
-    """Heights in courses. They agree from face to face only up to a whole number."""
-
-    fractions: np.ndarray
-    """For each vertex, from 0 to 1."""
-    wholes: np.ndarray
-    """(faces, 3) at the corners."""
-    joined: np.ndarray
-    """(faces, 3): the edges that both sides climb alike. The others lead to where a course runs out."""
-
-    @classmethod
-    def of(cls, phasing: Phasing) -> "Levels":
-        """The last wave is that of the rows. A part's level borders lie on beds, as far as they all can."""
-        mesh, climbs, phases = phasing.mesh, phasing.periods[..., -1], phasing.phases[:, -1]
-        is_level = (mesh.twins < 0) & (np.abs(climbs) < LEVEL * np.abs(climbs).max(axis=1, keepdims=True))
-        borders = (is_level * np.abs(mesh.edges) * phases[mesh.faces]).sum(axis=1)
-        middles = -sums(mesh.parts, planar.pairs(borders), 0) @ np.array([1, 1j])
-        low, high = extremes(cls._shifted(mesh, climbs, phases, middles).wholes)
-        # A part that is too small to reach a line gets one through its largest face.
-        largest = np.lexsort((mesh.areas, mesh.parts))[np.cumsum(np.bincount(mesh.parts)) - 1]
-        own = phases[mesh.faces[largest]].sum(axis=1)
-        return cls._shifted(mesh, climbs, phases, np.where(np.bincount(mesh.parts, high - low), middles, own))
-
-    @classmethod
-    def _shifted(cls, mesh: Mesh, climbs: np.ndarray, phases: np.ndarray, middles: np.ndarray) -> "Levels":
-        """`middles` is the phase of a midline on each part."""
-        parts = np.zeros(len(phases), int)
-        parts[mesh.faces[mesh.areas > 0]] = mesh.parts[mesh.areas > 0, None]
-        fractions = np.minimum((np.angle(phases) - np.angle(middles)[parts]) / (2 * np.pi) % 1, 1 - 1e-9)
-        own = fractions[mesh.faces]
-        rises = np.rint(climbs + own - np.roll(own, -1, axis=1)).astype(int)
-        wholes = np.column_stack([0 * rises[:, 0], rises[:, 0], -rises[:, 2]]) * (mesh.areas > 0)[:, None]
-        rises = np.roll(wholes, -1, axis=1) - wholes
-        return cls(fractions, wholes, (mesh.twins >= 0) & (rises == -rises.take(mesh.twins)))
+from ...surface.mesh import Mesh, lengths
+from ...vector import polylines
+from .levels import Levels
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """What lies near what on a surface whose courses are each unrolled on their own."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...raster.laying.twins import CELLS, SIGHT, Seen
 from ...surface.mesh import lengths
-from .courses import Course, Rows
+from .courses import Course
+from .rows import Rows
 
 IN_SIGHT = 4 * CELLS**2  # Cells.
 BESIDE = 0.35  # In courses: a place that is so near to where the bond would have one is that neighbour.
@@ -16,6 +19,8 @@ class Cells:
 
     def __init__(self, courses: list[Course], rows: Rows, side: float) -> None:
         self._courses, self._height = courses, rows.height
+        self.origin = 0j
+        """What places are measured from."""
         frames = np.concatenate([course.frames for course in courses])
         size = SIGHT * side / CELLS * float(np.median(lengths(frames[:, 2])))
         _, firsts, cells = np.unique(np.floor(frames[:, 0] / size), axis=0, return_index=True, return_inverse=True)
@@ -26,7 +31,8 @@ class Cells:
         self.glows = (np.maximum(1 - apart / size / (CELLS + 1), 0) ** 2).astype(np.float32)
 
     def at(self, place: complex) -> int:
-        course = self._courses[number := round(place.imag / self._height)]
+        place += self.origin
+        course = self._courses[number := min(round(place.imag / self._height), len(self._courses) - 1)]
         x = (place.real - course.places[0]) % course.ring + course.places[0] if course.ring else place.real
         return int(self._cells[number].take(course.places.searchsorted(x), mode="clip"))
 
@@ -44,14 +50,32 @@ class TwinsAround(Seen):
         return np.asarray(self._heat[self._cells.at(place)])
 
 
-class Neighbours:
-    """For the places of a bond, with (places, 3, 3) `frames` like a course's."""
+class Places:
+    """Those of a pattern's pieces."""
 
-    def __init__(self, frames: np.ndarray, kinds: np.ndarray, rows: Rows) -> None:
-        self._frames, self._kinds, self._rows, self._tree = frames, kinds, rows, cKDTree(frames[:, 0])
+    def __init__(self, courses: list[Course], rows: Rows, found: list[tuple[np.ndarray, np.ndarray]]) -> None:
+        """For each course, `found` has centres from its midline, and kinds."""
+        self.courses = np.repeat(np.arange(len(courses)), [len(own) for own, _ in found])
+        offsets, self.kinds = map(np.concatenate, zip(*found, strict=True))
+        self.centres = offsets + 1j * rows.height * self.courses
+        self.middles = self.centres - 1j * offsets.imag
+        """On their midlines."""
+        frames = np.concatenate([course.frames_at(own.real) for course, (own, _) in zip(courses, found, strict=True)])
+        frames[:, 0] += frames[:, 2] * offsets.imag[:, None]
+        self._frames, self._rows, self._tree = frames, rows, cKDTree(frames[:, 0])
+        self.cells = partial(Cells, courses, rows)
 
-    def __call__(self, step: complex, kind: int) -> np.ndarray:
-        lying = complex(self._rows.lying(np.array(step)))
-        misses, places = self._tree.query(np.array([1, lying.real, lying.imag]) @ self._frames)
-        is_there = misses < BESIDE * self._rows.height * lengths(self._frames[:, 2])
-        return np.where(is_there & (self._kinds[places] == kind), places, -1)
+    @property
+    def in_pixels(self) -> np.ndarray:
+        """(places, 3): where they lie in the world, in the usual length of a working pixel."""
+        return np.asarray(self._frames[:, 0] / np.median(lengths(self._frames[:, 2])))
+
+    def beside(self, step: complex, kind: int) -> np.ndarray:
+        """See `Beside`."""
+        misses, places = self.misses(complex(self._rows.lying(np.array(step))))
+        return np.where((misses < BESIDE) & (self.kinds[places] == kind), places, -1)
+
+    def misses(self, step: complex) -> tuple[np.ndarray, np.ndarray]:
+        """Return by how many courses a step from each place, as they lie, misses the nearest; and that one."""
+        misses, places = self._tree.query(np.array([1, step.real, step.imag]) @ self._frames)
+        return misses / (self._rows.height * lengths(self._frames[:, 2])), places

@@ -36,7 +36,7 @@ class Chart:
 class Charts:
     def __init__(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Lattice | None) -> None:
         """`pixel_sizes` is a working pixel's world length on each face."""
-        phasing = lattice and in_phase(mesh, ups, pixel_sizes, _in_courses(lattice))
+        phasing = in_phase(mesh, ups, pixel_sizes, _in_courses(lattice)) if lattice else None
         self.mesh, self.ups, self.pixel_sizes = phasing.mesh if phasing else mesh, ups, pixel_sizes
         self._phasing, self._steps = phasing, phasing.steps if phasing else field_steps(mesh, ups, pixel_sizes)
         self._tree = cKDTree(mesh.centres)

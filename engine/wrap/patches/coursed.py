@@ -3,22 +3,21 @@
 import numpy as np
 
 from ...progress import Progress
-from ...raster.analysis.repeats.lattice import Lattice
 from ...surface.mesh import Mesh
 from ..coursing.courses import find_courses
-from ..coursing.masonry import Bricks, Lengths
 from ..phasing.lattice_phases import in_phase
 from .covering import Laid, spans_of
+from .supplies import Masonry
 
 
 class Coursing:
-    def __init__(self, masonry: Lengths | Bricks, rng: np.random.Generator) -> None:
+    def __init__(self, masonry: Masonry, rng: np.random.Generator) -> None:
         self._masonry, self._rng = masonry, rng
         self.laid, self.is_whole = list[Laid](), False
 
     def lay(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, progress: Progress) -> None:
         rows = self._masonry.rows
-        courses = find_courses(in_phase(mesh, ups, pixel_sizes, Lattice(rows.vectors)), rows, pixel_sizes)
+        courses = find_courses(in_phase(mesh, ups, pixel_sizes, rows.lattice), rows, pixel_sizes)
         for number, patches in self._masonry.pieces(courses, self._rng, progress.part(0.2, 1)):
             course = courses[number]
             turns = np.arange(-2, 3) * course.ring if course.ring else np.zeros(1)

@@ -17,7 +17,6 @@ from ...raster.stacking.stacker import Stacker
 from ...surface.direction_fields import flat_directions
 from ...surface.mesh import Mesh
 from ...surface.refine import Refined, refine
-from ..coursing.masonry import find_masonry
 from .charts import Charts
 from .coarse_proxy import Proxy
 from .coursed import Coursing
@@ -70,12 +69,12 @@ def cover(
 ) -> Patched:
     """`directions` is (faces, 3), and `sizes` multiplies the scale at each vertex."""
     stocks = [supply.stock for supply in supplies]
-    sheets = [stock.sheet() for stock in stocks]
+    sheets = [supply.sheet for supply in supplies]
     spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
-    pixel_sizes = [scale * one.widths / one.stock.views[0].swatch_size[0] for one in supplies]
+    pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
     reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
     check_count(float(given.areas @ middles(sizes[given.given_faces]) ** -2) / reach**2, scale)
-    masonries, smallest = list(map(find_masonry, stocks, sheets)), float(np.quantile(sizes, 0.1))
+    masonries, smallest = [supply.masonry for supply in supplies], float(np.quantile(sizes, 0.1))
     edges = [COURSE_EDGE * own.rows.height * pixel for own, pixel in zip(masonries, pixel_sizes, strict=True) if own]
     edge = min(
         reach / EDGES_PER_SPACING * smallest,

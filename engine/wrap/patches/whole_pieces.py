@@ -8,7 +8,6 @@ from scipy import ndimage
 
 from ...progress import Progress
 from ...raster.analysis.repeats.lattice import Lattice
-from ...raster.laying.bonded.bond import Bond, find_bond
 from ...raster.relaying.claims import Piece
 from ...raster.relaying.relay import Site, reach_of, relay
 from ...raster.replay.layers import Patch
@@ -69,7 +68,7 @@ class _Coats:
 
 def relay_surface(covering: Covering, lattices: list[Lattice] | None, progress: Progress) -> None:
     """Add patches of whole pieces to `covering.laid`."""
-    sheet, coats, bond = covering.sheet, _Coats(), find_bond(covering.sheet, lattices)
+    sheet, coats = covering.sheet, _Coats()
     for laid in covering.laid:
         part = laid.trimmed(), _indices(sheet, laid.patch), laid.patch.alpha > 127
         coats.add([part], laid.faces, laid.corners)
@@ -85,7 +84,7 @@ def relay_surface(covering: Covering, lattices: list[Lattice] | None, progress: 
         while waiting[first]:
             near = covering.neighbourhood(centre, radius)
             if near.radius > reach and waiting[near.sites].any():
-                waiting[_mend(covering, coats, lattices, bond, near, waiting[near.sites])] = False
+                waiting[_mend(covering, coats, lattices, near, waiting[near.sites])] = False
             # No other window would see more of what lies in the middle of this one.
             waiting[near.sites[np.abs(near.places) < max(LEAST_DONE * near.radius, reach / 2)]] = False
             waiting[centre], centre = False, first
@@ -95,7 +94,6 @@ def _mend(
     covering: Covering,
     coats: _Coats,
     lattices: list[Lattice] | None,
-    bond: Bond | None,
     near: Neighbourhood,
     waiting: np.ndarray,
 ) -> np.ndarray:
@@ -119,7 +117,7 @@ def _mend(
     beside, unmended = 2 * round(covering.step + BESIDE * covering.sheet.half_width) + 1, np.zeros_like(locked)
     unmended[seams] = True
     site = Site(shown, locked, ndimage.maximum_filter(unmended, beside))
-    pieces, stayed = relay(covering.sheet, lattices, bond, site, covering.rng)
+    pieces, stayed = relay(covering.sheet, lattices, site, covering.rng)
     if pieces:
         _lay(covering, coats, [piece.moved(*first.tolist()) for piece in pieces], near)
     return near.sites[waiting][~ndimage.maximum_filter(stayed, 5)[seams]]

@@ -45,7 +45,7 @@ def field_steps(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray) -> np.ndar
 
 
 def in_phase(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Lattice) -> Phasing:
-    mesh = mesh.cut_along(_breaks(mesh, ups))
+    mesh = mesh.cut_along(_breaks(mesh, ups), splitting=True)
     plain, weights = field_steps(mesh, ups, pixel_sizes), edge_weights(mesh)
     first = complex(*lattice.vectors[0]) / np.hypot(*lattice.vectors[0])
     steps = given(mesh, plain, weights, [first, 1j * first][: len(lattice.vectors)])

@@ -70,6 +70,11 @@ class Blocks:
     def sizes(self) -> np.ndarray:
         return self.boxes[:, 1::2] - self.boxes[:, ::2]
 
+    @property
+    def lying_sizes(self) -> np.ndarray:
+        """Along the joints that run on the most, and across them."""
+        return self.sizes[:, :: -1 if self.upright else 1]
+
 
 def find_blocks(sheet: Sheet) -> Blocks | None:
     if (shapes := sheet.shapes) is None:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..twins import Twins
+from ..twins import Seen
 
 TURN, CHANCE = 0.5, 0.35  # Of having had twice its share; and what keeps the blocks from coming round in one order.
 
 
 class Dealer:
-    def __init__(self, costs: np.ndarray, glares: np.ndarray, twins: Twins, rng: np.random.Generator) -> None:
+    def __init__(self, costs: np.ndarray, glares: np.ndarray, twins: Seen, rng: np.random.Generator) -> None:
         """`costs` are those of using each block at all, and `glares` those of using it within sight of itself."""
         self._costs, self._glares, self._twins, self._rng = costs, glares, twins, rng
         self._uses = np.zeros(len(costs))

@@ -6,7 +6,7 @@ from ....progress import Progress
 from ...replay.layers import Layer
 from ...sources.swatch_stock import Stock
 from ..bonded.bond import find_bond
-from ..twins import Twins
+from ..twins import NewTwins, Twins
 from .blocks import Blocks, find_blocks
 from .dealing import Dealer
 from .packing import packed
@@ -44,6 +44,11 @@ def has_room(blocks: Blocks, grid: tuple[int, int], wraps: bool) -> bool:
     return not wraps or bool((FEWEST_AROUND * blocks.sizes.max(axis=0) <= grid).all())
 
 
+def dealer_of(blocks: Blocks, new_twins: NewTwins, rng: np.random.Generator) -> Dealer:
+    costs = RARITY_WEIGHT * blocks.rarity + CUT_COST * blocks.cut.sum(axis=1)
+    return Dealer(costs, TWIN_WEIGHT * blocks.salience, new_twins(len(costs), blocks.originals), rng)
+
+
 def lay_ashlar(
     blocks: Blocks, grid: tuple[int, int], wraps: bool, rng: np.random.Generator, progress: Progress
 ) -> list[Layer]:
@@ -51,11 +56,9 @@ def lay_ashlar(
     area = np.add(grid, 2 * margin)
     # So that a bed which runs right across is not at the border.
     press = Press(blocks, area, -rng.integers(grid) // 2 if wraps else -margin, rng)
-    costs = RARITY_WEIGHT * blocks.rarity + CUT_COST * blocks.cut.sum(axis=1)
     lying = (*area[axes].tolist(),)
-    twins = Twins(len(costs), lying, blocks.sight, wraps=True, originals=blocks.originals)
-    dealer = Dealer(costs, TWIN_WEIGHT * blocks.salience, twins, rng)
-    terms = blocks.sizes[:, axes], lying, dealer, rng
+    dealer = dealer_of(blocks, lambda count, originals: Twins(count, lying, blocks.sight, True, originals), rng)
+    terms = blocks.lying_sizes, lying, dealer, rng
     layers = list[Layer]()
     for done, (row, box) in enumerate(in_rows(blocks.rows, wraps, *terms) if blocks.rows else packed(*terms)):
         if done % 64 == 0:

@@ -56,12 +56,15 @@ def in_rows(
         else:
             heads = first + course % 2 * rows.stagger * first[1]
         for column, (left, right) in enumerate(pairwise(heads.tolist())):
-            place = complex(left + right, top + bottom) / 2
-            cost = STRAIN * (np.log((right - left, bottom - top) / sizes) ** 2).sum(axis=1) + dealer.costs(place)
-            if is_chequer:
-                cost += BARRED * (rows.kinds != (course + column) % 2)
-            dealer.note(row := int(cost.argmin()), place)
-            yield row, (left, right, top, bottom)
+            place, size = complex(left + right, top + bottom) / 2, np.array([right - left, bottom - top])
+            yield fittest(rows, sizes, size, dealer, place, (course + column) % 2), (left, right, top, bottom)
+
+
+def fittest(rows: Rows, sizes: np.ndarray, size: np.ndarray, dealer: Dealer, place: complex, kind: int) -> int:
+    """Deal the block, of those with `sizes`, that best fills a place. Its `kind` counts only in a chequer."""
+    cost = STRAIN * (np.log(size / sizes) ** 2).sum(axis=1) + dealer.costs(place)
+    dealer.note(row := int((cost if rows.kinds is None else cost + BARRED * (rows.kinds != kind)).argmin()), place)
+    return row
 
 
 def _true_sizes(slabs: Slabs) -> np.ndarray:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ....vector import planar
 from ...analysis.repeats.lattice import Lattice
@@ -45,16 +44,6 @@ class Bond:
         no_accident = known.sum() >= MANY or np.quantile(misfits, 0.8) < SAME_LENGTH
         return bool(np.median(np.abs(self.strays[known])) < RULED and no_accident)
 
-    def places(self, points: np.ndarray, phases: np.ndarray) -> Figures:
-        """Return a cell for each place within a half width of `points`, which lie at `phases` on the lattice."""
-        misses = _miss(self.lattices[0], self.kinds.centres - phases[:, None])
-        near, kinds = np.nonzero(np.abs(misses) < self.sheet.half_width)
-        order = np.argsort(np.abs(misses[near, kinds]), kind="stable")
-        centres, kinds = (points[near] + misses[near, kinds])[order], kinds[order]
-        pairs = cKDTree(planar.pairs(centres)).query_pairs(self.sheet.half_width, output_type="ndarray")
-        single = np.setdiff1d(np.arange(len(centres)), pairs[:, 1])
-        return replace(self.kinds[kinds[single]], centres=centres[single])
-
     def within(self, first: complex, last: complex) -> tuple[np.ndarray, np.ndarray]:
         """Return the centre and kind of every place in a box, row by row."""
         lattice = self.lattices[0]
@@ -74,7 +63,7 @@ def find_bond(sheet: Sheet, lattices: list[Lattice] | None) -> Bond | None:
     if not lattices or len(lattices[0].vectors) < 2 or sheet.shapes is None or not sheet.shapes.paved:
         return None
     pieces, shapely = sheet.shapes.figures, sheet.shapely[sheet.shapes.numbers]
-    phases, tile = phases_of(sheet, lattices, pieces.centres), abs(np.linalg.det(lattices[0].vectors))
+    phases, tile = _phases(sheet, lattices, pieces.centres), abs(np.linalg.det(lattices[0].vectors))
     misses = _miss(lattices[0], phases - phases[:: 1 + len(phases) // MOST_COMPARED, None])
     alike = (np.abs(misses) < SAME_PLACE * sheet.half_width) & shapely
     # A piece's core leaves out a pixel all round, and a rectangle's side is the root of twelve spreads.
@@ -109,7 +98,7 @@ def _widest_gap(bond: Bond) -> float:
     return float(-np.max(depths, axis=0).min())
 
 
-def phases_of(sheet: Sheet, lattices: list[Lattice], points: np.ndarray) -> np.ndarray:
+def _phases(sheet: Sheet, lattices: list[Lattice], points: np.ndarray) -> np.ndarray:
     """Return the x + iy on the lattice of points on the sheet, whose views lie one below another."""
     origins = np.array([complex(*lattice.origin) for lattice in lattices])
     views = np.clip(points.imag // sheet.shape[1], 0, len(origins) - 1).astype(int)

@@ -1,11 +1,11 @@
 """Choose a piece for each place in a bond, to suit its neighbours and to keep out of sight of its twins."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ....progress import Progress
-from ..twins import Seen
+from ..twins import NewTwins
 from .abutments import Abutments, Beside
 from .moulds import Mould
 
@@ -23,7 +23,7 @@ def dealt(
     centres: np.ndarray,
     kinds: np.ndarray,
     beside: Beside,
-    new_twins: Callable[[int, np.ndarray], Seen],
+    new_twins: NewTwins,
     wanted: np.ndarray | None,
     rng: np.random.Generator,
     progress: Progress,
