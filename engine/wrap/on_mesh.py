@@ -28,13 +28,12 @@ from .atlas_map import AtlasMap
 from .division import patched_faces
 from .patches import patchwork
 from .patches.patchwork import Patched
-from .patches.supplies import WORKING_SIDE, Supply
+from .patches.supplies import USUAL_SPACING, WORKING_SIDE, Supply
 from .patches.uv_texels import Atlas
 from .texel_layers import Texels, flat_layers, patch_layers
 
 FINE_DRAFT = 1280
 SMALLEST_SIZE = 0.2  # A size field is held above this, or the patches would have no bound.
-USUAL_SPACING = 0.45  # Of the swatch's width, from patch to patch.
 CHANGEOVER = 0.03  # How soft the edge between two swatches is, in ranks of height.
 
 

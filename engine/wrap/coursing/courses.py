@@ -23,6 +23,7 @@ from .rows import Rows
 
 OVERLAP = 0.12  # Of a course: so far past its pieces does its chart go.
 ASTRAY = 0.6  # In courses: a corner that lands so far from where its face would have it has met the line elsewhere.
+LEAST_RING = 2.0  # In courses. Round a shorter one, a whole piece would be crushed.
 FAR = 10.0  # Of the mesh's size: what keeps a search to one part, or to one line.
 Pieces = Iterator[tuple[int, list[Patch]]]
 """The numbers of courses, and patches that lie where `Rows.in_swatch` has each. Later ones lie on top."""
@@ -91,7 +92,7 @@ def find_courses(phasing: Phasing, rows: Rows, pixel_sizes: np.ndarray) -> list[
     mesh, levels, pixel = phasing.mesh, Levels.of(phasing), float(np.median(pixel_sizes))
     heights = levels.wholes + levels.fractions[mesh.faces]
     onward, downward = _ways(phasing, rows, heights, pixel_sizes)
-    lines = trace(mesh, levels, onward, pixel_sizes)
+    lines = trace(mesh, levels, onward, pixel_sizes, LEAST_RING * rows.height)
     places = bond_phase.along_lines(lines, phasing, rows) if rows.period else lines.runs
     guides = _Guides(mesh, lines, places, onward, downward)
 

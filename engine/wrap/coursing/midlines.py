@@ -25,8 +25,8 @@ class Midlines:
     """Working pixels along its line."""
 
 
-def trace(mesh: Mesh, levels: Levels, onward: np.ndarray, pixel_sizes: np.ndarray) -> Midlines:
-    """Each line runs the way of the (faces, 3) vectors `onward`."""
+def trace(mesh: Mesh, levels: Levels, onward: np.ndarray, pixel_sizes: np.ndarray, least_ring: float) -> Midlines:
+    """Each line runs the way of the (faces, 3) vectors `onward`. One of under `least_ring` pixels is left open."""
     low, high = extremes(levels.wholes)
     faces, rank = runs(high - low)
     above = levels.wholes[faces] > (low[faces] + rank)[:, None]
@@ -50,5 +50,6 @@ def trace(mesh: Mesh, levels: Levels, onward: np.ndarray, pixel_sizes: np.ndarra
     ranks = np.arange(len(at)) - firsts[lines]
     at = at[firsts[lines] + np.where(is_backward[lines], counts[lines] - 1 - ranks, ranks)]
     along = np.cumsum(lengths(steps()) / pixel_sizes[faces[at]] + 1e-6)
-    is_ring = names[at[firsts]] == names[at[firsts + counts - 1]]
-    return Midlines(counts, is_ring, edges[at], shares[at], points[at], along - along[firsts][lines])
+    along, lasts = along - along[firsts][lines], firsts + counts - 1
+    is_ring = (names[at[firsts]] == names[at[lasts]]) & (along[lasts] >= least_ring)
+    return Midlines(counts, is_ring, edges[at], shares[at], points[at], along)

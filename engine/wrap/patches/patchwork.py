@@ -1,5 +1,6 @@
 """Cover a surface with patches of one or two swatches, on a mesh that is as fine as their charts need."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -26,9 +27,9 @@ from .supplies import Supply
 from .whole_pieces import relay_surface
 
 EDGES_PER_SPACING = 4.5  # The mesh is refined until a chart can bend this many times from patch to patch.
-COURSE_EDGE, MOST_CELLS = 1.0, 100_000  # For masonry, to edges of so many courses, unless more squares of those fit.
 PROXY_CELLS, DENSE = 12_000, 10  # A proxy has at least so many cells, and stands in past so many faces to a cell.
 MENDING = 0.5  # Of Texture's mends for each patch, since bends and gaps make more patches to an area.
+AnyCovering = Covering | Coursing | Heaping
 
 
 @dataclass(frozen=True)
@@ -68,18 +69,10 @@ def cover(
     progress: Progress,
 ) -> Patched:
     """`directions` is (faces, 3), and `sizes` multiplies the scale at each vertex."""
-    stocks = [supply.stock for supply in supplies]
-    sheets = [supply.sheet for supply in supplies]
-    spacings = [max(3.0, stock.spacing(sheet)) for stock, sheet in zip(stocks, sheets, strict=True)]
-    pixel_sizes = [scale / stock.views[0].swatch_size[0] for stock in stocks]
-    reach = min(spacing * pixel for spacing, pixel in zip(spacings, pixel_sizes, strict=True))
+    pixel_sizes = [scale / supply.stock.views[0].swatch_size[0] for supply in supplies]
+    reach = min(supply.spacing * pixel for supply, pixel in zip(supplies, pixel_sizes, strict=True))
     check_count(float(given.areas @ middles(sizes[given.given_faces]) ** -2) / reach**2, scale)
-    masonries, smallest = [supply.masonry for supply in supplies], float(np.quantile(sizes, 0.1))
-    edges = [COURSE_EDGE * own.rows.height * pixel for own, pixel in zip(masonries, pixel_sizes, strict=True) if own]
-    edge = min(
-        reach / EDGES_PER_SPACING * smallest,
-        max(min(edges, default=np.inf) * smallest, np.sqrt(given.area / MOST_CELLS)),
-    )
+    edge = reach * float(np.quantile(sizes, 0.1)) / EDGES_PER_SPACING
     fine = refine(given.vertices, given.given_faces, edge)
     mesh = given if fine.is_unchanged else Mesh(fine.vertices, fine.faces)
     cell = min(0.7 * edge, float(np.sqrt(mesh.area / PROXY_CELLS)))
@@ -87,32 +80,35 @@ def cover(
     ground, kept = (proxy.mesh, proxy.parents) if proxy else (mesh, np.arange(len(mesh.faces)))
     wanted = proxy.averaged(fine.at_faces(directions)) if proxy else fine.at_faces(directions)
     local = middles(fine.at_corners(sizes[given.given_faces])[kept])
-    coverings = []
-    for index, (stock, sheet, spacing, pixel) in enumerate(zip(stocks, sheets, spacings, pixel_sizes, strict=True)):
-        part = progress.part(index / len(stocks), (index + 1) / len(stocks))
-        ups = flat_directions(ground, wanted)
-        charts = partial(Charts, ground, ups, pixel * local, stock.lattice)
-        covering: Covering | Coursing | Heaping
-        if masonry := masonries[index]:
-            covering = Coursing(masonry, rng)
-            lay = partial(covering.lay, ground, ups, pixel * local)
-        elif heap := find_heap(stock, sheet):
-            covering = Heaping(charts(), heap, rng)
-            lay = partial(covering.lay)
-        elif sheet.piles:
-            stacker = Stacker(sheet, collage.raft_reach(stock, sheet), rng)
-            stacker.overlap = max(stacker.overlap, round(SITE_REACH * stacker.radius / SITES_PER_RADIUS))
-            covering = Covering(charts(), sheet, stacker.radius, stacker.core, rng)
-            lay = partial(covering.stack, stacker, effort)
-        else:
-            plan = collage.plan(stock, sheet, effort)
-            covering = Covering(charts(), sheet, stock.radius(sheet, spacing, plan.reach), CORE * spacing, rng)
-            lay = partial(_lay_patches, covering, stock, plan)
+    ups, coverings = flat_directions(ground, wanted), []
+    for index, (supply, pixel) in enumerate(zip(supplies, pixel_sizes, strict=True)):
+        covering, lay = _begun(supply, ground, ups, pixel * local, effort, rng)
         if not index:
             progress.offer(partial(_so_far, covering, Patched(fine, mesh.flipped, [], proxy)))
-        lay(part)
+        lay(progress.part(index / len(supplies), (index + 1) / len(supplies)))
         coverings.append(covering.laid)
     return Patched(fine, mesh.flipped, coverings, proxy)
+
+
+def _begun(
+    supply: Supply, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, effort: float, rng: np.random.Generator
+) -> tuple[AnyCovering, Callable[[Progress], None]]:
+    """Return an empty covering of the kind that suits a swatch, and what fills it."""
+    if supply.masonry:
+        coursing = Coursing(supply.masonry, rng)
+        return coursing, partial(coursing.lay, mesh, ups, pixel_sizes)
+    stock, sheet, charts = supply.stock, supply.sheet, Charts(mesh, ups, pixel_sizes, supply.stock.lattice)
+    if heap := find_heap(stock, sheet):
+        heaping = Heaping(charts, heap, rng)
+        return heaping, heaping.lay
+    if sheet.piles:
+        stacker = Stacker(sheet, collage.raft_reach(stock, sheet), rng)
+        stacker.overlap = max(stacker.overlap, round(SITE_REACH * stacker.radius / SITES_PER_RADIUS))
+        covering = Covering(charts, sheet, stacker.radius, stacker.core, rng)
+        return covering, partial(covering.stack, stacker, effort)
+    plan = collage.plan(stock, sheet, effort)
+    covering = Covering(charts, sheet, stock.radius(sheet, supply.spacing, plan.reach), CORE * supply.spacing, rng)
+    return covering, partial(_lay_patches, covering, stock, plan)
 
 
 def _lay_patches(covering: Covering, stock: Stock, plan: collage.Plan, progress: Progress) -> None:
@@ -124,6 +120,6 @@ def _lay_patches(covering: Covering, stock: Stock, plan: collage.Plan, progress:
         relay_surface(covering, placer.lattices, progress.part(0.5, 1))
 
 
-def _so_far(covering: Covering | Coursing | Heaping, blank: Patched) -> tuple[Patched, bool] | None:
+def _so_far(covering: AnyCovering, blank: Patched) -> tuple[Patched, bool] | None:
     """Return the patches that are laid, and whether they cover all."""
     return (replace(blank, coverings=[laid]), covering.is_whole) if (laid := list(covering.laid)) else None

@@ -21,6 +21,7 @@ from ..coursing.lengths import Lengths
 from ..coursing.slabs import Slabs
 
 WORKING_SIDE = 256  # Each patch needs a chart too, so it is cut on a small copy.
+USUAL_SPACING = 0.45  # Of the swatch's width, from patch to patch.
 Masonry = Lengths | Slabs | Bonded
 
 
@@ -46,6 +47,13 @@ class Supply:
     @cached_property
     def sheet(self) -> Sheet:
         return self.stock.sheet()
+
+    @cached_property
+    def spacing(self) -> float:
+        """Working pixels from patch to patch, which say how fine the mesh must be."""
+        if self.outright:
+            return USUAL_SPACING * self.stock.views[0].swatch_size[0]
+        return max(3.0, self.stock.spacing(self.sheet))
 
     @cached_property
     def masonry(self) -> Masonry | None:
