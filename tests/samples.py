@@ -94,6 +94,19 @@ def sphere(cells=32):
     return grid(place, cells, cells // 2)
 
 
+def lathe(radius, height, cells=32):
+    """The surface that a profile sweeps out. Both functions take v from 0 to 1."""
+    return grid(
+        lambda u, v: (radius(v) * np.cos(2 * np.pi * u), radius(v) * np.sin(2 * np.pi * u), height(v)), cells, 12
+    )
+
+
+def normals_of(height):
+    down, across = np.gradient(height)
+    normals = np.dstack([-across, down, np.ones_like(height)])
+    return np.float32(normals / np.linalg.norm(normals, axis=2, keepdims=True) / 2 + 0.5)
+
+
 def box(size=(1, 1, 1)):
     vertices = np.indices((2, 2, 2)).reshape(3, -1).T * np.array(size, float)
     quads = np.array([[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]])

@@ -25,14 +25,6 @@ def steering(survey: Survey, every: list[Survey], lattice: Lattice | None, pliab
     in_step = lattice is not None or found.courses is not None
     if pliable and not in_step and all(one.pile for one in every):
         pieces = survey.pile
-    elif (
-        pliable
-        and coursed
-        and lattice
-        and not (pieces and pieces.loose >= fewest and not pieces.is_rough)
-        and survey.coursed_stones
-    ):
-        found, pieces = replace(found, owner=np.zeros_like(found.owner)), survey.coursed_stones
     elif pliable and not (coursed or (pieces and pieces.loose >= fewest)) and _are_few_stones(survey, lattice):
         found, pieces = replace(found, owner=np.zeros_like(found.owner)), survey.few_stones
     elif pieces and (not pliable or pieces.loose < fewest or (pieces.is_rough and lattice and not cells)):

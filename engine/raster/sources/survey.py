@@ -9,7 +9,6 @@ from ... import pixels
 from ...photo.framing.levelling import levelling
 from ..analysis import appearance, object_outlines
 from ..analysis.bonds.cells import find_cells
-from ..analysis.bonds.coursed_stones import coursed_stones
 from ..analysis.heaps.piles import find_pile
 from ..analysis.pieces import Pieces, find_few_stones, find_pieces
 from ..analysis.repeats.courses import Courses, find_courses
@@ -142,12 +141,6 @@ class Survey:
             soft,
             self.courses,
         )
-
-    @cached_property
-    def coursed_stones(self) -> Pieces | None:
-        if not (self.courses and self.joints):
-            return None
-        return coursed_stones(self.joints, self.lying(self.look).shape[:2], self.courses.upright)
 
     def cells(self, lattice: Lattice) -> Pieces | None:
         """Return the pieces that a lattice shows. See `find_cells`."""

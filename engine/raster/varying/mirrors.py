@@ -18,11 +18,11 @@ def along_the_light(look: np.ndarray) -> Facing:
     return Facing(complex(np.exp(2j * np.angle(_harmonics(look)[:, 0].sum()))), mirrors=True)
 
 
-def unnoticed(look: np.ndarray, ways: list[Facing]) -> list[Facing]:
+def unnoticed(look: np.ndarray, ways: list[Facing], *, by_light: bool = True) -> list[Facing]:
     """Return those of some ways that leave a swatch's slopes facing as they do, the best first."""
     own = _harmonics(look)
     turned = [np.power(way.turn, ORDERS) * (own.conj() if way.mirrors else own) for way in ways]
-    changes = (np.abs(turned - own) / UNNOTICED).max(axis=(1, 2))
+    changes = (np.abs(turned - own) / UNNOTICED)[..., int(not by_light) :].max(axis=(1, 2))
     return [ways[at] for at in np.argsort(changes, kind="stable") if changes[at] < 1]
 
 

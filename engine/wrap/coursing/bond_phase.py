@@ -13,6 +13,7 @@ from .rows import Rows
 EASING = (0.7, 0.35)  # In periods: how far a slip is spread along a course between beds, and one that interlocks.
 SAMPLES = 12  # To a period.
 MOST_STRETCH = 1.5  # A ring whose bond would be stretched more takes the nearest whole number of periods.
+MOST_UNEVEN, DOUBLINGS = 0.45, 4  # Until no piece is stretched by more against the rest, the easing is doubled.
 CLEAR = (
     0.7,
     2.0,
@@ -53,7 +54,10 @@ def _eased(easing: float, run: np.ndarray, turns: np.ndarray, is_ring: bool) -> 
     if not 1 / MOST_STRETCH < 1 + trend < MOST_STRETCH:
         return np.asarray(slips[0] + run * max(round(run[-1]), 1) / run[-1])
     even = np.linspace(0, run[-1], int(SAMPLES * run[-1]) + 2)
-    rest, blur = np.interp(even, run, slips - trend * run), min(easing / even[1], len(even))
-    rest = ndimage.gaussian_filter1d(rest[: len(rest) - is_ring], blur, mode="wrap" if is_ring else "nearest")
-    eased = np.interp(run, even, np.append(rest, rest[:1])[: len(even)]) + (1 + trend) * run
-    return np.asarray(np.maximum.accumulate(eased - run / 4) + run / 4)
+    rest = np.interp(even, run, slips - trend * run)[: len(even) - is_ring]
+    for blur in (easing / even[1] * 2.0 ** np.arange(DOUBLINGS)).clip(None, len(even)):
+        eased = ndimage.gaussian_filter1d(rest, blur, mode="wrap" if is_ring else "nearest")
+        eased = np.append(eased, eased[:1])[: len(even)]
+        if np.abs(np.diff(eased)).max() < MOST_UNEVEN * (1 + trend) * even[1]:
+            return np.asarray(np.interp(run, even, eased) + (1 + trend) * run)
+    return np.asarray(rest.mean() + (1 + trend) * run)

@@ -14,7 +14,8 @@ from .surroundings import Places
 # Pairs of steps on the lattice, the first of which courses may follow.
 BASES = np.array([[(1, 0), (0, 1)], [(0, 1), (1, 0)], *([(a, b), (1, 0)] for a in (1, 2) for b in (1, -1))])
 SLOPE_COST = 10.0  # Of their slope, against the logarithm of their period. Only level ones close round a tower.
-OUT_OF_LINE, SQUARED = 0.1, 0.88  # A brick reaches no more of a course past its beds, and fills this of its rectangle.
+PAST_BEDS = 0.015  # In courses: a brick's outline passes its beds by less, on average.
+SQUARED = 0.85  # And a period is at least this share of its bricks' lengths.
 IN_STEP = 0.12  # In courses: a piece whose neighbour is farther out of place may leave a gap.
 
 
@@ -29,7 +30,9 @@ class Bonded:
         steps = BASES @ pattern.steps
         costs = SLOPE_COST * np.abs(steps[:, 0].imag / steps[:, 0]) + np.log(np.abs(steps[:, 0]))
         tried = [cls(Rows.of(*pair), pattern) for pair in steps[np.argsort(costs)].tolist()]
-        return next((own for own in tried if own._has_beds), None) or tried[0]._interlocked()
+        best = next((own for own in tried if own._has_beds), tried[0])
+        reach = max(float(np.abs(outline.imag).max()) for outline in best._outlines) / best.rows.height
+        return cls(replace(best.rows, reach=max(reach, 0.5), interlock=not best._has_beds), pattern)
 
     def pieces(self, courses: list[Course], rng: np.random.Generator, progress: Progress) -> Pieces:
         rows, longest = self.rows, max(float(np.abs(outline.real).max()) for outline in self._outlines)
@@ -59,16 +62,10 @@ class Bonded:
         return [self.rows.lying(own) + 1j * y for own, y in zip(self.pattern.outlines, self._offsets.imag, strict=True)]
 
     @property
-    def _reach(self) -> float:
-        return max(float(np.abs(outline.imag).max()) for outline in self._outlines) / self.rows.height
-
-    @property
     def _has_beds(self) -> bool:
+        past = max((np.abs(outline.imag) / self.rows.height - 0.5).clip(0).mean() for outline in self._outlines)
         lengths = sum(np.ptp(outline.real) for outline in self._outlines)
-        return bool(self._reach < 0.5 + OUT_OF_LINE and self.rows.period > SQUARED * lengths)
-
-    def _interlocked(self) -> "Bonded":
-        return replace(self, rows=replace(self.rows, reach=max(self._reach, 0.5 + OUT_OF_LINE)))
+        return bool(past < PAST_BEDS and self.rows.period > SQUARED * lengths)
 
 
 def _places(course: Course, offsets: np.ndarray, period: float, reach: float) -> tuple[np.ndarray, np.ndarray]:

@@ -21,7 +21,9 @@ class Rows:
     stagger: float = 0.0
     """and how far each lies along from the one before."""
     reach: float = 0.5
-    """In courses: how far their pieces reach from their middles. Past a half, they interlock."""
+    """In courses: how far their pieces reach from their middles."""
+    interlock: bool = False
+    """Whether they have no beds between them."""
 
     @classmethod
     def of(cls, step: complex, other: complex) -> "Rows":
@@ -33,10 +35,6 @@ class Rows:
     @classmethod
     def square(cls, upright: bool, height: float) -> "Rows":
         return cls(1j, 1, height) if upright else cls(1, 1j, height)
-
-    @property
-    def interlock(self) -> bool:
-        return self.reach > 0.5
 
     @property
     def must_meet(self) -> bool:

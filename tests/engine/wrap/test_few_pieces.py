@@ -4,9 +4,6 @@ import samples
 from scipy import ndimage
 
 from swatchwork import engine
-from swatchwork.engine.raster.analysis.bonds.coursed_stones import coursed_stones
-from swatchwork.engine.raster.analysis.repeats.joints import Joints
-from swatchwork.engine.raster.sources import survey
 
 MOUND = samples.grid(lambda u, v: (u, v, 0.08 * np.exp(-9 * ((u - 0.5) ** 2 + (v - 0.5) ** 2))), 12, 12)
 
@@ -41,21 +38,3 @@ def test_a_close_view_of_slabs_has_no_joint_that_stops_dead():
     tones = np.where(joints, 0.1, np.random.default_rng(1).permutation(np.linspace(0.5, 0.9, 7))[slabs])
     image = wrapped(np.float32(tones[..., None] + np.random.default_rng(1).normal(0, 0.008, (180, 190, 3)))).image
     assert len(inner_areas(image)) > 12 and samples.spliced_share(image) < 0.1
-
-
-@pytest.mark.parametrize("upright", [False, True])
-def test_stones_lie_between_their_traced_joints(upright):
-    heads = [np.arange(10 + 5 * course, 100, 20.0)[:, None] + np.linspace(-2, 2, 5) for course in range(4)]
-    joints = Joints(np.arange(5, 70, 15.0)[:, None] + np.zeros(100), heads)
-    stones = coursed_stones(joints, (72, 100), upright)
-    labels = stones.labels.T if upright else stones.labels
-    assert stones.loose == 14 and set(np.bincount(labels.ravel())[stones.shapely]) == {15 * 20}
-    assert labels[6, 9] != labels[20, 9] and labels[6, 11] == labels[20, 13] and not stones.shapely[labels[0, 0]]
-    assert coursed_stones(Joints(joints.beds, [own[::4] for own in heads]), (72, 100), upright) is None
-
-
-def test_setts_whose_outlines_were_not_found_stay_whole_by_their_joints(monkeypatch):
-    monkeypatch.setattr(survey, "find_pieces", lambda *_: None)
-    monkeypatch.setattr(survey, "find_rubble", lambda *_: None)
-    monkeypatch.setattr(survey, "find_slabs", lambda *_: None)
-    assert samples.spliced_share(wrapped(samples.paving("planks"), 400).image) < 0.08

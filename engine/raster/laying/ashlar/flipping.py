@@ -10,6 +10,7 @@ from ...varying.mirrors import SQUARE_WAYS, is_lopsided, unnoticed
 from .blocks import Blocks
 
 PLENTY = 160  # Blocks, counting each way that one lies.
+SEVERAL = 4  # So many show the light better by their edges than the swatch does by its steps from tone to tone.
 POINTS = 24  # Each way across a block, at which it is compared with the others.
 
 
@@ -23,7 +24,8 @@ def with_flipped(blocks: Blocks, look: np.ndarray) -> Blocks:
         own, turned = (part.reshape(len(looks), -1, 3) for part in (looks, looks[:, ::down, ::across]))
         return len(looks) > 1 and is_lopsided(own, turned)
 
-    ways = [way for way in unnoticed(look, SQUARE_WAYS[:3]) if not shows(way)][: max(PLENTY // len(looks) - 1, 0)]
+    tried = unnoticed(look, SQUARE_WAYS[:3], by_light=len(looks) < SEVERAL)
+    ways = [way for way in tried if not shows(way)][: max(PLENTY // len(looks) - 1, 0)]
     each, faces, rows = np.tile(np.arange(len(looks)), len(ways) + 1), blocks.faces, blocks.rows
     sides, cut = zip(*(_flipped(blocks, *_signs(way)) for way in (Facing(), *ways)), strict=True)
     return replace(

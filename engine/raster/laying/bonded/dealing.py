@@ -31,7 +31,7 @@ def dealt(
     """Return for each place one of its mould's pieces. `wanted` may give a colour for each."""
     laid, sheet = np.full(len(centres), -1), moulds[0].bond.sheet
     for kind, mould in enumerate(moulds):
-        numbers, own = np.tile(mould.shapes.numbers[mould.rows], len(mould.facings)), np.flatnonzero(kinds == kind)
+        numbers, own = np.tile(mould.shapes.numbers[mould.rows], len(mould.ways)), np.flatnonzero(kinds == kind)
         tones, salience, count = sheet.piece_tones[numbers], sheet.piece_salience[numbers], len(mould.rows)
         costs = MISFIT_WEIGHT * np.array([piece.misfit for piece in mould.pieces]) + sheet.piece_rarity[numbers]
         costs += SALIENCE_WEIGHT * salience

@@ -10,7 +10,7 @@ from ...replay.layers import Field, Patch
 from ...replay.turned_views import Facing
 from ...sources.piece_shapes import PieceShapes, along, quadratic
 from .bond import Bond
-from .symmetries import facings_of
+from .symmetries import Way, other_ways
 
 AVERAGED = 40  # Pieces: enough for a smooth mean shape.
 OVERLAP = 0.8  # Of full cover, where a piece meets its neighbour. It fades out over one pixel.
@@ -55,10 +55,10 @@ class Mould:
         weights = np.array([self._fitted(row) for row in self.rows])
         weights, unlikeness = self._aligned(weights, offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
         self._moves = _moves(weights)
-        turned = facings_of(self.inside, self.outline, partial(self._seen, sheet.features)) if may_mirror else []
-        self.facings: list[Facing | None] = [None, *turned]
+        turned = other_ways(self.inside, self.outline, partial(self._seen, sheet.features)) if may_mirror else []
+        self.ways = [Way(), *turned]
         misfits = [self._misfit(*parts) for parts in zip(self.rows, weights, unlikeness, strict=True)]
-        self.pieces = [piece for facing in self.facings for piece in self._pressed(facing, misfits)]
+        self.pieces = [piece for way in self.ways for piece in self._pressed(way, misfits)]
         """Each of the `rows`, lying one way after another."""
 
     def patch(self, number: int, centre: complex) -> Patch:
@@ -74,7 +74,7 @@ class Mould:
 
     def looks(self, offsets: np.ndarray) -> np.ndarray:
         """Return (pieces, values): the colours that each shows at some points from the mould's centre."""
-        seen = np.vstack([self._seen(self.bond.sheet.smooth, own(offsets) if own else offsets) for own in self.facings])
+        seen = np.vstack([self._seen(self.bond.sheet.smooth, way(offsets)) for way in self.ways])
         return seen.reshape(len(seen), -1)
 
     def _seen(self, plane: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -140,16 +140,16 @@ class Mould:
         misfit = np.sqrt((depths**2).mean()) + STRAIN * np.abs(weights[[1, 2, 7, 8]]).sum()
         return float(misfit / self.bond.sheet.half_width + UNLIKENESS * unlikeness)
 
-    def _pressed(self, facing: Facing | None, misfits: list[float]) -> list[Pressed]:
-        sheet, cell, way = self.bond.sheet, max(2, int(self.reach.min()) // 2), facing or Facing()
+    def _pressed(self, way: Way, misfits: list[float]) -> list[Pressed]:
+        sheet, cell, back = self.bond.sheet, max(2, int(self.reach.min()) // 2), (way.facing or Facing()).back
         y, x = np.indices(2 * self.reach[::-1] // cell + 2) * cell
-        bends = way.back(np.einsum("yxt,pt->pyx", self._terms(way(x + 1j * y - complex(*self.reach))), self._moves))
+        bends = back(np.einsum("yxt,pt->pyx", self._terms(way(x + 1j * y - complex(*self.reach))), self._moves))
         fields = [Field(np.array([bend.real, bend.imag], np.float32), 0, 0, cell) for bend in bends]
         centres = self.shapes.figures.centres[self.rows]
         views = (centres.imag // sheet.shape[1]).astype(int)
-        centres = way.back(centres - 1j * views * sheet.shape[1] - sheet.margin * (1 + 1j))
+        centres = back(centres + way.shift - 1j * views * sheet.shape[1] - sheet.margin * (1 + 1j))
         return [
-            Pressed(*parts, facing) for parts in zip(views.tolist(), centres.tolist(), fields, misfits, strict=True)
+            Pressed(*parts, way.facing) for parts in zip(views.tolist(), centres.tolist(), fields, misfits, strict=True)
         ]
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from swatchwork import engine
-from swatchwork.engine.raster.laying.bonded import whole_bond
+from swatchwork.engine.raster.laying.bonded import dealing
 
 PITCH = 24
 
@@ -28,5 +28,5 @@ def test_the_two_halves_of_a_joint_are_of_one_grout(monkeypatch, tileable):
         return (products < -0.5).sum() / (np.abs(products) > 0.5).sum()
 
     matched = mixed_share()
-    monkeypatch.setattr(whole_bond, "ABUTMENT_WEIGHT", 0)
+    monkeypatch.setattr(dealing, "ABUTMENT_WEIGHT", 0)
     assert matched < 0.4 * mixed_share()

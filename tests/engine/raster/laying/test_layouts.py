@@ -8,9 +8,9 @@ from scipy.spatial import cKDTree
 
 from swatchwork import engine
 from swatchwork.engine.raster.analysis.repeats.joints import Joints, trace_joints
-from swatchwork.engine.raster.laying import whole_herringbone
-from swatchwork.engine.raster.laying.parquet_blocks import Parquet
 from swatchwork.engine.raster.laying.strips import cut_strips
+from swatchwork.engine.raster.laying.whole_herringbone import Planks
+from swatchwork.engine.raster.methods.collage import close_herringbone
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.swatch_stock import Stock
 
@@ -169,10 +169,11 @@ def test_long_boards_are_spliced_into_no_offcuts():
     assert len(lengths) > 20 and lengths.min() > 100
 
 
-@pytest.mark.parametrize("period", [None, np.array([12 * 2**0.5, 12.0])])
-def test_no_plank_lies_beside_its_twin(period):
-    centres = (np.arange(12) * 2**0.5 + 4j * np.arange(3)[:, None]).ravel()
-    points, ways = np.column_stack([centres.real, centres.imag]), np.zeros(36, int)
-    blocks = Parquet(None, np.arange(4), np.ones(4), np.ones((2, 4), bool), None)
-    dealt = whole_herringbone._dealt(points, ways, blocks, period, np.random.default_rng(0)).reshape(3, 12)
-    assert (dealt[:, 1:] != dealt[:, :-1]).all()
+@pytest.mark.parametrize("wraps", [False, True])
+def test_no_plank_lies_beside_its_twin(wraps):
+    stock = Stock(samples.herringbone(), Sourcing(), 352, pliable=True)
+    planks = Planks(found := close_herringbone(stock), stock)
+    points = np.indices((3, 12))[::-1].reshape(2, -1).T * (2**0.5, 4) * found.width
+    size = np.array([12 * 2**0.5, 12]) * found.width if wraps else None
+    dealt = planks.dealt(points, np.zeros(36, int), size, np.random.default_rng(0)).reshape(3, 12)
+    assert (dealt != np.roll(dealt, 1, axis=1))[:, 1 - wraps :].all()
