@@ -24,6 +24,7 @@ SCENES: dict[str, Callable[[], None]] = {
         grown.live,
         grown.objects,
         textured.wrap,
+        textured.courses,
         textured.seams,
         textured.building,
         textured.retouch,

@@ -41,6 +41,19 @@ def wrap() -> None:
     api.wrap("pebbles", head, scale=1.0, size=(1536, 1536))
 
 
+def courses() -> None:
+    """Roof tiles on an onion dome, a weave on a vase, and bricks on a head."""
+    staging.use_cycles((1600, 620), 8, denoise=True)
+    staging.add_camera((0, -15.5, 4.2), (0, 0, 1.05))
+    _daylight()
+    dome = shapes.turned("Dome", lambda v: (0.8 + 0.75 * np.sin(3.6 * v)) * (1 - v) ** 0.8, lambda v: 2.3 * v**1.3)
+    vase = shapes.turned("Vase", lambda v: 0.55 + 0.27 * np.sin(5.6 * v - 0.2), lambda v: 2.2 * v)
+    dome.location.x, vase.location.x = -2.5, -0.15
+    api.wrap("roof_tiles", dome, scale=1.0, size=(1536, 1536))
+    api.wrap("weave", vase, scale=1.2, size=(1536, 1536))
+    api.wrap("bricks", shapes.suzanne(2.35, -0.3, 2), scale=0.7, size=(2048, 2048))
+
+
 def seams() -> None:
     """The same bark laid by UVs on the left, where it breaks and stretches, and wrapped on the right."""
     staging.use_cycles((1400, 640), 8, denoise=True)

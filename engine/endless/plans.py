@@ -9,6 +9,7 @@ from ..errors import SwatchworkError
 from ..raster.analysis.repeats.lattice import Lattice
 from ..raster.replay.layers import Layer
 from ..raster.sources.swatch_stock import Stock
+from ..vector.planar import SPREAD
 from .lookup.honeycomb import Honeycomb
 from .lookup.outlines import Jigsaw, Rims
 
@@ -27,7 +28,6 @@ MISS_COST = 0.35  # Of a cell's neighbour being off the lattice, against its bei
 FIRST_REACH = 40  # Pixels around its place that a neighbour is first looked for in.
 WIDEST = 2.5  # A swatch that is longer than this times its width offers no larger patches.
 MOST_PATCHES = 108  # More would not be told apart, and would crowd the review sheet.
-SPREAD = np.array([0.7548776662, 0.5698402910])  # Multiples of these spread evenly over a square (the R2 sequence).
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from .. import validate
 from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..raster.joining.output_canvas import Canvas
+from ..raster.laying.ashlar.laying import squared_stones
 from ..raster.laying.bonded.bond import find_bond
 from ..raster.laying.coursed import course_cutter
 from ..raster.laying.whole_herringbone import herringbone_lattice, lay_herringbone
@@ -21,7 +22,7 @@ from ..raster.sources.swatch_stock import Stock
 from ..raster.synthesize import WORKING_SIDE
 from ..remembering import recalled
 from . import plans
-from .courses import cover_courses
+from .courses import cover_courses, cover_slabs
 from .drafting import offer_atlas
 from .jigsaws import ROOM, around_pieces, jigsaw
 from .lookup.honeycomb import Honeycomb
@@ -83,6 +84,8 @@ def _covered(stock: Stock, rng: np.random.Generator, progress: Progress) -> Cove
         plan = plans.plan(stock, lattice.transformed(lattice.stretch_to_fit(step)), step, ROOM * half_plank)
         layers = lay_herringbone(herringbone, stock, plan.grid, step, rng, progress)
         return _in_a_bond(layers, plan, stock.factor, rng)
+    if (blocks := squared_stones(stock)) and (cover := cover_slabs(stock, blocks, rng, progress)):
+        return cover
     stock.keep_beds()
     step = plans.whole_step(stock.lattice, side)
     stock.fit_lattice(step)

@@ -11,7 +11,7 @@ from ..parallel.threads import quiet_blas
 from ..progress import Callback, Progress
 from ..remembering import recalled
 from .laying.whole_tile import is_one_tile, lay_tiles
-from .methods.best_tile import holds_a_tile, tiles_are_alike
+from .methods.best_tile import holds_a_tile
 from .methods.request import Request, Tuning
 from .methods.table import METHODS
 from .replay.result import Synthesis
@@ -84,7 +84,7 @@ def synthesize(
     extent = stock.extent(size, tileable)
     if method == "auto":
         plain = guide is None and len(stock.views) == 1 and mask is None and patch_size is None and not stock.is_cut_out
-        is_exact = plain and stock.analysis.method == "tile" and holds_a_tile(stock) and tiles_are_alike(stock)
+        is_exact = plain and stock.analysis.method == "tile" and holds_a_tile(stock)
         method = "tile" if is_exact else "collage"
         if plain and method == "collage" and not stock.is_directed and is_one_tile(stock):
             layers = lay_tiles(stock, (math.ceil(extent[0]), math.ceil(extent[1])), tileable)

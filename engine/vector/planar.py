@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+SPREAD = np.array([0.7548776662, 0.5698402910])  # Multiples of these spread evenly over a square (the R2 sequence).
+
 
 def pairs(points: np.ndarray) -> np.ndarray:
     return np.stack([points.real, points.imag], axis=-1)

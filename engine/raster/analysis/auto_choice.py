@@ -16,6 +16,8 @@ SMALLEST_PATCH, LARGEST_PATCH = 0.56, 0.6  # Of the swatch's shorter side.
 EXACT_REPEAT = 0.985  # A lattice this strong has no irregularity left to synthesize.
 EVEN_ENOUGH = 0.6  # Below this stationarity, the drift shows as blotches in a result.
 REGULAR = 0.9  # Above this strength, every repeat looks the same.
+TONE_SIDE = 352  # Pixels across the copy on which tiles are compared.
+TONE_BLUR, UNLIKE = 1 / 8, 0.012  # Of a tile's width; and of white, the usual step in tone between tiles that shows.
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Analysis:
     """1 if every part of the swatch has the same tone, falling toward 0 as light or colour drifts."""
     patch_size: int
     """The spacing of patches, in pixels."""
+    tiles_differ: bool = False
+    """Whether the tiles of a lattice that looks exact differ in tone."""
 
     @property
     def regularity(self) -> float:
@@ -43,7 +47,8 @@ class Analysis:
     @property
     def method(self) -> str:
         """The method that "auto" uses."""
-        return "tile" if self.kind == "regular" and self.regularity >= EXACT_REPEAT else "collage"
+        is_exact = self.kind == "regular" and self.regularity >= EXACT_REPEAT and not self.tiles_differ
+        return "tile" if is_exact else "collage"
 
     @property
     def advice(self) -> str:
@@ -81,6 +86,7 @@ def measure(image: np.ndarray, lattice: Lattice | None) -> Analysis:
         stationarity=float(np.clip(1 - 2 * (drift**2).sum(axis=2).mean(), 0, 1)),
         # Large objects need large patches to stay whole; fine grain repeats less with small ones.
         patch_size=max(4, round(float(np.clip(10 * feature, SMALLEST_PATCH * side, LARGEST_PATCH * side)))),
+        tiles_differ=bool(lattice and lattice.strength >= EXACT_REPEAT and _differ_in_tone(image, lattice)),
     )
 
 
@@ -94,6 +100,20 @@ def draw_lattice(sample: ArrayLike, lattice: Lattice | None) -> np.ndarray:
         line = np.clip(max(1.0, min(x.shape) / 300) + 0.2 - distance, 0, 1)[..., None]
         picture = (picture + line * ((1.0, 0.1, 0.6) - picture)).astype(np.float32)
     return picture
+
+
+def _differ_in_tone(image: np.ndarray, lattice: Lattice) -> bool:
+    """Strong joints make a lattice look exact, though its tiles differ in tone enough to show if a few repeated."""
+    small = pixels.colour(pixels.shrink(pixels.without_nans(image)[0], TONE_SIDE))
+    vectors = lattice.vectors * pixels.size_of(small) / pixels.size_of(image)
+    tone = pixels.blur(small, blur := TONE_BLUR * float(np.linalg.norm(vectors, axis=1).min()))
+    here = np.indices(tone.shape[:2])[::-1, ::2, ::2].reshape(2, -1).T
+    here, there = np.tile(here, (len(vectors), 1)), (here + vectors[:, None]).reshape(-1, 2)
+    clear = (
+        (np.minimum(here, there) > 3 * blur) & (np.maximum(here, there) < np.array(tone.shape[1::-1]) - 3 * blur - 1)
+    ).all(axis=1)
+    steps = pixels.bilinear(tone, *there[clear].T) - tone[here[clear, 1], here[clear, 0]]
+    return bool(clear.any() and steps.std() >= UNLIKE * max(tone.max(), 1))
 
 
 def _feature_size(look: np.ndarray) -> float:

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
+from ...vector.planar import SPREAD
 from ..replay.layers import Field
 from ..replay.turned_views import Facing
 from .ovals import Ovals
 
 TURN_STEP = 0.11  # Radians.
 VARIED = (0.06, 0.03)  # How much a piece's size varies, and its squash.
-SCATTERED = np.array([0.7548776662, 0.5698402910])  # Multiples of these spread evenly over a square.
 SMOOTHED, INSET, STEEPNESS = 1.1, 0.55, 3.0  # An outline is blurred by so many pixels, and cut at this level.
 SHADOWS = (
     (0.38, 1.4),
@@ -60,7 +60,7 @@ class Stamps:
         ovals, box, facing = self._ovals, self._boxes[row], self._ovals.mirror if mirrored else None
         outline = pixels.blur(np.pad(ovals.labels[box] == row, 3).astype(np.float32), SMOOTHED)
         # The way back to the swatch is a z + b conj(z). Each turn has a size and a squash of its own.
-        size, squash = np.exp(2j * np.pi * (steps + 7 * row) * SCATTERED) * VARIED
+        size, squash = np.exp(2j * np.pi * (steps + 7 * row) * SPREAD) * VARIED
         a = np.exp(size.real - 1j * steps * TURN_STEP) / ovals.swellings[row]
         b, reach = a * squash, int(max(outline.shape) * ovals.swellings[row] * 0.7)
 

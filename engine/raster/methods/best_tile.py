@@ -1,9 +1,8 @@
 """Repeat the best self-similar tile (López Recas 2011, section 4.1)."""
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
-from ... import pixels
 from ...errors import SwatchworkError
 from ..analysis.repeats.lattice import Lattice
 from ..joining.output_canvas import Canvas
@@ -15,7 +14,6 @@ from .request import Request
 BORDER = 0.08  # Of the tile's width: the band that is compared, and blended, across each side.
 SPARE = 1  # Pixels that a tile needs beyond its own size.
 SMALLEST_TILE = 24  # Finer lattices repeat a block of several periods, to keep the layers few.
-TONE_BLUR, UNLIKE = 1 / 8, 0.012  # Of a tile's width; and of white, the usual step in tone between tiles that shows.
 
 
 def cover(request: Request) -> None:
@@ -63,21 +61,6 @@ def holds_a_tile(stock: Stock) -> bool:
         return False
     room = [np.count_nonzero(stock.usable[0].any(axis=axis)) for axis in (0, 1)]
     return bool((np.abs(stock.lattice.vectors).sum(axis=0) + SPARE <= room).all())
-
-
-def tiles_are_alike(stock: Stock) -> bool:
-    """Strong joints make a lattice look exact, though its tiles differ in tone enough to show if a few repeated."""
-    if stock.lattice is None:
-        return True
-    swatch, blur = stock.surveys[0].swatch, TONE_BLUR * float(np.linalg.norm(stock.lattice.vectors, axis=1).min())
-    tone, steps = pixels.blur(pixels.colour(swatch.image), blur), []
-    clear = ndimage.distance_transform_edt(np.pad(swatch.usable, 1))[1:-1, 1:-1] > 3 * blur
-    y, x = np.nonzero(clear[::2, ::2])
-    for across, down in stock.lattice.vectors:
-        there = 2 * x + across, 2 * y + down
-        both = pixels.bilinear(clear.astype(np.float32), *there) > 0.99
-        steps.append((pixels.bilinear(tone, *there) - tone[2 * y, 2 * x])[both].ravel())
-    return not len(found := np.concatenate(steps)) or bool(found.std() < UNLIKE * max(tone.max(), 1))
 
 
 def best_source(sheet: Sheet, vectors: np.ndarray, depths: np.ndarray, border: float) -> tuple[int, int] | None:

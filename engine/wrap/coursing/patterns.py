@@ -8,10 +8,8 @@ import numpy as np
 
 from ...progress import Progress
 from ...raster.laying.ashlar.blocks import Blocks
-from ...raster.laying.ashlar.laying import dealer_of
-from ...raster.laying.ashlar.pressing import Press
+from ...raster.laying.ashlar.coursework import Mason
 from ...raster.laying.ashlar.rows import Rows as SlabRows
-from ...raster.laying.ashlar.rows import fittest
 from ...raster.laying.bonded.bond import Bond
 from ...raster.laying.bonded.dealing import dealt
 from ...raster.laying.bonded.moulds import Mould
@@ -60,13 +58,14 @@ def of_slabs(blocks: Blocks, rows: SlabRows) -> Pattern:
     """For those in a grid, a chequer or a bond."""
     sizes, ways = np.median(rows.sizes, axis=0), np.array([1j, 1] if blocks.upright else [1, 1j])
     (along, across), kinds = sizes * ways, 1 + (rows.kinds is not None)
-    half = np.abs([(along + across).real, (along + across).imag])[:, None] * (-0.5, 0.5)
+
+    def box(middle: complex) -> np.ndarray:
+        return np.asarray(sizes[:, None] * (-0.5, 0.5) + [[middle.real], [middle.imag]])
 
     def chosen(places: Places, rng: np.random.Generator, progress: Progress) -> Lay:
-        dealer = dealer_of(blocks, partial(TwinsAround, places.cells(blocks.sight)), rng)
-        press, own = Press(blocks, np.ones(2), np.zeros(2, int), rng), blocks.lying_sizes
-        slabs = [fittest(rows, own, sizes, dealer, *place) for place in zip(places.middles, places.kinds, strict=True)]
-        return lambda at, centre: press.pressed(slabs[at], half + np.array([[centre.real], [centre.imag]]))
+        mason = Mason(blocks, partial(TwinsAround, places.cells(blocks.sight)), rng)
+        slabs = list(map(mason.dealt, map(box, places.middles), places.kinds))
+        return lambda at, centre: mason.pressed(slabs[at], box(1j * centre.conjugate() if blocks.upright else centre))
 
     steps = np.array([kinds * along, (kinds - 1 + (rows.stagger or 0)) * along + across])
     return Pattern(steps, np.arange(kinds) * along, [CORNERS @ (along, across)] * kinds, chosen)

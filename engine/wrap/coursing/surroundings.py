@@ -19,8 +19,6 @@ class Cells:
 
     def __init__(self, courses: list[Course], rows: Rows, side: float) -> None:
         self._courses, self._height = courses, rows.height
-        self.origin = 0j
-        """What places are measured from."""
         frames = np.concatenate([course.frames for course in courses])
         size = SIGHT * side / CELLS * float(np.median(lengths(frames[:, 2])))
         _, firsts, cells = np.unique(np.floor(frames[:, 0] / size), axis=0, return_index=True, return_inverse=True)
@@ -31,7 +29,6 @@ class Cells:
         self.glows = (np.maximum(1 - apart / size / (CELLS + 1), 0) ** 2).astype(np.float32)
 
     def at(self, place: complex) -> int:
-        place += self.origin
         course = self._courses[number := min(round(place.imag / self._height), len(self._courses) - 1)]
         x = (place.real - course.places[0]) % course.ring + course.places[0] if course.ring else place.real
         return int(self._cells[number].take(course.places.searchsorted(x), mode="clip"))

@@ -1,6 +1,6 @@
 """What a surface is covered from: a swatch's stock, and its masonry if it can be laid piece by piece."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from numpy.typing import ArrayLike
@@ -69,7 +69,6 @@ def _outright(stock: Stock) -> Masonry | None:
         return Bonded.of(patterns.of_herringbone(Planks(herringbone, stock)))
     if not (blocks := squared_stones(stock)):
         return None
-    # Courses slide along one another, so their joints cannot stray together.
-    blocks = replace(with_flipped(blocks, stock.surveys[0].look), wander=0)
+    blocks = with_flipped(blocks, stock.surveys[0].look)
     is_regular = blocks.rows and blocks.rows.stagger is not None
     return Bonded.of(patterns.of_slabs(blocks, blocks.rows)) if blocks.rows and is_regular else Slabs(blocks)

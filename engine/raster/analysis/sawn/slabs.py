@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 
 from .... import pixels
 from .rectangles import find_rectangles
@@ -78,7 +77,7 @@ class Slabs:
 
     def means(self, planes: np.ndarray, numbers: np.ndarray) -> np.ndarray:
         """Return (numbers, channels): the mean of an image over each of some faces."""
-        return np.column_stack([ndimage.mean(own, self.faces, numbers) for own in np.moveaxis(planes, 2, 0)])
+        return pixels.means_of(self.faces + 1, planes, len(self.cut) + 1)[numbers + 1]
 
     def differ_in_tone(self, look: np.ndarray) -> bool:
         """Whether a slab made of parts of several would show it."""

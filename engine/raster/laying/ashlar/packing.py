@@ -15,11 +15,15 @@ BARRED = 1e3
 
 
 def packed(
-    sizes: np.ndarray, area: tuple[int, int], dealer: Dealer, rng: np.random.Generator
+    sizes: np.ndarray, area: tuple[int, int], dealer: Dealer, rng: np.random.Generator, *, walled: bool = False
 ) -> Iterator[tuple[int, tuple[int, int, int, int]]]:
-    """Yield each block's row in `sizes`, and its left, right, top and bottom. The area wraps from right to left."""
+    """Yield each block's row in `sizes`, and its left, right, top and bottom.
+
+    The area wraps from right to left, unless it is `walled`.
+    """
     (width, height), usual, small = area, np.median(sizes, axis=0), np.quantile(sizes, 0.1, axis=0)
-    levels, joints = np.zeros(width, int), np.zeros(width)
+    levels = np.append(np.zeros(width, int), np.full(int(walled), height))
+    width, joints = len(levels), np.zeros(len(levels))
     """For each column: how far it is filled, and how long the joint at its left has run."""
     misfits = [_misfits(sizes[:, axis], area[axis], small[axis]) for axis in range(2)]
     while (level := int(levels.min())) < height:

@@ -47,12 +47,12 @@ def in_rows(
 ) -> Iterator[tuple[int, tuple[float, float, float, float]]]:
     """Yield what `packed` does."""
     is_chequer = rows.kinds is not None
-    beds = _divided(rows.sizes[:, 1], area[1], wraps, rng, even=bool(rows.stagger) or is_chequer)
-    heads = first = _divided(rows.sizes[:, 0], area[0], wraps, rng, even=is_chequer)
+    beds = divided(rows.sizes[:, 1], area[1], wraps, rng, even=bool(rows.stagger) or is_chequer)
+    heads = first = divided(rows.sizes[:, 0], area[0], wraps, rng, even=is_chequer)
     for course, (top, bottom) in enumerate(pairwise(beds.tolist())):
         if rows.stagger is None:
             lengths = rows.lengths(bottom - top)
-            heads = _clear_of(heads, _divided(lengths, area[0], wraps, rng), lengths.min(), rng)
+            heads = _clear_of(heads, divided(lengths, area[0], wraps, rng), lengths.min(), rng)
         else:
             heads = first + course % 2 * rows.stagger * first[1]
         for column, (left, right) in enumerate(pairwise(heads.tolist())):
@@ -60,10 +60,13 @@ def in_rows(
             yield fittest(rows, sizes, size, dealer, place, (course + column) % 2), (left, right, top, bottom)
 
 
-def fittest(rows: Rows, sizes: np.ndarray, size: np.ndarray, dealer: Dealer, place: complex, kind: int) -> int:
+def fittest(rows: Rows | None, sizes: np.ndarray, size: np.ndarray, dealer: Dealer, place: complex, kind: int) -> int:
     """Deal the block, of those with `sizes`, that best fills a place. Its `kind` counts only in a chequer."""
     cost = STRAIN * (np.log(size / sizes) ** 2).sum(axis=1) + dealer.costs(place)
-    dealer.note(row := int((cost if rows.kinds is None else cost + BARRED * (rows.kinds != kind)).argmin()), place)
+    dealer.note(
+        row := int((cost if rows is None or rows.kinds is None else cost + BARRED * (rows.kinds != kind)).argmin()),
+        place,
+    )
     return row
 
 
@@ -75,7 +78,9 @@ def _true_sizes(slabs: Slabs) -> np.ndarray:
     return sizes[is_known.all(axis=1)] if is_known.all(axis=1).any() else largest[None]
 
 
-def _divided(sizes: np.ndarray, length: int, fits: bool, rng: np.random.Generator, *, even: bool = False) -> np.ndarray:
+def divided(
+    sizes: np.ndarray, length: float, fits: bool, rng: np.random.Generator, *, even: bool = False
+) -> np.ndarray:
     """Return the ends of some sizes in a row from 0, which reach past `length` or are stretched to fit it."""
     ends = np.append(0, rng.choice(sizes, int(length / sizes.min()) + 3).cumsum())
     if not fits:

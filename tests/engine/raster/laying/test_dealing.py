@@ -68,6 +68,7 @@ def test_clean_tiles_that_differ_a_little_in_tone_do_not_repeat():
     laid = faces_of(engine.synthesize(tiled(tones)[7:-5, 7:-5], (400, 400), effort=0.5).image)
     assert laid.std() > 0.7 * tones.std() and likeness(laid, 2, 2) < 0.3
     assert engine.synthesize(tiled(0 * tones + 0.55)[7:-5, 7:-5], (400, 400)).method == "tile"
+    assert [engine.analyze(tiled(own)[7:-5, 7:-5]).method for own in (tones, 0 * tones + 0.55)] == ["collage", "tile"]
 
 
 def test_the_few_whole_stones_of_a_close_view_take_the_tones_of_the_cut_ones():

@@ -132,3 +132,12 @@ def test_a_chequered_floor_seen_from_close_stays_chequered(side):
     rows, columns = ([box.stop + side // 3 for (box,) in ndimage.find_objects(own)][:-1] for own in joints)
     is_pale = ndimage.uniform_filter(image, 9)[np.ix_(rows, columns)] > 0.67
     assert is_pale.size > 24 and np.diff(is_pale, axis=0).all() and np.diff(is_pale, axis=1).all()
+
+
+@pytest.mark.parametrize(("kind", "upright"), [("mixed", False), ("bond", False), ("bond", True), ("grid", False)])
+def test_endless_slabs_are_whole_rectangles(kind, upright):
+    texture = engine.build_endless(swatch(VIEWS[kind]).swapaxes(0, int(upright)))
+    image = texture.region(-(10**6), 10**6, 800, 800)
+    labels, count = ndimage.label(image[..., 0] > 0.3)
+    fills = [(labels[box] == number).mean() for number, box in enumerate(ndimage.find_objects(labels), 1)]
+    assert count > 40 and np.quantile(fills, 0.1) > 0.95
