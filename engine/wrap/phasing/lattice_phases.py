@@ -18,7 +18,7 @@ from ...vector import planar
 from .give import given
 
 ROUNDS = 40  # Of inverse iteration; the phases have settled by then.
-FIELD_JUMP = 0.3  # Radians.
+FIELD_JUMPS = (0.3, 2.0)  # Radians, over a crease and over any other edge.
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ def in_phase(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Latt
 
 
 def _breaks(mesh: Mesh, ups: np.ndarray) -> np.ndarray:
-    """Return the creases where the field jumps, such as a wall's top edge. Courses end there and do not bend."""
-    beside = mesh.twins // 3
-    return mesh.creases() & (np.abs(np.angle(ups[:, None] * mesh.turns * ups[beside].conj())) > FIELD_JUMP)
+    """Return the edges where courses end and do not bend, such as a wall's top or the ridge of a ring."""
+    jumps = np.abs(np.angle(ups[:, None] * mesh.turns * ups[mesh.twins // 3].conj()))
+    return np.asarray(jumps > np.where(mesh.creases(), *FIELD_JUMPS))
 
 
 def _phases(mesh: Mesh, steps: np.ndarray, weights: np.ndarray, lattice: Lattice) -> np.ndarray:

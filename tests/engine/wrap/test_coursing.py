@@ -80,6 +80,11 @@ def test_a_pattern_stretches_a_little_rather_than_break(shape, has_faults):
     assert np.median(np.abs(phasing.steps - phasing.plain)) < 0.12 * np.median(np.abs(phasing.plain))
 
 
+def test_a_ring_is_parted_where_the_direction_turns_back():
+    ring = samples.lathe(lambda v: 1 + 0.4 * np.cos(2 * np.pi * v), lambda v: 0.4 * np.sin(2 * np.pi * v))
+    assert phasing_of(ring, Lattice(10 * np.eye(2)), 0.02).mesh.parts.max() == 1
+
+
 @pytest.mark.parametrize("pixel", [0.002, 0.02, 5.0])
 @pytest.mark.parametrize("rows", [Rows.square(True, 10), Rows.of(25, 12 + 10j)])
 def test_every_face_of_a_ball_lies_on_a_course_at_any_scale(rows, pixel):

@@ -55,8 +55,8 @@ class Mould:
         weights = np.array([self._fitted(row) for row in self.rows])
         weights, unlikeness = self._aligned(weights, offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
         self._moves = _moves(weights)
-        turned = other_ways(self.inside, self.outline, partial(self._seen, sheet.features)) if may_mirror else []
-        self.ways = [Way(), *turned]
+        seen, look = partial(self._seen, sheet.features), sheet.features[sheet.where(0)]
+        self.ways = [Way(), *(other_ways(self.inside, self.outline, seen, look) if may_mirror else ())]
         misfits = [self._misfit(*parts) for parts in zip(self.rows, weights, unlikeness, strict=True)]
         self.pieces = [piece for way in self.ways for piece in self._pressed(way, misfits)]
         """Each of the `rows`, lying one way after another."""

@@ -7,12 +7,13 @@ import numpy as np
 
 from .... import pixels
 from ...replay.turned_views import Facing
-from ...varying.mirrors import SQUARE_WAYS, is_lopsided
+from ...varying.mirrors import SQUARE_WAYS, is_lopsided, unnoticed
 
 PLENTY = 560  # Pieces, counting each way that one lies. More would take longer, and not be told apart.
 FEWEST = 4  # With fewer, what they have in common is not known.
 MISFIT, OFF_CENTRE = 1.0, 1.7  # Pixels by which the mould's outline may miss itself, and its pieces be moved in it.
 GRAIN_STEPS, CROSS_GRAINED = np.exp(1j * np.pi * np.arange(4) / 4), 1.25  # Their change along a step, against before.
+RIM = 3.0  # Pixels. A thin joint counts for too little in a whole piece.
 POINTS, ROUNDS = 300, 2
 Looks = Callable[[np.ndarray], np.ndarray]
 """From offsets in a mould to the (pieces, offsets, channels) that show there."""
@@ -28,21 +29,24 @@ class Way:
         return (self.facing(offsets) if self.facing else offsets) + self.shift
 
 
-def other_ways(inside: np.ndarray, outline: np.ndarray, looks: Looks) -> list[Way]:
-    """The arguments are those of a `Mould`."""
+def other_ways(inside: np.ndarray, outline: np.ndarray, looks: Looks, look: np.ndarray) -> list[Way]:
+    """The arguments are those of a `Mould`, and its swatch's `look`."""
     middle = complex(*inside.shape[::-1]) / 2 - (0.5 + 0.5j)
-    points, face = (np.argwhere(inside > depth) @ (1j, 1) - middle for depth in (0, inside.max() / 3))
-    points, face = (np.random.default_rng(0).permutation(own)[:POINTS] for own in (points, face))
-    own, found = looks(points), []
+    parts = (inside > 0) & (inside < RIM), inside > 0, inside > inside.max() / 3
+    rim, points, face = (
+        np.random.default_rng(0).permutation(np.argwhere(own))[:POINTS] @ (1j, 1) - middle for own in parts
+    )
+    own, edges, found = looks(points), looks(rim), []
     if not FEWEST <= len(own) <= PLENTY // 2:
         return []
     grains = np.array([((looks(face + step) - looks(face - step)) ** 2).mean() + 1e-9 for step in GRAIN_STEPS])
-    for facing in SQUARE_WAYS:
+    for facing in unnoticed(look, SQUARE_WAYS, compared=True):
         turned, steps = facing(outline) + middle, np.rint(np.angle(facing(GRAIN_STEPS)) * 4 / np.pi).astype(int) % 4
         misfit = np.abs(pixels.bilinear(inside, turned.real, turned.imag)).mean()
         if misfit < MISFIT and (grains / grains[steps]).max() < CROSS_GRAINED:
-            way = Way(facing, _shift(looks, facing(points), own.mean(axis=0)))
-            found += [way] if abs(way.shift) < OFF_CENTRE and not is_lopsided(own, looks(way(points))) else []
+            way = Way(facing, _shift(looks, facing(rim), edges.mean(axis=0)))
+            shows = is_lopsided(edges, looks(way(rim))) or is_lopsided(own, looks(way(points)))
+            found += [way] if abs(way.shift) < OFF_CENTRE and not shows else []
     return found[: PLENTY // len(own) - 1]
 
 

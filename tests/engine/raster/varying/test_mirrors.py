@@ -32,7 +32,7 @@ def slabs():
     y, x = np.indices((180, 190))
     numbers = np.where(x > 120, np.digitize(y, (45, 130)), np.where(y < 70, 3, np.where(x < 45, 4, 5 + (y > 140))))
     joints = ndimage.maximum_filter(numbers, 5) > ndimage.minimum_filter(numbers, 5)
-    return np.float32(np.where(joints, 0.1, 0.5 + numbers / 18) + 0.05 * samples.blobs((190, 180))[..., 0])
+    return np.float32(np.where(joints, 0.1, 0.6 + numbers * 3 % 7 / 50) + 0.05 * samples.blobs((190, 180))[..., 0])
 
 
 @pytest.mark.parametrize("sample", [tiles(), slabs(), samples.herringbone()], ids=["tiles", "slabs", "herringbone"])
@@ -50,6 +50,12 @@ def test_unlit_pieces_lie_several_ways_and_their_normals_turn_with_them(sample):
 @pytest.mark.parametrize(("light", "mirror"), [(-1j, -1), (-1, 1), (-0.7 - 0.7j, 1j)])
 def test_lit_tiles_are_mirrored_only_along_the_light(light, mirror):
     assert ways(engine.synthesize(lit(tiles(), 2 * light), (120, 120))) == {Facing(), Facing(mirror, True)}
+
+
+def test_slabs_whose_groove_has_one_lit_side_are_not_flipped_across_it():
+    sample = slabs() + 0.15 * samples.blobs((190, 180), 1, 0.7)[..., 0]
+    sample[:, 1:] += 0.35 * ((sample[:, :-1] < 0.3) & (sample[:, 1:] > 0.3))
+    assert ways(engine.synthesize(sample, (400, 400))) == {Facing(), Facing(1, True)}
 
 
 def test_a_letter_on_every_tile_is_never_mirrored():
