@@ -1,3 +1,5 @@
+from functools import partial
+
 import blend
 import bpy
 import numpy as np
@@ -164,7 +166,9 @@ def test_a_tall_subject_fills_an_upright_sheet(plotter, ball, tmp_path):
 def test_a_sheet_for_print_has_the_strokes_of_the_plain_svg(ball, tmp_path):
     texts = []
     for options in ({}, {"paper": "A4", "plotter": False}, {"paper": "A4"}):
-        made = api.grow("hatching", ball, shading="DIRECTION", output="SVG", svg_path=tmp_path / "a.svg", **options)
+        made = api.grow(
+            "hatching", ball, scale=2, shading="DIRECTION", output="SVG", svg_path=tmp_path / "a.svg", **options
+        )
         texts.append(made.file.read_text())
     plain, printed, plotted = ([line for line in text.splitlines() if line.startswith("<path")] for text in texts)
     assert len(plain) > 50 and plain == printed != plotted
@@ -189,12 +193,13 @@ def test_an_object_that_is_drawn_though_hidden_is_named(ball):
 
 def test_a_hidden_object_is_skipped_with_its_shadow_and_a_hidden_lamp_still_shines(ball):
     blend.add("plane", size=50)
-    alone = ink(api.draw("woodcut"))
+    draw = partial(api.draw, "woodcut", page_scale=2.5 * api.LOOKS["woodcut"]["page_scale"])
+    alone = ink(draw())
     blend.add("cube", size=0.5, location=(-1.5, 0, 0.5)).hide_set(True)
     next(obj for obj in bpy.data.objects if obj.type == "LIGHT").hide_set(True)
     bpy.context.view_layer.objects.active = ball
-    assert np.abs(ink(api.draw("woodcut", skip_hidden=True)) - alone).mean() < 0.002
-    assert np.abs(ink(api.draw("woodcut")) - alone).mean() > 0.01 and bpy.context.scene.swatchwork.grow.skip_hidden
+    assert np.abs(ink(draw(skip_hidden=True)) - alone).mean() < 0.002
+    assert np.abs(ink(draw()) - alone).mean() > 0.01 and bpy.context.scene.swatchwork.grow.skip_hidden
 
 
 def test_hatching_by_hand_keeps_the_tone_and_is_hidden_by_what_is_not_drawn(ball):
