@@ -4,12 +4,14 @@ import numpy as np
 
 from ..analysis.repeats.lattice_bend import periodic_share
 from ..sources.swatch_stock import Stock
+from ..varying.mirrors import SQUARE_WAYS, unnoticed
 from .lengths import Cutter
 from .strips import cut_strips
 
 BONDED = 0.42  # Where a lattice explains this much besides the beds, the pieces lie in a bond or a weave.
 ONE_KIND = 1.35  # In course heights: a longer period has courses of several kinds, in an order,
 ORDERED = 0.45  # unless it is weaker than this.
+MANY = 250  # So many blocks need not be mirrored.
 FEWEST_AROUND = 3  # Lengths and courses, around a canvas that wraps.
 
 
@@ -37,4 +39,6 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     stripes = lattice if lattice and len(lattice.vectors) == 1 else None
     if stripes and stripes.strength > ORDERED and np.linalg.norm(stripes.vectors) > ONE_KIND * course:
         return None
-    return Cutter(strips, upright, survey.tones is not None)
+    is_wanted = stock.may_mirror and not strips.spliced and strips.starts.sum() < MANY
+    mirrors = unnoticed(survey.look, [SQUARE_WAYS[upright]]) if is_wanted else []
+    return Cutter(strips, upright, survey.tones is not None, *mirrors)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..replay.layers import Field, Patch
+from ..replay.turned_views import Facing
 from .bonded.moulds import OVERLAP
 from .strips import Strips
 
@@ -31,13 +32,20 @@ class Length:
 
 
 class Cutter:
-    def __init__(self, strips: Strips, upright: bool, levels: bool) -> None:
+    def __init__(self, strips: Strips, upright: bool, levels: bool, mirror: Facing | None = None) -> None:
+        """Blocks may be laid end for end, by a `mirror`."""
         self.strips, self.upright, self.levels = strips, upright, levels and strips.spliced
+        self._mirror, self._is_mirrored = None if strips.spliced else mirror, np.zeros(len(strips.columns), bool)
         self.waves = ndimage.gaussian_filter1d(strips.beds, WAVE * np.median(strips.heights), mode="nearest")
         self.ripples = strips.beds - self.waves
 
     def patch(self, length: Length) -> Patch:
+        """Each block lies one way and then the other."""
         strips, start, end = self.strips, length.start, length.end
+        facing, self._is_mirrored[start] = (
+            self._mirror if self._is_mirrored[start] else None,
+            not self._is_mirrored[start],
+        )
         pairs = ((start, length.before), (end, length.after))
         slants = [(strips.slants[a] + strips.slants[b]) / 2 * (b != SQUARE) for a, b in pairs]
         fade = strips.fade if strips.spliced else 0.5
@@ -53,8 +61,9 @@ class Cutter:
 
         x, y = (float(low) + CELL * np.arange(len(axis) // CELL + 2) for low, axis in ((left, x), (top, y)))
         along, down = (x - length.left) / (length.right - length.left), (y - length.top) / (length.bottom - length.top)
+        (start, end), way = ((end, start), -1) if facing else ((start, end), 1)
         own = [
-            np.interp(y, points, strips.slants[stop] - slant)[:, None]
+            np.interp(y, points, strips.slants[stop] - way * slant)[:, None]
             for stop, slant in zip((start, end), slants, strict=True)
         ]
         columns = strips.columns[start] + along * (strips.columns[end] - strips.columns[start])
@@ -65,8 +74,8 @@ class Cutter:
             rows += self.ripples[bed].take(at, mode="clip") * np.exp(-np.maximum(depth, 0) / EDGE)
         columns = columns + own[0] + along * (own[1] - own[0])
         source = float(columns[0, 0]), float(rows[0, 0])
-        bend = np.array([columns - source[0] - (x - left), rows - source[1] - (y - top)[:, None]], np.float16)
-        patch = Patch(left, top, alpha, 0, source, Field(bend, 0, 0, CELL), self._tone(length, x))
+        bend = np.array([way * (columns - source[0]) - (x - left), rows - source[1] - (y - top)[:, None]], np.float16)
+        patch = Patch(left, top, alpha, 0, source, Field(bend, 0, 0, CELL), self._tone(length, x), facing)
         return _turned(patch) if self.upright else patch
 
     def _tone(self, length: Length, x: np.ndarray) -> Field | None:
@@ -85,4 +94,4 @@ def _turned(patch: Patch) -> Patch:
     assert patch.bend is not None
     bend = replace(patch.bend, values=patch.bend.values[::-1].transpose(0, 2, 1))
     tone = patch.tone and replace(patch.tone, values=patch.tone.values.transpose(0, 2, 1))
-    return Patch(patch.y, patch.x, patch.alpha.T, patch.view, patch.source[::-1], bend, tone)
+    return Patch(patch.y, patch.x, patch.alpha.T, patch.view, patch.source[::-1], bend, tone, patch.facing)

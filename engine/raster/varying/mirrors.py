@@ -5,7 +5,7 @@ import numpy as np
 from ... import pixels
 from ..replay.turned_views import Facing
 
-# Those that keep pixels on pixels. The first three keep a rectangle's sides as they are.
+# Those that keep pixels on pixels. The first three keep a rectangle as it is: across, down, and both.
 SQUARE_WAYS = [Facing(*way) for way in ((-1, True), (1, True), (-1,), (1j, True), (-1j, True), (1j,), (-1j,))]
 BLURS = (0.7, 1.5, 3.0)  # Pixels: a bevel shows the light at the first, and a rounded face at the last.
 ORDERS = (1, 2, 4)  # Of the ways that slopes face: they show the light, a grain, and square joints.

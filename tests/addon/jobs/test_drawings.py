@@ -192,7 +192,7 @@ def test_an_object_that_is_drawn_though_hidden_is_named(ball):
 
 
 def test_a_hidden_object_is_skipped_with_its_shadow_and_a_hidden_lamp_still_shines(ball):
-    blend.add("plane", size=50)
+    blend.add("plane", size=5)
     draw = partial(api.draw, "woodcut", page_scale=2.5 * api.LOOKS["woodcut"]["page_scale"])
     alone = ink(draw())
     blend.add("cube", size=0.5, location=(-1.5, 0, 0.5)).hide_set(True)

@@ -35,10 +35,19 @@ def slabs():
     return np.float32(np.where(joints, 0.1, 0.6 + numbers * 3 % 7 / 50) + 0.05 * samples.blobs((190, 180))[..., 0])
 
 
-@pytest.mark.parametrize("sample", [tiles(), slabs(), samples.herringbone()], ids=["tiles", "slabs", "herringbone"])
-def test_unlit_pieces_lie_several_ways_and_their_normals_turn_with_them(sample):
+UNLIT = {
+    "tiles": (tiles(), 4),
+    "slabs": (slabs(), 3),
+    "herringbone": (samples.herringbone(), 4),
+    "setts": (samples.paving("planks"), 2),
+    "upright setts": (samples.paving("planks").swapaxes(0, 1), 2),
+}
+
+
+@pytest.mark.parametrize(("sample", "fewest"), UNLIT.values(), ids=UNLIT)
+def test_unlit_pieces_lie_several_ways_and_their_normals_turn_with_them(sample, fewest):
     result, bumps = engine.synthesize(sample, (240, 240)), samples.blobs(sample.shape[1::-1], 3, 3)[..., 0]
-    assert len(ways(result)) >= 3
+    assert len(ways(result)) >= fewest
     slopes = samples.normals_of(result.apply(bumps, kind="data"))[..., :2] - 0.5
     is_face = ndimage.minimum_filter(np.atleast_3d(result.image)[..., 0], 9) > 0.4
     for kind, green in (("normal", 1), ("normal_directx", -1)):
