@@ -11,7 +11,7 @@ from ..replay.layers import Field
 from ..replay.turned_views import Facing
 from .ovals import Ovals
 
-TURN_STEP = 0.11  # Radians.
+TURN_STEP = 0.18  # Radians.
 VARIED = (0.06, 0.03)  # How much a piece's size varies, and its squash.
 SMOOTHED, INSET, STEEPNESS = 1.1, 0.55, 3.0  # An outline is blurred by so many pixels, and cut at this level.
 SHADOWS = (
