@@ -109,9 +109,8 @@ def _differ_in_tone(image: np.ndarray, lattice: Lattice) -> bool:
     tone = pixels.blur(small, blur := TONE_BLUR * float(np.linalg.norm(vectors, axis=1).min()))
     here = np.indices(tone.shape[:2])[::-1, ::2, ::2].reshape(2, -1).T
     here, there = np.tile(here, (len(vectors), 1)), (here + vectors[:, None]).reshape(-1, 2)
-    clear = (
-        (np.minimum(here, there) > 3 * blur) & (np.maximum(here, there) < np.array(tone.shape[1::-1]) - 3 * blur - 1)
-    ).all(axis=1)
+    rooms = np.minimum(np.minimum(here, there), np.array(tone.shape[1::-1]) - 1 - np.maximum(here, there))
+    clear = rooms.min(axis=1) > 3 * blur
     steps = pixels.bilinear(tone, *there[clear].T) - tone[here[clear, 1], here[clear, 0]]
     return bool(clear.any() and steps.std() >= UNLIKE * max(tone.max(), 1))
 

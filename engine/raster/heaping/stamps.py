@@ -72,10 +72,8 @@ class Stamps:
         alpha = ((pixels.bilinear(outline, places.real, places.imag) - INSET) * STEEPNESS + 0.5).clip(0, 1)
         alpha = alpha[used := pixels.box_of(alpha > 0, 1)]
         corner, side = complex(used[1].start - reach, used[0].start - reach), max(alpha.shape) + 1
-        source, ends = (
-            way(back(np.array(corner))) + ovals.centres[row],
-            np.array([[0, 1], [1j, 1 + 1j]]) * side - (1 + 1j),
-        )
+        source = way(back(np.array(corner))) + ovals.centres[row]
+        ends = np.array([[0, 1], [1j, 1 + 1j]]) * side - (1 + 1j)
         shifts = back(ends) - ends
         margin = round(SHADOW_REACH * self._half_width)
         shadow = np.add(*(gain * pixels.blur(np.pad(alpha, margin), blur * self._half_width) for blur, gain in SHADOWS))

@@ -33,19 +33,17 @@ class Length:
 
 class Cutter:
     def __init__(self, strips: Strips, upright: bool, levels: bool, mirror: Facing | None = None) -> None:
-        """Blocks may be laid end for end, by a `mirror`."""
+        """Blocks, but no spliced boards, may be laid end for end by a `mirror`."""
         self.strips, self.upright, self.levels = strips, upright, levels and strips.spliced
-        self._mirror, self._is_mirrored = None if strips.spliced else mirror, np.zeros(len(strips.columns), bool)
+        self._mirror, self._is_mirrored = mirror, np.zeros(len(strips.columns), bool)
         self.waves = ndimage.gaussian_filter1d(strips.beds, WAVE * np.median(strips.heights), mode="nearest")
         self.ripples = strips.beds - self.waves
 
     def patch(self, length: Length) -> Patch:
         """Each block lies one way and then the other."""
         strips, start, end = self.strips, length.start, length.end
-        facing, self._is_mirrored[start] = (
-            self._mirror if self._is_mirrored[start] else None,
-            not self._is_mirrored[start],
-        )
+        facing = self._mirror if self._is_mirrored[start] else None
+        self._is_mirrored[start] ^= True
         pairs = ((start, length.before), (end, length.after))
         slants = [(strips.slants[a] + strips.slants[b]) / 2 * (b != SQUARE) for a, b in pairs]
         fade = strips.fade if strips.spliced else 0.5

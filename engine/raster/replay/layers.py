@@ -187,12 +187,12 @@ class Patch(_Masked):
 
     def _corner(self, band: Band) -> list[float]:
         """Return the (x, y) in the band's source that the mask's first pixel shows."""
-        size = np.array(complex(*self.alpha.shape[::-1]))
-        size = self.facing(size) if self.facing else size
+        size = complex(*self.alpha.shape[::-1])
+        size = complex(self.facing(np.array(size))) if self.facing else size
         return [
             (start + 0.5) * scale - 0.5 + (start + length / 2) * drift
             for start, length, scale, drift in zip(
-                self.source, (float(size.real), float(size.imag)), band.scale.tolist(), band.drift.tolist(), strict=True
+                self.source, (size.real, size.imag), band.scale.tolist(), band.drift.tolist(), strict=True
             )
         ]
 

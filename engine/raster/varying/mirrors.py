@@ -10,7 +10,7 @@ SQUARE_WAYS = [Facing(*way) for way in ((-1, True), (1, True), (-1,), (1j, True)
 BLURS = (0.7, 1.5, 3.0)  # Pixels: a bevel shows the light at the first, and a rounded face at the last.
 ORDERS = (1, 2, 4)  # Of the ways that slopes face: they show the light, a grain, and square joints.
 UNNOTICED = (0.08, 0.2, 0.2)  # So much may each change. Light from one side gives about 0.1 of the first.
-COMPARED = (0.11, 0.3, 0.3)
+COMPARED = (0.11, 0.3, 0.3)  # The same, where the pieces are also compared with their own mirror images.
 LOPSIDED = 0.2  # What all pieces may change by alike, against how they differ among themselves.
 
 

@@ -28,6 +28,8 @@ def with_flipped(blocks: Blocks, look: np.ndarray) -> Blocks:
     tried = unnoticed(look, SQUARE_WAYS[:3], compared=len(looks) > 1)
     ways = [way for way in tried if not shows(way)][: max(PLENTY // len(looks) - 1, 0)]
     each, faces, rows = np.tile(np.arange(len(looks)), len(ways) + 1), blocks.faces, blocks.rows
+    if faces:
+        faces = replace(faces, looks=faces.looks[each], tones=None if faces.tones is None else faces.tones[each])
     sides, cut = zip(*(_flipped(blocks, *_signs(way)) for way in (Facing(), *ways)), strict=True)
     return replace(
         blocks,
@@ -36,8 +38,7 @@ def with_flipped(blocks: Blocks, look: np.ndarray) -> Blocks:
         rarity=blocks.rarity[each],
         salience=blocks.salience[each],
         rows=rows and replace(rows, kinds=None if rows.kinds is None else rows.kinds[each]),
-        faces=faces
-        and replace(faces, looks=faces.looks[each], tones=None if faces.tones is None else faces.tones[each]),
+        faces=faces,
         facings=(None, *ways),
     )
 

@@ -63,10 +63,9 @@ def in_rows(
 def fittest(rows: Rows | None, sizes: np.ndarray, size: np.ndarray, dealer: Dealer, place: complex, kind: int) -> int:
     """Deal the block, of those with `sizes`, that best fills a place. Its `kind` counts only in a chequer."""
     cost = STRAIN * (np.log(size / sizes) ** 2).sum(axis=1) + dealer.costs(place)
-    dealer.note(
-        row := int((cost if rows is None or rows.kinds is None else cost + BARRED * (rows.kinds != kind)).argmin()),
-        place,
-    )
+    if rows and rows.kinds is not None:
+        cost += BARRED * (rows.kinds != kind)
+    dealer.note(row := int(cost.argmin()), place)
     return row
 
 

@@ -14,6 +14,7 @@ TONE_WEIGHT = 0.15  # Of a difference in colour from what is wanted there.
 SALIENCE_WEIGHT = 0.08  # A piece that is easily known again is laid a little less often.
 TURN_WEIGHT = 0.25  # Of having had twice its share. The best-fitting few would otherwise be all that is seen.
 ABUTMENT_WEIGHT = 0.9  # Of joints whose halves are as unlike as any two.
+BATCH = 256  # Pieces between reports of progress.
 CHANCE = 0.1  # Keeps the pieces from coming round in one order.
 TWIN_WEIGHT = 0.5  # Of the same piece right beside, if it is no more salient than most.
 
@@ -38,7 +39,7 @@ def dealt(
         abutments, uses = Abutments(moulds, kind, beside), np.zeros(len(numbers))
         twins = new_twins(len(numbers), sheet.piece_originals[numbers])
         for done, (place, centre) in enumerate(zip(own, centres[own].tolist(), strict=True)):
-            if done % 256 == 0:
+            if done % BATCH == 0:
                 progress((kind + done / len(own)) / len(moulds))
             cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre) + TURN_WEIGHT * uses / (done / count + 1)
             cost += CHANCE * rng.random(len(cost)) + ABUTMENT_WEIGHT * abutments.costs(place, laid)

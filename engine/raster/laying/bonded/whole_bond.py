@@ -6,9 +6,10 @@ from scipy.spatial import cKDTree
 from ....progress import Progress
 from ....vector import planar
 from ...joining.output_canvas import Canvas
+from ...replay.layers import Layer
 from ..twins import Twins
 from .bond import Bond
-from .dealing import dealt
+from .dealing import BATCH, dealt
 from .moulds import Mould
 
 
@@ -29,12 +30,12 @@ def lay_bond(canvas: Canvas, bond: Bond, may_mirror: bool, rng: np.random.Genera
     def new_twins(count: int, originals: np.ndarray) -> Twins:
         return Twins(count, canvas.size, sheet.side, canvas.wraps, originals)
 
-    chosen = dealt(moulds, centres, kinds, beside, new_twins, wanted, rng, progress)
-    canvas.layers[:] = [
-        mould.patch(piece, centre)
-        for kind, mould in enumerate(moulds)
-        for piece, centre in zip(chosen[kinds == kind].tolist(), centres[kinds == kind].tolist(), strict=True)
-    ]
+    chosen, layers = dealt(moulds, centres, kinds, beside, new_twins, wanted, rng, progress.part(0, 0.7)), list[Layer]()
+    for done, place in enumerate(np.argsort(kinds, kind="stable").tolist()):
+        if done % BATCH == 0:
+            progress(0.7 + 0.3 * done / len(kinds))
+        layers.append(moulds[kinds[place]].patch(chosen[place], complex(centres[place])))
+    canvas.layers[:] = layers
 
 
 def _within(points: np.ndarray, period: tuple[int, int] | None) -> np.ndarray:

@@ -44,6 +44,21 @@ def heaped():
     return engine.synthesize(sweets()[0], (400, 400), tileable=True)
 
 
+@pytest.mark.parametrize("is_wrapped", [False, True])
+def test_normals_follow_pieces_that_are_both_mirrored_and_turned(is_wrapped):
+    (sample, _), (y, x) = sweets(), np.indices((SIDE, SIDE), np.float32)
+    options = {"scale": 0.6, "directions": np.tile([0, 1, 0], (2, 1)), "sizes": np.ones(4)}
+    result = engine.synthesize_on_mesh(sample, *samples.plane(), (250, 250), **options) if is_wrapped else heaped()
+    ramp = 0.2 * x + 0.1 * y
+    laid, wanted = (
+        result.apply(samples.normals_of(ramp), kind="normal"),
+        samples.normals_of(result.apply(ramp, kind="data")),
+    )
+    tilts, slopes = ((own[..., :2] - 0.5) @ (1, 1j) for own in (laid, wanted))
+    on_a_piece = np.abs(np.abs(slopes) / np.abs(tilts).clip(1e-6) - 1) < 0.25
+    assert np.quantile(np.abs(np.angle(tilts[on_a_piece] / slopes[on_a_piece])), 0.75) < 0.2
+
+
 def mix(image):
     return np.bincount((image @ (HUES.T / np.linalg.norm(HUES, axis=1))).argmax(axis=2).ravel()) / image[..., 0].size
 
