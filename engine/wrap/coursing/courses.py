@@ -12,10 +12,10 @@ from scipy.spatial import cKDTree
 
 from ...algebra.rowwise import extremes, grouped, middles, runs
 from ...raster.replay.layers import Patch
-from ...surface.mesh import Mesh, dot
+from ...surface.mesh import Mesh, dot, phase
 from ...vector import polylines
 from ...vector.affine import affine
-from ..phasing.lattice_phases import Phasing
+from ..phasing.lattice_phases import in_phase
 from . import bond_phase
 from .levels import Levels
 from .midlines import Midlines, trace
@@ -24,6 +24,7 @@ from .rows import Rows
 OVERLAP = 0.12  # Of a course: so far past its pieces does its chart go.
 ASTRAY = 0.6  # In courses: a corner that lands so far from where its face would have it has met the line elsewhere.
 LEAST_RING = 2.0  # In courses. Round a shorter one, a whole piece would be crushed.
+HIGHEST = 1e3  # Of the mesh's size. A higher course looks no different, and its middle would be lost in rounding.
 FAR = 10.0  # Of the mesh's size: what keeps a search to one part, or to one line.
 Pieces = Iterator[tuple[int, list[Patch]]]
 """The numbers of courses, and patches that lie where `Rows.in_swatch` has each. Later ones lie on top."""
@@ -88,10 +89,12 @@ class _Guides:
         return np.asarray(plain + misses * (np.abs(misses) < ASTRAY * height))
 
 
-def find_courses(phasing: Phasing, rows: Rows, pixel_sizes: np.ndarray) -> list[Course]:
-    mesh, levels, pixel = phasing.mesh, Levels.of(phasing), float(np.median(pixel_sizes))
+def find_courses(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, rows: Rows) -> list[Course]:
+    pixel_sizes = np.minimum(pixel_sizes, HIGHEST * mesh.extent / rows.height)
+    phasing, pixel = in_phase(mesh, ups, pixel_sizes, rows.lattice), float(np.median(pixel_sizes))
+    mesh, levels = phasing.mesh, Levels.of(phasing)
     heights = levels.wholes + levels.fractions[mesh.faces]
-    onward, downward = _ways(phasing, rows, heights, pixel_sizes)
+    onward, downward = _ways(mesh, rows, heights, -1j * ups * pixel_sizes)
     lines = trace(mesh, levels, onward, pixel_sizes, LEAST_RING * rows.height)
     places = bond_phase.along_lines(lines, phasing, rows) if rows.period else lines.runs
     guides = _Guides(mesh, lines, places, onward, downward)
@@ -123,14 +126,13 @@ def find_courses(phasing: Phasing, rows: Rows, pixel_sizes: np.ndarray) -> list[
     return courses
 
 
-def _ways(phasing: Phasing, rows: Rows, heights: np.ndarray, pixel_sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return for each face the steps in the world for a pixel along its course, and for one down."""
-    mesh = phasing.mesh
-    plain = rows.lying(np.cumsum(phasing.plain, axis=1) - phasing.plain)
-    down, wanted, across = (
-        2 * affine(mesh.corners, own.astype(complex))[2] + 1e-30
-        for own in (heights * rows.height, plain.imag, plain.real)
-    )
-    down = np.where(np.abs(down / wanted - 1) < 0.5, down, wanted)  # Not where a course runs out.
-    onward = down / np.abs(down) * np.where((across / wanted).imag > 0, 1j, -1j) * pixel_sizes
-    return mesh.direction(slice(None), onward), mesh.direction(slice(None), 1 / down.conj())
+def _ways(mesh: Mesh, rows: Rows, heights: np.ndarray, rights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return for each face the steps in the world for a pixel along its course, and for one down.
+
+    `rights` are the steps in the faces' frames for a pixel to the right in the swatch.
+    """
+    along, across = (rights * way.conjugate() for way in (rows.along, rows.across))
+    slopes = 2 * affine(mesh.corners, heights * complex(rows.height))[2]
+    # Where a course runs out, or a face is a sliver, its own slope says nothing.
+    changes = np.where(np.abs(slopes * across.conj() - 1) < 0.5, slopes * across.conj(), 1)
+    return mesh.direction(slice(None), along * phase(changes)), mesh.direction(slice(None), across / changes.conj())

@@ -5,7 +5,6 @@ import numpy as np
 from ...progress import Progress
 from ...surface.mesh import Mesh
 from ..coursing.courses import find_courses
-from ..phasing.lattice_phases import in_phase
 from .covering import Laid, spans_of
 from .supplies import Masonry
 
@@ -17,7 +16,7 @@ class Coursing:
 
     def lay(self, mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, progress: Progress) -> None:
         rows = self._masonry.rows
-        courses = find_courses(in_phase(mesh, ups, pixel_sizes, rows.lattice), rows, pixel_sizes)
+        courses = find_courses(mesh, ups, pixel_sizes, rows)
         for number, patches in self._masonry.pieces(courses, self._rng, progress.part(0.2, 1)):
             course = courses[number]
             turns = np.arange(-2, 3) * course.ring if course.ring else np.zeros(1)

@@ -28,10 +28,8 @@ class Phasing:
     lattice: Lattice
     phases: np.ndarray
     """(vertices, waves) unit complex numbers."""
-    plain: np.ndarray
-    """See `field_steps`."""
     steps: np.ndarray
-    """The same, changed to go from phase to phase."""
+    """Those of `field_steps`, changed to go from phase to phase."""
 
     @property
     def periods(self) -> np.ndarray:
@@ -52,7 +50,7 @@ def in_phase(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, lattice: Latt
     phases = _phases(mesh, steps, weights, lattice)
     turned = phases[np.roll(mesh.faces, -1, axis=1)] * phases[mesh.faces].conj()
     slips = np.angle(turned * np.exp(-2j * np.pi * planar.pairs(steps) @ lattice.waves)) / (2 * np.pi)
-    return Phasing(mesh, lattice, phases, plain, steps + slips @ lattice.vectors @ np.array([1, 1j]))
+    return Phasing(mesh, lattice, phases, steps + slips @ lattice.vectors @ np.array([1, 1j]))
 
 
 def _breaks(mesh: Mesh, ups: np.ndarray) -> np.ndarray:

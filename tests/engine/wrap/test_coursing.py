@@ -9,7 +9,7 @@ from swatchwork.engine.surface.direction_fields import flat_directions
 from swatchwork.engine.surface.mesh import Mesh
 from swatchwork.engine.wrap.coursing.courses import find_courses
 from swatchwork.engine.wrap.coursing.rows import Rows
-from swatchwork.engine.wrap.phasing.lattice_phases import in_phase
+from swatchwork.engine.wrap.phasing.lattice_phases import field_steps, in_phase
 
 CONE = samples.lathe(lambda v: 0.5 - 0.35 * v, lambda v: v)
 BARREL = samples.lathe(lambda v: 0.4 + 0.1 * np.sin(np.pi * v), lambda v: v)
@@ -77,7 +77,8 @@ def test_mirrored_bricks_have_their_normals_mirrored():
 def test_a_pattern_stretches_a_little_rather_than_break(shape, has_faults):
     phasing = phasing_of(shape, Lattice(10 * np.eye(2)), 0.01)
     assert (np.abs(phasing.periods.sum(axis=1)).max() > 0.5) == has_faults
-    assert np.median(np.abs(phasing.steps - phasing.plain)) < 0.12 * np.median(np.abs(phasing.plain))
+    plain = field_steps(phasing.mesh, flat_directions(phasing.mesh, None), 0.01)
+    assert np.median(np.abs(phasing.steps - plain)) < 0.12 * np.median(np.abs(plain))
 
 
 def test_a_ring_is_parted_where_the_direction_turns_back():
@@ -85,10 +86,10 @@ def test_a_ring_is_parted_where_the_direction_turns_back():
     assert phasing_of(ring, Lattice(10 * np.eye(2)), 0.02).mesh.parts.max() == 1
 
 
-@pytest.mark.parametrize("pixel", [0.002, 0.02, 5.0])
+@pytest.mark.parametrize("pixel", [0.002, 0.02, 5.0, 1e12])
 @pytest.mark.parametrize("rows", [Rows.square(True, 10), Rows.of(25, 12 + 10j)])
 def test_every_face_of_a_ball_lies_on_a_course_at_any_scale(rows, pixel):
-    phasing = phasing_of(samples.sphere(16), rows.lattice, pixel)
-    courses = find_courses(phasing, rows, np.full(len(phasing.mesh.faces), pixel))
-    assert set(np.concatenate([own.faces for own in courses])) == set(np.flatnonzero(phasing.mesh.areas))
-    assert all(np.isfinite(own.corners).all() and (np.diff(own.places) > 0).all() for own in courses)
+    mesh = Mesh(*samples.sphere(8)[:2])  # Its poles have slivers.
+    courses = find_courses(mesh, flat_directions(mesh, None), np.full(len(mesh.faces), pixel), rows)
+    assert set(np.concatenate([own.faces for own in courses])) == set(np.flatnonzero(mesh.areas))
+    assert all(np.abs(own.span).max() < 20 / pixel + 100 and (np.diff(own.places) > 0).all() for own in courses)
