@@ -58,7 +58,10 @@ class _Guides:
     def __init__(
         self, mesh: Mesh, lines: Midlines, places: np.ndarray, onward: np.ndarray, downward: np.ndarray
     ) -> None:
-        self._mesh, self._hosts, self.places = mesh, lines.edges // 3, places
+        # A face whose corners were welded into one has no frame, and its points borrow the next one's.
+        framed = np.flatnonzero(downward[lines.edges // 3].any(axis=1) & onward[lines.edges // 3].any(axis=1))
+        self._hosts = lines.edges[framed.take(np.searchsorted(framed, np.arange(len(places))), mode="clip")] // 3
+        self._mesh, self.places = mesh, places
         self.lines, ends = np.repeat(np.arange(len(lines.counts)), lines.counts), np.cumsum(lines.counts)
         self.rings = np.where(lines.is_ring, places[ends - 1] - places[ends - lines.counts], 0)
         before, after = polylines.neighbours(lines.counts)

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...raster.analysis.repeats.lattice import Lattice
 from ...surface.flattening import edge_weights, integrated
 from ...surface.mesh import Mesh, phase
-from ...vector.affine import affine, apply_affine
+from ...vector.affine import affine
 from ..phasing.lattice_phases import field_steps, in_phase
 
 SHARPEST_BEND = -0.35  # A chart ends where the surface has turned a little past a right angle.
@@ -58,7 +58,8 @@ class Charts:
 
         corners = integrated(mesh.faces[faces], self._weights[faces], steps, np.zeros(1, int))
         corners, phase_at = self._in_step(faces, corners - corners[0].mean(), radius)
-        centre = apply_affine(affine(mesh.corners[faces[:1]], corners[:1]), np.array([spot]))[0]
+        # An affine map of a sliver could throw the spot anywhere.
+        centre = mesh.weights(faces[:1], np.array([spot]))[0] @ (corners[0, ::-1] if mesh.flipped[face] else corners[0])
         corners -= centre
 
         _, mirrored, even = (np.abs(part) * self.pixel_sizes[faces] for part in affine(mesh.corners[faces], corners))

@@ -209,6 +209,7 @@ class Covering:
             tuple(part.astype(np.complex64)[owners] for part in affine(mesh.corners[chart.faces], chart.corners)),
             self.spots[sites],
         )
+        flat[sites == site] = 0  # Even if it lies on a sliver.
         shift = self._onto_grid(sites, flat)
         flat += shift
         within = np.maximum(np.abs(flat.real), np.abs(flat.imag)) < radius

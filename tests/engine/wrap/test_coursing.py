@@ -86,6 +86,15 @@ def test_a_ring_is_parted_where_the_direction_turns_back():
     assert phasing_of(ring, Lattice(10 * np.eye(2)), 0.02).mesh.parts.max() == 1
 
 
+@pytest.mark.parametrize("sample", [samples.paving("bricks"), samples.dots([(16, 0), (0, 16)])], ids=["bricks", "dots"])
+def test_slivers_do_not_stop_a_pattern(sample):
+    (vertices, faces, uvs), rng = samples.lathe(lambda v: 0.5 - 0.35 * v, lambda v: v), np.random.default_rng(0)
+    tails, heads, _ = faces[rng.integers(len(faces), size=60)].T
+    vertices[tails] = vertices[heads] + rng.normal(size=(60, 3)) * 10.0 ** rng.integers(-14, -6, (60, 1))
+    image = wrapped(sample, (vertices, faces, uvs), effort=0.3).image
+    assert image.mean() == pytest.approx(sample.mean(), rel=0.1)
+
+
 @pytest.mark.parametrize("pixel", [0.002, 0.02, 5.0, 1e12])
 @pytest.mark.parametrize("rows", [Rows.square(True, 10), Rows.of(25, 12 + 10j)])
 def test_every_face_of_a_ball_lies_on_a_course_at_any_scale(rows, pixel):
