@@ -58,10 +58,8 @@ class _Atlas:
         patches = [(width * i + j % 2 * width // 2, height * j) for j in range(self.rows) for i in range(self.columns)]
         if not upright:
             return Cover(self.size, layers, honeycomb, np.array(patches), outline)
-        honeycomb, outline = (
-            Honeycomb(((height, width // 2), (0, width))),
-            replace(outline, cover=outline.cover.T.copy()),
-        )
+        honeycomb = Honeycomb(((height, width // 2), (0, width)))
+        outline = replace(outline, cover=outline.cover.T.copy())
         return Cover(self.size[::-1], layers, honeycomb, np.array(patches)[:, ::-1], outline)
 
 

@@ -14,10 +14,7 @@ EASING = (0.7, 0.35)  # In periods: how far a slip is spread along a course betw
 SAMPLES = 12  # To a period.
 MOST_STRETCH = 1.5  # A ring whose bond would be stretched more takes the nearest whole number of periods.
 MOST_UNEVEN, DOUBLINGS = 0.45, 4  # Until no piece is stretched by more against the rest, the easing is doubled.
-CLEAR = (
-    0.7,
-    2.0,
-)  # In those easings from a fault: where joints begin to lean with the bond, and where they do so wholly.
+CLEAR = (0.7, 2.0)  # In easings from a fault: where joints begin to lean with the bond, and do so wholly.
 
 
 def along_lines(lines: Midlines, phasing: Phasing, rows: Rows) -> np.ndarray:
@@ -25,9 +22,8 @@ def along_lines(lines: Midlines, phasing: Phasing, rows: Rows) -> np.ndarray:
     tails = phasing.phases[phasing.mesh.faces.take(lines.edges), 0]
     turns = np.angle(tails) / (2 * np.pi) + lines.shares * phasing.periods[..., 0].take(lines.edges)
     each = (np.split(own, np.cumsum(lines.counts)[:-1]) for own in (lines.runs / rows.period, turns))
-    return (
-        np.concatenate(list(map(partial(_eased, EASING[rows.interlock]), *each, lines.is_ring.tolist()))) * rows.period
-    )
+    eased = map(partial(_eased, EASING[rows.interlock]), *each, lines.is_ring.tolist())
+    return np.concatenate(list(eased)) * rows.period
 
 
 def leaning(phasing: Phasing, rows: Rows, pixel: float, vertices: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -37,11 +33,8 @@ def leaning(phasing: Phasing, rows: Rows, pixel: float, vertices: np.ndarray, pl
     """
     mesh, clear = phasing.mesh, np.ones(len(phasing.phases))
     if (is_fault := np.abs(phasing.periods.sum(axis=1)).max(axis=1) > 0.5).any():
-        clear = np.interp(
-            cKDTree(mesh.centres[is_fault]).query(mesh.vertices)[0] / (pixel * rows.period * EASING[rows.interlock]),
-            CLEAR,
-            (0, 1),
-        )
+        apart = cKDTree(mesh.centres[is_fault]).query(mesh.vertices)[0]
+        clear = np.interp(apart / (pixel * rows.period * EASING[rows.interlock]), CLEAR, (0, 1))
     own = (places.real - places.imag * rows.stagger / rows.height) / rows.period
     misses = np.angle(phasing.phases[vertices, 0] * np.exp(-2j * np.pi * own)) / (2 * np.pi)
     return np.asarray(misses * rows.period * clear[vertices])

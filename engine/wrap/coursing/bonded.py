@@ -36,7 +36,8 @@ class Bonded:
 
     def pieces(self, courses: list[Course], rng: np.random.Generator, progress: Progress) -> Pieces:
         rows, longest = self.rows, max(float(np.abs(outline.real).max()) for outline in self._outlines)
-        places = Places(courses, rows, [_places(course, self._offsets, rows.period, longest) for course in courses])
+        offsets = self._offsets
+        places = Places(courses, rows, [_places(course, offsets, rows.period, longest) for course in courses])
         lay = self.pattern.chosen(places, rng, progress)
 
         def laid(which: np.ndarray, shift: float) -> Pieces:

@@ -109,9 +109,10 @@ def find_courses(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, rows: Row
     drops, vertices = (heights[faces] - (first[faces] + ranks)[:, None]) * rows.height, mesh.faces[faces]
     totals = mesh.vertex_sums(np.column_stack([downward, np.ones(len(downward))]))
     feet = mesh.vertices[vertices] - (totals[:, :3] / totals[:, 3:].clip(1e-300))[vertices] * drops[..., None]
-    nearest = guides.nearest(middles(feet), faces, rows.height * pixel)
+    centres = middles(feet)
+    nearest = guides.nearest(centres, faces, rows.height * pixel)
     # A course whose own middle is past the border, or past a pole, goes by the line of one beside it.
-    sides = np.rint(guides.steps(middles(feet), nearest, 2) / rows.height).astype(int)
+    sides = np.rint(guides.steps(centres, nearest, 2) / rows.height).astype(int)
     corners = guides.along(feet, nearest, rows.height) - rows.stagger * sides[:, None] + 1j * drops
     if rows.must_meet:
         corners += bond_phase.leaning(phasing, rows, pixel, vertices, corners)
@@ -121,10 +122,8 @@ def find_courses(mesh: Mesh, ups: np.ndarray, pixel_sizes: np.ndarray, rows: Row
     for (line, side), own in zip(names.tolist(), grouped(np.arange(len(faces)), numbers.ravel()), strict=True):
         frames, start = guides.frames[points[line]], 0 if rows.period else corners[own].real.min()
         frames[:, 0] += side * rows.height * frames[:, 2]
-        lying, x = (
-            corners[own] + complex(-start, len(courses) * rows.height),
-            places[points[line]] - side * rows.stagger,
-        )
+        lying = corners[own] + complex(-start, len(courses) * rows.height)
+        x = places[points[line]] - side * rows.stagger
         courses.append(Course(faces[own], lying, float(guides.rings[line]), x - start, frames))
     return courses
 

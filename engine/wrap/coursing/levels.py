@@ -56,9 +56,8 @@ def _onto_beds(mesh: Mesh, climbs: np.ndarray, phases: np.ndarray) -> np.ndarray
     tails, heads, count = mesh.faces, np.roll(mesh.faces, -1, axis=1), len(phases)
     is_level = (mesh.twins < 0) & (np.abs(climbs) < LEVEL * np.abs(climbs).max(axis=1, keepdims=True))
     own, lengths, parts = tails[is_level], np.abs(mesh.edges[is_level]), _parts_of_vertices(mesh)
-    borders = csgraph.connected_components(sparse.csr_matrix((lengths, (own, heads[is_level])), (count, count)), False)[
-        1
-    ]
+    along = sparse.csr_matrix((lengths, (own, heads[is_level])), (count, count))
+    borders = csgraph.connected_components(along, directed=False)[1]
     beds = -sums(borders[own], planar.pairs(lengths * phases[own]), count) @ np.array([1, 1j])
     beds = (beds * (np.abs(beds) > TRUE * np.bincount(borders[own], lengths, count)))[borders]
     longest, order = np.zeros(mesh.parts.max() + 1, complex), np.argsort(np.abs(beds))

@@ -41,14 +41,13 @@ def trace(mesh: Mesh, levels: Levels, onward: np.ndarray, pixel_sizes: np.ndarra
     ranks = level - np.minimum(levels.wholes[faces, corners], levels.wholes[faces, ahead])
     names = names * (ranks.max() + 1) + ranks
     at, counts = polylines.chains(names.reshape(-1, 2), points[1::2] - points[::2])
-    lines, firsts = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts) - counts
+    (lines, order), firsts = runs(counts), np.cumsum(counts) - counts
 
     def steps() -> np.ndarray:
         return np.diff(points[at], axis=0, prepend=points[at[:1]]) * (np.diff(lines, prepend=-1) == 0)[:, None]
 
     is_backward = np.bincount(lines, (steps() * onward[faces[at]]).sum(axis=1)) < 0
-    ranks = np.arange(len(at)) - firsts[lines]
-    at = at[firsts[lines] + np.where(is_backward[lines], counts[lines] - 1 - ranks, ranks)]
+    at = at[firsts[lines] + np.where(is_backward[lines], counts[lines] - 1 - order, order)]
     along = np.cumsum(lengths(steps()) / pixel_sizes[faces[at]] + 1e-6)
     along, lasts = along - along[firsts][lines], firsts + counts - 1
     is_ring = (names[at[firsts]] == names[at[lasts]]) & (along[lasts] >= least_ring)

@@ -33,12 +33,11 @@ def other_ways(inside: np.ndarray, outline: np.ndarray, looks: Looks, look: np.n
     """The arguments are those of a `Mould`, and its swatch's `look`."""
     middle = complex(*inside.shape[::-1]) / 2 - (0.5 + 0.5j)
     parts = (inside > 0) & (inside < RIM), inside > 0, inside > inside.max() / 3
-    rim, points, face = (
-        np.random.default_rng(0).permutation(np.argwhere(own))[:POINTS] @ (1j, 1) - middle for own in parts
-    )
-    own, edges, found = looks(points), looks(rim), []
-    if not FEWEST <= len(own) <= PLENTY // 2:
+    some = (np.random.default_rng(0).permutation(np.argwhere(part))[:POINTS] for part in parts)
+    rim, points, face = (part @ (1j, 1) - middle for part in some)
+    if not FEWEST <= len(own := looks(points)) <= PLENTY // 2:
         return []
+    edges, found = looks(rim), []
     grains = np.array([((looks(face + step) - looks(face - step)) ** 2).mean() + 1e-9 for step in GRAIN_STEPS])
     for facing in unnoticed(look, SQUARE_WAYS, compared=True):
         turned, steps = facing(outline) + middle, np.rint(np.angle(facing(GRAIN_STEPS)) * 4 / np.pi).astype(int) % 4
