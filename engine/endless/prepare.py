@@ -15,8 +15,9 @@ from ..raster.laying.coursed import course_cutter
 from ..raster.laying.whole_herringbone import herringbone_lattice, lay_herringbone
 from ..raster.laying.whole_tile import is_one_tile
 from ..raster.methods import collage
-from ..raster.replay.layers import Blot, Layer, Patch
+from ..raster.replay.layers import Layer
 from ..raster.replay.source_map import SourceMap
+from ..raster.replay.sprites import plain
 from ..raster.sources.options import LatticeChoice, Sourcing
 from ..raster.sources.swatch_stock import Stock
 from ..raster.synthesize import WORKING_SIDE
@@ -102,7 +103,7 @@ def _covered(stock: Stock, rng: np.random.Generator, progress: Progress) -> Cove
     if bond:
         return _in_a_bond(canvas.layers, plan, stock.factor, rng)
     # A file knows only plain patches, and must reopen to the very same pixels.
-    canvas.layers[:] = [Patch(**vars(own)) if isinstance(own, Blot) else own for own in canvas.layers]
+    canvas.layers[:] = plain(canvas.layers)
     return cut_rims(stock, canvas, plan, rng)
 
 

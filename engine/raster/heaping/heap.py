@@ -8,29 +8,31 @@ import numpy as np
 from ... import pixels
 from ..analysis.pieces import Pieces
 from ..replay.layers import Blot, Field, Patch
+from ..replay.sprites import Figure, Sprite
 from ..sources.feature_sheet import Sheet
 from ..sources.survey import Survey
 from ..sources.swatch_stock import Stock
 from .ovals import Ovals, find_ovals
-from .shading import LEVELS, SUNKEN, darkness, fitted, void_of
+from .shading import LEVELS, SUNKEN, fitted, lowness, void_of
 from .stamps import Stamp, Stamps
 
 LEAST_WHOLE, FEWEST_WHOLE = 0.22, 7  # Of the swatch's area, and a count. Fewer whole pieces do not stand for the rest.
 MOST_TINT = 0.07  # Of the range of the swatch's colours: how far a piece is tinted toward one that it stands for.
-ROUNDING = 0.16  # Of the shade: how much darker a piece's rim is made than its middle.
 TILE, FEATHER = 0.5, 0.5  # The ground's tiles fill so much of the swatch's room, and fade over so many half widths.
 
 
 class Heap:
     def __init__(self, sheet: Sheet, survey: Survey, pile: Pieces, ovals: Ovals) -> None:
         self.ovals, self.stamps, self.void = ovals, Stamps(ovals, pile.half_width), void_of(survey, pile)
-        density, self._shade = fitted(survey, ovals, self.stamps, self.void)
-        self.per_pixel = density / ovals.area
+        self.shade = fitted(survey, ovals, self.stamps, self.void, pile.half_width)
+        self.per_pixel = self.shade.density / ovals.area
         """How many pieces lie on a working pixel."""
-        channels, self._laid = survey.swatch.channels, dict[tuple[int, int], list[Patch]]()
+        channels, self._figures = survey.swatch.channels, dict[tuple[int, int], Figure]()
         own = pixels.means_of(ovals.labels + 1, channels, len(ovals.shares) + 1)[1:]
         self._tints = _tints(survey, pile, ovals, own) if survey.tones else None
-        self._dimmings = channels[self.void[::-1]] - own
+        cast = np.pad(self.shade.cast, (0, channels.shape[2] - len(self.shade.cast)))
+        self._dimmings = channels[self.void[::-1]] + cast - own
+        self._cast = Field(cast.astype(np.float32)[:, None, None], 0, 0, 1) if survey.tones else None
         room = sheet.room[sheet.where(0)]
         half = max(1, int(TILE * room.max()))
         self._tile_sources = np.argwhere(room >= min(half * 2**0.5 + 1, room.max()))[:, ::-1] - half
@@ -46,28 +48,26 @@ class Heap:
             alpha = self._tiles[x > 0][y > 0]
             source = self._tile_sources[rng.integers(len(self._tile_sources))].tolist()
             tiles.append(Patch(x, y, alpha[: size[1] - y, : size[0] - x], 0, (source[0], source[1])))
-        dim = np.uint8(255 * (1 - np.exp(-self._shade * SUNKEN)))
-        return [*tiles, Blot.of(0, 0, np.broadcast_to(dim, size[::-1]), 0, self.void)]
+        dim = np.uint8(255 * (1 - np.exp(-self.shade.soft * SUNKEN)))
+        return [*tiles, Blot.of(0, 0, np.broadcast_to(dim, size[::-1]), 0, self.void, self._cast)]
 
-    def patches(self, stamp: Stamp, depth: float, x: int, y: int) -> list[Patch]:
-        """Return the layers of a piece whose centre lies at a point: any shadow, and then the piece."""
-        left, top, level = x + int(stamp.corner.real), y + int(stamp.corner.imag), int(depth * LEVELS)
-        if (key := (id(stamp), level)) not in self._laid:
-            self._laid[key] = self._at_origin(stamp, level)
-        return [
-            type(own)(own.x + left, own.y + top, own.alpha, 0, own.source, own.bend, own.tone, own.facing)
-            for own in self._laid[key]
-        ]
+    def sprite(self, stamp: Stamp, depth: float, x: int, y: int) -> Sprite:
+        """Return a piece whose centre lies at a point, over its shadow."""
+        if (key := (id(stamp), level := int(depth * LEVELS))) not in self._figures:
+            self._figures[key] = self._figure(stamp, level)
+        left, top = (int(corner) - stamp.margin for corner in (stamp.corner.real, stamp.corner.imag))
+        return Sprite(x + left, y + top, self._figures[key])
 
-    def _at_origin(self, stamp: Stamp, level: int) -> list[Patch]:
+    def _figure(self, stamp: Stamp, level: int) -> Figure:
         tone = None
-        if self._tints is not None:  # Its outline was cut inside its darkest edge, and it would look flat.
-            rim = self._shade * ROUNDING * (stamp.rim - np.average(stamp.rim, weights=stamp.alpha))
-            steps = self._tints[stamp.row, level, :, None, None] + np.multiply.outer(self._dimmings[stamp.row], rim)
-            tone = Field(steps.astype(np.float16), 0, 0, 1)
-        body = Patch(0, 0, stamp.alpha, 0, stamp.source, stamp.bend, tone, stamp.facing)
-        shadow = pixels.to_depth(1 - np.exp(-self._shade * darkness(stamp, level)), np.uint8)
-        return [Blot.of(-stamp.margin, -stamp.margin, shadow, 0, self.void), body] if self._shade else [body]
+        if self._tints is not None:
+            rim = np.multiply.outer(self.shade.rounding * self._dimmings[stamp.row], stamp.rim)
+            colours = slice(len(self.shade.cast))  # Its height is that of its level already.
+            rim[colours] += self.shade.gloom * lowness(level) * self._dimmings[stamp.row, colours, None, None]
+            tone = Field((self._tints[stamp.row, level, :, None, None] + rim).astype(np.float16), 0, 0, 1)
+        body = Patch(stamp.margin, stamp.margin, stamp.alpha, 0, stamp.source, stamp.bend, tone, stamp.facing)
+        shadow = Blot.of(0, 0, pixels.to_depth(self.shade.around(stamp, level), np.uint8), 0, self.void, self._cast)
+        return Figure((shadow, body), len(self._figures))
 
 
 def find_heap(stock: Stock, sheet: Sheet) -> Heap | None:

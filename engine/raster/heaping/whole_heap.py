@@ -19,7 +19,7 @@ def lay_heap(canvas: Canvas, heap: Heap, rng: np.random.Generator, progress: Pro
     (width, height), margin, sheet = canvas.size, heap.ovals.reach * (not canvas.wraps), canvas.sheet
     floor = Torus((width + 2 * margin, height + 2 * margin), heap.per_pixel, rng)
     lying = jostled(heap.ovals, floor, rng, progress.part(0, 0.6))
-    layers = heap.ground(canvas.size, rng)
+    canvas.layers += heap.ground(canvas.size, rng)
     canvas.shown[:], order = sheet.index(0, *heap.void), np.argsort(-lying.depths)
     columns = np.rint(floor.places - margin * (1 + 1j)), lying.depths, lying.rows, lying.turns, lying.mirrored
     shown = dict[int, tuple[np.ndarray, np.ndarray]]()
@@ -27,8 +27,7 @@ def lay_heap(canvas: Canvas, heap: Heap, rng: np.random.Generator, progress: Pro
         if done % BATCH == 0:
             progress(0.6 + 0.4 * done / len(order))
         stamp = heap.stamps.of(*way)
-        layers += heap.patches(stamp, depth, int(place.real), int(place.imag))
+        canvas.layers.append(sprite := heap.sprite(stamp, depth, int(place.real), int(place.imag)))
         if id(stamp) not in shown:
             shown[id(stamp)] = sheet.index(0, *np.rint(stamp.sources()).astype(np.int32)), stamp.alpha > 127
-        canvas.write(layers[-1].x, layers[-1].y, *shown[id(stamp)])
-    canvas.layers += layers
+        canvas.write(sprite.x + stamp.margin, sprite.y + stamp.margin, *shown[id(stamp)])

@@ -90,6 +90,8 @@ class Band:
     """For each view, how this map takes a tone correction. See `tone`."""
     wraps: list[bool]
     """For each view, whether what lies beyond one side is read from the other."""
+    sprites: dict[object, np.ndarray]
+    """The planes of each `Figure` that has been painted, on this band or another."""
     blots: dict[tuple[int, tuple[float, float]], np.ndarray] = field(default_factory=dict)
     """What each `Blot` so far has shown, by its view and source."""
 
@@ -132,7 +134,9 @@ class _Masked:
     def box(self) -> tuple[int, int, int, int]:
         return self.x, self.y, self.x + self.alpha.shape[1], self.y + self.alpha.shape[0]
 
-    def _span(self, band: Band, shift: tuple[int, int]) -> tuple[tuple[slice, slice], np.ndarray, np.ndarray] | None:
+    def _span(
+        self, band: Band, shift: tuple[float, float]
+    ) -> tuple[tuple[slice, slice], np.ndarray, np.ndarray] | None:
         """Return the part of the band under this layer, and its pixels' places in the mask."""
         across, down = band.scale.tolist()
         left, top, right, bottom = (side + by for side, by in zip(self.box, shift * 2, strict=True))
@@ -166,7 +170,7 @@ class Patch(_Masked):
         source = complex(facing(np.array(complex(*self.source))))
         return replace(self, source=(source.real, source.imag), facing=facing)
 
-    def paint(self, band: Band, shift: tuple[int, int]) -> None:
+    def paint(self, band: Band, shift: tuple[float, float]) -> None:
         if (span := self._span(band, shift)) is None:
             return
         where, rows, columns = span
@@ -230,9 +234,13 @@ class Blot(Patch):
     """A patch that shows one pixel all over. Any patch can, by its bend; this one reads it only once."""
 
     @classmethod
-    def of(cls, x: int, y: int, alpha: np.ndarray, view: int, source: tuple[float, float]) -> "Blot":
+    def of(
+        cls, x: int, y: int, alpha: np.ndarray, view: int, source: tuple[float, float], tone: Field | None = None
+    ) -> "Blot":
         side = max(alpha.shape) + 1
-        return cls(x, y, alpha, view, source, Field(1 - side * np.indices((2, 2), np.float32)[::-1], -1, -1, side))
+        return cls(
+            x, y, alpha, view, source, Field(1 - side * np.indices((2, 2), np.float32)[::-1], -1, -1, side), tone
+        )
 
     def _bent(self, band: Band, bend: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         if (key := (self.view, self.source)) not in band.blots or band.drift.any():

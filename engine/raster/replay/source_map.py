@@ -106,6 +106,8 @@ class SourceMap:
 
         lock, sharp = threading.Lock(), cache(lambda view: doubled(sources[view]))
 
+        sprites = dict[object, np.ndarray]()
+
         def finer(view: int) -> np.ndarray:
             with lock:
                 return sharp(view)
@@ -123,6 +125,7 @@ class SourceMap:
                 finer,
                 shares,
                 [view.wraps for view in self.views],
+                sprites,
             )
             there = (tops < top + step) & (bottoms > top)
             for number, (across, down) in zip(layers[there].tolist(), shifts[there].tolist(), strict=True):

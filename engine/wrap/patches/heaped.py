@@ -80,7 +80,7 @@ class Heaping:
             for piece, place in zip(pieces.tolist(), np.rint(places + middle).tolist(), strict=True):
                 stamp = heap.stamps.of(int(lying.rows[piece]), lying.turns[piece], bool(lying.mirrored[piece]))
                 depth = float(lying.depths[piece])
-                patches = heap.patches(stamp, depth, int(place.real), int(place.imag))
+                patches = heap.sprite(stamp, depth, int(place.real), int(place.imag)).patches()
                 self._pieces.append((depth, [Laid(patch, chart.faces, corners).trimmed(spans) for patch in patches]))
         self.is_whole = True
 

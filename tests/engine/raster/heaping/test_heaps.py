@@ -11,6 +11,7 @@ from swatchwork.engine.progress import Progress
 from swatchwork.engine.raster.analysis.appearance import appearance
 from swatchwork.engine.raster.analysis.heaps import piles
 from swatchwork.engine.raster.heaping import heap, jostling
+from swatchwork.engine.raster.replay import sprites
 from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.swatch_stock import Stock
 
@@ -19,7 +20,7 @@ SIDE, LONG, SHORT = 150, 14, 10
 
 
 @cache
-def sweets(shade=0.6):
+def sweets(shade=0.6, reach=0.35):
     """Return ovals on one another, and their height."""
     rng, (y, x) = np.random.default_rng(1), np.indices((SIDE, SIDE))
     image, height = np.zeros((SIDE, SIDE, 3)), np.zeros((SIDE, SIDE))
@@ -27,7 +28,7 @@ def sweets(shade=0.6):
     for number, (across, down) in enumerate([*rng.uniform(-5, SIDE + 5, (200, 2)), *rng.permutation(last)[:19]]):
         own = (x - across + 1j * (y - down)) * np.exp(1j * rng.uniform(0, np.pi))
         away = np.hypot(own.real / LONG, own.imag / SHORT)
-        image *= 1 - shade * np.clip(1 - (away - 1) / 0.35, 0, 1)[..., None]
+        image *= 1 - shade * np.clip(1 - (away - 1) / reach, 0, 1)[..., None]
         on = away < 1
         image[on] = HUES[number % 4] * (1 - 0.35 * away[on, None] ** 2)
         height[on] = (number / 219) ** 6 * 0.6 + 0.3 * np.sqrt(1 - away[on] ** 2)
@@ -115,7 +116,18 @@ def test_nothing_is_taken_from_what_a_mask_hides():
 
 def test_shadows_are_as_deep_as_the_swatchs():
     height = sweets()[1]
-    assert heap_of(sweets(shade=0)[0], match=[height])._shade < 0.3 < 0.7 < heap_of(sweets()[0])._shade
+    assert heap_of(sweets(shade=0)[0], match=[height]).shade.soft < 0.3 < 0.5 < heap_of(sweets()[0]).shade.soft
+
+
+def test_shadows_are_as_crisp_as_the_swatchs():
+    crisp, soft = (heap_of(sweets(reach=reach)[0], match=[sweets()[1]]).shade for reach in (0.15, 0.6))
+    assert crisp.contact / crisp.soft > 2 * soft.contact / soft.soft
+
+
+def test_a_piece_looks_the_same_whether_or_not_it_is_kept(monkeypatch):
+    kept = heaped().apply(sweets()[0], size=(530, 530))
+    monkeypatch.setattr(sprites, "MOST_KEPT", 0)
+    assert np.abs(heaped().apply(sweets()[0], size=(530, 530)) - kept).max() < 0.02
 
 
 def test_upper_pieces_stand_higher_than_lower_ones():
