@@ -227,12 +227,13 @@ class Sheet:
         """For each piece, a number that it has in every view."""
         areas = np.maximum(np.bincount(numbers, minlength=count), 1)
         looks, inner = self.look(at)[:, :3], self.depth.flat[at] > 2
-        self.piece_tones = pixels.means_of(numbers, looks, count)
+        cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, inner))
+        face = inner | (cored == 0)[numbers]
+        self.piece_tones = pixels.means_of(numbers[face], looks[face], count)
         standing_out = np.bincount(numbers, self.cells[at] >= self.first_standout, count) / areas
         self.piece_rarity = np.maximum(standing_out, odd_joints(numbers, looks[:, 0], inner, count))
         self.piece_salience = salience(numbers, looks, inner, count)
         """How easily each is known again. See `salience`."""
-        cut, cored = (np.bincount(numbers, part, count) for part in (self.room.flat[at] <= 1, inner))
         whole = np.flatnonzero((cut == 0) & (cored > 0))
         planes = [plane.reshape(-1, self.width) for plane in (self.piece, self.depth, tone)]
         if all(pieces.loose for pieces in found) and self.shapely[whole].any():

@@ -11,6 +11,7 @@ from .moulds import Mould
 BAND = 0.25  # In half widths to either side of a border: what both neighbours show, and is compared,
 POINTS, FEWEST = 24, 12  # at so many points. A border with fewer pixels is only a corner.
 GOOD_ENOUGH = 0.15  # The best share of the pieces fits equally well, or each would keep its neighbours from the swatch.
+RIDGE = 0.02  # Colours that vary by less than this share explain nothing.
 Beside = Callable[[complex, int], np.ndarray]
 """From a step in the swatch and a kind, to the place of that kind that lies so from each place; or -1."""
 
@@ -22,7 +23,7 @@ class Abutments:
         self._sides: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         for other, step, band in _borders(moulds, kind):
             looks = moulds[kind].looks(band), moulds[other].looks(band - step)
-            mine, theirs = (own - own.mean(axis=0) for own in looks)
+            mine, theirs = map(_apart_from_faces, looks, (moulds[kind], moulds[other]))
             self._sides.append((beside(step, other), mine, theirs))
         self._usual = np.mean([mine.var(axis=0).sum() for _, mine, _ in self._sides] or [0]) * 2 + 1e-6
         for step, traits in kinships(moulds[kind]):
@@ -43,6 +44,16 @@ class Abutments:
         costs = np.sum(found, axis=0) / self._usual
         rank = int(GOOD_ENOUGH * len(costs))
         return np.asarray(np.maximum(costs, np.partition(costs, rank)[rank]))
+
+
+def _apart_from_faces(looks: np.ndarray, mould: Mould) -> np.ndarray:
+    """Return what pieces' own colours do not explain of their joints. Or else like pieces would gather in pools."""
+    faces = np.tile(mould.bond.sheet.piece_tones[mould.shapes.numbers[mould.rows]], (len(mould.ways), 1))
+    looks, faces = looks - looks.mean(axis=0), faces - faces.mean(axis=0)
+    gram = faces.T @ faces
+    return np.asarray(
+        looks - faces @ np.linalg.solve(gram + (RIDGE * gram.trace() + 1e-9) * np.eye(3), faces.T @ looks)
+    )
 
 
 def _borders(moulds: Sequence[Mould], kind: int) -> Iterator[tuple[int, complex, np.ndarray]]:

@@ -10,7 +10,8 @@ from .abutments import Abutments, Beside
 from .moulds import Mould
 
 MISFIT_WEIGHT = 3.0  # Of a piece's misfit, in half widths.
-TONE_WEIGHT = 0.15  # Of a difference in colour from what is wanted there.
+RULED_ENOUGH = 0.9  # This share of machine-made tiles fits equally well. The rest of a misfit is only how pixels fall.
+TONE_WEIGHT, FAINT = 0.25, 0.05  # Of being as far from the wanted colour as any two pieces are, unless that is faint.
 SALIENCE_WEIGHT = 0.08  # A piece that is easily known again is laid a little less often.
 TURN_WEIGHT = 0.25  # Of having had twice its share. The best-fitting few would otherwise be all that is seen.
 ABUTMENT_WEIGHT = 0.9  # Of joints whose halves are as unlike as any two.
@@ -34,8 +35,10 @@ def dealt(
     for kind, mould in enumerate(moulds):
         numbers, own = np.tile(mould.shapes.numbers[mould.rows], len(mould.ways)), np.flatnonzero(kinds == kind)
         tones, salience, count = sheet.piece_tones[numbers], sheet.piece_salience[numbers], len(mould.rows)
-        costs = MISFIT_WEIGHT * np.array([piece.misfit for piece in mould.pieces]) + sheet.piece_rarity[numbers]
-        costs += SALIENCE_WEIGHT * salience
+        misfits = np.array([piece.misfit for piece in mould.pieces])
+        costs = MISFIT_WEIGHT * misfits.clip(np.quantile(misfits, RULED_ENOUGH * mould.bond.is_ruled))
+        costs += sheet.piece_rarity[numbers] + SALIENCE_WEIGHT * salience
+        tone_weight = TONE_WEIGHT / (2 * tones.var(axis=0).sum() + FAINT**2)
         abutments, uses = Abutments(moulds, kind, beside), np.zeros(len(numbers))
         twins = new_twins(len(numbers), sheet.piece_originals[numbers])
         for done, (place, centre) in enumerate(zip(own, centres[own].tolist(), strict=True)):
@@ -44,7 +47,7 @@ def dealt(
             cost = costs + TWIN_WEIGHT * salience**2 * twins.near(centre) + TURN_WEIGHT * uses / (done / count + 1)
             cost += CHANCE * rng.random(len(cost)) + ABUTMENT_WEIGHT * abutments.costs(place, laid)
             if wanted is not None:
-                cost += TONE_WEIGHT * ((tones - wanted[place]) ** 2).sum(axis=1)
+                cost += tone_weight * ((tones - wanted[place]) ** 2).sum(axis=1)
             laid[place] = chosen = int(cost.argmin())
             twins.note(chosen, centre)
             uses[chosen % count :: count] += 1

@@ -71,6 +71,12 @@ def test_clean_tiles_that_differ_a_little_in_tone_do_not_repeat():
     assert [engine.analyze(tiled(own)[7:-5, 7:-5]).method for own in (tones, 0 * tones + 0.55)] == ["collage", "tile"]
 
 
+def test_tiles_of_unrelated_tones_keep_their_contrast_and_do_not_pool():
+    tones = np.random.default_rng(1).normal(0.3, 0.05, (19, 19))
+    laid = faces_of(engine.synthesize(tiled(tones)[7:-6, 7:-6], (500, 500), effort=0.5).image)
+    assert laid.std() > 0.75 * tones.std() and likeness(laid, 1, 0) < 0.12
+
+
 def test_the_few_whole_stones_of_a_close_view_take_the_tones_of_the_cut_ones():
     rng = np.random.default_rng(2)
     centres = (np.indices((6, 6)).reshape(2, -1).T - 0.5 + rng.uniform(-0.35, 0.35, (36, 2))) * 42
