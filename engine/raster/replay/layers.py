@@ -201,11 +201,15 @@ class Patch(_Masked):
         ]
 
     def _rigid(self, band: Band, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        values, wraps = band.sources[self.view], band.wraps[self.view]
-        for axis, places, corner in zip((1, 2), (rows, columns), self._corner(band)[::-1], strict=True):
-            start = corner + places[0] * band.scale[2 - axis]
+        values, wraps, zoom = band.sources[self.view], band.wraps[self.view], 1
+        starts = (self._corner(band) + band.scale * (columns[0], rows[0]))[::-1]
+        if band.subpixel and np.abs(starts - np.rint(starts)).max() > ON_A_PIXEL:
+            finer = band.doubled(self.view)
+            down, across = phases = np.rint(starts * (zoom := finer.shape[1] // values.shape[1])).astype(int) % zoom
+            values, starts = finer[:, down::zoom, across::zoom], starts - phases / zoom
+        for axis, places, start in zip((1, 2), (rows, columns), starts.tolist(), strict=True):
             first = int(np.floor(start + 0.5))
-            if band.subpixel and abs(start - first) > ON_A_PIXEL:
+            if band.subpixel and zoom == 1 and abs(start - first) > ON_A_PIXEL:
                 values = pixels.interpolate(values, start + np.arange(len(places)), axis, wraps)
             elif 0 <= first <= values.shape[axis] - len(places):
                 values = values[(slice(None),) * axis + (slice(first, first + len(places)),)]

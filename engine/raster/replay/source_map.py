@@ -42,7 +42,7 @@ class SourceMap:
     wraps: bool = False
     layers: list[Layer] = field(default_factory=list)
     subpixel: bool = False
-    """Resample patches that fall between pixels. It softens grain, but keeps ruled lines straight."""
+    """Resample patches that fall between pixels. It takes longer, but keeps ruled lines straight."""
     readied: list[Readied] = field(default_factory=list)
     """For each swatch, what was done to it before patches were cut; or nothing."""
 
