@@ -14,7 +14,7 @@ from .formats.map_names import ROLES
 from .preparing import MapSet, Preparation, Prepared, prepare
 from .progress import Callback
 from .raster.replay.result import Synthesis
-from .raster.sources.options import SourcingOptions
+from .raster.stock.options import SourcingOptions
 from .relief.derive import normals_of
 from .remembering import recalled
 

@@ -12,7 +12,7 @@ from ...engine.formats.endless import saving
 from ...engine.map_sets import Swatches
 from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
-from ...engine.raster.sources.options import SourcingOptions
+from ...engine.raster.stock.options import SourcingOptions
 from ...engine.relief.derive import normals_of
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from .aligned import Walls

@@ -15,7 +15,7 @@ from ...engine.map_sets import Swatches, neutral
 from ...engine.parallel.threads import in_parallel
 from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
-from ...engine.raster.sources.options import SourcingOptions
+from ...engine.raster.stock.options import SourcingOptions
 from ...engine.surface import uv_atlas
 from ...engine.surface.mesh import face_areas
 from .records import Picture

@@ -10,7 +10,7 @@ from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
 from ...engine.raster.replay.result import Synthesis
 from ...engine.raster.retouch import fill_hole, make_tileable
-from ...engine.raster.sources.options import SourcingOptions
+from ...engine.raster.stock.options import SourcingOptions
 from ...engine.raster.synthesize import synthesize
 from ...engine.surface.uv_atlas import FIRST_UDIM
 from .records import Maps

@@ -8,7 +8,7 @@ from ...engine import validate
 from ...engine.map_sets import Swatches
 from ...engine.preparing import MapSet, Preparation
 from ...engine.progress import Callback, Progress
-from ...engine.raster.sources.options import Sourcing, SourcingOptions
+from ...engine.raster.stock.options import Sourcing, SourcingOptions
 from ...engine.surface.atlas.layout import made_uvs
 from ...engine.wrap.on_mesh import Wrapping
 from .records import Corners, Maps, Surface

@@ -14,7 +14,7 @@ from ...engine.parallel import processes
 from ...engine.photo.clean_up import MOST_PIXELS
 from ...engine.raster import retouch
 from ...engine.raster.replay.result import Synthesis
-from ...engine.raster.sources.options import SourcingOptions
+from ...engine.raster.stock.options import SourcingOptions
 from ...engine.raster.synthesize import synthesize
 from .. import console
 from ..files import images, swatches

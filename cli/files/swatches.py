@@ -12,7 +12,7 @@ from ...engine.formats.map_names import ROLES, role_of
 from ...engine.map_sets import Swatches
 from ...engine.photo.clean_up import MOST_PIXELS
 from ...engine.preparing import CleanUp, Preparation
-from ...engine.raster.sources.options import SourcingOptions
+from ...engine.raster.stock.options import SourcingOptions
 from .. import console
 from ..parser import CLEAN_UP_STEPS
 from .images import read_image

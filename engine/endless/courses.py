@@ -15,7 +15,7 @@ from ..raster.laying.lengths import Cutter
 from ..raster.laying.twins import Twins
 from ..raster.laying.whole_courses import Span, lay_between
 from ..raster.replay.layers import Layer
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.swatch_stock import Stock
 from . import plans
 from .jigsaws import jigsaw
 from .lookup.honeycomb import Honeycomb

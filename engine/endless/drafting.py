@@ -6,7 +6,7 @@ from ..drafts import Draft
 from ..progress import Progress
 from ..raster.joining.output_canvas import Canvas
 from ..raster.so_far import draft_of
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.swatch_stock import Stock
 
 
 def offer_atlas(stock: Stock, canvas: Canvas, progress: Progress) -> None:

@@ -14,7 +14,7 @@ from ..raster.methods import collage
 from ..raster.relaying.relay import Site, reach_of, relay
 from ..raster.replay.layers import Layer, Mosaic
 from ..raster.sources.feature_sheet import Sheet, mismatch
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.swatch_stock import Stock
 from . import plans
 from .drafting import offer_atlas
 from .jigsaws import jigsaw

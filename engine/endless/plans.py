@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from ..errors import SwatchworkError
 from ..raster.analysis.repeats.lattice import Lattice
 from ..raster.replay.layers import Layer
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.swatch_stock import Stock
 from ..vector.planar import SPREAD
 from .lookup.honeycomb import Honeycomb
 from .lookup.outlines import Jigsaw, Rims

@@ -18,8 +18,8 @@ from ..raster.methods import collage
 from ..raster.replay.layers import Layer
 from ..raster.replay.source_map import SourceMap
 from ..raster.replay.sprites import plain
-from ..raster.sources.options import LatticeChoice, Sourcing
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.options import LatticeChoice, Sourcing
+from ..raster.stock.swatch_stock import Stock
 from ..raster.synthesize import WORKING_SIDE
 from ..remembering import recalled
 from . import plans

@@ -10,7 +10,7 @@ from ..parallel.threads import in_parallel
 from ..raster.analysis.heaps.bites import curving
 from ..raster.joining.output_canvas import Canvas
 from ..raster.sources.feature_sheet import Sheet
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.swatch_stock import Stock
 from ..vector.cheapest_path import sweep, trace
 from .lookup.honeycomb import TIERS, Honeycomb
 from .lookup.outlines import RIM_STEPS, Rims

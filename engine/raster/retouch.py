@@ -16,8 +16,8 @@ from .replay.result import Synthesis
 from .replay.source_map import SourceMap
 from .seams.min_cut import FORBIDDEN
 from .seams.window import EMPTY
-from .sources.options import Sourcing
-from .sources.swatch_stock import CORE, Stock
+from .stock.options import Sourcing
+from .stock.swatch_stock import CORE, Stock
 
 WORKING_SIDE = 512  # Few patches are laid, so they can be cut finely.
 NARROWEST, WIDEST = 0.02, 0.5  # Of the image: room for a cut, and no more than all of it.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .. import drafts
 from .replay.layers import Layer
 from .replay.source_map import SourceMap
-from .sources.swatch_stock import Stock
+from .stock.swatch_stock import Stock
 
 
 def draft_of(stock: Stock, size: tuple[int, int], wraps: bool, layers: Sequence[Layer]) -> drafts.Draft | None:

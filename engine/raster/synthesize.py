@@ -17,8 +17,8 @@ from .methods.table import METHODS
 from .replay.result import Synthesis
 from .replay.source_map import SourceMap
 from .so_far import draft_of
-from .sources.options import LatticeChoice, Sourcing
-from .sources.swatch_stock import Stock
+from .stock.options import LatticeChoice, Sourcing
+from .stock.swatch_stock import Stock
 
 WORKING_SIDE = 352  # A larger swatch is searched on a reduced copy,
 PIXEL_SIDE = 640  # but less so by the methods that choose single pixels.

@@ -16,8 +16,8 @@ from ..raster.replay.layers import Layer
 from ..raster.replay.readying import Readied
 from ..raster.replay.result import Synthesis
 from ..raster.replay.turned_views import View
-from ..raster.sources.options import LatticeChoice, Sourcing
-from ..raster.sources.swatch_stock import Stock
+from ..raster.stock.options import LatticeChoice, Sourcing
+from ..raster.stock.swatch_stock import Stock
 from ..raster.synthesize import synthesize
 from ..surface import uv_atlas
 from ..surface.charts.unrolling import unroll

@@ -13,7 +13,7 @@ from ....engine.formats import icc
 from ....engine.formats.libraries import downloads, reading
 from ....engine.formats.map_names import ROLES, find_set
 from ....engine.preparing import ENDLESS_PIXELS, CleanUp, MapSet, Preparation
-from ....engine.raster.sources.options import LatticeChoice, SourcingOptions
+from ....engine.raster.stock.options import LatticeChoice, SourcingOptions
 from ...gallery import catalog
 from ...layers import record
 from ...layers.record import KEPT

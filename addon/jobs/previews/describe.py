@@ -14,7 +14,7 @@ from ....engine.elements.grow import expected_count
 from ....engine.map_sets import Swatches
 from ....engine.preparing import MapSet, Preparation
 from ....engine.raster.analysis.auto_choice import analyze, draw_lattice
-from ....engine.raster.sources.options import SourcingOptions
+from ....engine.raster.stock.options import SourcingOptions
 from ....engine.remembering import recalled
 from ....engine.surface import uv_atlas
 from ....engine.wrap.detail import shortfall

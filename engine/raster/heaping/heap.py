@@ -11,7 +11,7 @@ from ..replay.layers import Blot, Field, Patch
 from ..replay.sprites import Figure, Sprite
 from ..sources.feature_sheet import Sheet
 from ..sources.survey import Survey
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from .ovals import Ovals, find_ovals
 from .shading import LEVELS, SUNKEN, fitted, lowness, void_of
 from .stamps import Stamp, Stamps

@@ -23,7 +23,7 @@ from ..seams.min_cut import FORBIDDEN, Rays
 from ..seams.seam_cost import SeamCost
 from ..seams.window import BRINK, EMPTY, OUTSIDE, Cut, Window, bent_indices
 from ..sources.feature_sheet import Sheet, mismatch
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from .lattice_phase import lattice_miss
 from .near_twins import NearTwins
 from .rationing import Rations

@@ -10,7 +10,7 @@ from ...errors import SwatchworkError
 from ..replay.layers import Patch
 from ..seams import min_cut
 from ..sources.feature_sheet import mismatch
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from .lattice_phase import in_step, lattice_miss
 from .output_canvas import Canvas
 from .patch_search import PatchSearch

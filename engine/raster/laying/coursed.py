@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ..analysis.repeats.boards import is_grained
 from ..analysis.repeats.lattice_bend import periodic_share
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from ..varying.mirrors import SQUARE_WAYS, unnoticed
+from .ashlar.laying import ALL_SAWN
 from .lengths import Cutter
 from .strips import cut_strips
 
@@ -31,7 +33,7 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     if stock.has_free_slabs and survey.slabs and not survey.slabs.run_across(int(not upright)):
         return None
     strips = cut_strips(survey.joints, *map(survey.lying, (survey.look, survey.swatch.channels, survey.swatch.usable)))
-    if strips is None:
+    if strips is None or (strips.spliced and _are_bricks(stock)):
         return None
     lengths, course = (strips.columns[strips.ends[:, 0]] - strips.columns)[strips.starts], np.median(strips.heights)
     if period and (np.divide(period[::-1] if upright else period, (np.median(lengths), course)) < FEWEST_AROUND).any():
@@ -42,3 +44,10 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     is_wanted = stock.may_mirror and not strips.spliced and strips.starts.sum() < MANY
     mirrors = unnoticed(survey.look, [SQUARE_WAYS[upright]]) if is_wanted else []
     return Cutter(strips, upright, survey.tones is not None, *mirrors)
+
+
+def _are_bricks(stock: Stock) -> bool:
+    """Whether it is all sawn slabs, with no grain to hide a splice."""
+    survey = stock.surveys[0]
+    slabs = survey.slabs if stock.has_free_slabs else None
+    return slabs is not None and slabs.coverage > ALL_SAWN and not is_grained(survey.lying(survey.look))

@@ -11,7 +11,7 @@ from ..analysis.repeats.herringbone import Herringbone
 from ..analysis.repeats.lattice import Lattice
 from ..replay.layers import Field, Layer, Patch
 from ..replay.turned_views import Facing
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from .parquet_blocks import blocks_of
 from .twins import OTHER_WAY, SAME_WAY
 

@@ -9,7 +9,7 @@ from ...progress import Progress
 from ..analysis.repeats.joints import HEAD_POINTS, Joints
 from ..analysis.repeats.ribs import find_ribs
 from ..replay.layers import Layer
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from .lengths import Cutter, Length
 from .strips import cut_strips
 from .twins import Twins

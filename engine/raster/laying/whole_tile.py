@@ -5,7 +5,8 @@ import numpy as np
 from ..analysis.repeats.boards import is_grained
 from ..analysis.repeats.long_lines import is_seamless, long_lines
 from ..replay.layers import Field, Layer, Patch
-from ..sources.swatch_stock import Stock
+from ..stock import seamless
+from ..stock.swatch_stock import Stock
 from .coursed import course_cutter
 
 JOINT, KNOWN_JOINT = 4.0, 2.6  # Times the edge of the usual row; less among courses. Grain reaches 2.
@@ -17,14 +18,17 @@ NOTE = "The swatch has too few joints to rearrange, so it is repeated whole. Cro
 def is_one_tile(stock: Stock) -> bool:
     survey = stock.surveys[0]
     ways = [survey.look, survey.look.swapaxes(0, 1)]
-    seamless = list(map(is_seamless, ways))
+    wraps = list(map(is_seamless, ways))
     least = JOINT if survey.courses is None else KNOWN_JOINT
-    bordered, inner = zip(*map(_joints, ways, seamless, (least, least)), strict=True)
-    closes = all(one or other for one, other in zip(bordered, seamless, strict=True))
+    bordered, inner = zip(*map(_joints, ways, wraps, (least, least)), strict=True)
+    closes = all(one or other for one, other in zip(bordered, wraps, strict=True))
     # One line alone may be the edge of the table that a cloth lay on.
     if not closes or not any(bordered) or sum(bordered) + sum(inner) < 2 or max(inner) > MOST_INNER:
         return False
     if is_grained(survey.lying(survey.look)) and course_cutter(stock):  # Boards can be spliced.
+        return False
+    slabs = survey.slabs if stock.has_free_slabs else None
+    if slabs and slabs.is_whole.all(axis=1).sum() > 1 and not seamless.closes(survey.swatch, None):
         return False
     return not (survey.findings.pieces and survey.findings.pieces.loose > MOST_INNER)
 

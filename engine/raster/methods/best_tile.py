@@ -8,7 +8,7 @@ from ..analysis.repeats.lattice import Lattice
 from ..joining.output_canvas import Canvas
 from ..replay.layers import Patch
 from ..sources.feature_sheet import Sheet, mismatch
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from .request import Request
 
 BORDER = 0.08  # Of the tile's width: the band that is compared, and blended, across each side.

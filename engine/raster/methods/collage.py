@@ -25,9 +25,9 @@ from ..replay.turned_views import make_views
 from ..seams import min_cut
 from ..seams.window import EMPTY
 from ..sources.feature_sheet import Sheet
-from ..sources.swatch_stock import CORE, REACH, Stock
 from ..stacking.stacker import Stacker
 from ..stacking.whole_pile import lay_pile
+from ..stock.swatch_stock import CORE, REACH, Stock
 from .guide_image import UNGUIDED, Guiding, lay_guide, lay_progression
 from .request import Request
 

@@ -9,7 +9,7 @@ from ..analysis.repeats import fourier_mask
 from ..joining import pixel_repair
 from ..joining.output_canvas import Canvas
 from ..joining.pixel_repair import NeighbourhoodIndex
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 from . import collage
 from .guide_image import GUIDED_SPACING, Guiding, on_sheet
 from .request import Request

@@ -11,7 +11,7 @@ from ...errors import SwatchworkError
 from ..analysis.progression import find_progression
 from ..joining.output_canvas import Canvas
 from ..sources.feature_sheet import Sheet
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 
 GUIDED_SPACING = 0.45  # Smaller patches can follow a guide's shapes.
 SWELLING_SPACING = 0.6  # Each patch then holds little of the change that it is to follow.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...progress import Progress
 from ..joining.output_canvas import Canvas
 from ..replay.layers import Layer
-from ..sources.swatch_stock import Stock
+from ..stock.swatch_stock import Stock
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""What patches are cut from: the swatches, checked, turned and laid out for searching."""
+"""What patches are cut from: the swatches, measured and laid out for searching."""

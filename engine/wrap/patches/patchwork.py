@@ -13,8 +13,8 @@ from ...progress import Progress
 from ...raster.heaping.heap import find_heap
 from ...raster.joining.placer import Placer
 from ...raster.methods import collage
-from ...raster.sources.swatch_stock import CORE, Stock
 from ...raster.stacking.stacker import Stacker
+from ...raster.stock.swatch_stock import CORE, Stock
 from ...surface.direction_fields import flat_directions
 from ...surface.mesh import Mesh
 from ...surface.refine import Refined, refine

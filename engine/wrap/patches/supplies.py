@@ -12,8 +12,8 @@ from ...raster.laying.coursed import course_cutter
 from ...raster.laying.whole_herringbone import Planks
 from ...raster.methods.collage import close_herringbone
 from ...raster.sources.feature_sheet import Sheet
-from ...raster.sources.options import Sourcing
-from ...raster.sources.swatch_stock import Stock
+from ...raster.stock.options import Sourcing
+from ...raster.stock.swatch_stock import Stock
 from ...remembering import recalled
 from ..coursing import patterns
 from ..coursing.bonded import Bonded

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....progress import Progress
 from ...replay.layers import Layer
-from ...sources.swatch_stock import Stock
+from ...stock.swatch_stock import Stock
 from ..bonded.bond import find_bond
 from ..twins import NewTwins, Twins
 from .blocks import Blocks, find_blocks

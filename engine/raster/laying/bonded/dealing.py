@@ -36,7 +36,7 @@ def dealt(
         numbers, own = np.tile(mould.shapes.numbers[mould.rows], len(mould.ways)), np.flatnonzero(kinds == kind)
         tones, salience, count = sheet.piece_tones[numbers], sheet.piece_salience[numbers], len(mould.rows)
         misfits = np.array([piece.misfit for piece in mould.pieces])
-        costs = MISFIT_WEIGHT * misfits.clip(np.quantile(misfits, RULED_ENOUGH * mould.bond.is_ruled))
+        costs = MISFIT_WEIGHT * misfits.clip(np.quantile(misfits, RULED_ENOUGH * mould.is_ruled))
         costs += sheet.piece_rarity[numbers] + SALIENCE_WEIGHT * salience
         tone_weight = TONE_WEIGHT / (2 * tones.var(axis=0).sum() + FAINT**2)
         abutments, uses = Abutments(moulds, kind, beside), np.zeros(len(numbers))

@@ -13,6 +13,7 @@ STEPS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])  # On the lattice: where a p
 LANES, POINTS = 8, 200  # A piece is compared in so many stripes along a step, from about so many points.
 FEWEST_PAIRS = 12
 LEAST, CHANCE = 0.12, 1.0  # Kin correlate by more than this, and so much over the root of their count.
+CLOSEST = 0.9
 WEIGHTS = (1.0, 3.0)  # Of tone and of stripes, against a joint whose halves are as unlike as any two.
 
 
@@ -35,7 +36,8 @@ def kinships(mould: Mould) -> Iterator[tuple[complex, np.ndarray]]:
             unit = own / np.sqrt((own**2).sum(axis=1).mean() + 1e-9)
             likeness = (unit[np.flatnonzero(has_kin)] * unit[kin[has_kin]]).sum(axis=1).mean()
             if likeness > LEAST + CHANCE / np.sqrt(has_kin.sum()):
+                pull = weight * likeness / (1 - min(likeness, CLOSEST) ** 2)  # As in a chain of normal variables.
                 # A blemish must not draw other blemishes to it.
-                traits.append(unit / np.linalg.norm(unit, axis=1, keepdims=True).clip(1) * np.sqrt(weight * likeness))
+                traits.append(unit / np.linalg.norm(unit, axis=1, keepdims=True).clip(1) * np.sqrt(pull))
         if traits:
             yield step, np.hstack(traits)

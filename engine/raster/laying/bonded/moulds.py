@@ -19,6 +19,7 @@ STIFFNESS = np.array([0.0003, 0.005, 0.005, 0.06, 0.06, 0.06] * 2)  # Of moving,
 STRAIN, UNLIKENESS = 0.1, 0.5  # How much a pixel of stretch counts toward a misfit, and edges unlike the mean.
 RIM, EDGE_BLUR = 0.3, 0.8  # In half widths to either side of the outline, and pixels: the edges that are aligned.
 SLIP = 2.0  # Pixels: how far aligning may move a piece from its outline.
+WORTH_PRESSING = 0.75  # Of how unlike their edges are. If pressing leaves more, it has only fitted their grain.
 SNUG = 0.7  # Pixels: a wider gap pulls no harder, since it is more likely a chip.
 
 
@@ -52,8 +53,7 @@ class Mould:
         inward = (across + 1j * down)[rim]
         inward /= np.abs(inward) + 1e-9
         self.outline = offsets[rim] - self.inside[rim] * inward
-        weights = np.array([self._fitted(row) for row in self.rows])
-        weights, unlikeness = self._aligned(weights, offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
+        weights, unlikeness, self.is_ruled = self._weighed(offsets[np.abs(self.inside) < RIM * sheet.half_width + 1])
         self._moves = _moves(weights)
         seen, look = partial(self._seen, sheet.features), sheet.features[sheet.where(0)]
         self.ways = [Way(), *(other_ways(self.inside, self.outline, seen, look) if may_mirror else ())]
@@ -99,12 +99,23 @@ class Mould:
     def _terms(self, offsets: np.ndarray) -> np.ndarray:
         return quadratic(offsets.real / self.reach[0] + 1j * offsets.imag / self.reach[1])
 
+    def _weighed(self, rim: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
+        """Return what `_aligned` does, and whether the pieces are only put in their places on the lattice.
+
+        Their edges may agree well enough so, however their outlines stray.
+        """
+        rigid, strays = np.zeros((len(self.rows), 12)), self.bond.strays[self.rows]
+        rigid[:, 0], rigid[:, 6] = -strays.real, -strays.imag
+        unlikeness = self._aligned(rigid, rim, 0)[1]
+        if not self.bond.is_ruled:
+            weights, left = self._aligned(np.array([self._fitted(row) for row in self.rows]), rim, ROUNDS)
+            if left.mean() < WORTH_PRESSING * unlikeness.mean():
+                return weights, left, False
+        return rigid, unlikeness, True
+
     def _fitted(self, row: int) -> np.ndarray:
         """Return the twelve weights that take the mould's outline to a piece's. See `piece_shapes`."""
         terms, weights = self._terms(self.outline), np.zeros(12)
-        if self.bond.is_ruled:
-            weights[[0, 6]] = -self.bond.strays[row].real, -self.bond.strays[row].imag
-            return weights
         stiffness = np.diag(STIFFNESS * len(terms))
         for _ in range(ROUNDS):
             depths, inward = self.shapes.depth_at(row, self.outline + terms @ _moves(weights))
@@ -113,7 +124,7 @@ class Mould:
             weights -= np.linalg.solve(pulls @ moves + stiffness, pulls @ depths + stiffness @ weights)
         return weights
 
-    def _aligned(self, weights: np.ndarray, rim: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _aligned(self, weights: np.ndarray, rim: np.ndarray, rounds: int) -> tuple[np.ndarray, np.ndarray]:
         """Refine (pieces, 12) weights until the edges around each piece lie as they do around the mean one.
 
         That is surer than its outline, which a stain or a hole misleads. Also return how unlike the mean each stays.
@@ -121,13 +132,13 @@ class Mould:
         sheet, terms = self.bond.sheet, self._terms(rim)
         edges = pixels.blur(np.sqrt(sheet.edge.reshape(-1, sheet.width)), EDGE_BLUR)
         planes, start = np.dstack([edges, *np.gradient(edges)]), weights.copy()
-        for done in range(1 if self.bond.is_ruled else ROUNDS + 1):
+        for done in range(rounds + 1):
             places = self.shapes.figures.centres[self.rows, None] + rim + _moves(weights) @ terms.T
             seen = pixels.bilinear(planes, places.real, places.imag)
             seen[..., 0] -= seen[..., 0].mean(axis=1, keepdims=True)
             seen /= seen[..., :1].std(axis=1, keepdims=True) + 1e-6
             mean, down, across = seen.mean(axis=0).T
-            if done < ROUNDS and not self.bond.is_ruled:
+            if done < rounds:
                 moves = along(across + 1j * down, terms)
                 system = moves.T @ moves
                 stiffness = np.diag(STIFFNESS * (across**2 + down**2).sum() + 1e-9)

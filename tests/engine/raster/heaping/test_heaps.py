@@ -12,8 +12,8 @@ from swatchwork.engine.raster.analysis.appearance import appearance
 from swatchwork.engine.raster.analysis.heaps import piles
 from swatchwork.engine.raster.heaping import heap, jostling
 from swatchwork.engine.raster.replay import sprites
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 HUES = np.array([(0.9, 0.15, 0.1), (0.2, 0.75, 0.15), (0.2, 0.3, 0.95), (0.9, 0.85, 0.15)])
 SIDE, LONG, SHORT = 150, 14, 10

@@ -3,8 +3,8 @@ import pytest
 import samples
 
 from swatchwork.engine.raster.joining.patch_search import PatchSearch
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def test_masked_fft_search_is_the_direct_sum():

@@ -11,10 +11,10 @@ from swatchwork.engine.raster.analysis.repeats.courses import find_courses
 from swatchwork.engine.raster.analysis.repeats.joints import trace_joints
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.laying.whole_courses import _opening
-from swatchwork.engine.raster.sources import stock_lattice
-from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.survey import Survey
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock import stock_lattice
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 EVERYWHERE, SQUARES = np.ones((200, 200), bool), Lattice(np.eye(2) * 28)
 

@@ -28,7 +28,7 @@ def test_a_strand_keeps_its_tone_along_its_length():
     rng = np.random.default_rng(1)
     strands = 0.55 + rng.normal(0, 0.04, 12) + rng.normal(0, 0.015, (12, 12))
     tones = faces_of(engine.synthesize(tiled(strands)[7:-5, 7:-5], (600, 600), effort=0.5).image)
-    assert likeness(tones, 1, 0) > 0.7 and likeness(tones, 10, 0) > 0.15 and abs(likeness(tones, 0, 1)) < 0.35
+    assert likeness(tones, 1, 0) > 0.8 and likeness(tones, 10, 0) > 0.5 and abs(likeness(tones, 0, 1)) < 0.35
 
 
 def test_a_chink_in_one_joint_seldom_comes_back():

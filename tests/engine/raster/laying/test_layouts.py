@@ -11,8 +11,8 @@ from swatchwork.engine.raster.analysis.repeats.joints import Joints, trace_joint
 from swatchwork.engine.raster.laying.strips import cut_strips
 from swatchwork.engine.raster.laying.whole_herringbone import Planks
 from swatchwork.engine.raster.methods.collage import close_herringbone
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 KINDS = ("stones", "bricks", "planks", "herringbone", "ashlar")
 

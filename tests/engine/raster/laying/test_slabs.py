@@ -12,6 +12,8 @@ from swatchwork.engine.raster.analysis.appearance import appearance
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.analysis.sawn.slab_lattice import keeps_joints, slab_lattice
 from swatchwork.engine.raster.analysis.sawn.slabs import find_slabs
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 FAR = 999
 VIEWS = {  # Each joint's left, right, top and bottom.
@@ -141,3 +143,18 @@ def test_endless_slabs_are_whole_rectangles(kind, upright):
     labels, count = ndimage.label(image[..., 0] > 0.3)
     fills = [(labels[box] == number).mean() for number, box in enumerate(ndimage.find_objects(labels), 1)]
     assert count > 40 and np.quantile(fills, 0.1) > 0.95
+
+
+def test_a_close_view_of_bricks_is_not_spliced_like_boards():
+    beds = [(0, FAR, row, row) for row in (20, 75, 130, 185)]
+    sample = swatch(
+        [*beds, (30, 30, 20, 75), (150, 150, 20, 75), (90, 90, 75, 130), (35, 35, 130, 185)], size=(190, 200)
+    )
+    found = stones(engine.synthesize(sample, (600, 400)).image)
+    assert len(found) > 12 and max(np.ptp(ndimage.uniform_filter(stone[2:-2, 2:-2], 7)) for stone in found) < 0.09
+
+
+def test_a_small_grid_of_hand_laid_tiles_is_laid_tile_by_tile():
+    lines = [own for at in (12, 61, 113, 162) for own in ((at, at, 0, FAR), (0, FAR, at, at))]
+    stock = Stock(swatch(lines), Sourcing(), 352, pliable=True)
+    assert 9 < stock.tiles < 16 and stock.has_free_slabs

@@ -5,8 +5,8 @@ from scipy.spatial import cKDTree
 
 from swatchwork import engine
 from swatchwork.engine.raster.methods import collage
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def test_paving_is_cut_along_its_joints_and_not_across_its_stones():

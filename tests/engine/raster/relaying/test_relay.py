@@ -13,9 +13,9 @@ from swatchwork.engine.raster.relaying.claims import Claims
 from swatchwork.engine.raster.relaying.easing import Loose
 from swatchwork.engine.raster.relaying.merging import merged
 from swatchwork.engine.raster.relaying.swelling import swollen
-from swatchwork.engine.raster.sources.options import Sourcing
 from swatchwork.engine.raster.sources.piece_shapes import Figures
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 @pytest.mark.parametrize("seed", [0, 1])

@@ -57,3 +57,12 @@ def test_maps_replayed_together_are_what_each_gives_alone():
     for (image, kind), together in zip(maps, result.apply_all(maps), strict=True):
         alone = result.apply(image, kind=kind)
         assert together.dtype == image.dtype and np.array_equal(together, alone)
+
+
+def test_an_exact_pattern_keeps_its_grain_between_pixels():
+    def roughness(image):
+        return np.abs(np.diff(image, axis=1)).mean()
+
+    waves, (y, x) = np.random.default_rng(0).integers(-13, 14, (40, 2)), np.indices((96, 96)) * 2 * np.pi / 37.37
+    sample = np.float32(0.5 + sum(np.sin(a * x + b * y + a * b) for a, b in waves) / 40)
+    assert roughness(engine.synthesize(sample, (200, 200), "tile").image) == pytest.approx(roughness(sample), rel=0.04)

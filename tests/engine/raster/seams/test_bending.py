@@ -3,8 +3,8 @@ import samples
 
 from swatchwork.engine.raster.seams import bending
 from swatchwork.engine.raster.seams.window import bent_indices
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def bend_between_halves(radius):

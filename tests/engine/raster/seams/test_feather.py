@@ -8,8 +8,8 @@ from swatchwork.engine.raster.analysis import appearance
 from swatchwork.engine.raster.methods import collage
 from swatchwork.engine.raster.seams.feather import along_fibres
 from swatchwork.engine.raster.seams.window import EMPTY, OUTSIDE
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def hair(side=96):

@@ -13,10 +13,10 @@ from swatchwork.engine.raster.analysis.heaps import bites, uppermost
 from swatchwork.engine.raster.heaping import heap
 from swatchwork.engine.raster.joining.output_canvas import Canvas
 from swatchwork.engine.raster.methods import collage
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
 from swatchwork.engine.raster.stacking import lifting
 from swatchwork.engine.raster.stacking.choosing import Chooser
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 COLOURS = np.array([(0.9, 0.15, 0.1), (0.2, 0.75, 0.15), (0.2, 0.3, 0.95), (0.9, 0.85, 0.15)])
 SIDE, RADIUS = 150, 13

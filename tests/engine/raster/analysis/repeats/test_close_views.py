@@ -13,8 +13,8 @@ from swatchwork.engine.raster.analysis.repeats.joint_lattice import joint_lattic
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.joining.lattice_phase import in_step
 from swatchwork.engine.raster.joining.patch_search import PatchSearch
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def mottled(numbers, seed, joint=0.1):

@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 from swatchwork import engine
 from swatchwork.engine.raster.joining.near_twins import NearTwins
 from swatchwork.engine.raster.joining.patch_search import PatchSearch
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def grain(shape=(150, 181)):

@@ -4,8 +4,8 @@ import samples
 from scipy import ndimage
 
 from swatchwork import engine
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 PERIOD, COUNT = 48, 4
 

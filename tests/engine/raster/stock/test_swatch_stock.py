@@ -3,8 +3,8 @@ import pytest
 import samples
 
 from swatchwork import engine
-from swatchwork.engine.raster.sources.options import Sourcing
-from swatchwork.engine.raster.sources.swatch_stock import Stock
+from swatchwork.engine.raster.stock.options import Sourcing
+from swatchwork.engine.raster.stock.swatch_stock import Stock
 
 
 def test_nan_pixels_are_replaced_and_reported():

@@ -1,45 +1,34 @@
-"""The stock: swatches checked, measured and laid out on a sheet, ready for any raster job."""
+"""The stock: swatches measured and laid out on a sheet, ready for any raster job."""
 
 import math
-from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import limits, pixels, validate
 from ...errors import SwatchworkError
 from ...parallel.threads import side_by_side
-from ...photo import cut_out
-from ...pixels import alike
 from ...remembering import recalled
-from ...validate import as_list, check_proportions
 from ..analysis import auto_choice
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.repeats.lattice_bend import find_bend
-from ..analysis.repeats.long_lines import bed_period
 from ..replay.readying import Readied
 from ..replay.straightening import in_turn
-from ..replay.turned_views import make_views, stretched
+from ..replay.turned_views import stretched
+from ..sources.feature_sheet import FARTHEST_REACH, Sheet
+from ..sources.steering import FIRM_LATTICE, steering
+from ..sources.survey import Findings, Survey, Working, surveys
 from ..varying.mirrors import SQUARE_WAYS, unnoticed
 from . import seamless, stock_lattice, unrolling
-from .feature_sheet import FARTHEST_REACH, Sheet
+from .beds import COURSES_STRENGTH, TRIMMED, find_beds
+from .intake import LEAST_PATCH, Intake
 from .options import Sourcing
-from .steering import FIRM_LATTICE, steering
-from .survey import Findings, Survey, Working, surveys
 
 CORE = 0.66  # Of the spacing: a disc this large covers a cell of a jittered hexagonal layout.
 REACH = 1.4  # Of the spacing: how far a patch may spread.
-MOST_VIEWS = 48  # Each adds its own search to every patch.
-SHEET_PIXELS = 1100**2  # All views together, at working resolution.
-LEAST_PATCH = 4  # Pixels: a smaller patch leaves no room for a cut.
-LARGEST_PATCH = 0.75  # Of the swatch's shorter side: a larger patch has nowhere to move to.
-SMALLEST_SCALE, LARGEST_SCALE = 0.25, 4  # Beyond these a view is another texture.
 NOTICEABLE_SHEAR = 0.05  # Degrees.
 STRAY = 0.03  # Of its shortest vector: how far patches may stray from a lattice that is not firm.
-UNMASKED = 0.02  # A working pixel that is masked by more than this share is not used.
-COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
 SMALLEST_IN_STEP = 0.36  # Of the side. Smaller patches would have more choice, but their seams cut every brick.
 THIN_JOINT = 2.8  # Working pixels. Each piece brings half of a joint, give or take a pixel.
 SMALL_OVAL = 11.0  # Working pixels, in half its width. The outline of a smaller one is too rough to lie bare.
@@ -55,44 +44,15 @@ class Stock:
 
         Patches from a `pliable` stock may be bent and have their tone levelled.
         """
-        self.pliable, self._sourcing = pliable, sourcing
-        self.notes: list[str] = []
-        self.images = _swatches(sample)
-        self.sizes = [pixels.size_of(image) for image in self.images]
-        count = len(make_views(self.sizes, *_checked_variety(sourcing)))
-        if count > MOST_VIEWS:
-            raise SwatchworkError(
-                f"{count} combinations of swatch, rotation, mirror and scale are too many; the limit is {MOST_VIEWS}."
-            )
-        side = np.sqrt(max(width * height for width, height in self.sizes))
-        wanted = min(working_side, np.sqrt(SHEET_PIXELS / count) / max([1.0, *sourcing.scales]))
-        self.factor = max(1, min(int(np.ceil(side / wanted)), int(np.min(self.sizes)) // 16))
-        """Swatch pixels per working pixel."""
-        working = [(round(width / self.factor), round(height / self.factor)) for width, height in self.sizes]
-        self.views = make_views(working, *_checked_variety(sourcing))
-        clean, broken = zip(*map(pixels.without_nans, self.images), strict=True)
-        self.small = [pixels.resize(image, size) for image, size in zip(clean, working, strict=True)]
-        self.usable = self._usable(sourcing.mask, broken, working)
-        self.grounds = [cut_out.ground(image) for image in self.small]
-        """Where each swatch is only the transparent ground around a cut-out."""
+        self.pliable, self._sourcing, intake = pliable, sourcing, Intake(sample, sourcing, working_side, pliable)
+        self.images, self.sizes, self.grounds, self.notes = intake.images, intake.sizes, intake.grounds, intake.notes
+        self.factor, self.views, self.patch_size = intake.factor, intake.views, intake.patch_size
+        self._swatches, count = intake.swatches, len(self.views)
+        self.small, self.usable = [own.image for own in self._swatches], [own.usable for own in self._swatches]
         self.is_cut_out = any(ground.any() for ground in self.grounds)
-        if self.is_cut_out:
-            self.notes.append("The transparent ground around the swatch was left out.")
-            self.usable = [usable & ~ground for usable, ground in zip(self.usable, self.grounds, strict=True)]
-            self.small = list(map(_levelled, self.small, self.grounds))
-            clean = tuple(map(_levelled, clean, self.grounds))
-        if pliable:
-            self.usable = [
-                usable & ~cut_out.stray_edges(image) for usable, image in zip(self.usable, self.small, strict=True)
-            ]
-        helpers = [self._fitted(maps, working, "A guiding map") for maps in sourcing.match]
-        self._swatches = [
-            Working(image, usable, [maps[index] for maps in helpers])
-            for index, (image, usable) in enumerate(zip(self.small, self.usable, strict=True))
-        ]
         lattice, found = side_by_side(
             lambda: stock_lattice.chosen(
-                sourcing.lattice, clean, self.views, self.usable[0], self.notes, doubting=pliable
+                sourcing.lattice, intake.clean, self.views, self.usable[0], self.notes, doubting=pliable
             ),
             lambda: _surveyed(self._swatches, pliable),
         )
@@ -105,7 +65,6 @@ class Stock:
         else:
             self._settle(found, lattice, may_bend=True)
         self.stretch = np.eye(2)
-        self.patch_size = self._checked_patch(sourcing.patch_size)
         self.is_directed = count > 1 or self.patch_size is not None or not isinstance(sourcing.lattice, str)
         """Whether the user has said how patches are to lie."""
         self.may_mirror = pliable and not self.is_directed
@@ -198,8 +157,8 @@ class Stock:
         if self.lattice and is_found and stock_lattice.cuts_across_courses(self.lattice, survey):
             self._take(self.surveys, None)
         if self.lattice or self.is_directed or not survey.courses:
-            return
-        if survey.joints and (evening := survey.joints.evening(len(survey.lying(survey.look)))):
+            self.keep_beds()
+        elif survey.joints and (evening := survey.joints.evening(len(survey.lying(survey.look)))):
             down, period = evening
             shifts, vector = np.array([0 * down, down], np.float32), np.array([[0, period]])
             if survey.courses.upright:
@@ -212,13 +171,20 @@ class Stock:
             self.keep_beds()
 
     def keep_beds(self) -> None:
-        """Give a swatch with only a few beds a lattice of their period, or patches would make them jog and stop."""
-        survey = self.surveys[0]
-        if self.lattice or self.is_directed or not self.pliable or not survey.courses or survey.courses.slope:
+        """Before patches are laid, see that they keep any straight lines that cross the swatch. See `find_beds`."""
+        survey, is_warped = self.surveys[0], self.readied[0].shifts is not self._level
+        if self.is_directed or not self.pliable or not survey.courses or survey.courses.slope or is_warped:
             return
-        if not self._suited(survey).pieces and (period := bed_period(survey.lying(survey.look))):
-            vector = [period, 0] if survey.courses.upright else [0, period]
-            self._take(self.surveys, Lattice(np.array([vector], float), COURSES_STRENGTH))
+        if self._suited(survey).pieces:
+            return
+        beds = find_beds(survey, self.lattice)
+        if is_trimmed := beds.trims.any() and not seamless.closes(self._swatches[0], None):
+            self._swatches = [beds.trimmed(self._swatches[0])]
+            self.notes.append(TRIMMED)
+        if beds.lattice and beds.shifts is not None:
+            self._straighten(beds.shifts, beds.lattice)
+        elif is_trimmed or beds.lattice is not self.lattice:
+            self._take(surveys(self._swatches, levelled=True) if is_trimmed else self.surveys, beds.lattice)
 
     def fine_enough(self) -> "Stock":
         """Return this stock, or one reduced by half as much if its pieces are too rough here to be laid one by one."""
@@ -296,11 +262,11 @@ class Stock:
 
     def _settle(self, found: list[Survey], lattice: Lattice | None, *, may_bend: bool) -> None:
         found_alone = self.pliable and isinstance(self._sourcing.lattice, str) and len(found) == 1
+        may_true = found_alone and not self.has_free_slabs
         if lattice and found_alone and may_bend and (bent := find_bend(found[0].look, lattice)):
             self._straighten(*bent)
-        elif lattice and found_alone and (shifts := stock_lattice.truing(lattice, found[0])) is not None:
+        elif lattice and may_true and (shifts := stock_lattice.truing(lattice, found[0])) is not None:
             self._straighten(shifts, lattice)
-            self.has_free_slabs = False
         elif stock_lattice.may_be_grid(lattice, self.views[0].size):
             self._take(found, lattice)
         else:
@@ -323,60 +289,6 @@ class Stock:
         lattice = self.lattice and self.lattice.transformed(np.linalg.inv(self.stretch))
         return steering(survey, self.surveys, lattice, self.pliable)
 
-    def _fitted(self, maps: ArrayLike, working: list[tuple[int, int]], name: str) -> list[np.ndarray]:
-        images = [validate.image(image, name) for image in as_list(maps)]
-        if len(images) != len(working):
-            raise SwatchworkError(f"{name} is needed for each of the {len(working)} swatches, not {len(images)}.")
-        for image, size in zip(images, self.sizes, strict=True):
-            check_proportions(image, size, name)
-        return [
-            pixels.resize(pixels.without_nans(image)[0], size)
-            for image, size in zip(alike(images), working, strict=True)
-        ]
-
-    def _usable(
-        self, mask: ArrayLike | None, broken: Sequence[np.ndarray | None], working: list[tuple[int, int]]
-    ) -> list[np.ndarray]:
-        usable = [np.ones(size[::-1], bool) for size in working]
-        if mask is not None:
-            marks = self._fitted([validate.marks(m, "The mask") for m in as_list(mask)], working, "The mask")
-            usable = [part[..., 0] < UNMASKED for part in marks]
-            validate.check_marks(np.concatenate([~part.ravel() for part in usable]), "The mask")
-        for part, bad, size in zip(usable, broken, working, strict=True):
-            if bad is not None and bad.all():
-                raise SwatchworkError("Every pixel of the swatch is NaN or infinite.")
-            if bad is not None:
-                self.notes.append(f"{int(bad.sum()):,} NaN or infinite pixels were replaced by their neighbours.")
-                # Lone pixels are well mended that way; a solid block of them is not worth copying.
-                part &= pixels.blur(pixels.resize(bad.astype(np.float32), size), 1.5) < 0.5
-        return usable
-
-    def _checked_patch(self, patch_size: int | None) -> float | None:
-        if patch_size is None:
-            return None
-        shortest = int(np.min(self.sizes))
-        if validate.positive(patch_size, "The patch size") < LEAST_PATCH:
-            raise SwatchworkError(f"The patch size must be at least {LEAST_PATCH} pixels.")
-        if patch_size > LARGEST_PATCH * shortest:
-            raise SwatchworkError(
-                f"The swatch is {shortest} pixels on its shorter side, too small for {patch_size}-pixel patches. "
-                f"Use a patch size of {int(LARGEST_PATCH * shortest)} or less, or a larger swatch."
-            )
-        return patch_size / self.factor
-
-
-def _swatches(sample: ArrayLike) -> list[np.ndarray]:
-    images = [validate.image(image) for image in as_list(sample)]
-    if not images:
-        raise SwatchworkError("Give at least one swatch.")
-    for image in images:
-        if min(image.shape[:2]) < limits.SMALLEST_SWATCH:
-            raise SwatchworkError(
-                f"The swatch is {image.shape[1]}x{image.shape[0]}, too small to cut patches from. "
-                f"It needs at least {limits.SMALLEST_SWATCH} pixels each way."
-            )
-    return alike(images)
-
 
 def _surveyed(swatches: list[Working], levelled: bool) -> list[Survey]:
     """Survey swatches, with the findings that they are likely to need."""
@@ -387,17 +299,3 @@ def _surveyed(swatches: list[Working], levelled: bool) -> list[Survey]:
         elif levelled:
             _ = survey.slabs
     return found
-
-
-def _levelled(image: np.ndarray, ground: np.ndarray) -> np.ndarray:
-    """Give a cut-out's ground the mean colour, so that its outline is not measured as part of the texture."""
-    there = pixels.resize(ground.astype(np.float32), pixels.size_of(image)) > 0.5
-    return np.where(there[..., None], image[~there].mean(axis=0).astype(image.dtype), image)
-
-
-def _checked_variety(sourcing: Sourcing) -> tuple[Sequence[float], bool, Sequence[float]]:
-    if not np.isfinite(np.asarray(sourcing.rotations, float)).all():
-        raise SwatchworkError("Rotations must be angles in degrees.")
-    if not all(SMALLEST_SCALE <= scale <= LARGEST_SCALE for scale in sourcing.scales):
-        raise SwatchworkError(f"Scales must lie between {SMALLEST_SCALE} and {LARGEST_SCALE}.")
-    return sourcing.rotations, sourcing.mirror, sourcing.scales

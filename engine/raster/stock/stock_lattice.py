@@ -14,10 +14,10 @@ from ..analysis.repeats.joint_lattice import joint_lattice
 from ..analysis.repeats.lattice import Lattice
 from ..analysis.sawn.slab_lattice import keeps_joints, slab_lattice
 from ..replay.turned_views import View
-from .feature_sheet import Sheet
+from ..sources.feature_sheet import Sheet
+from ..sources.steering import DOUBTFUL_LATTICE, FEWEST_REGULAR, FIRM_LATTICE
+from ..sources.survey import Survey
 from .options import LatticeChoice
-from .steering import DOUBTFUL_LATTICE, FEWEST_REGULAR, FIRM_LATTICE
-from .survey import Survey
 
 SAME_LATTICE = 0.025  # Two views share a lattice if their vectors differ by less than this share.
 FEWEST_TILES = 9  # A doubtful lattice of fewer only forces small patches.
@@ -29,6 +29,7 @@ LEAST_ROOM = 0.04  # Of the side: the radius of the smallest patches that are wo
 CLOSE_ROOM = 0.09  # More is asked of a lattice that only the joints show, since small patches take long.
 SURE, EXPLAINED = 0.85, 0.85  # Slabs overrule no stronger lattice, nor any if they cover less of the swatch.
 CLOSE_TILES = 4  # With fewer, patches are so small that they splice every slab.
+FEW_TILES = 16  # And with fewer than this, too few are whole to be laid in a bond.
 ONE_SLAB = 1.8  # Times the largest slab that is seen: a lattice's tile up to this size is one slab.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
@@ -89,7 +90,8 @@ def held_to_slabs(lattice: Lattice | None, survey: Survey) -> tuple[Lattice | No
     if pattern and (is_sure or keeps_joints(slabs, pattern)):
         is_one_slab = abs(np.linalg.det(pattern.vectors)) < ONE_SLAB * slabs.sizes.prod(axis=1).max()
         # Tiles that are all alike may bear an ornament, which patches keep in its place.
-        is_spliced = tiles(pattern, size) < CLOSE_TILES and (not is_sure or slabs.differ_in_tone(survey.look))
+        is_close = tiles(pattern, size) < (CLOSE_TILES if is_sure else FEW_TILES)
+        is_spliced = is_close and (not is_sure or slabs.differ_in_tone(survey.look))
         return lattice, bool(in_rows and is_one_slab and (is_spliced or slabs.chequer(survey.look) is not None))
     if (own := slab_lattice(slabs)) and has_room(own, survey.swatch.usable, CLOSE_ROOM):
         return own, in_rows

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..analysis.repeats.lattice import Lattice
-from .survey import Working
+from ..sources.survey import Working
 
 BESIDE = 1.5  # The step across the border, against those beside it.
 BESIDE_JOINT, BY_CHANCE = 1.3, 0.8  # The same where it may be a joint; and against the steps between distant rows.

@@ -10,8 +10,8 @@ from scipy import ndimage
 
 from ...photo.cut_out import stray_edges
 from ..analysis.repeats.lattice import Lattice
+from ..sources.survey import Survey, Working
 from .seamless import closes
-from .survey import Survey, Working
 
 MOST_WHOLE, MOST_TILES = 0.8, 100  # With more of the area in whole pieces, or more periods, there is little to gain.
 LONGER, SPARE = 0.8, 1.3  # Times this quantile's length: a mere sliver of the next piece would not be told from it.

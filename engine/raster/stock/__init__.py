@@ -1,0 +1,1 @@
+"""The swatches of a job: checked, straightened, and given their lattice."""
