@@ -28,7 +28,8 @@ def is_one_tile(stock: Stock) -> bool:
     if is_grained(survey.lying(survey.look)) and course_cutter(stock):  # Boards can be spliced.
         return False
     slabs = survey.slabs if stock.has_free_slabs else None
-    if slabs and slabs.is_whole.all(axis=1).sum() > 1 and not seamless.closes(survey.swatch, None):
+    has_parts = bool(slabs and slabs.is_whole.all(axis=1).sum() > 1) or MOST_INNER < stock.tiles < np.inf
+    if has_parts and not seamless.closes(survey.swatch, stock.lattice):
         return False
     return not (survey.findings.pieces and survey.findings.pieces.loose > MOST_INNER)
 

@@ -155,6 +155,6 @@ def test_a_close_view_of_bricks_is_not_spliced_like_boards():
 
 
 def test_a_small_grid_of_hand_laid_tiles_is_laid_tile_by_tile():
-    lines = [own for at in (12, 61, 113, 162) for own in ((at, at, 0, FAR), (0, FAR, at, at))]
+    lines = [own for at in (12, 63, 112, 162) for own in ((at, at, 0, FAR), (0, FAR, at, at))]
     stock = Stock(swatch(lines), Sourcing(), 352, pliable=True)
     assert 9 < stock.tiles < 16 and stock.has_free_slabs
