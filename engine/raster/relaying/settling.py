@@ -13,7 +13,7 @@ from .easing import Loose, ease
 
 CRUSHED, DRAWN_OUT = 0.58, 1.35  # A piece pressed or stretched beyond these is taken out,
 SHOWING, OBJECT_SHOWING = 0.7, 0.93  # as is one that shows less of itself, if it is paving and if it lies on a ground.
-CRUMB = 0.5  # Of the small pieces' area.
+CRUMB = 0.25  # Of the small pieces' area. A larger one looks better than neighbours that are smeared over its place.
 HOLE_SLACK = 0.65  # A hole may be this much smaller than a cell, since its neighbours give way.
 COARSE = 5  # Samples to a half width, in the search for holes.
 HOLE = 0.25  # In half widths: a gap that reaches this far from every piece gets a piece of its own.

@@ -42,7 +42,9 @@ def find_pile(
     for cue, trusted in [*((height - height.min(), TRUSTED_HEIGHT) for height in heights[:1]), (light, TRUSTED)]:
         tone = pixels.blur(cue, BLUR)
         void = 1 - np.quantile(tone, 0.02) / (np.median(tone) + 1e-9)
-        if void < LIKELY[0] or (regions := best_regions(strength(line_strengths(cue, 1.0)[0]))).score < trusted:
+        if void < LIKELY[0]:
+            continue
+        if (regions := best_regions(strength(line_strengths(cue, 1.0)[0]), close=True)).score < trusted:
             continue
         half_width, *borders_show = _measured(regions, tone)
         is_sure, is_likely = (np.greater((void, *borders_show), least).all() for least in (SURE, LIKELY))
