@@ -1,11 +1,13 @@
 """Find how densely a heap must lie, and what shade its pieces must cast, to look like its swatch."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy import ndimage, optimize
+from scipy import ndimage
 
 from ... import pixels
+from ...algebra.fitting import least_squares
 from ...progress import Progress
 from ..analysis.pieces import Pieces
 from ..sources.pile import crevice_of
@@ -22,6 +24,7 @@ TRIAL, SAMPLES = 160, 2500  # Pieces in each heap that is tried, and pixels of i
 RANKS = np.linspace(0.1, 0.99, 20) ** 2  # The quantiles that are compared. Most lie in the gaps.
 TRAITS = [[1.5], [1.5], [0.7]]  # The weights of tone, crevices and richness.
 CREVICE = 0.2  # In half widths: a crevice is a pixel that is darker than those this far from it.
+ROUNDS = 3  # Of fitting, at each density.
 LEVELS = 4  # Of depth.
 DEEPENING = (0.35, 2.0)  # Of a soft shadow: a top piece's, and how much more the lowest one casts.
 SUNKEN = 0.45  # And what lies on the ground before any piece does.
@@ -59,21 +62,22 @@ def fitted(survey: Survey, ovals: Ovals, stamps: Stamps, void: tuple[int, int], 
     colour = colour / np.float32(scale)
     wanted, limits = _traits(_crosses(colour, clear if clear.any() else usable, reach)), (colour.min(), colour.max())
     most = np.array([*DEEPEST, *[MOST_CAST] * colour.shape[2]])
-    most[2:] *= 1 if survey.tones else 1e-6  # Or else it takes no correction of its tone.
-    least = np.append(np.zeros(4), -most[4:])
-    values, tried = np.append(USUAL, 0 * most[4:]).clip(least, most), []
+    most[2:] *= survey.tones is not None  # Or else it takes no correction of its tone.
+    bounds, values, tried = np.array([np.append(np.zeros(4), -most[4:]), most]), np.append(USUAL, 0 * most[4:]), []
 
-    def misses(values: np.ndarray, lit: np.ndarray, planes: np.ndarray) -> np.ndarray:
-        dark, (soft, contact, rim, low) = colour[void[::-1]] + values[4:], values[:4, None, None] * planes
-        shown = dark[:, None, None] + (lit - dark[:, None, None]) * ((1 - rim - low) * np.exp(-soft - contact))
-        costs = CAST_COST * values[4:], HUE_COST * (values[4:] - values[4:].mean())
-        return np.concatenate([_traits(shown.clip(*limits)) - wanted, *costs])
+    def misses(seen: np.ndarray, values: np.ndarray) -> np.ndarray:
+        depths, cast = values[:4, None, None], values[4:]
+        dark, (soft, contact, rim, low) = (colour[void[::-1]] + cast)[:, None, None], depths * seen[-4:]
+        shown = dark + (seen[:-4] - dark) * ((1 - rim - low) * np.exp(-soft - contact))
+        return np.concatenate(
+            [_traits(shown.clip(*limits)) - wanted, CAST_COST * cast, HUE_COST * (cast - cast.mean())]
+        )
 
     for density in DENSITIES:
         trial = _trial(ovals, stamps, colour, usable, density)
         seen = _crosses(trial, np.ones(trial.shape[:2], bool), reach)
-        fit = optimize.least_squares(misses, values, bounds=(least, most), ftol=0.05, args=(seen[:-4], seen[-4:]))
-        tried.append((fit.cost, density, values := fit.x))
+        cost, values = least_squares(partial(misses, seen), values, bounds, ROUNDS)
+        tried.append((cost, density, values))
     _, density, values = min(tried, key=lambda one: one[0])
     soft, contact, rounding, gloom = values[:4].tolist()
     return Shade(density, soft, contact, rounding, gloom, values[4:] * scale)

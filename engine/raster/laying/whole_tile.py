@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analysis.repeats.boards import is_grained
-from ..analysis.repeats.long_lines import is_seamless, long_lines
+from ..analysis.repeats.long_lines import long_lines
 from ..replay.layers import Field, Layer, Patch
 from ..stock import seamless
 from ..stock.swatch_stock import Stock
@@ -18,7 +18,7 @@ NOTE = "The swatch has too few joints to rearrange, so it is repeated whole. Cro
 def is_one_tile(stock: Stock) -> bool:
     survey = stock.surveys[0]
     ways = [survey.look, survey.look.swapaxes(0, 1)]
-    wraps = list(map(is_seamless, ways))
+    wraps = [seamless.meets_itself(image) for image in (survey.swatch.image, survey.swatch.image.swapaxes(0, 1))]
     least = JOINT if survey.courses is None else KNOWN_JOINT
     bordered, inner = zip(*map(_joints, ways, wraps, (least, least)), strict=True)
     closes = all(one or other for one, other in zip(bordered, wraps, strict=True))
@@ -28,8 +28,9 @@ def is_one_tile(stock: Stock) -> bool:
     if is_grained(survey.lying(survey.look)) and course_cutter(stock):  # Boards can be spliced.
         return False
     slabs = survey.slabs if stock.has_free_slabs else None
-    has_parts = bool(slabs and slabs.is_whole.all(axis=1).sum() > 1) or MOST_INNER < stock.tiles < np.inf
-    if has_parts and not seamless.closes(survey.swatch, stock.lattice):
+    is_pattern = sum(inner) > 1 and MOST_INNER**2 < stock.tiles < np.inf
+    has_parts = is_pattern or (slabs is not None and slabs.is_whole.all(axis=1).sum() > 1)
+    if has_parts and not seamless.closes(survey.swatch, stock.lattice):  # It is a crop, with a joint there by chance.
         return False
     return not (survey.findings.pieces and survey.findings.pieces.loose > MOST_INNER)
 

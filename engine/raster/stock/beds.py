@@ -66,6 +66,11 @@ def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
     return Beds(lattice, trims, shifts if is_warped else None)
 
 
+def has_bold_lines(survey: Survey) -> bool:
+    """Whether `find_beds` has lines to keep that cannot be grain."""
+    return bool(survey.courses and not survey.courses.slope and long_lines(survey.lying(survey.look), LONE))
+
+
 def _step(lattice: Lattice | None, axis: int) -> float | None:
     """Return the period across the lines of a lattice that has rows along them."""
     if lattice is None:

@@ -19,10 +19,10 @@ def closes(swatch: Working, lattice: Lattice | None, *, jointed: bool = False) -
     if lattice and np.abs(lattice.miss(np.diag(size))).max() > OUT_OF_STEP * size.max():
         return False
     maps = [(swatch.image, 1.0), *((relief, RELIEF_SLACK) for relief in swatch.reliefs)]
-    return all(_meets_itself(way, slack, jointed) for own, slack in maps for way in (own, own.swapaxes(0, 1)))
+    return all(meets_itself(way, slack, jointed) for own, slack in maps for way in (own, own.swapaxes(0, 1)))
 
 
-def _meets_itself(image: np.ndarray, slack: float, jointed: bool) -> bool:
+def meets_itself(image: np.ndarray, slack: float = 1.0, jointed: bool = False) -> bool:
     """Whether the last row carries on into the first."""
     rows, count = image if jointed else image[[0, 1, -2, -1]], len(image)
     rows = ndimage.uniform_filter1d(rows, max(1, int(ALONG * image.shape[1])), axis=1)

@@ -21,7 +21,7 @@ from ..sources.steering import FIRM_LATTICE, steering
 from ..sources.survey import Findings, Survey, Working, surveys
 from ..varying.mirrors import SQUARE_WAYS, unnoticed
 from . import seamless, stock_lattice, unrolling
-from .beds import COURSES_STRENGTH, TRIMMED, find_beds
+from .beds import COURSES_STRENGTH, TRIMMED, find_beds, has_bold_lines
 from .intake import LEAST_PATCH, Intake
 from .options import Sourcing
 
@@ -243,7 +243,7 @@ class Stock:
             return survey, lattice
         level = self._swatches[0].straightened(shifts)
         (found,) = surveys([level], levelled=True)
-        if not (found.joints or found.slabs):
+        if not (found.joints or found.slabs or has_bold_lines(found)):
             return survey, lattice
         self._level, self._swatches = shifts, [level]
         self.notes.append("The swatch's joints lay a little askew, and were levelled.")

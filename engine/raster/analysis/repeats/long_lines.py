@@ -10,7 +10,6 @@ UNBROKEN = 0.75  # Of its length.
 KIN = 0.25  # A joint counts if it has this share of the strongest one's edge.
 BED = 2.2  # Times the edge of the usual row.
 PERIODS = (0.2, 0.62)  # Of the height. A longer one leaves patches no room to stay in step.
-SEAMLESS = 1.6  # The step from one border to the other, against the larger steps inside.
 
 
 def long_lines(look: np.ndarray, least: float, *, run: int = RUN, wraps: bool = False) -> list[slice]:
@@ -42,9 +41,3 @@ def _span_between(look: np.ndarray, first: slice, last: slice) -> int:
     windows = profile.take(rows + np.append(0, spans)[:, None], axis=0, mode="clip")
     windows = (windows - windows.mean(axis=1, keepdims=True)).reshape(len(windows), -1)
     return int(spans[(windows[1:] @ windows[0]).argmax()])
-
-
-def is_seamless(look: np.ndarray) -> bool:
-    """Whether the bottom row carries on into the top one."""
-    steps = np.linalg.norm(look - np.roll(look, 1, axis=0), axis=2).mean(axis=1)
-    return bool(steps[0] <= SEAMLESS * np.quantile(steps[1:], 0.9))

@@ -173,3 +173,8 @@ def test_an_endless_heap_reopens_to_the_same_pixels():
     endless = engine.build_endless(sweets()[0])
     reopened = saving.from_bytes(saving.to_bytes(endless))
     assert np.array_equal(reopened.region(0, 0, 200, 200), endless.region(0, 0, 200, 200))
+
+
+def test_a_pile_is_known_from_so_close_that_the_border_cuts_most_pieces():
+    close = ndimage.zoom(sweets()[0][20:65, 20:65], (3, 3, 1), order=1)
+    assert piles.find_pile(close, appearance([close])[0], [], None)

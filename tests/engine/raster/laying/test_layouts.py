@@ -10,6 +10,7 @@ from swatchwork import engine
 from swatchwork.engine.raster.analysis.repeats.joints import Joints, trace_joints
 from swatchwork.engine.raster.laying.strips import cut_strips
 from swatchwork.engine.raster.laying.whole_herringbone import Planks
+from swatchwork.engine.raster.laying.whole_tile import is_one_tile
 from swatchwork.engine.raster.methods.collage import close_herringbone
 from swatchwork.engine.raster.stock.options import Sourcing
 from swatchwork.engine.raster.stock.swatch_stock import Stock
@@ -126,6 +127,12 @@ def test_one_tile_with_its_joints_on_the_border_is_repeated_whole(tileable):
     result = engine.synthesize(sample, (320, 320), tileable=tileable)
     joints = [ndimage.label(result.image[..., 0].max(axis=axis) < 0.4)[1] for axis in (0, 1)]
     assert joints == [3 if tileable else 4] * 2 and "repeated whole" in result.notes[0]
+
+
+def test_a_crop_of_a_pattern_is_no_tile_though_a_joint_lies_on_its_border():
+    sample = np.tile(0.6 + 0.1 * samples.blobs((40, 40)), (3, 3, 1))[:95, :107]
+    sample[::40] = sample[1::40] = sample[:, ::40] = sample[:, 1::40] = 0.1
+    assert not is_one_tile(Stock(sample, Sourcing(), 352, pliable=True))
 
 
 def test_endless_warns_that_one_tile_cannot_be_rearranged():

@@ -43,3 +43,9 @@ def test_uneven_and_tilted_grooves_are_ruled(rows, tilt):
     halves = [depths[:, part].mean(axis=1) for part in (slice(5, 40), slice(110, 145))]
     found = [[np.average(own := np.arange(row - 6, row + 7), weights=half[own]) for row in rows] for half in halves]
     assert across == 0 and np.ptp(found - period * np.arange(3)) < 0.4
+
+
+def test_a_lone_groove_that_lies_askew_is_levelled_and_runs_on():
+    sample = ndimage.rotate(ndimage.zoom(concrete([70]), (1.4, 1.4, 1), order=1), 4, reshape=False)[15:-15, 15:-15]
+    shares = (engine.synthesize(sample, (330, 330)).image[..., 0] < 0.35).mean(axis=1)
+    assert ndimage.label(shares > 0.05)[1] == ndimage.label(shares > 0.95)[1] >= 2
