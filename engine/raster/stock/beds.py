@@ -20,6 +20,7 @@ BOLD, LONE = 3.0, 4.5  # Times the edge of the usual row: a line that is no stre
 RIM = 0.25  # Of the side: what a line leaves beyond it is the edge of something else, if it is narrower.
 HALO = 0.03  # Of the side: its shadow.
 LEVEL = 0.03  # The slope of a step that runs along the lines.
+LEAST_LEFT = 0.4  # Of the swatch, once bands are left out.
 NOTICEABLE = 0.4  # Working pixels.
 TRIMMED = "A band along the swatch's border is unlike the rest, and was left out."
 
@@ -34,12 +35,11 @@ class Beds:
 
     def trimmed(self, swatch: Working) -> Working:
         """What is left out shows a reflection of the rest, so that it is not measured either."""
-        (left, right), (top, bottom) = self.trims.tolist()
-        kept = np.s_[top : len(swatch.image) - bottom, left : swatch.image.shape[1] - right]
         image, *reliefs = (
-            np.pad(own[kept], [*self.trims[::-1], (0, 0)], "symmetric") for own in (swatch.image, *swatch.reliefs)
+            np.pad(own[_kept(own, self.trims)], [*self.trims[::-1], (0, 0)], "symmetric")
+            for own in (swatch.image, *swatch.reliefs)
         )
-        return Working(image, np.pad(swatch.usable[kept], self.trims[::-1]), reliefs)
+        return Working(image, _within(swatch.usable, self.trims), reliefs)
 
 
 def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
@@ -62,6 +62,9 @@ def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
         elif lattice and period and (is_first or bold) and lines:
             down, ruled = ruling(look, lines, period)
             shifts[axis], lattice = (down if axis else down.T) / len(look), _snapped(lattice, axis, period, ruled)
+    left = _within(survey.swatch.usable, trims)
+    if trims.any() and (left.mean() < LEAST_LEFT or (lattice and not has_room(lattice, left, CLOSE_ROOM))):
+        trims[:] = 0
     is_warped = np.abs(shifts.T * pixels.size_of(survey.look)).max() > NOTICEABLE
     return Beds(lattice, trims, shifts if is_warped else None)
 
@@ -69,6 +72,14 @@ def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
 def has_bold_lines(survey: Survey) -> bool:
     """Whether `find_beds` has lines to keep that cannot be grain."""
     return bool(survey.courses and not survey.courses.slope and long_lines(survey.lying(survey.look), LONE))
+
+
+def _kept(image: np.ndarray, trims: np.ndarray) -> tuple[slice, ...]:
+    return tuple(slice(first, length - last) for (first, last), length in zip(trims[::-1], image.shape, strict=False))
+
+
+def _within(usable: np.ndarray, trims: np.ndarray) -> np.ndarray:
+    return np.pad(usable[_kept(usable, trims)], trims[::-1])
 
 
 def _step(lattice: Lattice | None, axis: int) -> float | None:
@@ -115,10 +126,8 @@ def _come_round(bold: list[slice], lines: list[slice], period: float, height: in
 
 
 def _trims(lines: list[slice], height: int) -> tuple[int, int]:
-    above, below = (
-        [line.stop for line in lines if line.stop < RIM * height],
-        [height - line.start for line in lines if line.start > (1 - RIM) * height],
-    )
+    above = [line.stop for line in lines if line.stop < RIM * height]
+    below = [height - line.start for line in lines if line.start > (1 - RIM) * height]
     if len(above) + len(below) < len(lines):
         return 0, 0
     top, bottom = (max(own) + round(HALO * height) if own else 0 for own in (above, below))

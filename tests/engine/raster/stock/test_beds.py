@@ -49,3 +49,11 @@ def test_a_lone_groove_that_lies_askew_is_levelled_and_runs_on():
     sample = ndimage.rotate(ndimage.zoom(concrete([70]), (1.4, 1.4, 1), order=1), 4, reshape=False)[15:-15, 15:-15]
     shares = (engine.synthesize(sample, (330, 330)).image[..., 0] < 0.35).mean(axis=1)
     assert ndimage.label(shares > 0.05)[1] == ndimage.label(shares > 0.95)[1] >= 2
+
+
+def test_a_band_stays_if_a_mask_hides_most_of_the_rest():
+    mask = np.zeros((150, 150), np.float32)
+    mask[70:] = 1
+    stock = Stock(concrete([25]), Sourcing(mask), 352, pliable=True)
+    stock.keep_beds()
+    assert not stock.notes and stock.surveys[0].swatch.usable[:60].all()
