@@ -42,9 +42,7 @@ def find_pile(
     for cue, trusted in [*((height - height.min(), TRUSTED_HEIGHT) for height in heights[:1]), (light, TRUSTED)]:
         tone = pixels.blur(cue, BLUR)
         void = 1 - np.quantile(tone, 0.02) / (np.median(tone) + 1e-9)
-        if void < LIKELY[0]:
-            continue
-        if (regions := best_regions(strength(line_strengths(cue, 1.0)[0]), close=True)).score < trusted:
+        if void < LIKELY[0] or (regions := _divided(cue, trusted)) is None:
             continue
         half_width, *borders_show = _measured(regions, tone)
         is_sure, is_likely = (np.greater((void, *borders_show), least).all() for least in (SURE, LIKELY))
@@ -57,6 +55,13 @@ def find_pile(
         if regions.score >= TRUSTED_FLAT and (ovals := uppermost(look, found.half_width)).any():
             return _outlined(regions, ovals, pixels.blur(light, BLUR), found.half_width)
     return None
+
+
+def _divided(cue: np.ndarray, trusted: float) -> Regions | None:
+    """Whole pieces are the better judges. Those that the border cuts count only if they are needed."""
+    lines = strength(line_strengths(cue, 1.0)[0])
+    tried = (best_regions(lines, close=close) for close in (False, True))
+    return next((regions for regions in tried if regions.score >= trusted), None)
 
 
 def _measured(regions: Regions, tone: np.ndarray) -> tuple[float, float, float]:
