@@ -6,9 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from .. import pixels
+from ..raster.analysis.coursing.joints import Joints
 from ..raster.analysis.moments import Runs, plumpness
 from ..raster.analysis.pieces import depths
-from ..raster.analysis.repeats.joints import Joints
 from ..raster.sources.survey import Survey, Working, surveys
 from ..raster.synthesize import WORKING_SIDE
 from .boards import find_boards

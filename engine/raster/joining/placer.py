@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from ... import pixels
 from ...vector.cheapest_path import sweep, trace
-from ..analysis.repeats.boards import is_grained
+from ..analysis.coursing.boards import is_grained
 from ..replay.layers import Field
 from ..seams import min_cut, ring_cut
 from ..seams.bending import fit_bend

@@ -1,9 +1,12 @@
 """Decide whether a swatch is better laid course by course than covered with patches."""
 
+import math
+
 import numpy as np
 
-from ..analysis.repeats.boards import is_grained
+from ..analysis.coursing.boards import is_grained
 from ..analysis.repeats.lattice_bend import periodic_share
+from ..stock.stock_lattice import FEWEST_TILES
 from ..stock.swatch_stock import Stock
 from ..varying.mirrors import SQUARE_WAYS, unnoticed
 from .ashlar.laying import ALL_SAWN
@@ -11,6 +14,7 @@ from .lengths import Cutter
 from .strips import cut_strips
 
 BONDED = 0.42  # Where a lattice explains this much besides the beds, the pieces lie in a bond or a weave.
+DEEPEST_BOND = 2.5  # In course heights: a bond comes round within this.
 ONE_KIND = 1.35  # In course heights: a longer period has courses of several kinds, in an order,
 ORDERED = 0.45  # unless it is weaker than this.
 MANY = 250  # So many blocks need not be mirrored.
@@ -26,7 +30,10 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     if not stock.pliable or stock.is_directed or survey.courses is None or survey.courses.crossed:
         return None
     lattice, upright = stock.lattice, survey.courses.upright
-    if lattice and len(lattice.vectors) == 2 and periodic_share(survey.look, lattice, int(not upright)) > BONDED:
+    is_bonded = (
+        lattice and len(lattice.vectors) == 2 and periodic_share(survey.look, lattice, int(not upright)) > BONDED
+    )
+    if is_bonded and not _is_cloned(stock):
         return None
     if survey.joints is None or survey.is_grid:
         return None
@@ -35,6 +42,8 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     strips = cut_strips(survey.joints, *map(survey.lying, (survey.look, survey.swatch.channels, survey.swatch.usable)))
     if strips is None or (strips.spliced and _are_bricks(stock)):
         return None
+    if is_bonded and strips.spliced and not is_grained(survey.lying(survey.look)):
+        return None  # Those may be the bands of a print.
     lengths, course = (strips.columns[strips.ends[:, 0]] - strips.columns)[strips.starts], np.median(strips.heights)
     if period and (np.divide(period[::-1] if upright else period, (np.median(lengths), course)) < FEWEST_AROUND).any():
         return None
@@ -46,8 +55,18 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     return Cutter(strips, upright, survey.tones is not None, *mirrors)
 
 
+def _is_cloned(stock: Stock) -> bool:
+    """Whether its lattice is only that of a stretch of wall or floor that was copied to fill it."""
+    survey, lattice = stock.surveys[0], stock.lattice
+    if not (lattice and survey.courses and stock.tiles < FEWEST_TILES and survey.joints):
+        return False
+    course = np.median(np.diff(survey.joints.beds.mean(axis=1)))
+    return bool(np.abs(lattice.vectors[:, int(not survey.courses.upright)]).max() > DEEPEST_BOND * course)
+
+
 def _are_bricks(stock: Stock) -> bool:
-    """Whether it is all sawn slabs, with no grain to hide a splice."""
+    """Whether it is sawn slabs, all over or in a bond, with no grain to hide a splice."""
     survey = stock.surveys[0]
     slabs = survey.slabs if stock.has_free_slabs else None
-    return slabs is not None and slabs.coverage > ALL_SAWN and not is_grained(survey.lying(survey.look))
+    are_sawn = slabs is not None and (slabs.coverage > ALL_SAWN or stock.tiles < math.inf)
+    return are_sawn and not is_grained(survey.lying(survey.look))

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import ndimage
 
 from ... import pixels
-from ..analysis.repeats.boards import is_grained
-from ..analysis.repeats.joints import HEAD_POINTS, Joints
+from ..analysis.coursing.boards import is_grained
+from ..analysis.coursing.joints import HEAD_POINTS, Joints
 from ..analysis.standouts import salience
 
 LEAST_HEIGHT = 5  # Pixels: lower courses are grain.
@@ -26,6 +26,7 @@ MOST_STOPS = 600  # Every two are compared.
 SHORTEST = 0.3  # Of a strip: the least that a board runs between splices.
 TONE_WEIGHT = 0.5  # Of a step in tone at a splice, which is levelled, against one in grain, which is not.
 KNOT_WEIGHT = 1.0  # Of splicing where the board changes along its length.
+OTHER_TONE, BOARD_WEIGHT = (1.5, 5.0), 4.0  # Times the change along one board: two such would not pass for one.
 STUB, STUB_WEIGHT = 0.6, 3.0  # Of a strip: a shorter board among long ones looks like an offcut.
 STUTTER_WEIGHT = 2.0  # Of going back a little on one board, which matches best and shows a knot twice running.
 SLANT_WEIGHT = 20.0  # Of the difference between two head joints, in course heights.
@@ -97,6 +98,7 @@ def cut_strips(
         joins = SLANT_WEIGHT * _distances(slants / heights[courses, None]) / HEAD_POINTS
     else:
         joins = _splice_costs(grain, courses, at, fade) + STUB_WEIGHT * _stubs(joints, courses, columns, width)
+        joins += BOARD_WEIGHT * _changes_of_tone(joints, grain, courses, at)
         back = (columns[:, None] - columns) / width
         joins += STUTTER_WEIGHT * (1 - back) * ((back > 0) & (courses[:, None] == courses))
     around = ndimage.uniform_filter1d(tones[:, 1:-1].mean(axis=1), round(2 * fade) | 1, axis=1)[courses, at]
@@ -136,6 +138,17 @@ def _splice_costs(grain: np.ndarray, courses: np.ndarray, at: np.ndarray, fade: 
     knots = windows.var(axis=1).sum(axis=(1, 2)) * 3
     costs += KNOT_WEIGHT * (knots[:, None] + knots)
     return (costs / (np.median(costs) + 1e-6)).astype(np.float32)
+
+
+def _changes_of_tone(joints: Joints, grain: np.ndarray, courses: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """Return from 0 to 1 how far the boards at any two stops differ in tone, beyond what one does along its length."""
+    width = grain.shape[2]
+    tones = ndimage.uniform_filter1d(grain[:, 2:-2].mean(axis=1), width // 8 | 1, axis=1)
+    numbers = np.array([np.searchsorted(heads.mean(axis=1), np.arange(width)) for heads in joints.heads])
+    numbers += np.arange(len(numbers))[:, None] * (numbers.max() + 1)
+    means = pixels.means_of(numbers.ravel(), tones.reshape(-1, 3), numbers.max() + 1)[numbers]
+    usual = ((tones - means) ** 2).sum(axis=2).mean() + 1e-3
+    return np.interp(np.sqrt(_distances(means[courses, at]) / usual), OTHER_TONE, (0, 1)).astype(np.float32)
 
 
 def _stubs(joints: Joints, courses: np.ndarray, columns: np.ndarray, width: int) -> np.ndarray:

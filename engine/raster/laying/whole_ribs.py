@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...progress import Progress
-from ..analysis.repeats.joints import HEAD_POINTS, Joints
-from ..analysis.repeats.ribs import find_ribs
+from ..analysis.coursing.joints import HEAD_POINTS, Joints
+from ..analysis.coursing.ribs import find_ribs
 from ..replay.layers import Layer
 from ..stock.swatch_stock import Stock
 from .lengths import Cutter, Length

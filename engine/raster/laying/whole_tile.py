@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..analysis.repeats.boards import is_grained
-from ..analysis.repeats.long_lines import long_lines
+from ..analysis.coursing.boards import is_grained
+from ..analysis.coursing.long_lines import long_lines
 from ..replay.layers import Field, Layer, Patch
 from ..stock import seamless
 from ..stock.swatch_stock import Stock

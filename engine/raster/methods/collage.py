@@ -42,7 +42,7 @@ DRAFT = 0.25  # Up to this effort, pieces are left as the seams cut them.
 EXPOSED = 0.2  # Where seams show more than this, patches are cut with care.
 TINY, TINY_EXPOSURE = 128, 0.5  # In a swatch of fewer pixels across, each pixel of a seam counts for more.
 FEW, JOINTS_EXPOSURE = 0.06, 1.0  # Grain hides no seam through pieces whose half width is this share of the swatch.
-WINDING, WINDING_EXPOSURE = (0.55, 0.62), 0.5  # Nor through rubble, whose joints show though its pieces were not found.
+WINDING, WINDING_EXPOSURE = (0.55, 0.62), (0.21, 0.5)  # Nor across the long edges of pieces that were not found.
 RIPPLES_EXPOSURE = 0.5  # Nor through ripples, which fade to a flat where they meet out of step.
 CAREFUL = Effort(32, cut_cells=(20, 60), bends=True)
 # In tiny grain no seam fits, and twins are in sight wherever they lie. So patches are large, and their seams short.
@@ -125,9 +125,11 @@ def _plan(stock: Stock, sheet: Sheet, effort: float) -> Plan:
     exposure = max(
         exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
     )
-    if stock.pliable and not (stock.lattice or sheet.has_courses or sheet.softness):
-        exposure = max(exposure, float(np.interp(stock.surveys[0].winding, WINDING, (0, WINDING_EXPOSURE))))
-        exposure = max(exposure, RIPPLES_EXPOSURE * sheet.is_rippled)
+    if stock.pliable and not stock.lattice:
+        if (survey := stock.surveys[0]).has_long_edges:
+            exposure = max(exposure, float(np.interp(survey.winding, WINDING, WINDING_EXPOSURE)))
+        if not (sheet.has_courses or sheet.softness):
+            exposure = max(exposure, RIPPLES_EXPOSURE * sheet.is_rippled)
     mends = effort * (FEWEST_MENDS + exposure * MOST_MENDS)
     if (
         sheet.side < TINY

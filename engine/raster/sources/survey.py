@@ -9,12 +9,12 @@ from ... import pixels
 from ...photo.framing.levelling import levelling
 from ..analysis import appearance, object_outlines
 from ..analysis.bonds.cells import find_cells
+from ..analysis.coursing.courses import Courses, find_courses
+from ..analysis.coursing.joints import Joints, trace_joints
+from ..analysis.coursing.long_lines import BED, long_lines
 from ..analysis.heaps.piles import find_pile
 from ..analysis.pieces import Pieces, find_few_stones, find_pieces
-from ..analysis.repeats.courses import Courses, find_courses
-from ..analysis.repeats.joints import Joints, trace_joints
 from ..analysis.repeats.lattice import Lattice
-from ..analysis.repeats.long_lines import BED, long_lines
 from ..analysis.rubble import find_rubble
 from ..analysis.sawn.slabs import Slabs, find_slabs
 from ..analysis.soft_tone import SoftTone, soft_tone
@@ -25,6 +25,7 @@ from ..replay.tone import Tones
 SQUARE = 0.08  # See `appearance.squareness`: from here on, a swatch may be made of slabs.
 ASKEW = np.radians([1, 8])  # Joints between these tilts were meant to be level.
 GRAIN = 0.35  # If its winding is under this too, its lines are only grain, like those of bark.
+CONTRASTS, LONG_EDGES = (0.05, 0.08), (0.58, 0.46)  # The winding that is noticed in a faint swatch, and in a bold one.
 WAVY = 0.045  # See `Joints.waviness`. Setts reach 0.03.
 
 
@@ -88,6 +89,12 @@ class Survey:
     @cached_property
     def winding(self) -> float:
         return appearance.winding(self.look)
+
+    @property
+    def has_long_edges(self) -> bool:
+        """Whether joints, cracks or outlines wind through it, plainly enough that one would be seen to stop dead."""
+        contrast = pixels.colour(self.swatch.image)[self.swatch.usable].std(axis=0).mean()
+        return bool(self.winding > np.interp(contrast, CONTRASTS, LONG_EDGES))
 
     @cached_property
     def has_beds(self) -> bool:

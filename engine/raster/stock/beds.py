@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import pixels
-from ..analysis.bonds.ruling import CELLS, ruling
+from ..analysis.coursing.long_lines import BED, WANDER, bed_period, long_lines
+from ..analysis.coursing.ruling import CELLS, ruling
 from ..analysis.repeats.lattice import Lattice, reduce_basis
-from ..analysis.repeats.long_lines import BED, WANDER, bed_period, long_lines
 from ..analysis.sawn.slab_lattice import UNSEEN
 from ..sources.survey import Survey, Working
 from .stock_lattice import CLOSE_ROOM, SURE, has_room
@@ -53,7 +53,13 @@ def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
         lines, bold = long_lines(look, BED, run=look.shape[1] // 4), long_lines(look, BOLD)
         is_first = axis != survey.courses.upright
         if not (period := _step(lattice, axis)) and (is_first or bold):
-            period = bed_period(look) or _unseen_period(long_lines(look, LONE), len(look))
+            if not (period := bed_period(look)) and (lone := _lone_line(long_lines(look, LONE), len(look))):
+                trims[axis], lines, bold = (
+                    _trims([line for line in bold if line.stop <= lone.start or line.start >= lone.stop], len(look)),
+                    [lone],
+                    [lone],
+                )
+                period = _unseen_period(lone, trims[axis, 0], len(look) - trims[axis, 1])
             longer = _with_step(lattice, axis, period) if period else None
             fits = longer and (len(longer.vectors) == 1 or has_room(longer, survey.swatch.usable, CLOSE_ROOM))
             lattice, period = (longer, period) if fits else (lattice, None)
@@ -110,12 +116,16 @@ def _snapped(lattice: Lattice, axis: int, period: float, ruled: float) -> Lattic
     return Lattice(vectors, lattice.strength)
 
 
-def _unseen_period(lines: list[slice], height: int) -> float | None:
-    """For one line through the middle, return a step that puts the next one safely out of the swatch."""
-    if len(lines) != 1:
-        return None
-    nearer, farther = sorted((lines[0].start, height - lines[0].stop))
-    return lines[0].stop - lines[0].start + farther + UNSEEN * nearer if nearer > RIM * height else None
+def _lone_line(lines: list[slice], height: int) -> slice | None:
+    """Return the one line through the middle, if any others only run along the border."""
+    inner = [line for line in lines if line.stop >= RIM * height and line.start <= (1 - RIM) * height]
+    return inner[0] if len(inner) == 1 and min(inner[0].start, height - inner[0].stop) > RIM * height else None
+
+
+def _unseen_period(line: slice, top: int, bottom: int) -> float:
+    """Return a step that puts the next line safely beyond the rows that are used."""
+    nearer, farther = sorted((line.start - top, bottom - line.stop))
+    return float(line.stop - line.start + farther + UNSEEN * nearer)
 
 
 def _come_round(bold: list[slice], lines: list[slice], period: float, height: int) -> bool:

@@ -12,6 +12,7 @@ from ..analysis.bonds.head_joints import head_shifts, is_close_view
 from ..analysis.repeats import lattice_detection
 from ..analysis.repeats.joint_lattice import joint_lattice
 from ..analysis.repeats.lattice import Lattice
+from ..analysis.repeats.lattice_bend import periodic_share
 from ..analysis.sawn.slab_lattice import keeps_joints, slab_lattice
 from ..replay.turned_views import View
 from ..sources.feature_sheet import Sheet
@@ -31,6 +32,7 @@ SURE, EXPLAINED = 0.85, 0.85  # Slabs overrule no stronger lattice, nor any if t
 CLOSE_TILES = 4  # With fewer, patches are so small that they splice every slab.
 FEW_TILES = 16  # And with fewer than this, too few are whole to be laid in a bond.
 ONE_SLAB = 1.8  # Times the largest slab that is seen: a lattice's tile up to this size is one slab.
+LOOSE_BOND = 0.3  # A lattice that explains less besides the beds would press pieces into places that they do not fit.
 MOST_PHASES = 12  # Along each vector, at which the room for a patch is measured.
 
 
@@ -143,6 +145,16 @@ def cuts_across_courses(lattice: Lattice, survey: Survey) -> bool:
 def may_be_grid(lattice: Lattice | None, size: tuple[int, int]) -> bool:
     """Whether it repeats often enough to put joints in line, and not only a patch of wall that was copied."""
     return lattice is not None and tiles(lattice, size) >= FEWEST_TILES
+
+
+def lines_up_joints(lattice: Lattice | None, survey: Survey) -> bool:
+    """Whether it is what puts the ends of a swatch's pieces in line, as a bond does. If not, that is chance."""
+    if lattice is None or len(lattice.vectors) < 2 or not may_be_grid(lattice, pixels.size_of(survey.look)):
+        return False
+    courses = survey.courses
+    return (
+        not (courses and courses.crossed) or periodic_share(survey.look, lattice, int(not courses.upright)) > LOOSE_BOND
+    )
 
 
 def is_pattern(lattice: Lattice | None, size: tuple[int, int]) -> bool:

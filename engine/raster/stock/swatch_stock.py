@@ -267,7 +267,7 @@ class Stock:
             self._straighten(*bent)
         elif lattice and may_true and (shifts := stock_lattice.truing(lattice, found[0])) is not None:
             self._straighten(shifts, lattice)
-        elif stock_lattice.may_be_grid(lattice, self.views[0].size):
+        elif stock_lattice.lines_up_joints(lattice, found[0]):
             self._take(found, lattice)
         else:
             self._take([survey.without_grid() for survey in found], lattice)

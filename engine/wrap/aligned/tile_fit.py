@@ -7,8 +7,8 @@ from scipy import ndimage
 
 from ... import pixels, validate
 from ...raster.analysis.appearance import appearance
-from ...raster.analysis.repeats.courses import find_courses
-from ...raster.analysis.repeats.joints import trace_joints
+from ...raster.analysis.coursing.courses import find_courses
+from ...raster.analysis.coursing.joints import trace_joints
 from ...surface.charts.unrolling import Unrolled, squared_floors, unroll
 from ...surface.direction_fields import Direction, flat_directions, mean_up
 from ...surface.mesh import Mesh, unit

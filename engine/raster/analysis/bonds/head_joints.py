@@ -9,8 +9,8 @@ import numpy as np
 from scipy import ndimage
 
 from .... import pixels
+from ..coursing.long_lines import BED, long_lines
 from ..repeats.lattice import Lattice
-from ..repeats.long_lines import BED, long_lines
 from .folding import folded
 
 MOST_TILES, LEAST_STRENGTH = 13, 0.5  # With more, whole pieces are laid. A weaker lattice may be no bond.

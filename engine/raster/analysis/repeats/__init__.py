@@ -1,1 +1,1 @@
-"""What repeats in a swatch: its lattice, its waves and its courses."""
+"""What repeats in a swatch: its lattice and its waves."""

@@ -7,8 +7,8 @@ from swatchwork import engine
 from swatchwork.engine.raster.analysis.appearance import appearance
 from swatchwork.engine.raster.analysis.bonds import head_joints
 from swatchwork.engine.raster.analysis.bonds.cells import find_cells
-from swatchwork.engine.raster.analysis.repeats.courses import find_courses
-from swatchwork.engine.raster.analysis.repeats.joints import trace_joints
+from swatchwork.engine.raster.analysis.coursing.courses import find_courses
+from swatchwork.engine.raster.analysis.coursing.joints import trace_joints
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.laying.whole_courses import _opening
 from swatchwork.engine.raster.sources.survey import Survey

@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from swatchwork import engine
-from swatchwork.engine.raster.analysis.repeats.joints import Joints, trace_joints
+from swatchwork.engine.raster.analysis.coursing.joints import Joints, trace_joints
 from swatchwork.engine.raster.laying.strips import cut_strips
 from swatchwork.engine.raster.laying.whole_herringbone import Planks
 from swatchwork.engine.raster.laying.whole_tile import is_one_tile

@@ -17,9 +17,9 @@ def concrete(rows, tilt=0.0):
     return np.float32(0.55 + 0.12 * samples.blobs((150, 150), sigma=1)[..., :1] - 0.4 * grooves[..., None])
 
 
-@pytest.mark.parametrize("upright", [False, True])
-def test_a_lone_groove_never_stops_dead(upright):
-    sample = concrete([66])
+@pytest.mark.parametrize(("rows", "upright"), [([66], False), ([66], True), ([5, 57, 146], True)])
+def test_a_lone_groove_never_stops_dead(rows, upright):
+    sample = concrete(rows)
     image = engine.synthesize(sample.swapaxes(0, 1) if upright else sample, (300, 300)).image[..., 0]
     shares = ((image.T if upright else image) < 0.3).mean(axis=1)
     assert ndimage.label(shares > 0.95)[1] >= 2 and ndimage.label(shares > 0.05)[1] == ndimage.label(shares > 0.95)[1]

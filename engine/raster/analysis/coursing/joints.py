@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from .... import pixels
 from ....vector.cheapest_path import sweep, trace
-from . import boards
+from . import boards, true_beds
 from .courses import drops, levelled
 
 WIDTHS = (0.9, 1.8, 3.4)  # Pixels: the blurs at which joints are looked for.
@@ -30,7 +30,7 @@ BED_TURN = 0.5  # The same for a bed, for each squared pixel of its width, where
 BED_SMOOTHING = 2.5  # In the bed's widths: a wide joint has room for a straighter line.
 HEAD_SPAN = (0.15, 0.85)  # Of a course's height: the part of a head joint that is clear of the beds.
 MISSING, SURE = 0.25, 0.7  # Of the beds' strength: where there is no joint, and where there surely is one.
-MOST_ASTRAY = 0.2  # See `_astray`.
+MOST_ASTRAY, GONE = 0.2, 0.45  # See `_astray`; and the share of one bed that is missing if it is none.
 HEAD_POINTS = 5  # From bed to bed, at which a head joint's place is kept.
 
 
@@ -115,8 +115,11 @@ def _level_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | N
     wander = beds - beds @ np.linalg.pinv(terms).T @ terms.T
     beds -= wander.clip(1 - width, width - 1) * (width > 1)
     lines = ndimage.uniform_filter1d(level, 2 * round(reach / WANDER / 2) + 1, axis=1) / max(on.mean(), 1e-6)
-    if _astray(lines, beds) > MOST_ASTRAY:
-        return None
+    if _astray(lines, beds) > MOST_ASTRAY:  # Among boards of several widths, a bed may have been due that is not there.
+        beds = beds[_missing(lines, beds) < GONE]
+        if not _are_enough(beds.mean(axis=1), len(look)) or _astray(lines, beds) > MOST_ASTRAY / 2:
+            return None
+    beds = true_beds.in_register(true_beds.ruled(beds, level), look)
     return Joints(beds, [_heads(upright / max(on.mean(), 1e-6), top, bottom) for top, bottom in pairwise(beds)])
 
 
@@ -130,6 +133,7 @@ def _between_boards(planes: np.ndarray) -> Joints | None:
     lines = ndimage.uniform_filter1d(lines, round(2 * np.median(np.diff(rows))) | 1, axis=1) / max(on.mean(), 1e-6)
     if _astray(lines, beds) > MOST_ASTRAY:
         return None
+    beds = true_beds.in_register(beds, planes[..., :3])
     return Joints(beds, [own[:, None].repeat(HEAD_POINTS, axis=1) for own in boards.square_ends(planes, beds)])
 
 
@@ -201,10 +205,15 @@ def _bed_rows(profile: np.ndarray) -> np.ndarray:
 def _astray(lines: np.ndarray, beds: np.ndarray) -> float:
     """Return the share of the beds that is missing, plus that of the courses with a bed inside them, as in ashlar."""
     columns = np.arange(lines.shape[1])
-    on = ndimage.maximum_filter1d(lines, 3, axis=0)[np.rint(beds).astype(int).clip(0, len(lines) - 1), columns]
     shares = np.linspace(0.25, 0.75, 16)[:, None, None]
     off = lines[np.rint(beds[:-1] + shares * np.diff(beds, axis=0)).astype(int), columns].max(axis=0)
-    return float((on < MISSING).mean() + (off > SURE).mean())
+    return float(_missing(lines, beds).mean() + (off > SURE).mean())
+
+
+def _missing(lines: np.ndarray, beds: np.ndarray) -> np.ndarray:
+    """Return the share of each bed at which there is no joint."""
+    rows = np.rint(beds).astype(int).clip(0, len(lines) - 1)
+    return np.asarray((np.take_along_axis(ndimage.maximum_filter1d(lines, 3, axis=0), rows, 0) < MISSING).mean(axis=1))
 
 
 def _heads(upright: np.ndarray, top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from .... import pixels
-from ..repeats.long_lines import WANDER
+from .long_lines import WANDER
 
 PARTS = 4  # Along a joint, in each of which it is found.
 MOVES = np.arange(-4, 5)  # Pixels.

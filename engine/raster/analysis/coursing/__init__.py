@@ -1,0 +1,1 @@
+"""Lines that run right across a swatch: courses, their joints, boards and ribs."""
