@@ -82,9 +82,12 @@ class Placer:
         # A fade would show the head joints of bricks double, and a pattern twice.
         is_jointed = sheet.has_courses and not (is_grained(look) or is_grained(look.swapaxes(0, 1)))
         self.fades_fibres = stock.pliable and not (sheet.half_width or is_jointed or is_patterned)
-        # Bends bring lines together. Grain and soft tone have none, and courses and whole pieces stay straight.
+        # Bends bring lines together. Grain and soft tone have none, and whole pieces stay straight.
+        # So do courses, except in a pattern, where a line that does not bend must jog.
         lined = bool(self.lattices) or sheet.is_rippled or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
-        self.bends = stock.pliable and effort.bends and lined and not (sheet.shapes or sheet.has_courses)
+        self.bends = (
+            stock.pliable and effort.bends and lined and not sheet.shapes and (is_patterned or not sheet.has_courses)
+        )
 
     def place(self, window: Window, core: float, *, mend: bool = False) -> Cut | None:
         """Return the best patch that covers the window's empty pixels within `core` of its centre.

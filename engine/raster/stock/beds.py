@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import pixels
-from ..analysis.coursing.long_lines import BED, WANDER, bed_period, long_lines
+from ..analysis.coursing.courses import line_period
+from ..analysis.coursing.long_lines import BED, PERIODS, WANDER, bed_period, long_lines
 from ..analysis.coursing.ruling import CELLS, ruling
 from ..analysis.repeats.lattice import Lattice, reduce_basis
 from ..analysis.sawn.slab_lattice import UNSEEN
@@ -60,6 +61,7 @@ def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
                     [lone],
                 )
                 period = _unseen_period(lone, trims[axis, 0], len(look) - trims[axis, 1])
+            period = period or (line_period(look, PERIODS) if is_first and lattice is None else None)
             longer = _with_step(lattice, axis, period) if period else None
             fits = longer and (len(longer.vectors) == 1 or has_room(longer, survey.swatch.usable, CLOSE_ROOM))
             lattice, period = (longer, period) if fits else (lattice, None)

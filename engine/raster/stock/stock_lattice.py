@@ -61,12 +61,12 @@ def chosen(
         close = joint_lattice(images[0], found[0])
         fits = close is not None and has_room(close.transformed(to_working), usable, CLOSE_ROOM)
         found = [close] if close and fits and not _is_offset_blend(close, images[0]) else found
+    if doubting and found[0] and found[0].strength >= COPIED and _is_offset_blend(found[0], images[0]):
+        notes.append("The swatch was made seamless by blending it with a copy of itself. That repeat is not kept.")
+        found[0] = lattice_detection.find_lattice(images[0][: size[1] // 2])  # It may hide the material's own.
     if found[0] is None:
         return None
     if doubting and found[0].strength < DOUBTFUL_LATTICE and tiles(found[0], size) < FEWEST_TILES:
-        return None
-    if doubting and found[0].strength >= COPIED and _is_offset_blend(found[0], images[0]):
-        notes.append("The swatch was made seamless by blending it with a copy of itself. That repeat is not kept.")
         return None
     if doubting and not _is_held(found[0].transformed(to_working), views[0].size):
         notes.append("The swatch repeats, but it holds too little of its repeat to keep that.")

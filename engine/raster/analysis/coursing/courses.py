@@ -13,6 +13,7 @@ LINE = 9  # Pixels: a line is what stands out from this many around it.
 STEEPEST = 0.04  # Courses may slope this much, which is too little for a photograph to be straightened for.
 SLIVERS = 4  # In each part, to follow a slope with.
 ASKEW_AGREEMENT = 0.55  # More is asked of the best of many slopes.
+SAME_LINES = 0.75  # Rubble that only happens to lie in rows reaches 0.7.
 HALO = 1 / 60  # Of the swatch: how far from a line a patch is still drawn toward it.
 
 
@@ -48,6 +49,17 @@ def find_courses(look: np.ndarray) -> Courses | None:
     peaks = ((peaks - peaks.mean()) / (peaks.std() + 1e-9)).astype(np.float32)
     pull = levelled(np.broadcast_to(peaks[:, None], (len(peaks), look.shape[1 - axis])), -slope)
     return Courses(bool(axis), found[1 - axis][0] >= AGREEMENT, pull.T if axis else pull, slope)
+
+
+def line_period(look: np.ndarray, limits: tuple[float, float]) -> int | None:
+    """Return the step down, between two shares of the height, after which level lines plainly come round again."""
+    profile, steps = _profile(_edges(look), 1, np.zeros(1))[1], np.arange(*np.multiply(limits, len(look)).astype(int))
+    alike = [_correlation(profile[:-step], profile[step:]) for step in steps]
+    return int(steps[np.argmax(alike)]) if max(alike) > SAME_LINES else None
+
+
+def _correlation(first: np.ndarray, second: np.ndarray) -> float:
+    return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-9))
 
 
 def drops(width: int, slope: float) -> np.ndarray:

@@ -40,3 +40,10 @@ def test_a_pattern_with_too_few_repeats_to_choose_from_is_hardly_mended():
     sample = samples.dots([[9, 2], [-3, 8]], (200, 200), noise=0.1)
     stock = Stock(np.float32(sample), Sourcing(lattice=[(117, 26), (-42, 112)]), 352, pliable=True)
     assert collage.plan(stock, stock.sheet()).mends < plan_for(sample).mends / 5
+
+
+def test_shorter_edges_are_cut_with_care_only_where_they_are_bold():
+    flakes = (samples.blobs((200, 200), sigma=6)[..., :1] > 0.5) + np.random.default_rng(0).normal(
+        0, 0.6, (200, 200, 1)
+    )
+    assert plan_for(0.4 + 0.18 * flakes).patches.cut_cells and not plan_for(0.4 + 0.05 * flakes).patches.cut_cells

@@ -1,6 +1,7 @@
 import numpy as np
 import samples
 
+from swatchwork.engine.raster.joining.placer import Effort, Placer
 from swatchwork.engine.raster.seams import bending
 from swatchwork.engine.raster.seams.window import bent_indices
 from swatchwork.engine.raster.stock.options import Sourcing
@@ -30,3 +31,14 @@ def test_a_patch_too_small_to_bend_gently_stays_rigid(monkeypatch):
 
 def test_a_seam_in_the_smallest_window_is_not_looked_for_beyond_it():
     assert bend_between_halves(3) is None
+
+
+def test_the_lines_of_a_pattern_may_bend_to_meet_but_plain_courses_may_not():
+    def bends(sample):
+        stock = Stock(np.float32(sample + 0.1 * samples.blobs((160, 160), sigma=1)), Sourcing(), 352, pliable=True)
+        sheet = stock.sheet()
+        assert sheet.has_courses
+        return Placer(stock, sheet, 30, np.random.default_rng(0), Effort(bends=True)).bends
+
+    y, x = np.indices((160, 160, 1))[:2] * np.pi / 10
+    assert bends(0.5 + 0.2 * np.sin(y + 0.8 * np.sin(x / 2))) and not bends(0.5 + 0.2 * np.sin(y))

@@ -57,3 +57,11 @@ def test_a_band_stays_if_a_mask_hides_most_of_the_rest():
     stock = Stock(concrete([25]), Sourcing(mask), 352, pliable=True)
     stock.keep_beds()
     assert not stock.notes and stock.surveys[0].swatch.usable[:60].all()
+
+
+def test_smooth_bands_in_rough_stone_come_round_in_step():
+    y = np.indices((200, 200))[0]
+    rough = np.random.default_rng(0).normal(0, 0.12, y.shape) * (np.abs((y - 45) % 104 - 4) > 4)
+    stock = Stock(np.float32(0.5 + rough)[..., None], Sourcing(), 352, pliable=True)
+    stock.keep_beds()
+    assert stock.lattice.vectors == pytest.approx(np.array([[0, 104]]), abs=1)

@@ -3,6 +3,8 @@ import pytest
 import samples
 
 from swatchwork import engine
+from swatchwork.engine.raster.analysis.repeats import lattice_detection
+from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
 from swatchwork.engine.raster.stock.options import Sourcing
 from swatchwork.engine.raster.stock.swatch_stock import Stock
 
@@ -34,3 +36,12 @@ def test_a_line_left_along_one_side_is_not_copied():
     assert engine.synthesize(sample, (300, 300)).apply(line, kind="data").max() < 0.2
     sample[:, 0] = 0
     assert Stock(sample, Sourcing(), 352, pliable=True).usable[0].all()
+
+
+def test_a_pattern_keeps_its_own_repeat_beneath_that_of_make_seamless(monkeypatch):
+    y, x = np.indices((200, 200))
+    tiles = samples.blobs((200, 200), sigma=1.2)[..., 0] + 0.25 * (np.hypot(x % 23 - 11, y % 19 - 9) < 6)
+    blend, find = Lattice(np.array([[100.0, 100], [100, -100]]), 1), lattice_detection.find_lattice
+    monkeypatch.setattr(lattice_detection, "find_lattice", lambda image: blend if len(image) == 200 else find(image))
+    stock = Stock(np.float32(tiles), Sourcing(), 352, pliable=True)
+    assert "blending" in stock.notes[0] and stock.tiles == pytest.approx(200**2 / (23 * 19), rel=0.05)
