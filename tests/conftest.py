@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from PIL import Image
 
 from swatchwork import engine
+from swatchwork.engine.elements.view import on_page
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=12, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -56,3 +57,9 @@ def discs(discs_file):
 @pytest.fixture(scope="session")
 def endless():
     return engine.build_endless(np.uint8(samples.blobs((48, 48)) * 255), seed=3)
+
+
+@pytest.fixture
+def coarse_shadows(monkeypatch):
+    """A drawing's shade is as fine at any size, which a picture of a few hundred pixels does not need."""
+    monkeypatch.setattr(on_page, "CELLS", 100)

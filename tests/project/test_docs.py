@@ -45,7 +45,7 @@ def folder(tmp_path, monkeypatch, write):
     return tmp_path
 
 
-def test_the_command_lines_run(folder):
+def test_the_command_lines_run(folder, coarse_shadows):
     lines = [(note, line) for page in PAGES for note, block in blocks(page, "sh") for line in block.splitlines()]
     commands = [(note, shlex.split(line)[1:]) for note, line in lines if line.startswith("swatchwork ")]
     assert len(commands) > 15

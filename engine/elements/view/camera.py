@@ -113,10 +113,13 @@ class DepthMap:
         self.bases = depths[:, 0] - (self.slopes.conj() * corners[:, 0]).real
         nearest = np.full(size[0] * size[1], np.inf)
         self.shown = np.full(size[::-1], -1, np.int32)
+        across, down, shown = self.slopes.real.copy(), self.slopes.imag.copy(), self.shown.ravel()
         for owners, at in scanlines.cover(corners, size):
-            depth = self._depth(owners, at % size[0] + 1j * (at // size[0]))
+            rows = at // size[0]
+            depth = self.bases[owners] + (across[owners] * (at - rows * size[0]) + down[owners] * rows)
             np.minimum.at(nearest, at, depth)
-            self.shown.flat[at[depth <= nearest[at]]] = owners[depth <= nearest[at]]
+            in_front = depth <= nearest[at]
+            shown[at[in_front]] = owners[in_front]
 
     @cached_property
     def triangles(self) -> np.ndarray:

@@ -14,6 +14,7 @@ from scipy import ndimage
 from ... import pixels
 from ...vector.cheapest_path import sweep, trace
 from ..analysis.coursing.boards import is_grained
+from ..analysis.coursing.long_lines import is_ruled
 from ..replay.layers import Field
 from ..seams import min_cut, ring_cut
 from ..seams.bending import fit_bend
@@ -83,11 +84,10 @@ class Placer:
         is_jointed = sheet.has_courses and not (is_grained(look) or is_grained(look.swapaxes(0, 1)))
         self.fades_fibres = stock.pliable and not (sheet.half_width or is_jointed or is_patterned)
         # Bends bring lines together. Grain and soft tone have none, and whole pieces stay straight.
-        # So do courses, except in a pattern, where a line that does not bend must jog.
+        # So do courses, except those of a pattern that wavers itself, like wicker.
         lined = bool(self.lattices) or sheet.is_rippled or (sheet.softness < TOO_SOFT and sheet.mean_grain < TOO_GRAINY)
-        self.bends = (
-            stock.pliable and effort.bends and lined and not sheet.shapes and (is_patterned or not sheet.has_courses)
-        )
+        is_straight = sheet.shapes or (sheet.has_courses and (not is_patterned or is_ruled(look)))
+        self.bends = stock.pliable and effort.bends and lined and not is_straight
 
     def place(self, window: Window, core: float, *, mend: bool = False) -> Cut | None:
         """Return the best patch that covers the window's empty pixels within `core` of its centre.

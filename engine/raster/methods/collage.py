@@ -11,7 +11,7 @@ from ..analysis.repeats.herringbone import Herringbone, find_herringbone
 from ..heaping import whole_heap
 from ..heaping.heap import find_heap
 from ..joining.output_canvas import Canvas
-from ..joining.placer import EVENNESS, Effort, Placer
+from ..joining.placer import EVENNESS, TOO_SOFT, Effort, Placer
 from ..laying.ashlar.flipping import with_flipped
 from ..laying.ashlar.laying import has_room, lay_ashlar, squared_stones
 from ..laying.bonded.bond import find_bond
@@ -126,7 +126,7 @@ def _plan(stock: Stock, sheet: Sheet, effort: float) -> Plan:
         exposure, TINY_EXPOSURE * (sheet.side < TINY), JOINTS_EXPOSURE * (sheet.half_width > FEW * sheet.side)
     )
     if stock.pliable and not stock.lattice:
-        if (survey := stock.surveys[0]).has_long_edges:
+        if sheet.softness < TOO_SOFT and (survey := stock.surveys[0]).has_long_edges:
             exposure = max(exposure, float(np.interp(survey.winding, WINDING, WINDING_EXPOSURE)))
         if not (sheet.has_courses or sheet.softness):
             exposure = max(exposure, RIPPLES_EXPOSURE * sheet.is_rippled)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import pixels
 from ..analysis.coursing.courses import line_period
-from ..analysis.coursing.long_lines import BED, PERIODS, WANDER, bed_period, long_lines
+from ..analysis.coursing.long_lines import BED, BOLD, PERIODS, WANDER, bed_period, long_lines
 from ..analysis.coursing.ruling import CELLS, ruling
 from ..analysis.repeats.lattice import Lattice, reduce_basis
 from ..analysis.sawn.slab_lattice import UNSEEN
@@ -17,7 +17,7 @@ from ..sources.survey import Survey, Working
 from .stock_lattice import CLOSE_ROOM, SURE, has_room
 
 COURSES_STRENGTH = 0.5  # Evened courses share their beds, and nothing else.
-BOLD, LONE = 3.0, 4.5  # Times the edge of the usual row: a line that is no streak in the grain, and one that is alone.
+LONE = 4.5  # Times the edge of the usual row, for a line that is alone.
 RIM = 0.25  # Of the side: what a line leaves beyond it is the edge of something else, if it is narrower.
 HALO = 0.03  # Of the side: its shadow.
 LEVEL = 0.03  # The slope of a step that runs along the lines.

@@ -9,6 +9,8 @@ import samples
 from swatchwork.addon import api
 from swatchwork.engine.formats.svg.read import read_svg
 
+pytestmark = pytest.mark.usefixtures("coarse_shadows")
+
 
 @pytest.fixture
 def ball():

@@ -5,6 +5,7 @@ import pytest
 
 from swatchwork.addon import api
 
+pytestmark = pytest.mark.usefixtures("coarse_shadows")
 PLAIN = {"looseness": 0, "freehand": 0, "paper_grain": 0, "vignette": 0, "outline_weight": 1.3, "page_scale": 0.25}
 
 

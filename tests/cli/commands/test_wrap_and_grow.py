@@ -122,7 +122,7 @@ def test_heal_writes_a_mended_image_and_never_its_input(command, process, ball, 
     assert process("heal", ball, "skin.png", "-o", "skin.png").wait() == 1 and np.array_equal(read("skin.png"), stained)
 
 
-def test_draw_writes_a_picture_and_a_plotters_sheet(command, ball):
+def test_draw_writes_a_picture_and_a_plotters_sheet(command, ball, coarse_shadows):
     command("draw", "woodcut", ball, "-o", "out.png", "--size", 128, "--light=-1,0,0")
     picture = read(Path("out.png"))[44:84, :, 0].astype(float)
     assert picture[:, 76:100].mean() < 0.5 * picture[:, 20:36].mean()

@@ -8,7 +8,7 @@ from scipy import ndimage
 RUN, WANDER = 15, 7  # Pixels: along a joint that are averaged, and by which it may stray from its row.
 UNBROKEN = 0.75  # Of its length.
 KIN = 0.25  # A joint counts if it has this share of the strongest one's edge.
-BED = 2.2  # Times the edge of the usual row.
+BED, BOLD = 2.2, 3.0  # Times the edge of the usual row: a joint among courses, and one that is surely no streak.
 PERIODS = (0.2, 0.62)  # Of the height. A longer one leaves patches no room to stay in step.
 
 
@@ -20,6 +20,11 @@ def long_lines(look: np.ndarray, least: float, *, run: int = RUN, wraps: bool = 
     rows /= np.median(rows) + 1e-3
     strong = ndimage.binary_closing(np.pad(rows > max(least, KIN * rows.max()), WANDER), iterations=WANDER // 2)
     return [own for (own,) in ndimage.find_objects(ndimage.label(strong[WANDER:-WANDER])[0])]
+
+
+def is_ruled(look: np.ndarray) -> bool:
+    """Whether a bold, straight line runs right across it either way."""
+    return bool(long_lines(look, BOLD) or long_lines(look.swapaxes(0, 1), BOLD))
 
 
 def bed_period(look: np.ndarray) -> int | None:

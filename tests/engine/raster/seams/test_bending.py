@@ -33,7 +33,7 @@ def test_a_seam_in_the_smallest_window_is_not_looked_for_beyond_it():
     assert bend_between_halves(3) is None
 
 
-def test_the_lines_of_a_pattern_may_bend_to_meet_but_plain_courses_may_not():
+def test_the_wavering_lines_of_a_pattern_may_bend_to_meet_but_straight_ones_may_not():
     def bends(sample):
         stock = Stock(np.float32(sample + 0.1 * samples.blobs((160, 160), sigma=1)), Sourcing(), 352, pliable=True)
         sheet = stock.sheet()
@@ -42,3 +42,4 @@ def test_the_lines_of_a_pattern_may_bend_to_meet_but_plain_courses_may_not():
 
     y, x = np.indices((160, 160, 1))[:2] * np.pi / 10
     assert bends(0.5 + 0.2 * np.sin(y + 0.8 * np.sin(x / 2))) and not bends(0.5 + 0.2 * np.sin(y))
+    assert not bends(0.5 + 0.1 * np.sin(y + 0.8 * np.sin(x / 2)) - 0.4 * (np.sin(y / 2) > 0.95))
