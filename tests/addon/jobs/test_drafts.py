@@ -20,6 +20,8 @@ from swatchwork.addon.tasks.variations import Variations
 from swatchwork.cli import staging
 from swatchwork.engine import pixels, remembering
 
+pytestmark = pytest.mark.usefixtures("coarse_shadows")
+
 
 def job_for(name, obj, swatch, **options):
     return start(table.make(name, {"source": "FILE", "path": str(swatch)} | options), obj)
