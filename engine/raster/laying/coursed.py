@@ -19,6 +19,7 @@ ONE_KIND = 1.35  # In course heights: a longer period has courses of several kin
 ORDERED = 0.45  # unless it is weaker than this.
 MANY = 250  # So many blocks need not be mirrored.
 FEWEST_AROUND = 3  # Lengths and courses, around a canvas that wraps.
+CLONED = "The swatch shows one stretch of its courses several times. That repeat is not kept."
 
 
 def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cutter | None:
@@ -30,9 +31,8 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     if not stock.pliable or stock.is_directed or survey.courses is None or survey.courses.crossed:
         return None
     lattice, upright = stock.lattice, survey.courses.upright
-    is_bonded = (
-        lattice and len(lattice.vectors) == 2 and periodic_share(survey.look, lattice, int(not upright)) > BONDED
-    )
+    pattern = lattice if lattice and len(lattice.vectors) == 2 else None
+    is_bonded = pattern and periodic_share(survey.look, pattern, int(not upright)) > BONDED
     if is_bonded and not _is_cloned(stock):
         return None
     if survey.joints is None or survey.is_grid:
@@ -50,6 +50,8 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
     stripes = lattice if lattice and len(lattice.vectors) == 1 else None
     if stripes and stripes.strength > ORDERED and np.linalg.norm(stripes.vectors) > ONE_KIND * course:
         return None
+    if is_bonded and CLONED not in stock.notes:
+        stock.notes.append(CLONED)
     is_wanted = stock.may_mirror and not strips.spliced and strips.starts.sum() < MANY
     mirrors = unnoticed(survey.look, [SQUARE_WAYS[upright]]) if is_wanted else []
     return Cutter(strips, upright, survey.tones is not None, *mirrors)

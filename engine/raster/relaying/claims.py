@@ -106,9 +106,8 @@ class Claims:
         indices = np.rint(y).astype(np.int32) * sheet.width + np.rint(x).astype(np.int32) + firsts[:, None, None]
         y -= (np.arange(y.shape[1]) - halves[0, :, None]).astype(np.float32)[:, :, None]
         x -= (np.arange(x.shape[2]) - halves[1, :, None]).astype(np.float32)[:, None]
-        bends = (
-            np.stack([x, y], axis=1).clip(-sheet.width, sheet.width).astype(np.float16)
-        )  # Far outside its piece, a ray runs wild.
+        # Far outside its piece, a ray can run past what half floats hold.
+        bends = np.stack([x, y], axis=1).clip(-sheet.width, sheet.width).astype(np.float16)
         # It covers all of its own pixels, and fades over its neighbours' first.
         alphas = np.maximum(crisp(inside), inside * np.uint8(255))
         views, columns, rows = sheet.locate(firsts)

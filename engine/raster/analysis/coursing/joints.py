@@ -30,7 +30,8 @@ BED_TURN = 0.5  # The same for a bed, for each squared pixel of its width, where
 BED_SMOOTHING = 2.5  # In the bed's widths: a wide joint has room for a straighter line.
 HEAD_SPAN = (0.15, 0.85)  # Of a course's height: the part of a head joint that is clear of the beds.
 MISSING, SURE = 0.25, 0.7  # Of the beds' strength: where there is no joint, and where there surely is one.
-MOST_ASTRAY, GONE = 0.2, 0.45  # See `_astray`; and the share of one bed that is missing if it is none.
+MOST_ASTRAY = 0.2  # See `_astray`.
+GONE = 0.45  # A bed that is missing along this share of its length may be none.
 HEAD_POINTS = 5  # From bed to bed, at which a head joint's place is kept.
 
 

@@ -7,7 +7,7 @@ from swatchwork.engine.raster.analysis.appearance import appearance
 from swatchwork.engine.raster.analysis.coursing.courses import find_courses
 from swatchwork.engine.raster.analysis.coursing.joints import trace_joints
 from swatchwork.engine.raster.analysis.repeats.lattice import Lattice
-from swatchwork.engine.raster.laying.coursed import course_cutter
+from swatchwork.engine.raster.laying.coursed import CLONED, course_cutter
 from swatchwork.engine.raster.stock import stock_lattice
 from swatchwork.engine.raster.stock.options import Sourcing
 from swatchwork.engine.raster.stock.swatch_stock import Stock
@@ -67,4 +67,4 @@ def test_a_stretch_of_wall_that_was_copied_is_rearranged_but_a_bond_is_kept(cour
     tones = rng.uniform(0.45, 0.8, (4, 2))[course, along // 50]
     wall = np.where((y % 25 < 3) | (along % 50 < 3), 0.15, tones) + rng.normal(0, 0.04, y.shape)
     stock = Stock(np.float32(wall)[..., None], Sourcing(), 352, pliable=True)
-    assert stock.tiles < np.inf and (course_cutter(stock) is not None) == is_rearranged
+    assert stock.tiles < np.inf and (course_cutter(stock) is not None) == is_rearranged == (stock.notes == [CLONED])
