@@ -113,13 +113,11 @@ class DepthMap:
         self.bases = depths[:, 0] - (self.slopes.conj() * corners[:, 0]).real
         nearest = np.full(size[0] * size[1], np.inf)
         self.shown = np.full(size[::-1], -1, np.int32)
-        across, down, shown = self.slopes.real.copy(), self.slopes.imag.copy(), self.shown.ravel()
         for owners, at in scanlines.cover(corners, size):
-            rows = at // size[0]
-            depth = self.bases[owners] + (across[owners] * (at - rows * size[0]) + down[owners] * rows)
+            depth = self._depth(owners, at % size[0] + 1j * (at // size[0]))
             np.minimum.at(nearest, at, depth)
             in_front = depth <= nearest[at]
-            shown[at[in_front]] = owners[in_front]
+            self.shown.flat[at[in_front]] = owners[in_front]
 
     @cached_property
     def triangles(self) -> np.ndarray:

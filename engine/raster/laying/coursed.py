@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis.coursing.boards import is_grained
 from ..analysis.repeats.lattice_bend import periodic_share
-from ..stock.stock_lattice import FEWEST_TILES
+from ..stock.stock_lattice import may_be_grid
 from ..stock.swatch_stock import Stock
 from ..varying.mirrors import SQUARE_WAYS, unnoticed
 from .ashlar.laying import ALL_SAWN
@@ -60,7 +60,7 @@ def course_cutter(stock: Stock, period: tuple[float, float] | None = None) -> Cu
 def _is_cloned(stock: Stock) -> bool:
     """Whether its lattice is only that of a stretch of wall or floor that was copied to fill it."""
     survey, lattice = stock.surveys[0], stock.lattice
-    if not (lattice and survey.courses and stock.tiles < FEWEST_TILES and survey.joints):
+    if not (lattice and survey.courses) or may_be_grid(lattice, stock.views[0].size) or not survey.joints:
         return False
     course = np.median(np.diff(survey.joints.beds.mean(axis=1)))
     return bool(np.abs(lattice.vectors[:, int(not survey.courses.upright)]).max() > DEEPEST_BOND * course)

@@ -55,11 +55,8 @@ def find_beds(survey: Survey, lattice: Lattice | None) -> Beds:
         is_first = axis != survey.courses.upright
         if not (period := _step(lattice, axis)) and (is_first or bold):
             if not (period := bed_period(look)) and (lone := _lone_line(long_lines(look, LONE), len(look))):
-                trims[axis], lines, bold = (
-                    _trims([line for line in bold if line.stop <= lone.start or line.start >= lone.stop], len(look)),
-                    [lone],
-                    [lone],
-                )
+                others = [line for line in bold if line.stop <= lone.start or line.start >= lone.stop]
+                trims[axis], lines, bold = _trims(others, len(look)), [lone], [lone]
                 period = _unseen_period(lone, trims[axis, 0], len(look) - trims[axis, 1])
             period = period or (line_period(look, PERIODS) if is_first and lattice is None else None)
             longer = _with_step(lattice, axis, period) if period else None

@@ -151,10 +151,9 @@ def lines_up_joints(lattice: Lattice | None, survey: Survey) -> bool:
     """Whether it is what puts the ends of a swatch's pieces in line, as a bond does. If not, that is chance."""
     if lattice is None or len(lattice.vectors) < 2 or not may_be_grid(lattice, pixels.size_of(survey.look)):
         return False
-    courses = survey.courses
-    return (
-        not (courses and courses.crossed) or periodic_share(survey.look, lattice, int(not courses.upright)) > LOOSE_BOND
-    )
+    if not (survey.courses and survey.courses.crossed):
+        return True
+    return periodic_share(survey.look, lattice, int(not survey.courses.upright)) > LOOSE_BOND
 
 
 def is_pattern(lattice: Lattice | None, size: tuple[int, int]) -> bool:

@@ -112,9 +112,7 @@ def _level_joints(look: np.ndarray, reliefs: Sequence[np.ndarray]) -> Joints | N
     fractions = ((after - before) / 2 / np.maximum(2 * on - before - after, 0.02)).clip(-0.5, 0.5)
     beds = ndimage.gaussian_filter1d(beds + fractions, BED_SMOOTHING * width)
     # Within a wide joint, any line will do, and a straight one leaves the pieces' edges as they are.
-    terms = np.vander(columns, 2)
-    wander = beds - beds @ np.linalg.pinv(terms).T @ terms.T
-    beds -= wander.clip(1 - width, width - 1) * (width > 1)
+    beds -= true_beds.wander(beds).clip(1 - width, width - 1) * (width > 1)
     lines = ndimage.uniform_filter1d(level, 2 * round(reach / WANDER / 2) + 1, axis=1) / max(on.mean(), 1e-6)
     if _astray(lines, beds) > MOST_ASTRAY:  # Among boards of several widths, a bed may have been due that is not there.
         beds = beds[_missing(lines, beds) < GONE]

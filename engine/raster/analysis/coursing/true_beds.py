@@ -14,10 +14,15 @@ REACH = 0.3  # In course heights: how far a bed may be from its place on the joi
 ALIKE, BETTER = 0.7, 0.2  # It is moved if it then correlates so well with the others, and so much better than before.
 
 
+def wander(beds: np.ndarray) -> np.ndarray:
+    """Return how far each of (beds, width) rows lies from the straight line that fits it best."""
+    terms = np.vander(np.arange(beds.shape[1]), 2)
+    return np.asarray(beds - beds @ np.linalg.pinv(terms).T @ terms.T)
+
+
 def ruled(beds: np.ndarray, lines: np.ndarray) -> np.ndarray:
     """Straighten (beds, width) rows that have followed the grain beside a faint joint. `lines` peak on joints."""
-    terms = np.vander(np.arange(beds.shape[1]), 2)
-    wanders = (beds - beds @ np.linalg.pinv(terms).T @ terms.T).std(axis=1)
+    wanders = wander(beds).std(axis=1)
     if np.quantile(wanders, SOME) > STRAIGHT or wanders.max() <= STRAIGHT:
         return beds
     straight = boards.straight_beds(lines, np.median(beds, axis=1)).clip(0, len(lines) - 1)
